@@ -1,0 +1,31 @@
+cmake_minimum_required(VERSION 3.22)
+project(cwswarm VERSION 1.0.0 LANGUAGES C CXX
+        DESCRIPTION "Finds and locates continuous gravitational waves in pulsar timing data")
+
+option(CWSWARM_TESTS "Build the tests" ON)
+option(CWSWARM_WERROR "Treat compiler warnings as errors" OFF)
+set(CWSWARM_SHARED_DIR "${PROJECT_SOURCE_DIR}/../shared" CACHE PATH
+    "Reference values and public data; tests that need them skip without it")
+
+if(NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+set(CMAKE_RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/bin")
+
+include(cmake/Dependencies.cmake)
+include(cmake/Modules.cmake)
+if(CWSWARM_TESTS)
+  enable_testing()
+endif()
+
+# In the order that includes run: a module may use only those before it.
+foreach(folder src/core src/model src/spectrum src/statistic src/search src/campaign src/summary
+               src/formats src/store src/parallel drivers benchmarks)
+  if(EXISTS "${PROJECT_SOURCE_DIR}/${folder}/CMakeLists.txt")
+    add_subdirectory(${folder})
+  endif()
+endforeach()

@@ -1,0 +1,40 @@
+# How a module and its tests are built.
+
+function(cwswarm_compile_options target)
+  # Fused multiply-adds appear only where the code asks for them, so compilers round alike.
+  target_compile_options(${target} PRIVATE -Wall -Wextra -Wpedantic -Wshadow -ffp-contract=off
+                         -fno-math-errno -Wno-missing-field-initializers
+                         $<$<BOOL:${CWSWARM_WERROR}>:-Werror>)
+  # Eigen's own threads would make the order of its sums depend on the thread count.
+  target_compile_definitions(${target} PRIVATE EIGEN_DONT_PARALLELIZE)
+endfunction()
+
+# cwswarm_module(NAME [USES modules...] [LIBRARIES targets...] [TEST_LIBRARIES targets...])
+# builds the folder's sources as cwswarm_NAME, and those of tests/NAME as test_NAME.
+function(cwswarm_module name)
+  cmake_parse_arguments(ARG "" "" "USES;LIBRARIES;TEST_LIBRARIES" ${ARGN})
+  list(TRANSFORM ARG_USES PREPEND cwswarm_)
+  file(GLOB sources CONFIGURE_DEPENDS *.cpp)
+  add_library(cwswarm_${name} STATIC ${sources})
+  target_include_directories(cwswarm_${name}
+                             PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
+                             PRIVATE ${PROJECT_SOURCE_DIR}/src)
+  target_link_libraries(cwswarm_${name} PUBLIC ${ARG_USES} PRIVATE fmt::fmt ${ARG_LIBRARIES})
+  cwswarm_compile_options(cwswarm_${name})
+
+  file(GLOB tests CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/tests/${name}/*_test.cpp)
+  if(CWSWARM_TESTS AND tests)
+    add_executable(test_${name} ${tests})
+    target_include_directories(test_${name} PRIVATE ${PROJECT_SOURCE_DIR}/tests
+                                                    ${PROJECT_SOURCE_DIR}/src)
+    target_link_libraries(test_${name} PRIVATE cwswarm_${name} fmt::fmt GTest::gtest_main
+                                               ${ARG_LIBRARIES} ${ARG_TEST_LIBRARIES})
+    target_compile_definitions(test_${name} PRIVATE CWSWARM_SHARED_DIR="${CWSWARM_SHARED_DIR}")
+    cwswarm_compile_options(test_${name})
+    # Test code is not where the time goes; compiling it optimised is.
+    target_compile_options(test_${name} PRIVATE -O0)
+    include(GoogleTest)
+    gtest_discover_tests(test_${name} DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60
+                         PROPERTIES LABELS ${name})
+  endif()
+endfunction()

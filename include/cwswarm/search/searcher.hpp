@@ -1,0 +1,83 @@
+#pragma once
+
+#include <cstddef>
+#include <limits>
+#include <memory>
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "cwswarm/core/random.hpp"
+#include "cwswarm/model/source.hpp"
+#include "cwswarm/spectrum/spectrum.hpp"
+#include "cwswarm/statistic/statistic.hpp"
+
+namespace cwswarm {
+
+enum class Optimizer { swarm, pso };
+
+struct SearchSettings {
+  Optimizer optimizer = Optimizer::swarm;
+  double effort = 1;           ///< scales the swarm's particle count, which follows the array
+  std::size_t particles = 0;   ///< 0: the optimiser's own choice
+  std::size_t iterations = 0;  ///< 0: the optimiser's own choice
+  std::size_t runs = 1;        ///< independent runs; the best is reported
+  std::optional<SkyPosition> fixed_position;
+  int threads = 1;  ///< never changes a result
+};
+
+/// The maximum of a statistic. Fields that the statistic lacks are NaN or empty.
+struct Candidate {
+  double value = 0;  ///< the plain double-precision statistic at the parameters below
+  std::size_t bin = 0;
+  Source source;  ///< frequency, position, and the estimates of h0 and the angles
+  std::vector<double> phases_rad;
+
+  /// False for a fit at practically infinite amplitude with every phase near zero. Such a fit says
+  /// nothing about h0: tell the user so, and print no strain.
+  bool h0_is_constrained = false;
+
+  /// Each pulsar's part of the value. They add up to it.
+  std::vector<double> pulsar_shares;
+
+  /// What the fit leaves of the power at this frequency, and its degrees of freedom at fixed
+  /// position and phases. For `full` and `earth` only.
+  double null_chi_square = std::numeric_limits<double>::quiet_NaN();
+  std::size_t null_degrees_of_freedom = 0;
+
+  double worst_run_value = 0;  ///< the lowest of the independent runs' maxima
+};
+
+/// Maximises statistics for one array. Making one costs milliseconds, so reuse it for all data
+/// sets with the same pulsars and metrics. A result depends only on the arguments of the call.
+class Searcher {
+ public:
+  /// Throws InputError if the array has too few pulsars.
+  Searcher(Spectrum& spectrum, const SearchSettings& settings);
+  Searcher(Searcher&&) noexcept;
+  Searcher& operator=(Searcher&&) noexcept;
+  ~Searcher();
+
+  Candidate maximise(Statistic statistic, Spectrum& spectrum, RandomKey key);
+
+  /// Over some bins only. A few bins cost no transform of the whole band.
+  Candidate maximise(Statistic statistic, Spectrum& spectrum, RandomKey key, BinRange bins);
+
+ private:
+  struct Workspace;
+  std::unique_ptr<Workspace> workspace_;
+};
+
+/// Throws InputError if the optimiser cannot maximise the statistic (`pso` and `marginal`), or if
+/// the array has too few pulsars for it.
+void check_searchable(Statistic statistic, const SearchSettings& settings, std::size_t pulsars);
+
+/// The statistic at a source's true parameters, in the bin nearest its frequency.
+double value_at_truth(Statistic statistic, Spectrum& spectrum, const Source& source,
+                      std::span<const double> phases_rad);
+
+/// The statistic maximised over everything but the sky position, in one bin, at each position.
+std::vector<double> sky_profile(Statistic statistic, Spectrum& spectrum, std::size_t bin,
+                                std::span<const SkyPosition> positions);
+
+}  // namespace cwswarm

@@ -1,0 +1,20 @@
+#include "cwswarm/spectrum/spectrum.hpp"
+
+#include <algorithm>
+
+namespace cwswarm {
+
+bool Spectrum::may_exceed(double level) {
+  // The transform and the plain statistic round differently.
+  constexpr double rounding = 1e-9;
+  const std::span<const double> bound = power();
+  return *std::max_element(bound.begin(), bound.end()) * (1 + rounding) > level;
+}
+
+std::vector<Projection> slice_at(Spectrum& spectrum, std::size_t bin) {
+  std::vector<Projection> slice(spectrum.pulsars().size());
+  spectrum.slice(bin, slice);
+  return slice;
+}
+
+}  // namespace cwswarm
