@@ -23,6 +23,8 @@ struct FixedDataset {
   std::string path;
   std::string units;
   std::variant<std::vector<double>, std::vector<std::string>> values;
+  std::vector<std::size_t> shape = {};  ///< row-major; empty for a plain list
+  bool scalar = false;                  ///< one value, stored with no axis
 };
 
 /// An option's name, without dashes, and its resolved value.
@@ -34,6 +36,14 @@ struct Setting {
 struct JobKey {
   std::uint64_t case_index = 0;
   std::uint64_t realization = 0;
+};
+
+/// One of `count` parts of a campaign that share no job.
+struct Shard {
+  std::uint64_t index = 0;  ///< below count
+  std::uint64_t count = 1;
+
+  bool operator==(const Shard&) const = default;
 };
 
 struct CampaignDescription {
@@ -51,7 +61,7 @@ struct CampaignDescription {
   std::vector<FixedDataset> fixed;
 
   /// 0 when every job has a row. Otherwise every job is counted, only the jobs that ask for it
-  /// are stored, and this many fit.
+  /// are stored, and this many fit. Such a campaign has one case.
   std::uint64_t kept_capacity = 0;
 };
 

@@ -1,0 +1,100 @@
+"""Fixtures that run the program, alone or under mpirun. CTest sets the paths; see CMakeLists.txt."""
+
+import json
+import os
+import subprocess
+from pathlib import Path
+
+import pytest
+
+PROJECT = Path(__file__).resolve().parents[2]
+BIN = Path(os.environ.get("CWSWARM_BIN_DIR", PROJECT / "build" / "bin"))
+
+# Many ranks on few cores of one machine, perhaps as root, with a quick start and end.
+MPI_ENVIRONMENT = {
+    "OMPI_ALLOW_RUN_AS_ROOT": "1",
+    "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
+    "OMPI_MCA_rmaps_base_oversubscribe": "1",
+    "OMPI_MCA_hwloc_base_binding_policy": "none",
+    "OMPI_MCA_mpi_yield_when_idle": "1",
+    "OMPI_MCA_pml": "ob1",
+    "OMPI_MCA_btl": "self,vader",
+    "OMPI_MCA_odls_base_sigkill_timeout": "0",
+}
+
+
+class Program:
+    """Runs an executable in the test's own folder."""
+
+    def __init__(self, path, folder):
+        self.path = path
+        self.folder = folder
+
+    def command(self, *arguments, ranks=None):
+        launcher = [os.environ.get("CWSWARM_MPIEXEC", "mpirun"), "-q", "-np", str(ranks)]
+        return (launcher if ranks else []) + [str(self.path), *map(str, arguments)]
+
+    def start(self, *arguments, ranks=None, env=None, **options):
+        outside_slurm = {k: v for k, v in os.environ.items() if not k.startswith("SLURM_")}
+        defaults = {
+            "cwd": self.folder,
+            "stdin": subprocess.DEVNULL,
+            "stdout": subprocess.PIPE,
+            "stderr": subprocess.PIPE,
+            "text": True,
+            "errors": "replace",
+        }
+        return subprocess.Popen(
+            self.command(*arguments, ranks=ranks),
+            env=outside_slurm | MPI_ENVIRONMENT | (env or {}),
+            **(defaults | options),
+        )
+
+    def __call__(self, *arguments, status=0, timeout=300, **options):
+        """Runs to the end, and checks the exit status unless `status` is None."""
+        with self.start(*arguments, **options) as process:
+            try:
+                stdout, stderr = process.communicate(timeout=timeout)
+            finally:
+                process.terminate()
+        assert status in (None, process.returncode), f"status {process.returncode}:\n{stderr}"
+        return subprocess.CompletedProcess(process.args, process.returncode, stdout, stderr)
+
+    def json(self, *arguments, **options):
+        return json.loads(self(*arguments, "--json", **options).stdout)
+
+    def refuses(self, *arguments, **options):
+        """Checks for status 2 with exactly one message, and returns standard error."""
+        stderr = self(*arguments, status=2, **options).stderr
+        assert stderr.count("cwswarm: error:") == 1, stderr
+        return stderr
+
+
+@pytest.fixture
+def cwswarm(tmp_path):
+    return Program(BIN / "cwswarm", tmp_path)
+
+
+@pytest.fixture(scope="module")
+def module_cwswarm(tmp_path_factory):
+    """For files that several tests of a module share; they are in its `folder`."""
+    return Program(BIN / "cwswarm", tmp_path_factory.mktemp("module"))
+
+
+@pytest.fixture
+def toy(tmp_path):
+    """The engine with cheap jobs that can be told to fail: tests/parallel/toy_campaign.cpp."""
+    return Program(BIN / "toy_campaign", tmp_path)
+
+
+@pytest.fixture(scope="session")
+def shared():
+    folder = Path(os.environ.get("CWSWARM_SHARED_DIR", PROJECT.parent / "shared"))
+    if not (folder / "reference").is_dir():
+        pytest.skip(f"no reference data in {folder}")
+    return folder
+
+
+@pytest.fixture(scope="session")
+def project():
+    return PROJECT
