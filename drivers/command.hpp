@@ -31,7 +31,7 @@ struct Invocation {
   std::string command_name;
   std::string command_line;  ///< quoted so that a shell reads it back
   Options options;
-  Session& session;
+  const Session& session;
   Console console;
 };
 
@@ -55,5 +55,8 @@ struct Command {
 /// Every command, in the order that --help lists them. To add one, declare its function in
 /// commands.cpp and give it a line in the table there.
 const std::vector<Command>& commands();
+
+/// The whole program, given the words after its name. Returns the exit status.
+int run_program(const std::vector<std::string>& words);
 
 }  // namespace cwswarm

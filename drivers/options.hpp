@@ -65,9 +65,10 @@ struct OptionGroup {
 /// declare, or for the value of one that has none, is a programming error (std::logic_error).
 class Options {
  public:
-  /// Reads the words after the command's name, and the file that --config names.
-  /// Throws InputError.
-  Options(const std::vector<OptionGroup>& groups, const std::vector<std::string>& words);
+  /// Reads the words after the command's name, and the file that --config names, but for its
+  /// `skipped_sections`. Throws InputError.
+  Options(const std::vector<OptionGroup>& groups, const std::vector<std::string>& words,
+          const std::vector<std::string>& skipped_sections = {});
 
   [[nodiscard]] bool declares(std::string_view name) const;
 
@@ -107,8 +108,12 @@ class Options {
   };
 
   [[nodiscard]] const Entry& entry(std::string_view name) const;
-  void assign(std::string_view name, const std::vector<std::string>& values, Origin origin);
-  void read_config(const std::string& path);
+  [[nodiscard]] Entry& entry(std::string_view name);
+  [[nodiscard]] std::string unknown(const std::string& name, const std::string& dashes) const;
+  static void assign(Entry& target, const std::vector<std::string>& typed, Origin origin,
+                     const std::string& item);
+  static void reset(Entry& target);
+  void read_config(const std::string& path, const std::vector<std::string>& skipped_sections);
   void settle_conflicts();
 
   std::vector<Entry> entries_;
