@@ -6,7 +6,8 @@ function(cwswarm_compile_options target)
                          -fno-math-errno -Wno-missing-field-initializers
                          $<$<BOOL:${CWSWARM_WERROR}>:-Werror>)
   # Eigen's own threads would make the order of its sums depend on the thread count.
-  target_compile_definitions(${target} PRIVATE EIGEN_DONT_PARALLELIZE)
+  target_compile_definitions(${target} PRIVATE EIGEN_DONT_PARALLELIZE
+                                               CWSWARM_VERSION="${PROJECT_VERSION}")
 endfunction()
 
 # cwswarm_module(NAME [USES modules...] [LIBRARIES targets...] [TEST_LIBRARIES targets...])

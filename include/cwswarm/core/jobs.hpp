@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 #include <span>
@@ -16,6 +17,8 @@ struct Column {
   std::string units;      ///< "1" for a pure number
   std::size_t width = 0;  ///< 0 for one number per job, else the length of the second axis
   bool integer = false;   ///< stored as integers
+
+  bool operator==(const Column&) const = default;
 };
 
 /// A dataset that is known before any job runs, such as "array/names" or "cases/snr".
@@ -23,14 +26,14 @@ struct FixedDataset {
   std::string path;
   std::string units;
   std::variant<std::vector<double>, std::vector<std::string>> values;
-  std::vector<std::size_t> shape = {};  ///< row-major; empty for a plain list
-  bool scalar = false;                  ///< one value, stored with no axis
 };
 
 /// An option's name, without dashes, and its resolved value.
 struct Setting {
   std::string option;
   std::string value;
+
+  bool operator==(const Setting&) const = default;
 };
 
 struct JobKey {
@@ -64,6 +67,13 @@ struct CampaignDescription {
   /// are stored, and this many fit. Such a campaign has one case.
   std::uint64_t kept_capacity = 0;
 };
+
+/// How many numbers a job's row holds.
+inline std::size_t row_width(std::span<const Column> columns) {
+  std::size_t width = 0;
+  for (const Column& column : columns) width += std::max<std::size_t>(column.width, 1);
+  return width;
+}
 
 class Campaign {
  public:
