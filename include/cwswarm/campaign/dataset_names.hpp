@@ -18,8 +18,8 @@ inline constexpr const char* array_dec = "array/dec_rad";
 inline constexpr const char* array_distance = "array/distance_kpc";
 inline constexpr const char* array_rms = "array/rms_s";
 
-// One value each. fmin and fmax are the first and last searched frequencies; they are equal in a
-// search at one frequency.
+// One value each. fmin and fmax are the first and last searched frequencies; they are equal, and
+// the step is NaN, in a search at one frequency.
 inline constexpr const char* band_fmin = "band/fmin_hz";
 inline constexpr const char* band_fmax = "band/fmax_hz";
 inline constexpr const char* band_step = "band/step_hz";
@@ -145,5 +145,21 @@ inline std::string sky_profile(Statistic s) { return path_in("sky_profile", s, f
 inline constexpr const char* sky_map_order = "sky_map/order";
 inline constexpr const char* sky_map_index = "sky_map/index";
 inline constexpr const char* sky_map_probability = "sky_map/probability";
+
+// ---- Of `limit`, whose case 0 holds the noise sets of a sensitivity curve, if any ----
+
+/// One value each. `probability` is the confidence of an upper limit or the detection probability
+/// of a sensitivity curve. The false-alarm probability is NaN for an upper limit.
+inline constexpr const char* limit_probability = "limit/probability";
+inline constexpr const char* limit_false_alarm = "limit/false_alarm";
+inline constexpr const char* limit_chirp_mass = "limit/chirp_mass_msun";
+
+/// One value per case, for an upper limit: the statistic of the data at the case's frequency.
+inline std::string limit_observed(Statistic s) { return path_in("limit", s, "observed_value"); }
+
+/// Columns [job, rung]: each job's source is added to the same noise at several strains, rising
+/// from 0, and the statistic is recorded at each.
+inline constexpr const char* ladder_h0 = "truth/ladder_h0";
+inline std::string ladder_values(Statistic s) { return result(s, "ladder_values"); }
 
 }  // namespace cwswarm::dataset

@@ -1,0 +1,98 @@
+#include "cwswarm/campaign/injection.hpp"
+
+#include <fmt/core.h>
+
+#include <cmath>
+
+#include "cwswarm/core/errors.hpp"
+
+namespace cwswarm {
+namespace {
+
+/// With h0 = 1.
+Source draw_unit_source(const Injection& injection, const FrequencyGrid& grid,
+                        RandomStream& random) {
+  const SkyPosition position = random.isotropic_position();
+  const double frequency_hz =
+      random.uniform(grid.frequency_hz(0), grid.frequency_hz(grid.count - 1));
+  const double cos_inclination = random.uniform(-1, 1);
+  const double psi_rad = random.uniform(0, pi);
+  const double phi0_rad = random.uniform(0, two_pi);
+  return {.position = {injection.ra_rad.value_or(position.ra_rad),
+                       injection.dec_rad.value_or(position.dec_rad)},
+          .frequency_hz = injection.frequency_hz.value_or(frequency_hz),
+          .h0 = 1,
+          .cos_inclination = injection.cos_inclination.value_or(cos_inclination),
+          .psi_rad = injection.psi_rad.value_or(psi_rad),
+          .phi0_rad = injection.phi0_rad.value_or(phi0_rad),
+          .chirp_mass_msun = injection.evolves ? injection.chirp_mass_msun : 0};
+}
+
+PulsarSignal draw_pulsar_signal(const Injection& injection, const Source& source,
+                                const Pulsar& pulsar, RandomStream& random) {
+  const double phase_rad = random.uniform(0, two_pi);
+  if (pulsar.distance_kpc) {
+    return injection.random_phases ? pulsar_signal(source, pulsar, phase_rad)
+                                   : pulsar_signal(source, pulsar);
+  }
+  Pulsar placed = pulsar;
+  placed.distance_kpc = injection.assumed_distance_kpc;
+  return pulsar_signal(source, placed, phase_rad);
+}
+
+double strain_for(const Injection& injection, const InjectedSignal& unit, double uniform) {
+  const Strength& strength = injection.strength;
+  switch (strength.kind) {
+    case Strength::Kind::h0:
+      return strength.value;
+    case Strength::Kind::distance_mpc:
+      return strain(injection.chirp_mass_msun, strength.value, unit.source.frequency_hz);
+    case Strength::Kind::h0_range:
+      return strength.value * std::pow(strength.high / strength.value, uniform);
+    case Strength::Kind::snr:
+      break;
+  }
+  if (!(unit.snr > 0)) {
+    throw InputError(fmt::format(
+        "the array cannot see a source at RA {:g} rad, Dec {:g} rad and {:g} Hz, so no strain "
+        "gives it an S/N of {:g}",
+        unit.source.position.ra_rad, unit.source.position.dec_rad, unit.source.frequency_hz,
+        strength.value));
+  }
+  return strength.value / unit.snr;
+}
+
+}  // namespace
+
+InjectedSignal InjectedSignal::scaled(double factor) const {
+  InjectedSignal copy = *this;
+  copy.source.h0 *= factor;
+  copy.snr *= factor;
+  for (double& part : copy.pulsar_snr) part *= factor;
+  for (PulsarSignal& signal : copy.signals) {
+    signal.earth_term.amplitude_s *= factor;
+    signal.pulsar_term.amplitude_s *= factor;
+  }
+  return copy;
+}
+
+InjectedSignal draw_signal(const Injection& injection, const ArraySpectrum& array, RandomKey key) {
+  RandomStream random(key, Purpose::source);
+  InjectedSignal unit{.source = draw_unit_source(injection, array.grid(), random)};
+  const double uniform = random.uniform();
+  double snr_squared = 0;
+  for (std::size_t j = 0; j < array.pulsars().size(); ++j) {
+    const PulsarSignal& signal = unit.signals.emplace_back(
+        draw_pulsar_signal(injection, unit.source, array.pulsars()[j], random));
+    unit.phases_rad.push_back(signal.phase_rad);
+    const double snr = unit.pulsar_snr.emplace_back(array.snr(j, signal));
+    snr_squared += snr * snr;
+  }
+  unit.snr = std::sqrt(snr_squared);
+  InjectedSignal injected = unit.scaled(strain_for(injection, unit, uniform));
+  // Users select rows by the S/N they asked for, so it must not be off by a rounding.
+  if (injection.strength.kind == Strength::Kind::snr) injected.snr = injection.strength.value;
+  return injected;
+}
+
+}  // namespace cwswarm

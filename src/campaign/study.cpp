@@ -1,0 +1,124 @@
+#include "cwswarm/campaign/study.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "cwswarm/campaign/dataset_names.hpp"
+#include "cwswarm/campaign/fields.hpp"
+
+namespace cwswarm {
+namespace {
+
+using Datasets = std::vector<FixedDataset>;
+
+void describe_array(const SearchedArray& array, Datasets& fixed) {
+  std::vector<std::string> names;
+  names.reserve(array.pulsars.size());
+  for (const Pulsar& pulsar : array.pulsars) names.push_back(pulsar.name);
+  fixed.push_back({dataset::array_names, "1", names});
+  const auto add = [&](const char* path, const char* units, double (*read)(const Pulsar&)) {
+    fixed.push_back(dataset_over(path, units, array.pulsars, read));
+  };
+  add(dataset::array_ra, "rad", [](const Pulsar& p) { return p.position.ra_rad; });
+  add(dataset::array_dec, "rad", [](const Pulsar& p) { return p.position.dec_rad; });
+  add(dataset::array_distance, "kpc",
+      [](const Pulsar& p) { return p.distance_kpc.value_or(no_value); });
+  add(dataset::array_rms, "s", [](const Pulsar& p) { return p.rms_s.value_or(no_value); });
+
+  const FrequencyGrid& grid = array.grid;
+  fixed.push_back(one_number(dataset::band_fmin, "Hz", grid.frequency_hz(0)));
+  fixed.push_back(one_number(dataset::band_fmax, "Hz", grid.frequency_hz(grid.count - 1)));
+  fixed.push_back(one_number(dataset::band_step, "Hz", grid.count > 1 ? grid.step_hz : no_value));
+  fixed.push_back(one_number(dataset::band_span, "s", array.span_s));
+}
+
+void describe_search(const Study& study, Datasets& fixed) {
+  std::vector<std::string> names;
+  names.reserve(study.statistics.size());
+  for (const Statistic statistic : study.statistics) names.emplace_back(info(statistic).name);
+  fixed.push_back({dataset::search_statistics, "1", names});
+  const auto add_text = [&](const char* path, std::string_view text) {
+    fixed.push_back({path, "1", std::vector<std::string>{std::string(text)}});
+  };
+  add_text(dataset::search_optimizer, study.search.optimizer == Optimizer::pso ? "pso" : "swarm");
+  add_text(dataset::null_method, name_of(study.null_method));
+  const SkyPosition target = study.search.fixed_position.value_or(SkyPosition{no_value, no_value});
+  fixed.push_back(one_number(dataset::search_runs, "1", static_cast<double>(study.search.runs)));
+  fixed.push_back(one_number(dataset::search_target_ra, "rad", target.ra_rad));
+  fixed.push_back(one_number(dataset::search_target_dec, "rad", target.dec_rad));
+  for (std::size_t s = 0; s < study.keep_above.size(); ++s) {
+    fixed.push_back(one_number(dataset::keep_above(study.statistics[s]), "1", study.keep_above[s]));
+  }
+}
+
+double fixed_snr(const Injection& source) {
+  return source.strength.kind == Strength::Kind::snr ? source.strength.value : no_value;
+}
+
+double fixed_h0(const Injection& source) {
+  if (source.strength.kind == Strength::Kind::distance_mpc && source.frequency_hz) {
+    return strain(source.chirp_mass_msun, source.strength.value, *source.frequency_hz);
+  }
+  return source.strength.kind == Strength::Kind::h0 ? source.strength.value : no_value;
+}
+
+void describe_cases(const std::vector<Case>& cases, Datasets& fixed) {
+  const auto add = [&](const char* path, const char* units, double in_noise,
+                       double (*read)(const Injection&)) {
+    fixed.push_back(dataset_over(path, units, cases, [&](const Case& one) {
+      return one.injection ? read(*one.injection) : in_noise;
+    }));
+  };
+  add(dataset::case_injected, "1", 0, [](const Injection&) { return 1.0; });
+  add(dataset::case_snr, "1", 0, fixed_snr);
+  add(dataset::case_h0, "1", 0, fixed_h0);
+  add(dataset::case_chirp_mass, "Msun", 0,
+      [](const Injection& i) { return i.evolves ? i.chirp_mass_msun : 0; });
+  add(dataset::case_ra, "rad", no_value,
+      [](const Injection& i) { return i.ra_rad.value_or(no_value); });
+  add(dataset::case_dec, "rad", no_value,
+      [](const Injection& i) { return i.dec_rad.value_or(no_value); });
+  add(dataset::case_frequency, "Hz", no_value,
+      [](const Injection& i) { return i.frequency_hz.value_or(no_value); });
+}
+
+}  // namespace
+
+std::optional<std::string> why_null_is_meaningless(NullMethod method, Statistic statistic,
+                                                   const SearchSettings& search,
+                                                   std::size_t pulsars) {
+  if (method == NullMethod::noise) return std::nullopt;
+  if (statistic == Statistic::fp) {
+    return fmt::format("a {} does not change 2Fp", name_of(method));
+  }
+  // Each pulsar gives two numbers. `full` spends one on its phase, and fits the others with four
+  // amplitudes and the position; `earth` and `marginal` have both to fit.
+  const std::size_t parameters = search.fixed_position ? 4 : 6;
+  const std::size_t too_few = statistic == Statistic::full ? parameters : parameters / 2;
+  if (pulsars > too_few) return std::nullopt;
+  return fmt::format("with {} pulsars or fewer, {} fits almost any data, so a {} hardly changes it",
+                     too_few, info(statistic).name, name_of(method));
+}
+
+bool Study::injects() const {
+  return std::any_of(cases.begin(), cases.end(),
+                     [](const Case& one) { return one.injection.has_value(); });
+}
+
+CampaignDescription describe_study(const Study& study, const SearchedArray& array) {
+  CampaignDescription description{.kept_capacity = study.kept_capacity};
+  for (const Case& one : study.cases) description.realizations_per_case.push_back(one.realizations);
+  const std::size_t pulsars = array.pulsars.size();
+  if (study.injects()) add_columns(truth_fields(pulsars), "", description.columns);
+  for (const Statistic statistic : study.statistics) {
+    add_columns(result_fields(statistic, study, pulsars), dataset::result(statistic, ""),
+                description.columns);
+  }
+  describe_array(array, description.fixed);
+  describe_search(study, description.fixed);
+  describe_cases(study.cases, description.fixed);
+  return description;
+}
+
+}  // namespace cwswarm

@@ -1,0 +1,83 @@
+#include "cwswarm/campaign/study_campaign.hpp"
+
+#include <utility>
+
+#include "cwswarm/campaign/spectrum_view.hpp"
+
+namespace cwswarm {
+namespace {
+
+void compare_with_truth(Finding& found, const Study& study, Statistic statistic, Spectrum& data,
+                        RandomKey key, const InjectedSignal& truth) {
+  // The truth must be a point that the search could reach, so a target replaces its position.
+  Source reachable = truth.source;
+  reachable.position = study.search.fixed_position.value_or(reachable.position);
+  found.value_at_truth = value_at_truth(statistic, data, reachable, truth.phases_rad);
+  if (!study.sky_maps || !study.maps(statistic)) return;
+  const SkyMap map = sky_posterior(statistic, data, *study.sky_maps, key);
+  found.credible_level = map.credible_level(truth.source.position);
+  found.area_50_deg2 = map.credible_area_sr(0.5) / (degree_rad * degree_rad);
+  found.area_90_deg2 = map.credible_area_sr(0.9) / (degree_rad * degree_rad);
+}
+
+}  // namespace
+
+StudyCampaign::StudyCampaign(Study study, CampaignDescription description, ArraySpectrum& array)
+    : study_(std::move(study)),
+      description_(std::move(description)),
+      array_(array),
+      searcher_(array, study_.search) {
+  const std::size_t pulsars = array.pulsars().size();
+  if (study_.injects()) truth_fields_ = truth_fields(pulsars);
+  for (const Statistic statistic : study_.statistics) {
+    result_fields_.push_back(result_fields(statistic, study_, pulsars));
+  }
+}
+
+bool StudyCampaign::run(JobKey job, std::span<double> row) {
+  const RandomKey key = study_.random_key(job);
+  const std::optional<Injection>& injection = study_.cases.at(job.case_index).injection;
+  if (!injection) return run_null(key, write_fields<InjectedSignal>(truth_fields_, nullptr, row));
+  const InjectedSignal truth = draw_signal(*injection, array_, key);
+  holds_observed_ = false;
+  array_.set_noise(key);
+  array_.add_signals(truth.signals);
+  return search_into(write_fields(truth_fields_, &truth, row), searcher_, array_, key, &truth);
+}
+
+bool StudyCampaign::run_null(RandomKey key, std::span<double> row) {
+  if (study_.null_method == NullMethod::noise) {
+    array_.set_noise(key);
+    return search_into(row, searcher_, array_, key, nullptr);
+  }
+  // Setting the data again would throw away their transform.
+  if (!std::exchange(holds_observed_, true)) array_.set_observed();
+  if (study_.null_method == NullMethod::phase_shift) {
+    SpectrumView shifted = SpectrumView::phase_shifted(array_, key);
+    return search_into(row, searcher_, shifted, key, nullptr);
+  }
+  SpectrumView scrambled = SpectrumView::sky_scrambled(array_, key);
+  Searcher searcher(scrambled, study_.search);
+  return search_into(row, searcher, scrambled, key, nullptr);
+}
+
+bool StudyCampaign::search_into(std::span<double> row, Searcher& searcher, Spectrum& data,
+                                RandomKey key, const InjectedSignal* truth) const {
+  const bool keeps_all = study_.keep_above.empty();
+  bool any_kept = false;
+  for (std::size_t s = 0; s < study_.statistics.size(); ++s) {
+    const Statistic statistic = study_.statistics[s];
+    Finding found;
+    bool kept = keeps_all || data.may_exceed(study_.keep_above[s]);
+    if (kept) {
+      found.candidate = searcher.maximise(statistic, data, key);
+      kept = keeps_all || found.candidate.value > study_.keep_above[s];
+    }
+    if (kept && truth != nullptr) compare_with_truth(found, study_, statistic, data, key, *truth);
+    row = write_fields(result_fields_[s], kept ? &found : nullptr, row);
+    any_kept = any_kept || kept;
+  }
+  return any_kept;
+}
+
+}  // namespace cwswarm
