@@ -1,1 +1,1 @@
-cwswarm_module(spectrum USES model LIBRARIES Eigen3::Eigen PkgConfig::FFTW3 hwy::hwy)
+cwswarm_module(spectrum USES model LIBRARIES Eigen3::Eigen PkgConfig::FFTW3 OpenMP::OpenMP_CXX hwy::hwy)

@@ -14,6 +14,12 @@ std::size_t FrequencyGrid::nearest_bin(double frequency) const {
   return static_cast<std::size_t>(std::clamp(bin, 0.0, static_cast<double>(count - 1)));
 }
 
+std::size_t FrequencyGrid::coarse_stride() const {
+  std::size_t stride = std::max<std::size_t>(1, oversample / 4);
+  while (oversample % stride != 0) --stride;
+  return stride;
+}
+
 FrequencyGrid band_grid(double span_s, std::size_t oversample, double fmin_hz, double fmax_hz) {
   const double step_hz = 1 / (static_cast<double>(oversample) * span_s);
   constexpr double slack = 1e-6;  // of a bin: an end on a grid point stays in despite rounding

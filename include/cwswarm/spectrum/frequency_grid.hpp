@@ -24,6 +24,9 @@ struct FrequencyGrid {
   }
   [[nodiscard]] BinRange all() const { return {0, count}; }
   [[nodiscard]] std::size_t nearest_bin(double frequency) const;
+
+  /// The largest divisor of `oversample` that leaves at least four bins per 1 / span.
+  [[nodiscard]] std::size_t coarse_stride() const;
 };
 
 /// The multiples of 1 / (oversample span) from fmin to fmax, both ends included.

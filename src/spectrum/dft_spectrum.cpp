@@ -1,0 +1,235 @@
+#include "cwswarm/spectrum/dft_spectrum.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <optional>
+
+#include "cwswarm/core/errors.hpp"
+#include "cwswarm/spectrum/real_fft.hpp"
+#include "spectrum/phasors.hpp"
+#include "spectrum/summed_power.hpp"
+
+namespace cwswarm {
+namespace {
+
+/// Every pulsar's transform at every stride-th multiple of the grid step.
+struct DftSweep {
+  std::size_t stride;
+  RealFft fft;
+  std::vector<std::complex<double>> values;  ///< [multiple / stride][pulsar]
+  bool current = false;
+};
+
+class DftSpectrum final : public ArraySpectrum {
+ public:
+  DftSpectrum(std::vector<Pulsar> pulsars, EvenSampling sampling, FrequencyGrid grid,
+              std::vector<std::vector<double>> residuals_s)
+      : pulsars_(std::move(pulsars)),
+        sampling_(sampling),
+        grid_(grid),
+        observed_s_(std::move(residuals_s)),
+        samples_(pulsars_.size(), std::vector<double>(sampling.epochs)),
+        unit_noise_(std::sqrt(2 / static_cast<double>(sampling.epochs))),
+        phasors_(sampling.epochs) {
+    for (const Pulsar& pulsar : pulsars_) {
+      const double sensitivity = 1 / (unit_noise_ * pulsar.rms_s.value());
+      metrics_.push_back({.major = sensitivity, .minor = sensitivity});
+    }
+    if (grid_.count > 1) plan_transforms();
+    set_observed();
+  }
+
+  [[nodiscard]] const std::vector<Pulsar>& pulsars() const override { return pulsars_; }
+  [[nodiscard]] const FrequencyGrid& grid() const override { return grid_; }
+  [[nodiscard]] bool is_round() const override { return true; }
+  [[nodiscard]] double reference_time_s() const override {
+    return (sampling_.span_s() - sampling_.cadence_s) / 2;
+  }
+
+  void slice(std::size_t bin, std::span<Projection> out) override {
+    const double angular = two_pi * grid_.frequency_hz(bin);
+    phasors_.set(angular * reference_time_s(), -angular * sampling_.cadence_s);
+    for (std::size_t j = 0; j < pulsars_.size(); ++j) {
+      out[j] = {phasors_.weighted_sum(samples_[j]), metrics_[j]};
+    }
+  }
+
+  void swept_slice(std::size_t bin, std::size_t stride, std::span<Projection> out) override {
+    const std::size_t multiple = grid_.first_multiple + bin;
+    const auto sweep = std::find_if(sweeps_.begin(), sweeps_.end(), [&](const DftSweep& s) {
+      return stride % s.stride == 0 && multiple % s.stride == 0;
+    });
+    if (sweep == sweeps_.end()) return slice(bin, out);
+    if (!sweep->current) transform(*sweep);
+    const std::complex<double>* values = &sweep->values[multiple / sweep->stride * pulsars_.size()];
+    for (std::size_t j = 0; j < pulsars_.size(); ++j) {
+      out[j] = {values[j] * to_reference_time_[bin], metrics_[j]};
+    }
+  }
+
+  std::span<const double> power() override {
+    if (!power_.empty()) return power_;
+    if (summed_power_) {
+      power_.resize(grid_.count);
+      summed_power().evaluate(grid_.first_multiple, power_);
+    } else {
+      power_.push_back(0);
+      for (const Projection& p : slice_at(*this, 0)) power_[0] += std::norm(p.whitened);
+    }
+    return power_;
+  }
+
+  bool may_exceed(double level) override {
+    if (summed_power_ && summed_power().ceiling() <= level) return false;
+    return Spectrum::may_exceed(level);
+  }
+
+  void set_observed() override {
+    set_zero();
+    for (std::size_t j = 0; j < observed_s_.size(); ++j) {
+      for (std::size_t n = 0; n < sampling_.epochs; ++n) {
+        samples_[j][n] = observed_s_[j].at(n) * whitening(j);
+      }
+    }
+  }
+
+  void set_zero() override {
+    for (std::vector<double>& series : samples_) std::fill(series.begin(), series.end(), 0.0);
+    forget_transforms();
+  }
+
+  void set_noise(RandomKey key) override {
+    for (std::size_t j = 0; j < pulsars_.size(); ++j) {
+      RandomStream(key, Purpose::noise, j).fill_normal(samples_[j]);
+      for (double& sample : samples_[j]) sample *= unit_noise_;
+    }
+    forget_transforms();
+  }
+
+  void add_signals(std::span<const PulsarSignal> signals) override {
+    for (std::size_t j = 0; j < pulsars_.size(); ++j) {
+      add_signal(signals[j], whitening(j), samples_[j]);
+    }
+    forget_transforms();
+  }
+
+  [[nodiscard]] double snr(std::size_t pulsar, const PulsarSignal& signal) const override {
+    std::vector<double> series(sampling_.epochs);
+    add_signal(signal, 1 / pulsars_[pulsar].rms_s.value(), series);
+    double sum = 0;
+    for (const double value : series) sum += value * value;
+    return std::sqrt(sum);
+  }
+
+ private:
+  /// From seconds to samples whose plain Fourier sum has noise of unit variance in each part.
+  [[nodiscard]] double whitening(std::size_t pulsar) const {
+    return unit_noise_ / pulsars_[pulsar].rms_s.value();
+  }
+
+  void plan_transforms() {
+    const std::size_t size = grid_.oversample * sampling_.epochs;
+    summed_power_.emplace(sampling_.epochs, size);
+    const std::size_t coarse = grid_.coarse_stride();
+    if (coarse > 1) sweeps_.push_back({coarse, RealFft(size / coarse)});
+    sweeps_.push_back({1, RealFft(size)});
+    for (std::size_t bin = 0; bin < grid_.count; ++bin) {
+      to_reference_time_.push_back(
+          std::polar(1.0, two_pi * grid_.frequency_hz(bin) * reference_time_s()));
+    }
+  }
+
+  void transform(DftSweep& sweep) {
+    const std::size_t last = (grid_.first_multiple + grid_.count - 1) / sweep.stride;
+    sweep.values.resize((last + 1) * pulsars_.size());
+    for (std::size_t j = 0; j < pulsars_.size(); ++j) {
+      const auto values = sweep.fft(samples_[j]);
+      for (std::size_t k = grid_.first_multiple / sweep.stride; k <= last; ++k) {
+        sweep.values[k * pulsars_.size() + j] = values[k];
+      }
+    }
+    sweep.current = true;
+  }
+
+  SummedPower& summed_power() {
+    if (!summed_power_current_) summed_power_->set_series(samples_);
+    summed_power_current_ = true;
+    return *summed_power_;
+  }
+
+  void forget_transforms() {
+    power_.clear();
+    summed_power_current_ = false;
+    for (DftSweep& sweep : sweeps_) sweep.current = false;
+  }
+
+  void add_signal(const PulsarSignal& signal, double scale, std::span<double> series) const {
+    Tone earth = signal.earth_term;
+    if (signal.pulsar_term.frequency_hz == earth.frequency_hz) {
+      earth.amplitude_s += signal.pulsar_term.amplitude_s;
+    } else {
+      add_tone(signal.pulsar_term, scale, series);
+    }
+    add_tone(earth, scale, series);
+  }
+
+  void add_tone(const Tone& tone, double scale, std::span<double> series) const {
+    phasors_.set(0, two_pi * tone.frequency_hz * sampling_.cadence_s);
+    phasors_.add_real_part(scale * tone.amplitude_s, series);
+  }
+
+  std::vector<Pulsar> pulsars_;
+  EvenSampling sampling_;
+  FrequencyGrid grid_;
+  std::vector<std::vector<double>> observed_s_;
+  std::vector<std::vector<double>> samples_;
+  double unit_noise_;  ///< the noise's scatter in samples_
+  std::vector<Metric> metrics_;
+  mutable Phasors phasors_;
+
+  std::optional<SummedPower> summed_power_;
+  bool summed_power_current_ = false;
+  std::vector<double> power_;
+  std::vector<DftSweep> sweeps_;  ///< coarsest first
+  std::vector<std::complex<double>> to_reference_time_;
+};
+
+}  // namespace
+
+double default_fmin_hz(const EvenSampling& sampling) { return 1 / sampling.span_s(); }
+
+double default_fmax_hz(const EvenSampling& sampling) {
+  return 0.5 / sampling.cadence_s - 1 / sampling.span_s();
+}
+
+std::unique_ptr<ArraySpectrum> make_dft_spectrum(std::vector<Pulsar> pulsars, EvenSampling sampling,
+                                                 FrequencyGrid grid,
+                                                 std::vector<std::vector<double>> residuals_s) {
+  for (const Pulsar& pulsar : pulsars) {
+    if (!(pulsar.rms_s.value_or(0) > 0)) {
+      throw InputError(
+          fmt::format("pulsar {} has no noise level; give it an rms_ns above 0", pulsar.name));
+    }
+  }
+  const double highest_hz = grid.frequency_hz(grid.count - 1);
+  const double nyquist_hz = 0.5 / sampling.cadence_s;
+  if (highest_hz > nyquist_hz * (1 + 1e-12)) {
+    throw InputError(fmt::format(
+        "the band reaches {:g} Hz; with this cadence it must end by the Nyquist frequency, {:g} Hz",
+        highest_hz, nyquist_hz));
+  }
+  return std::make_unique<DftSpectrum>(std::move(pulsars), sampling, grid, std::move(residuals_s));
+}
+
+std::vector<double> white_noise_s(RandomKey key, std::size_t pulsar, double rms_s,
+                                  std::size_t epochs) {
+  std::vector<double> noise(epochs);
+  RandomStream(key, Purpose::noise, pulsar).fill_normal(noise);
+  for (double& value : noise) value *= rms_s;
+  return noise;
+}
+
+}  // namespace cwswarm

@@ -1,0 +1,49 @@
+#include "spectrum/phasors.hpp"
+
+#include <algorithm>
+
+namespace cwswarm {
+
+void Phasors::set(double first_rad, double step_rad) {
+  cos_[0] = std::cos(first_rad);
+  sin_[0] = std::sin(first_rad);
+  // Each pass turns all that is known into as many more, so rounding grows only as log n.
+  for (std::size_t known = 1; known < cos_.size(); known *= 2) {
+    const std::complex<double> turn = std::polar(1.0, static_cast<double>(known) * step_rad);
+    const std::size_t more = std::min(known, cos_.size() - known);
+#pragma omp simd
+    for (std::size_t n = 0; n < more; ++n) {
+      cos_[known + n] = cos_[n] * turn.real() - sin_[n] * turn.imag();
+      sin_[known + n] = cos_[n] * turn.imag() + sin_[n] * turn.real();
+    }
+  }
+}
+
+std::complex<double> Phasors::weighted_sum(std::span<const double> weights) const {
+  // Spelled-out partial sums let the compiler vectorise without choosing the order itself.
+  constexpr std::size_t ways = 8;
+  double real[ways] = {};
+  double imag[ways] = {};
+  const std::size_t whole = weights.size() / ways * ways;
+  for (std::size_t n = 0; n < whole; n += ways) {
+#pragma omp simd
+    for (std::size_t k = 0; k < ways; ++k) {
+      real[k] += weights[n + k] * cos_[n + k];
+      imag[k] += weights[n + k] * sin_[n + k];
+    }
+  }
+  std::complex<double> sum;
+  for (std::size_t k = 0; k < ways; ++k) sum += std::complex(real[k], imag[k]);
+  for (std::size_t n = whole; n < weights.size(); ++n) {
+    sum += weights[n] * std::complex(cos_[n], sin_[n]);
+  }
+  return sum;
+}
+
+void Phasors::add_real_part(std::complex<double> amplitude, std::span<double> series) const {
+  for (std::size_t n = 0; n < series.size(); ++n) {
+    series[n] += amplitude.real() * cos_[n] - amplitude.imag() * sin_[n];
+  }
+}
+
+}  // namespace cwswarm
