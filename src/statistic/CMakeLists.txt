@@ -1,0 +1,1 @@
+cwswarm_module(statistic USES spectrum LIBRARIES Eigen3::Eigen)
