@@ -1,0 +1,104 @@
+#include "search/fitter.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "cwswarm/model/antenna.hpp"
+#include "search/tune.hpp"
+
+namespace cwswarm {
+namespace {
+
+std::array<float, 3> single_precision(Vector3 v) {
+  return {static_cast<float>(v.x), static_cast<float>(v.y), static_cast<float>(v.z)};
+}
+
+/// A pulsar's direction in axes whose pole is the source. There its offset from the source keeps
+/// all its digits in single precision, however small it is.
+Vector3 seen_from_pole(const SkyFrame& source, Vector3 pulsar) {
+  const Vector3 offset = pulsar - source.direction;
+  const AntennaPattern pattern = antenna_pattern(source, pulsar);
+  if (pattern.plus == 0 && pattern.cross == 0 && length(offset) < 1) return {0, 0, 1};
+  return {dot(offset, source.north), -dot(offset, source.east), dot(pulsar, source.direction)};
+}
+
+}  // namespace
+
+Particle particle_at(const SkyFrame& frame) {
+  const std::array<float, 3> direction = single_precision(frame.direction);
+  const std::array<float, 3> axis = single_precision(frame.north);
+  Particle particle;
+  std::copy(direction.begin(), direction.end(), &particle.fields[Particle::direction_x]);
+  std::copy(axis.begin(), axis.end(), &particle.fields[Particle::axis_x]);
+  particle.fields[Particle::plus_re] = 1;
+  particle.fields[Particle::t] = 1;
+  particle.fields[Particle::damping] = TUNE(DAMP, 0.05);
+  return particle;
+}
+
+Fitter::Fitter(const std::vector<Pulsar>& pulsars, const SearchSettings& settings)
+    : fixed_position_(settings.fixed_position) {
+  problem_.fixed_sky = fixed_sky();
+  problem_.threads = settings.threads;
+  for (const Pulsar& pulsar : pulsars) {
+    const Vector3 direction = unit_vector(pulsar.position);
+    directions_.push_back(single_precision(
+        fixed_position_ ? seen_from_pole(sky_frame(*fixed_position_), direction) : direction));
+  }
+}
+
+void Fitter::start(Statistic statistic, Spectrum& spectrum, double typical_power) {
+  problem_.statistic = statistic;
+  problem_.round = spectrum.is_round();
+  // The average over phases compares the data with the noise, so it has no free scale.
+  const bool scalable = statistic != Statistic::marginal && typical_power > 0;
+  table_.reset(spectrum, scalable ? 1 / std::sqrt(typical_power) : 1);
+}
+
+const Problem& Fitter::problem() {
+  problem_.pulsars = directions_;
+  problem_.data = table_.data();
+  return problem_;
+}
+
+Particle Fitter::fixed_particle() { return particle_at({.direction = {0, 0, 1}, .north = {1, 0, 0}}); }
+
+void Fitter::keep_best(Swarm& swarm, std::size_t count) {
+  if (swarm.size() <= count) return;
+  values_.resize(swarm.size());
+  // Relative to one bin's power, so that a strong signal does not use up the digits.
+  const double origin = table_.power(swarm.slot(0));
+  for (std::size_t i = 0; i < swarm.size(); ++i) {
+    values_[i] = static_cast<float>(std::max(value(swarm, i) - origin, -1e38));
+  }
+  ranked_ = values_;
+  const auto last_kept = ranked_.begin() + static_cast<std::ptrdiff_t>(count - 1);
+  std::nth_element(ranked_.begin(), last_kept, ranked_.end(), std::greater<>());
+  auto ties = std::count(ranked_.begin(), last_kept + 1, *last_kept);
+  kept_.clear();
+  for (std::size_t i = 0; i < swarm.size(); ++i) {
+    if (values_[i] > *last_kept || (values_[i] == *last_kept && ties-- > 0)) kept_.add(swarm[i]);
+  }
+  std::swap(swarm, kept_);
+}
+
+TrialWave Fitter::trial_wave(const Particle& particle) const {
+  using P = Particle;
+  const auto& f = particle.fields;
+  const double unit_s = table_.amplitude_unit_s(particle.slot) / f[P::t];
+  const std::complex<double> plus = unit_s * std::complex<double>(f[P::plus_re], f[P::plus_im]);
+  const std::complex<double> cross = unit_s * std::complex<double>(f[P::cross_re], f[P::cross_im]);
+  const std::size_t bin = table_.bin(particle.slot);
+  if (fixed_position_) return {bin, *fixed_position_, {plus, cross}};
+
+  const SkyPosition position = sky_position({f[P::direction_x], f[P::direction_y], f[P::direction_z]});
+  const SkyFrame frame = sky_frame(position);
+  const Vector3 axis{f[P::axis_x], f[P::axis_y], f[P::axis_z]};
+  // Polarisations turn twice as fast as their axes.
+  const double turn_rad = 2 * std::atan2(-dot(axis, frame.east), dot(axis, frame.north));
+  const double cosine = std::cos(turn_rad);
+  const double sine = std::sin(turn_rad);
+  return {bin, position, {cosine * plus - sine * cross, sine * plus + cosine * cross}};
+}
+
+}  // namespace cwswarm

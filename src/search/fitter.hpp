@@ -1,0 +1,73 @@
+#pragma once
+
+#include <array>
+#include <optional>
+#include <utility>
+#include <vector>
+
+#include "cwswarm/search/searcher.hpp"
+#include "search/kernels.hpp"
+#include "search/slice_table.hpp"
+
+namespace cwswarm {
+
+/// A particle with the statistic that the kernels found for it.
+struct Scored {
+  Particle particle;
+  double value = -std::numeric_limits<double>::infinity();
+};
+
+/// A particle in double precision and in the sky's own terms.
+struct TrialWave {
+  std::size_t bin = 0;
+  SkyPosition position;
+  Amplitudes amplitudes;  ///< at the spectrum's reference time
+};
+
+/// A particle at rest at the position, with pure plus polarisation.
+Particle particle_at(const SkyFrame& frame);
+
+/// Joins one data set and one statistic to the kernels, and ranks particles by the result.
+class Fitter {
+ public:
+  Fitter(const std::vector<Pulsar>& pulsars, const SearchSettings& settings);
+
+  /// `typical_power` sets the kernels' units, so that no strength of signal leaves their range.
+  void start(Statistic statistic, Spectrum& spectrum, double typical_power);
+
+  [[nodiscard]] Statistic statistic() const { return problem_.statistic; }
+  [[nodiscard]] bool round() const { return problem_.round; }
+  [[nodiscard]] bool fixed_sky() const { return fixed_position_.has_value(); }
+  SliceTable& table() { return table_; }
+
+  /// Valid until the table loads another bin.
+  const Problem& problem();
+
+  /// Where the particles of a search at a fixed position sit.
+  static Particle fixed_particle();
+
+  void descend(Swarm& swarm, int steps) { cwswarm::descend(problem(), swarm.blocks(), steps); }
+
+  [[nodiscard]] double value(const Swarm& swarm, std::size_t i) const {
+    return table_.power(swarm.slot(i)) - table_.unscaled(swarm.misfit(i));
+  }
+  [[nodiscard]] Scored scored(const Swarm& swarm, std::size_t i) const {
+    return {swarm[i], value(swarm, i)};
+  }
+
+  /// Keeps the `count` particles of highest value, in their old order.
+  void keep_best(Swarm& swarm, std::size_t count);
+
+  [[nodiscard]] TrialWave trial_wave(const Particle& particle) const;
+
+ private:
+  std::optional<SkyPosition> fixed_position_;
+  std::vector<std::array<float, 3>> directions_;
+  Problem problem_;
+  SliceTable table_;
+  std::vector<float> values_;
+  std::vector<float> ranked_;
+  Swarm kept_;
+};
+
+}  // namespace cwswarm

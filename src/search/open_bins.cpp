@@ -1,0 +1,108 @@
+#include "search/open_bins.hpp"
+
+#include <algorithm>
+#include <array>
+
+#include "cwswarm/statistic/coherent.hpp"
+#include "cwswarm/statistic/pulsar_phase.hpp"
+
+namespace cwswarm {
+namespace {
+
+/// At least round_marginal_bound(power). That function is convex, so the chords between its
+/// tabulated points lie above it.
+double marginal_ceiling(double power) {
+  constexpr std::size_t steps_per_unit = 4;
+  constexpr std::size_t points = 256;
+  static const std::array<double, points> table = [] {
+    std::array<double, points> values{};
+    for (std::size_t i = 0; i < points; ++i) {
+      values.at(i) = round_marginal_bound(static_cast<double>(i) / steps_per_unit);
+    }
+    return values;
+  }();
+  const double place = power * steps_per_unit;
+  if (place >= points - 1) return round_marginal_bound(power);
+  const auto below = static_cast<int>(place);
+  const double* pair = &table[static_cast<std::size_t>(below)];
+  return pair[0] + (place - below) * (pair[1] - pair[0]);
+}
+
+/// Adds the peak at `anchor`, within the bins from `low` to `high` over which the bound falls away
+/// from it, and then peaks for what is left on each side.
+void split_hill(std::size_t low, std::size_t anchor, std::size_t high, std::size_t reach,
+                std::vector<Peak>& peaks) {
+  const std::size_t first = anchor - std::min(reach, anchor - low);
+  const std::size_t last = anchor + std::min(reach, high - anchor);
+  peaks.push_back({anchor, {first, last - first + 1}});
+  for (std::size_t end = first; end > low;) {
+    const std::size_t count = std::min(reach + 1, end - low);
+    peaks.push_back({end - 1, {end - count, count}});
+    end -= count;
+  }
+  for (std::size_t next = last + 1; next <= high; next += reach + 1) {
+    peaks.push_back({next, {next, std::min(reach + 1, high - next + 1)}});
+  }
+}
+
+}  // namespace
+
+bool worth_sweeping(const FrequencyGrid& grid, std::size_t bin_count, std::size_t stride) {
+  // The fine transform costs about as much as this many direct sums per unit of oversampling.
+  constexpr std::size_t break_even = 15;
+  return bin_count * stride > break_even * grid.oversample;
+}
+
+void BinBounds::set_to_power(Spectrum& spectrum, BinRange bins) {
+  bins_ = bins;
+  slice_.resize(spectrum.pulsars().size());
+  if (bins.count == spectrum.grid().count || bins.count > 2 * spectrum.grid().oversample) {
+    const std::span<const double> power = spectrum.power().subspan(bins.first, bins.count);
+    bounds_.assign(power.begin(), power.end());
+    return;
+  }
+  bounds_.clear();
+  for (std::size_t bin = bins.first; bin < bins.end(); ++bin) {
+    spectrum.slice(bin, slice_);
+    bounds_.push_back(incoherent_power(slice_));
+  }
+}
+
+void BinBounds::tighten_for_marginal(Spectrum& spectrum, double level) {
+  const bool sweep = worth_sweeping(spectrum.grid(), count_above(level), 1);
+  for (std::size_t i = 0; i < bounds_.size(); ++i) {
+    if (bounds_[i] <= level) continue;
+    sweep ? spectrum.swept_slice(bins_.first + i, 1, slice_) : spectrum.slice(bins_.first + i, slice_);
+    bounds_[i] = 0;
+    for (const Projection& projection : slice_) {
+      bounds_[i] += marginal_ceiling(std::norm(projection.whitened));
+    }
+  }
+}
+
+std::size_t BinBounds::highest_bin() const {
+  return bins_.first +
+         static_cast<std::size_t>(std::max_element(bounds_.begin(), bounds_.end()) - bounds_.begin());
+}
+
+std::size_t BinBounds::count_above(double level) const {
+  return static_cast<std::size_t>(
+      std::count_if(bounds_.begin(), bounds_.end(), [&](double bound) { return bound > level; }));
+}
+
+void find_peaks(const BinBounds& bounds, double level, std::size_t reach, std::vector<Peak>& peaks) {
+  peaks.clear();
+  const std::size_t end = bounds.bins().end();
+  for (std::size_t bin = bounds.bins().first; bin < end; ++bin) {
+    if (bounds[bin] <= level) continue;
+    const std::size_t low = bin;
+    while (bin + 1 < end && bounds[bin + 1] > bounds[bin]) ++bin;
+    const std::size_t top = bin;
+    while (bin + 1 < end && bounds[bin + 1] <= bounds[bin] && bounds[bin + 1] > level) ++bin;
+    split_hill(low, top, bin, reach, peaks);
+  }
+  std::stable_sort(peaks.begin(), peaks.end(),
+                   [&](const Peak& a, const Peak& b) { return bounds[a.anchor] > bounds[b.anchor]; });
+}
+
+}  // namespace cwswarm

@@ -1,0 +1,43 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "cwswarm/spectrum/spectrum.hpp"
+
+namespace cwswarm {
+
+/// A certain bound on a statistic in each bin of a range.
+class BinBounds {
+ public:
+  /// The power, which bounds every statistic.
+  void set_to_power(Spectrum& spectrum, BinRange bins);
+
+  /// Lowers the bounds that exceed `level` to those of the marginal statistic for round metrics.
+  void tighten_for_marginal(Spectrum& spectrum, double level);
+
+  [[nodiscard]] BinRange bins() const { return bins_; }
+  [[nodiscard]] double operator[](std::size_t bin) const { return bounds_[bin - bins_.first]; }
+  [[nodiscard]] std::size_t highest_bin() const;
+  [[nodiscard]] std::size_t count_above(double level) const;
+
+ private:
+  BinRange bins_;
+  std::vector<double> bounds_;
+  std::vector<Projection> slice_;
+};
+
+/// Neighbouring bins that one exploration serves. The bound falls away from the anchor.
+struct Peak {
+  std::size_t anchor = 0;
+  BinRange bins;
+};
+
+/// Shares out all the bins whose bound exceeds `level`, among peaks that extend at most `reach` bins
+/// from their anchors. The highest comes first.
+void find_peaks(const BinBounds& bounds, double level, std::size_t reach, std::vector<Peak>& peaks);
+
+/// Whether one transform of the band costs less than summing this many bins directly.
+bool worth_sweeping(const FrequencyGrid& grid, std::size_t bin_count, std::size_t stride);
+
+}  // namespace cwswarm

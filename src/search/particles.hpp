@@ -1,0 +1,104 @@
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <cstdint>
+#include <limits>
+#include <span>
+#include <vector>
+
+namespace cwswarm {
+
+/// One trial wave in the reduced space, where the pulsar phases are no parameters.
+///
+/// It carries its own axes across the direction, so the sky has no poles. Its amplitudes are
+/// (plus, cross) / t with |plus|^2 + |cross|^2 = 1, so infinite amplitude is the ordinary point t = 0.
+struct Particle {
+  enum Field : std::size_t {
+    direction_x,
+    direction_y,
+    direction_z,
+    axis_x,  ///< a unit vector across the direction; polarisations refer to it
+    axis_y,
+    axis_z,
+    plus_re,
+    plus_im,
+    cross_re,
+    cross_im,
+    t,
+    damping,  ///< of the next Levenberg-Marquardt step
+    misfit,   ///< the bin's power minus the statistic
+    field_count
+  };
+
+  std::array<float, field_count> fields{};
+  std::int32_t slot = 0;  ///< its frequency, as a row of the SliceTable
+};
+
+/// The widest vector of any instruction set. Threads share out whole blocks.
+inline constexpr std::size_t block_size = 16;
+
+/// Particles field by field, so that each lies in one SIMD lane.
+struct alignas(64) ParticleBlock {
+  std::array<std::array<float, block_size>, Particle::field_count> fields;
+  std::array<std::int32_t, block_size> slots;
+};
+
+/// A list of particles. Spare lanes of the last block repeat its first particle.
+class Swarm {
+ public:
+  [[nodiscard]] std::size_t size() const { return size_; }
+  [[nodiscard]] bool empty() const { return size_ == 0; }
+  std::span<ParticleBlock> blocks() { return blocks_; }
+  [[nodiscard]] std::span<const ParticleBlock> blocks() const { return blocks_; }
+
+  void clear() {
+    blocks_.clear();
+    size_ = 0;
+  }
+
+  [[nodiscard]] float misfit(std::size_t i) const {
+    return blocks_[i / block_size].fields[Particle::misfit][i % block_size];
+  }
+  [[nodiscard]] std::int32_t slot(std::size_t i) const {
+    return blocks_[i / block_size].slots[i % block_size];
+  }
+
+  Particle operator[](std::size_t i) const {
+    Particle particle{.slot = slot(i)};
+    for (std::size_t f = 0; f < Particle::field_count; ++f) {
+      particle.fields[f] = blocks_[i / block_size].fields[f][i % block_size];
+    }
+    return particle;
+  }
+
+  void add(const Particle& particle) {
+    const std::size_t lane = size_++ % block_size;
+    if (lane == 0) {
+      ParticleBlock& block = blocks_.emplace_back();
+      for (std::size_t f = 0; f < Particle::field_count; ++f) {
+        block.fields[f].fill(particle.fields[f]);
+      }
+      block.slots.fill(particle.slot);
+      return;
+    }
+    for (std::size_t f = 0; f < Particle::field_count; ++f) {
+      blocks_.back().fields[f][lane] = particle.fields[f];
+    }
+    blocks_.back().slots[lane] = particle.slot;
+  }
+
+  /// Adds a whole block in one slot. The spare lanes before it become particles.
+  ParticleBlock& add_block(const ParticleBlock& block, std::int32_t slot) {
+    blocks_.push_back(block);
+    blocks_.back().slots.fill(slot);
+    size_ = blocks_.size() * block_size;
+    return blocks_.back();
+  }
+
+ private:
+  std::vector<ParticleBlock> blocks_;
+  std::size_t size_ = 0;
+};
+
+}  // namespace cwswarm

@@ -1,0 +1,128 @@
+// One pulsar's part of each statistic's misfit, where it has a closed form.
+//
+// A model takes z, which is t times the whitened Earth term along the metric's axes. It gives the
+// misfit, and Gauss-Newton rows whose squares approximate how the misfit changes with z and t.
+
+struct Row {
+  Floats residual;
+  Complex by_z;
+  Floats by_t;
+};
+
+template <std::size_t row_count>
+struct Term {
+  Floats misfit;
+  Row rows[row_count];
+};
+
+/// A row in terms of the Earth term itself, z / t.
+HWY_INLINE Row earth_term_row(Floats residual, Complex slope, Complex earth, Floats inverse_t) {
+  const Complex by_z = inverse_t * slope;
+  return {residual, by_z, hn::Neg(dot(by_z, earth))};
+}
+
+/// The row of a distance to the circle t |s|^2 = 2 z . s, from its nearest point s.
+HWY_INLINE Row circle_row(Floats distance, Complex nearest, Floats inverse_normal) {
+  const Complex by_z = hn::Neg(inverse_normal) * nearest;
+  return {distance, by_z, all(-0.5F) * dot(by_z, nearest)};
+}
+
+/// The plain reference is earth_fit().
+struct EarthModel {
+  static constexpr std::size_t row_count = 2;
+  static constexpr bool round = false;
+  static constexpr float smallest_t = 1e-12F;
+
+  static HWY_INLINE Term<2> term(const Datum& datum, Complex z, Floats t) {
+    const Floats inverse_t = inverse(t);
+    const Complex earth = inverse_t * z;
+    const Complex miss = Complex{earth.re, datum.roundness * earth.im} - datum.whitened;
+    return {norm(miss),
+            {earth_term_row(miss.re, {all(1), all(0)}, earth, inverse_t),
+             earth_term_row(miss.im, {all(0), datum.roundness}, earth, inverse_t)}};
+  }
+};
+
+/// The plain reference is best_phase().
+struct RoundFullModel {
+  static constexpr std::size_t row_count = 1;
+  static constexpr bool round = true;
+  static constexpr float smallest_t = 1e-6F;
+
+  static HWY_INLINE Term<1> term(const Datum& datum, Complex z, Floats t) {
+    const Complex data = datum.whitened;
+    const Complex to_centre = z - t * data;
+    const Floats reach = magnitude(to_centre);
+    const Floats radius = magnitude(z);
+    // (reach - radius) / t, without the cancellation at small t.
+    const Floats distance = (t * datum.power - dot(data + data, z)) / (reach + radius);
+    const Complex nearest = data + (distance / reach) * to_centre;
+    return {distance * distance, {circle_row(distance, nearest, inverse(radius))}};
+  }
+};
+
+/// Two rows for a misfit with the given half gradient by the Earth term. Its half Hessian is taken
+/// as that of the distance to the circle where the phase is well known (`certainty`, the length of
+/// the mean phasor, near 1), and as the metric itself where it is not.
+HWY_INLINE Term<2> averaged_term(Floats misfit, Complex gradient, Complex distance_slope,
+                                 Floats uncertainty, Floats roundness, Complex earth,
+                                 Floats inverse_t) {
+  const Complex sharp = (all(1) - uncertainty) * distance_slope;
+  const Floats soft_re = all(TUNE_SOFT) * uncertainty + all(1e-8F);
+  const Floats soft_im = soft_re * roundness * roundness;
+  const Floats first = sharp.re * sharp.re + soft_re;
+  const Floats inverse_first = inverse(hn::Sqrt(first));
+  const Floats mixed = sharp.re * sharp.im * inverse_first;
+  const Floats second = hn::Sqrt(soft_im + soft_re * sharp.im * sharp.im * inverse_first * inverse_first);
+  const Floats residual = gradient.re * inverse_first;
+  return {misfit,
+          {earth_term_row(residual, {first * inverse_first, mixed}, earth, inverse_t),
+           earth_term_row((gradient.im - mixed * residual) / second, {all(0), second}, earth,
+                          inverse_t)}};
+}
+
+HWY_INLINE Floats quartic(Floats x, float c1, float c2, float c3, float c4) {
+  return all(1) + x * (all(c1) + x * (all(c2) + x * (all(c3) + x * all(c4))));
+}
+
+// Two minimax rational fits, each exact at 0 and at infinity, and within 4e-4 of the truth between.
+
+/// (exp(-x) I0(x))^-2.
+HWY_INLINE Floats inverse_square_i0e(Floats x) {
+  const Floats u = hn::Min(x, all(1e6F));
+  return (all(1) + x + x) * (quartic(u, 0.94928692F, 1.9176517F, -0.13817335F, 0.70567866F) /
+                             quartic(u, 0.93786648F, 0.59673142F, 0.1272775F, 0.22462449F));
+}
+
+/// 1 - I1(x) / I0(x).
+HWY_INLINE Floats phase_uncertainty(Floats x) {
+  const Floats u = hn::Min(x, all(1e6F));
+  return quartic(u, 0.45944504F, 0.21490168F, -0.01263209F, 0.062506853F) /
+         (quartic(u, -0.030897557F, 0.64789429F, -0.1842799F, 0.12501371F) * (all(1) + x));
+}
+
+/// The plain reference is marginal_term().
+struct RoundMarginalModel {
+  static constexpr std::size_t row_count = 2;
+  static constexpr bool round = true;
+  static constexpr float smallest_t = 1e-8F;
+
+  static HWY_INLINE Term<2> term(const Datum& datum, Complex z, Floats t) {
+    const Floats inverse_t = inverse(t);
+    const Complex earth = inverse_t * z;
+    const Complex to_centre = earth - datum.whitened;
+    const Floats reach = magnitude(to_centre);
+    const Floats radius = magnitude(earth);
+    const Floats distance = reach - radius;
+    const Floats argument = reach * radius;
+    const Floats misfit = distance * distance + hn::Log(LaneTag(), inverse_square_i0e(argument));
+
+    const Floats uncertainty = phase_uncertainty(argument);
+    const Complex by_reach = inverse(reach) * to_centre;
+    const Complex by_radius = inverse(radius) * earth;
+    const Complex gradient = (uncertainty * radius + distance) * by_reach +
+                             (uncertainty * reach - distance) * by_radius;
+    return averaged_term(misfit, gradient, by_reach - by_radius, uncertainty, all(1), earth,
+                         inverse_t);
+  }
+};

@@ -1,0 +1,164 @@
+// Particles and data in SIMD lanes, and the antenna patterns that join them.
+
+/// A Particle's parameters.
+struct Wave {
+  Vector direction;
+  Vector axis;
+  Complex plus;
+  Complex cross;
+  Floats t;
+};
+
+/// The lanes of a block that fit one vector.
+class BlockPart {
+ public:
+  BlockPart(ParticleBlock& block, std::size_t first_lane) : block_(block), first_(first_lane) {}
+
+  [[nodiscard]] HWY_INLINE Floats get(std::size_t field) const {
+    return load(&block_.fields[field][first_]);
+  }
+  HWY_INLINE void set(std::size_t field, Floats value) const {
+    store(value, &block_.fields[field][first_]);
+  }
+  [[nodiscard]] const std::int32_t* slots() const { return &block_.slots[first_]; }
+
+  [[nodiscard]] HWY_INLINE Wave wave() const {
+    using P = Particle;
+    return {.direction = {get(P::direction_x), get(P::direction_y), get(P::direction_z)},
+            .axis = {get(P::axis_x), get(P::axis_y), get(P::axis_z)},
+            .plus = {get(P::plus_re), get(P::plus_im)},
+            .cross = {get(P::cross_re), get(P::cross_im)},
+            .t = get(P::t)};
+  }
+
+  /// Changes the flagged lanes only.
+  HWY_INLINE void set_wave(const Wave& w, Flags where) const {
+    const Floats values[] = {w.direction.x, w.direction.y, w.direction.z, w.axis.x,
+                             w.axis.y,      w.axis.z,      w.plus.re,     w.plus.im,
+                             w.cross.re,    w.cross.im,    w.t};
+    for (std::size_t field = 0; field <= Particle::t; ++field) {
+      set(field, hn::IfThenElse(where, values[field], get(field)));
+    }
+  }
+
+ private:
+  ParticleBlock& block_;
+  std::size_t first_;
+};
+
+/// Scales the polarisations and t together, so that the amplitudes stay as they are.
+HWY_INLINE void normalise_amplitudes(Wave& wave) {
+  const Floats scale = inverse(hn::Sqrt(norm(wave.plus) + norm(wave.cross) + all(tiny)));
+  wave.plus = scale * wave.plus;
+  wave.cross = scale * wave.cross;
+  wave.t = scale * wave.t;
+}
+
+/// A pulsar's direction and PulsarDatum, at each lane's own frequency.
+struct Datum {
+  Vector direction;
+  Complex whitened;
+  Floats weight;
+  Floats power;  ///< |whitened|^2
+  Floats roundness;
+  Complex axis;
+};
+
+/// Holds the data for the lanes in hand. Most neighbours share a frequency, and then nothing moves.
+class LaneData {
+ public:
+  explicit LaneData(const Problem& problem) : problem_(problem), data_(problem.pulsars.size()) {
+    slots_.fill(-1);
+    for (std::size_t j = 0; j < data_.size(); ++j) {
+      const std::array<float, 3>& direction = problem.pulsars[j];
+      data_[j].direction = {all(direction[0]), all(direction[1]), all(direction[2])};
+    }
+  }
+
+  std::span<const Datum> for_slots(const std::int32_t* slots) {
+    if (!std::equal(slots_.begin(), slots_.end(), slots)) {
+      std::copy_n(slots, lane_count, slots_.begin());
+      gather();
+    }
+    return data_;
+  }
+
+ private:
+  void gather() {
+    const hn::RebindToSigned<LaneTag> index_tag;
+    constexpr std::size_t floats_per_datum = sizeof(PulsarDatum) / sizeof(float);
+    const auto row_length = static_cast<std::int32_t>(floats_per_datum * data_.size());
+    const auto rows = hn::LoadU(index_tag, slots_.data()) * hn::Set(index_tag, row_length);
+    for (std::size_t j = 0; j < data_.size(); ++j) {
+      const PulsarDatum& first = problem_.data[j];
+      Datum& datum = data_[j];
+      datum.whitened = {hn::GatherIndex(LaneTag(), &first.whitened_re, rows),
+                        hn::GatherIndex(LaneTag(), &first.whitened_im, rows)};
+      datum.power = norm(datum.whitened);
+      if (problem_.round) {
+        datum.weight = all(first.weight);
+        datum.roundness = all(1);
+        datum.axis = {all(1), all(0)};
+        continue;
+      }
+      datum.weight = hn::GatherIndex(LaneTag(), &first.weight, rows);
+      datum.roundness = hn::GatherIndex(LaneTag(), &first.roundness, rows);
+      datum.axis = {hn::GatherIndex(LaneTag(), &first.axis_re, rows),
+                    hn::GatherIndex(LaneTag(), &first.axis_im, rows)};
+    }
+  }
+
+  const Problem& problem_;
+  std::vector<Datum> data_;
+  std::array<std::int32_t, lane_count> slots_{};
+};
+
+/// How a pulsar lies relative to the wave, and its weighted antenna pattern.
+struct Pattern {
+  Complex offset;        ///< the pulsar along the wave's two axes
+  Floats chord_squared;  ///< 2 (1 - cos theta)
+  Floats gain;           ///< weight / chord_squared
+  Floats plus;
+  Floats cross;
+
+  [[nodiscard]] HWY_INLINE Complex combine(Complex with_plus, Complex with_cross) const {
+    return plus * with_plus + cross * with_cross;
+  }
+};
+
+/// The plain reference is antenna_pattern(), whose axes are north and west.
+HWY_INLINE Pattern pattern_of(const Wave& wave, const Vector& second_axis, const Datum& datum) {
+  const Vector chord = datum.direction - wave.direction;
+  const Floats x = dot(chord, wave.axis);
+  const Floats y = dot(chord, second_axis);
+  const Floats chord_squared = chord.x * chord.x + (chord.y * chord.y + (chord.z * chord.z + all(tiny)));
+  const Floats gain = datum.weight / chord_squared;
+  return {.offset = {x, y},
+          .chord_squared = chord_squared,
+          .gain = gain,
+          .plus = (x * x - y * y) * gain,
+          .cross = (x + x) * y * gain};
+}
+
+/// Runs Kernel::run(part, data, number of the part's first particle) on every part of every block.
+template <class Kernel>
+void run_on_range(const Problem& problem, std::span<ParticleBlock> blocks, std::size_t first,
+                  std::size_t end, const typename Kernel::Settings& settings) {
+  LaneData data(problem);
+  Kernel kernel(problem, settings);
+  for (std::size_t b = first; b < end; ++b) {
+    for (std::size_t lane = 0; lane < block_size; lane += lane_count) {
+      const BlockPart part(blocks[b], lane);
+      kernel.run(part, data.for_slots(part.slots()), b * block_size + lane);
+    }
+  }
+}
+
+/// The same over threads. No particle sees another, so their number changes nothing.
+template <class Kernel>
+void run_on_blocks(const Problem& problem, std::span<ParticleBlock> blocks,
+                   const typename Kernel::Settings& settings) {
+  share_out(blocks.size(), problem.threads,
+            std::bind(run_on_range<Kernel>, std::cref(problem), blocks, std::placeholders::_1,
+                      std::placeholders::_2, std::cref(settings)));
+}

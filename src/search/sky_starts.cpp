@@ -1,0 +1,120 @@
+#include "search/sky_starts.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "search/fitter.hpp"
+#include "search/tune.hpp"
+
+namespace cwswarm {
+namespace {
+
+/// Point `index` of a sequence that fills the unit cube evenly, from whichever index it is read.
+std::array<double, 3> even_sequence(std::size_t index) {
+  constexpr double root = 1.2207440846057596;  // of x^4 = x + 1
+  const double n = static_cast<double>(index) + 0.5;
+  const auto fraction = [](double x) { return x - std::floor(x); };
+  return {fraction(n / root), fraction(n / (root * root)), fraction(n / (root * root * root))};
+}
+
+/// A part of the sky to start in: a cap, with distances from its centre that crowd inward.
+struct StartRegion {
+  SkyFrame centre;
+  double sign;  ///< -1 about the antipode
+  double radius_rad;
+  double crowding;
+  double share;
+};
+
+std::vector<StartRegion> start_regions(const std::vector<Pulsar>& pulsars,
+                                       const std::vector<double>& sensitivities) {
+  std::vector<StartRegion> regions;
+  const auto add_all = [&](double sign, double radius_rad, double crowding, double share, double power) {
+    double total = 0;
+    for (const double sensitivity : sensitivities) total += std::pow(sensitivity, power);
+    for (std::size_t j = 0; j < pulsars.size(); ++j) {
+      regions.push_back({sky_frame(pulsars[j].position), sign, radius_rad, crowding,
+                         total > 0 ? share * std::pow(sensitivities[j], power) / total : 0});
+    }
+  };
+  add_all(1, TUNE(PR, 0.3), TUNE(PC, 1.5), TUNE(PS, 0.3), TUNE(PP, 0.5));
+  add_all(-1, TUNE(AR, 0.6), TUNE(AC, 1), TUNE(AS, 0.2), TUNE(AP, 2));
+  return regions;
+}
+
+SkyPosition start_position(const std::vector<StartRegion>& regions, std::size_t index) {
+  auto [which, outward, around] = even_sequence(index);
+  for (const StartRegion& region : regions) {
+    which -= region.share;
+    if (which >= 0) continue;
+    const double distance_rad = region.radius_rad * std::pow(outward, region.crowding) + 1e-3;
+    const Vector3 across = std::cos(two_pi * around) * region.centre.east +
+                           std::sin(two_pi * around) * region.centre.north;
+    return sky_position(region.sign * std::cos(distance_rad) * region.centre.direction +
+                        std::sin(distance_rad) * across);
+  }
+  return {.ra_rad = two_pi * around, .dec_rad = std::asin(2 * outward - 1)};
+}
+
+Vector3 vector_field(const Particle& particle, std::size_t first) {
+  return {particle.fields[first], particle.fields[first + 1], particle.fields[first + 2]};
+}
+
+}  // namespace
+
+std::vector<SkyFrame> spread_positions(const std::vector<Pulsar>& pulsars,
+                                       const std::vector<double>& sensitivities, std::size_t count) {
+  const std::vector<StartRegion> regions = start_regions(pulsars, sensitivities);
+  std::vector<SkyFrame> frames;
+  frames.reserve(count);
+  for (std::size_t i = 0; i < count; ++i) frames.push_back(sky_frame(start_position(regions, i)));
+  return frames;
+}
+
+SkyStarts::SkyStarts(const std::vector<SkyFrame>& positions, std::size_t count)
+    : fixed_sky_(positions.empty()) {
+  RandomStream random({}, Purpose::search);
+  for (std::size_t i = 0; i < count; ++i) {
+    Particle particle = fixed_sky_ ? Fitter::fixed_particle() : particle_at(positions[i]);
+    std::array<double, 4> polarisation{};
+    random.fill_normal(polarisation);
+    const double size = std::sqrt(std::inner_product(polarisation.begin(), polarisation.end(), polarisation.begin(), 0.0));
+    for (std::size_t k = 0; k < polarisation.size(); ++k) {
+      particle.fields[Particle::plus_re + k] = static_cast<float>(polarisation[k] / size);
+    }
+    particle.fields[Particle::t] = static_cast<float>(TUNE(T0, 1) * std::pow(random.uniform(), TUNE(TP, 2)));
+    pool_.add(particle);
+  }
+}
+
+void SkyStarts::shuffle(RandomStream& random) { next_ = random.bits() % pool_.blocks().size(); }
+
+void SkyStarts::add_block(Swarm& swarm, std::int32_t slot, RandomStream& random) {
+  const std::span<const ParticleBlock> pool = pool_.blocks();
+  ParticleBlock& block = swarm.add_block(pool[next_], slot);
+  next_ = (next_ + 1) % pool.size();
+  const ParticleBlock& other = pool[random.bits() % pool.size()];
+  for (std::size_t f = Particle::plus_re; f <= Particle::t; ++f) block.fields[f] = other.fields[f];
+}
+
+Particle SkyStarts::neighbour(const Particle& parent, RandomStream& random) const {
+  using P = Particle;
+  const Particle noise = pool_[random.bits() % pool_.size()];
+  Particle child = parent;
+  child.fields[P::damping] = noise.fields[P::damping];
+  const double size = random.uniform();
+  for (std::size_t f = P::plus_re; f <= P::cross_im; ++f) {
+    child.fields[f] += static_cast<float>(TUNE(MB, 0.7) * size) * noise.fields[f];
+  }
+  child.fields[P::t] *= static_cast<float>(random.uniform(TUNE(MT0, -0.5), TUNE(MT1, 2)));
+  if (fixed_sky_) return child;
+  const Vector3 jump = TUNE(MS, 0.6) * size * random.uniform() * vector_field(noise, P::axis_x);
+  const Vector3 direction = normalised(vector_field(parent, P::direction_x) + jump);
+  const Vector3 axis = vector_field(parent, P::axis_x);
+  const Particle moved = particle_at({.direction = direction, .north = normalised(axis - dot(axis, direction) * direction)});
+  std::copy_n(moved.fields.begin(), P::plus_re, child.fields.begin());
+  return child;
+}
+
+}  // namespace cwswarm

@@ -1,0 +1,56 @@
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "cwswarm/spectrum/spectrum.hpp"
+#include "search/kernels.hpp"
+
+namespace cwswarm {
+
+/// The bins that a search has visited, in the kernels' single precision. Each has a slot.
+class SliceTable {
+ public:
+  /// Empties the table. The kernels will see the data times `scale`.
+  void reset(Spectrum& spectrum, double scale);
+
+  /// Loads the bin if it is new. A stride above 0 takes it from Spectrum::swept_slice.
+  std::int32_t slot_of(std::size_t bin, std::size_t stride = 0);
+
+  [[nodiscard]] bool holds(std::size_t bin) const { return slot_by_bin_[bin] >= 0; }
+  [[nodiscard]] std::size_t bin(std::int32_t slot) const { return entry(slot).bin; }
+  [[nodiscard]] double power(std::int32_t slot) const { return entry(slot).power; }
+
+  /// A particle's amplitudes times this are seconds.
+  [[nodiscard]] double amplitude_unit_s(std::int32_t slot) const { return entry(slot).unit_s; }
+
+  /// A misfit or a power from the kernels' units to the statistic's.
+  [[nodiscard]] double unscaled(float power) const { return power * inverse_scale_squared_; }
+
+  [[nodiscard]] std::span<const PulsarDatum> data() const { return data_; }
+  [[nodiscard]] std::span<const PulsarDatum> data(std::int32_t slot) const {
+    return data().subspan(static_cast<std::size_t>(slot) * slice_.size(), slice_.size());
+  }
+
+ private:
+  struct Entry {
+    std::size_t bin;
+    double power;
+    double unit_s;
+  };
+
+  [[nodiscard]] const Entry& entry(std::int32_t slot) const {
+    return entries_[static_cast<std::size_t>(slot)];
+  }
+
+  Spectrum* spectrum_ = nullptr;
+  double scale_ = 1;
+  double inverse_scale_squared_ = 1;
+  std::vector<Projection> slice_;
+  std::vector<Entry> entries_;
+  std::vector<PulsarDatum> data_;
+  std::vector<std::int32_t> slot_by_bin_;
+};
+
+}  // namespace cwswarm
