@@ -5,6 +5,10 @@ function(cwswarm_compile_options target)
   target_compile_options(${target} PRIVATE -Wall -Wextra -Wpedantic -Wshadow -ffp-contract=off
                          -fno-math-errno -Wno-missing-field-initializers
                          $<$<BOOL:${CWSWARM_WERROR}>:-Werror>)
+  if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_CXX_COMPILER_VERSION MATCHES "^12\\.")
+    # It sees overlapping copies in std::string's operator+ where there are none.
+    target_compile_options(${target} PRIVATE -Wno-restrict)
+  endif()
   # Eigen's own threads would make the order of its sums depend on the thread count.
   target_compile_definitions(${target} PRIVATE EIGEN_DONT_PARALLELIZE
                                                CWSWARM_VERSION="${PROJECT_VERSION}")

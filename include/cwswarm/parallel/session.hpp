@@ -19,7 +19,7 @@ class Session {
  public:
   /// Starts MPI, runs `body` on every rank, ends MPI and returns the exit status. An exception on
   /// any number of ranks becomes one message and no hang: status 2 for InputError, else 1.
-  static int run(const std::function<int(Session&)>& body);
+  static int run(const std::function<int(const Session&)>& body);
 
   [[nodiscard]] int rank() const { return rank_; }
   [[nodiscard]] int size() const { return size_; }

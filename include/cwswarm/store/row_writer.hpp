@@ -1,0 +1,47 @@
+#pragma once
+
+#include <cstdint>
+#include <filesystem>
+#include <functional>
+#include <memory>
+#include <span>
+
+#include "cwswarm/core/jobs.hpp"
+#include "cwswarm/store/job_set.hpp"
+
+namespace cwswarm {
+
+/// Writes rows in place into a file that OutputFile has made ready. Nothing is marked done before
+/// it is on the disk. Failures throw RunError.
+class RowWriter {
+ public:
+  /// Chooses the driver on an HDF5 file access property list.
+  using AccessSetup = std::function<void(std::int64_t access_list)>;
+
+  /// With the MPI-IO driver the constructor and close() are collective, and nothing else is.
+  RowWriter(const std::filesystem::path& file, const CampaignDescription& description,
+            const AccessSetup& set_up_access = {});
+  RowWriter(const RowWriter&) = delete;
+  RowWriter& operator=(const RowWriter&) = delete;
+
+  /// Abandons a shared file that was not closed: other ranks may never join a collective call.
+  ~RowWriter();
+
+  /// Holds a row until the next commit, which comes by itself once a megabyte is held.
+  void add(std::uint64_t row, JobKey key, std::span<const double> values);
+
+  /// Writes the rows held, waits for the disk, and marks them done.
+  void commit();
+
+  /// Where only some rows are kept: commits, then marks these jobs as counted. All jobs before
+  /// them must have been.
+  void commit_counted(JobRange jobs);
+
+  void close();
+
+ private:
+  struct State;
+  std::unique_ptr<State> state_;
+};
+
+}  // namespace cwswarm

@@ -1,0 +1,25 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+
+// What mpirun and Slurm tell a process about itself.
+namespace cwswarm {
+
+/// Whether a launcher stands ready to join this process to an MPI job.
+bool has_mpi_launcher();
+
+/// How many copies of the program were started together, whether or not MPI joined them.
+std::uint64_t launched_tasks();
+
+/// Seconds until Slurm ends this job, if it runs under a time limit.
+std::optional<double> slurm_time_left_s();
+
+/// Reads squeue's [[days-]hours:]minutes:seconds. Nothing for "UNLIMITED" and the like.
+std::optional<double> parse_slurm_time(const std::string& text);
+
+/// Also true when mpirun relays standard error to a terminal.
+bool errors_reach_a_terminal();
+
+}  // namespace cwswarm

@@ -1,0 +1,98 @@
+#pragma once
+
+#include <cstdint>
+#include <filesystem>
+#include <functional>
+#include <string>
+#include <vector>
+
+#include "cwswarm/formats/hdf5_handle.hpp"
+#include "cwswarm/store/job_set.hpp"
+
+// The few things that the store asks of HDF5.
+namespace cwswarm {
+
+enum class StoredType { real, integer, mark, count, text };
+
+/// What a failed call throws: InputError while reading a file, RunError while writing one.
+struct Hdf5Failure {
+  std::string file;
+  bool writing = false;
+
+  [[noreturn]] void operator()(const std::string& item) const;
+};
+
+class StoredDataset {
+ public:
+  StoredDataset(Hdf5Handle handle, std::string path, Hdf5Failure fail);
+
+  [[nodiscard]] std::uint64_t rows() const { return rows_; }
+  [[nodiscard]] std::size_t width() const { return width_; }  ///< 0 without a second axis
+  [[nodiscard]] StoredType type() const;
+  [[nodiscard]] std::string units() const;
+
+  /// Whether its place in the file is fixed, so that writing to it changes no metadata.
+  [[nodiscard]] bool is_allocated() const;
+
+  /// T is double, std::uint64_t, std::uint16_t or std::uint8_t; HDF5 converts.
+  template <class T>
+  [[nodiscard]] std::vector<T> read(JobRange rows) const;
+  template <class T>
+  void write(JobRange rows, const T* values) const;
+
+  [[nodiscard]] std::vector<std::string> read_texts() const;
+  void write_texts(const std::vector<std::string>& texts) const;
+
+  /// Gives up the identifier without closing it.
+  void abandon() { handle_.release(); }
+
+ private:
+  struct Selection {
+    Hdf5Handle memory;
+    Hdf5Handle file;
+  };
+  [[nodiscard]] Selection select(JobRange rows) const;
+
+  Hdf5Handle handle_;
+  std::string path_;
+  Hdf5Failure fail_;
+  std::uint64_t rows_ = 0;
+  std::size_t width_ = 0;
+};
+
+class StoredFile {
+ public:
+  static StoredFile open_to_read(const std::filesystem::path& path);
+  static StoredFile open_to_write(const std::filesystem::path& path,
+                                  const std::function<void(Hdf5Handle::Id)>& set_up_access);
+
+  /// Messages call it `name`.
+  static StoredFile create(const std::filesystem::path& path, const std::filesystem::path& name);
+
+  // Attributes of the root.
+  [[nodiscard]] bool has(const char* attribute) const;
+  [[nodiscard]] std::string text(const char* attribute) const;
+  [[nodiscard]] std::uint64_t count(const char* attribute) const;
+  void set(const char* attribute, const std::string& text) const;
+  void set(const char* attribute, std::uint64_t count) const;
+
+  [[nodiscard]] StoredDataset dataset(const std::string& path) const;
+
+  /// Contiguous, and allocated at once. Its groups are made as needed.
+  StoredDataset add_dataset(const std::string& path, StoredType type, std::uint64_t rows,
+                            std::size_t width = 0, const std::string& units = "1") const;
+
+  [[noreturn]] void fail(const std::string& item) const { fail_(item); }
+  void close();
+
+  /// Gives up the identifier without closing it.
+  void abandon() { handle_.release(); }
+
+ private:
+  StoredFile(Hdf5Handle handle, Hdf5Failure fail);
+
+  Hdf5Handle handle_;
+  Hdf5Failure fail_;
+};
+
+}  // namespace cwswarm
