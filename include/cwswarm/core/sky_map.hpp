@@ -15,6 +15,7 @@ struct SkyPixel {
   double probability = 0;
 
   [[nodiscard]] double area_sr() const;
+  [[nodiscard]] SkyPosition centre() const;
 };
 
 /// A probability distribution over the sky, on pixels of mixed sizes that cover it once.
@@ -28,6 +29,7 @@ struct SkyMap {
 
   /// The probability in the smallest such region that reaches `position`.
   [[nodiscard]] double credible_level(SkyPosition position) const;
+  [[nodiscard]] std::vector<double> credible_levels(std::span<const SkyPosition> positions) const;
 
   /// The probability in each NESTED pixel of one order.
   [[nodiscard]] std::vector<double> flattened(int order) const;

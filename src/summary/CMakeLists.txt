@@ -1,0 +1,1 @@
+cwswarm_module(summary USES campaign LIBRARIES Boost::headers nlohmann_json::nlohmann_json)
