@@ -60,7 +60,8 @@ int run_plot(const Invocation& call) {
       drawings.back().files.push_back(files.back());
     }
   }
-  if (!call.options.flag("check")) draw_with_python(drawings);
+  const PythonPlotter plotter;
+  if (!call.options.flag("check")) plotter.draw(drawings);
   print_figure_files(call, *records, files);
   return 0;
 }

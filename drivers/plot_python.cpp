@@ -88,8 +88,10 @@ std::vector<std::string> drawing_command() {
 
 }  // namespace
 
-void draw_with_python(const std::vector<Drawing>& drawings) {
-  std::vector<std::string> command = drawing_command();
+PythonPlotter::PythonPlotter() : command_(drawing_command()) {}
+
+void PythonPlotter::draw(const std::vector<Drawing>& drawings) const {
+  std::vector<std::string> command = command_;
   command.emplace_back("--");
   // The paths go as arguments, in order, because JSON cannot hold one that is not UTF-8.
   nlohmann::ordered_json json = nlohmann::ordered_json::array();

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <filesystem>
+#include <string>
 #include <vector>
 
 #include "cwswarm/summary/figure.hpp"
@@ -12,8 +13,17 @@ struct Drawing {
   std::vector<std::filesystem::path> files;  ///< each in the format of its extension
 };
 
-/// Hands the figures to the first Python that has matplotlib. Throws RunError, which says what to
-/// install, if there is none, and if drawing fails.
-void draw_with_python(const std::vector<Drawing>& drawings);
+/// The package in python/, run by the first Python that has matplotlib.
+class PythonPlotter {
+ public:
+  /// Throws RunError, which says what to install, if there is no such Python.
+  PythonPlotter();
+
+  /// Throws RunError.
+  void draw(const std::vector<Drawing>& drawings) const;
+
+ private:
+  std::vector<std::string> command_;
+};
 
 }  // namespace cwswarm

@@ -11,7 +11,7 @@ namespace cwswarm {
 bool draw_sky_map(const SkyMap& map, std::span<const Pulsar> pulsars,
                   const std::filesystem::path& png) {
   try {
-    draw_with_python({{sky_map_figure(map, pulsars), {png}}});
+    PythonPlotter().draw({{sky_map_figure(map, pulsars), {png}}});
     return true;
   } catch (const RunError& error) {
     Console(true).warn(fmt::format("the sky map was not drawn: {}", error.what()));

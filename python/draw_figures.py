@@ -8,7 +8,6 @@ from pathlib import Path
 
 import matplotlib
 
-from cwswarm_plot.figure import save
 from cwswarm_plot.spec import Drawing
 
 
@@ -19,6 +18,8 @@ def main() -> int:
     arguments = parser.parse_args()
     if arguments.check:
         return 0 if tuple(map(int, matplotlib.__version__.split(".")[:2])) >= (3, 6) else 1
+
+    from cwswarm_plot.figure import save  # slow to import, so not before the check
 
     drawings: list[Drawing] = json.load(sys.stdin)
     files = iter(arguments.files)
