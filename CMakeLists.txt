@@ -2,7 +2,8 @@ cmake_minimum_required(VERSION 3.22)
 project(cwswarm VERSION 1.0.0 LANGUAGES C CXX
         DESCRIPTION "Finds and locates continuous gravitational waves in pulsar timing data")
 
-option(CWSWARM_TESTS "Build the tests" ON)
+find_package(GTest QUIET)
+option(CWSWARM_TESTS "Build the tests (by default, if GoogleTest is found)" ${GTest_FOUND})
 option(CWSWARM_WERROR "Treat compiler warnings as errors" OFF)
 set(CWSWARM_SHARED_DIR "${PROJECT_SOURCE_DIR}/../shared" CACHE PATH
     "Reference values and public data; tests that need them skip without it")
@@ -15,6 +16,11 @@ set(CMAKE_CXX_STANDARD_REQUIRED ON)
 set(CMAKE_CXX_EXTENSIONS OFF)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/bin")
+# The modules also go into the shared library, which shows only what its one header declares.
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_CXX_VISIBILITY_PRESET hidden)
+# An installed program must find libraries that came from environment modules.
+set(CMAKE_INSTALL_RPATH_USE_LINK_PATH ON)
 
 include(cmake/Dependencies.cmake)
 include(cmake/Modules.cmake)
@@ -29,3 +35,7 @@ foreach(folder src/core src/model src/spectrum src/statistic src/search src/camp
     add_subdirectory(${folder})
   endif()
 endforeach()
+
+if(CWSWARM_TESTS)
+  add_subdirectory(tests)
+endif()

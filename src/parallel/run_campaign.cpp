@@ -216,6 +216,8 @@ class CampaignRun {
           fmt::format("all jobs were run, but {} holds only {} of {}. Was it moved, or "
                       "did its file system lose writes?",
                       file_name(), done, table_.size()));
+    } else if (ending_ == Ending::table_full && done == done_before_) {
+      throw InputError(stop_text(done));  // or a batch script would requeue it for ever
     } else {
       print_note(stop_text(done));
     }

@@ -21,6 +21,9 @@ class Session {
   /// any number of ranks becomes one message and no hang: status 2 for InputError, else 1.
   static int run(const std::function<int(const Session&)>& body);
 
+  /// One rank that never calls MPI, for use inside another program.
+  static Session alone() { return {}; }
+
   [[nodiscard]] int rank() const { return rank_; }
   [[nodiscard]] int size() const { return size_; }
   [[nodiscard]] bool is_root() const { return rank_ == 0; }

@@ -1,0 +1,15 @@
+#!/bin/bash
+# MPI with OpenMP: fewer ranks, each with several threads. It saves memory with a large array.
+# The command and options after the script's name replace those below.
+#SBATCH --job-name=cwswarm-hybrid
+#SBATCH --ntasks=16 --cpus-per-task=4 --mem-per-cpu=500M --time=04:00:00
+#SBATCH --signal=B:USR1@120 --requeue --open-mode=append
+
+# Slurm runs a copy of this script, so ask it where the original lies.
+here=$(scontrol show job "$SLURM_JOB_ID" | sed -n 's|^ *Command=\(.*\)/[^/]*\.sbatch.*|\1|p;T;q')
+# shellcheck source=slurm/common.sh
+source "$here/common.sh" || exit 1
+
+[ $# -gt 0 ] || set -- calibrate --array ipta30 --realizations 1e6 --out null30.h5
+export OMP_PLACES=cores OMP_PROC_BIND=close
+run_to_the_end "$@" --threads "${SLURM_CPUS_PER_TASK:-1}"

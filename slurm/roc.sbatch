@@ -1,0 +1,15 @@
+#!/bin/bash
+# Detection probability against false-alarm probability, for three chirp masses.
+# Options after the script's name replace those below.
+#SBATCH --job-name=cwswarm-roc
+#SBATCH --ntasks=32 --mem-per-cpu=500M --time=01:00:00
+#SBATCH --signal=B:USR1@120 --requeue --open-mode=append
+
+# Slurm runs a copy of this script, so ask it where the original lies.
+here=$(scontrol show job "$SLURM_JOB_ID" | sed -n 's|^ *Command=\(.*\)/[^/]*\.sbatch.*|\1|p;T;q')
+# shellcheck source=slurm/common.sh
+source "$here/common.sh" || exit 1
+
+[ $# -gt 0 ] || set -- --array ipta12 --snr 8 --chirp-mass 0,1e9,3e9 \
+  --noise-sets 1e6 --realizations 1e5 --out roc.h5
+run_to_the_end roc "$@"

@@ -1,0 +1,28 @@
+# Tests of whole programs. Each module's own tests are added by cwswarm_module.
+
+add_executable(toy_campaign parallel/toy_campaign.cpp)
+target_include_directories(toy_campaign PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
+target_link_libraries(toy_campaign PRIVATE cwswarm_parallel)
+cwswarm_compile_options(toy_campaign)
+
+# Debian's numpy and h5py belong to the system's interpreter, which need not be first on PATH.
+find_program(CWSWARM_PYTHON python3 HINTS /usr/bin DOC "Python with the packages of the tests")
+set(environment CWSWARM_BIN_DIR=${CMAKE_RUNTIME_OUTPUT_DIRECTORY}
+                CWSWARM_SHARED_DIR=${CWSWARM_SHARED_DIR} CWSWARM_MPIEXEC=${MPIEXEC_EXECUTABLE}
+                PYTHONDONTWRITEBYTECODE=1)
+set(pytest ${CWSWARM_PYTHON} -m pytest -q -rs -p no:cacheprovider)
+
+file(GLOB cli_tests CONFIGURE_DEPENDS cli/test_*.py)
+foreach(file ${cli_tests})
+  cmake_path(GET file STEM name)
+  string(REGEX REPLACE "^test_" "cli." name ${name})
+  add_test(NAME ${name} COMMAND ${pytest} ${file})
+  # The longest tests start first. A file whose tests were all skipped must not count as passed.
+  set_tests_properties(${name} PROPERTIES LABELS cli ENVIRONMENT "${environment}" TIMEOUT 900
+                       COST 10 SKIP_REGULAR_EXPRESSION "\n[0-9]+ skipped in ")
+endforeach()
+
+add_test(NAME slurm COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/slurm/with-slurm ${pytest}
+                            ${CMAKE_CURRENT_SOURCE_DIR}/cli/under_slurm.py)
+set_tests_properties(slurm PROPERTIES LABELS slurm ENVIRONMENT "${environment}" TIMEOUT 900
+                     COST 20 SKIP_RETURN_CODE 77)
