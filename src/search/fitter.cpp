@@ -63,13 +63,13 @@ const Problem& Fitter::problem() {
 
 Particle Fitter::fixed_particle() { return particle_at({.direction = {0, 0, 1}, .north = {1, 0, 0}}); }
 
-void Fitter::keep_best(Swarm& swarm, std::size_t count) {
+void Fitter::keep_best(Swarm& swarm, std::size_t count, double optimism) {
   if (swarm.size() <= count) return;
   values_.resize(swarm.size());
   // Relative to one bin's power, so that a strong signal does not use up the digits.
   const double origin = table_.power(swarm.slot(0));
   for (std::size_t i = 0; i < swarm.size(); ++i) {
-    values_[i] = static_cast<float>(std::max(value(swarm, i) - origin, -1e38));
+    values_[i] = static_cast<float>(std::max(value(swarm, i) + table_.unscaled(optimism * swarm.progress(i) * swarm.misfit(i) / (swarm.misfit(i) + optimism * swarm.progress(i) + 1e-30)) - origin, -1e38));
   }
   ranked_ = values_;
   const auto last_kept = ranked_.begin() + static_cast<std::ptrdiff_t>(count - 1);

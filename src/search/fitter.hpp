@@ -8,6 +8,7 @@
 #include "cwswarm/search/searcher.hpp"
 #include "search/kernels.hpp"
 #include "search/slice_table.hpp"
+#include "search/tune.hpp"
 
 namespace cwswarm {
 
@@ -46,7 +47,7 @@ class Fitter {
   /// Where the particles of a search at a fixed position sit.
   static Particle fixed_particle();
 
-  void descend(Swarm& swarm, int steps) { cwswarm::descend(problem(), swarm.blocks(), steps); }
+  void descend(Swarm& swarm, int steps) { g_work += (swarm.size() + 7) / 8 * 8 * (steps + 0.9); cwswarm::descend(problem(), swarm.blocks(), steps); }
 
   [[nodiscard]] double value(const Swarm& swarm, std::size_t i) const {
     return table_.power(swarm.slot(i)) - table_.unscaled(swarm.misfit(i));
@@ -56,7 +57,7 @@ class Fitter {
   }
 
   /// Keeps the `count` particles of highest value, in their old order.
-  void keep_best(Swarm& swarm, std::size_t count);
+  void keep_best(Swarm& swarm, std::size_t count, double optimism = 0);
 
   [[nodiscard]] TrialWave trial_wave(const Particle& particle) const;
 

@@ -24,6 +24,7 @@ namespace cwswarm::HWY_NAMESPACE {
 #include "search/simd/metric_terms-inl.hpp"
 #include "search/simd/descent-inl.hpp"
 #include "search/simd/linear_fits-inl.hpp"
+#include "search/simd/sources-inl.hpp"
 }  // namespace cwswarm::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 // clang-format on
@@ -34,6 +35,7 @@ namespace cwswarm {
 HWY_EXPORT(descend_on_target);
 HWY_EXPORT(fit_on_target);
 HWY_EXPORT(guess_on_target);
+HWY_EXPORT(place_on_target);
 HWY_EXPORT(project_on_target);
 
 void descend(const Problem& problem, std::span<ParticleBlock> blocks, int steps) {
@@ -51,6 +53,11 @@ void fit_given_phases(const Problem& problem, std::span<ParticleBlock> blocks,
 
 void guess_amplitudes(const Problem& problem, std::span<ParticleBlock> blocks) {
   HWY_DYNAMIC_DISPATCH(guess_on_target)(problem, blocks);
+}
+
+void place_sources(std::span<const SourceBlock> sources, std::span<const float> t_for_unit_strain,
+                   std::span<ParticleBlock> blocks) {
+  HWY_DYNAMIC_DISPATCH(place_on_target)(sources, t_for_unit_strain, blocks);
 }
 
 float project_on_bases(std::span<const BasisBlock> bases, std::span<const PulsarDatum> data,

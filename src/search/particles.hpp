@@ -28,6 +28,7 @@ struct Particle {
     t,
     damping,  ///< of the next Levenberg-Marquardt step
     misfit,   ///< the bin's power minus the statistic
+    progress,  ///< how much the misfit fell in the last few steps
     field_count
   };
 
@@ -59,6 +60,9 @@ class Swarm {
 
   [[nodiscard]] float misfit(std::size_t i) const {
     return blocks_[i / block_size].fields[Particle::misfit][i % block_size];
+  }
+  [[nodiscard]] float progress(std::size_t i) const {
+    return blocks_[i / block_size].fields[Particle::progress][i % block_size];
   }
   [[nodiscard]] std::int32_t slot(std::size_t i) const {
     return blocks_[i / block_size].slots[i % block_size];

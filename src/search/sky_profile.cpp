@@ -13,7 +13,7 @@ std::vector<double> sky_profile(Statistic statistic, Spectrum& spectrum, std::si
 
   constexpr std::size_t pool_size = 1024;
   constexpr std::size_t blocks_per_position = 4;
-  SkyStarts starts({}, pool_size);
+  SkyStarts starts({}, {}, pool_size);
   Swarm swarm;
   for (std::size_t i = 0; i < positions.size(); ++i) {
     if (statistic == Statistic::earth) {

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "cwswarm/model/antenna.hpp"
 #include "search/fitter.hpp"
 #include "search/tune.hpp"
 
@@ -72,13 +73,37 @@ std::vector<SkyFrame> spread_positions(const std::vector<Pulsar>& pulsars,
   return frames;
 }
 
-SkyStarts::SkyStarts(const std::vector<SkyFrame>& positions, std::size_t count)
+SkyStarts::SkyStarts(const std::vector<Pulsar>& pulsars, const std::vector<SkyFrame>& positions, std::size_t count)
     : fixed_sky_(positions.empty()) {
   RandomStream random({}, Purpose::search);
+  std::vector<Vector3> dirs; for (auto& p : pulsars) dirs.push_back(unit_vector(p.position));
+  std::vector<std::complex<double>> f(dirs.size());
   for (std::size_t i = 0; i < count; ++i) {
     Particle particle = fixed_sky_ ? Fitter::fixed_particle() : particle_at(positions[i]);
     std::array<double, 4> polarisation{};
     random.fill_normal(polarisation);
+    if (!fixed_sky_ && random.uniform() < TUNE(LIN, 0.8)) {
+      double best = -1; std::complex<double> null;
+      for (int m = 0; m < TUNE(LM, 1); ++m) {
+        const SkyFrame& frame = positions[m == 0 ? i : random.bits() % count];
+        std::size_t nearest = 0;
+        for (std::size_t j = 0; j < dirs.size(); ++j) {
+          auto a = antenna_pattern(frame, dirs[j]); f[j] = std::complex(a.plus, a.cross) / std::sqrt(a.plus*a.plus + a.cross*a.cross + 1e-30);
+          if (std::abs(dot(dirs[j], frame.direction)) > std::abs(dot(dirs[nearest], frame.direction))) nearest = j;
+        }
+        for (int k = 0; k < TUNE(LK, 2); ++k) {
+          const std::size_t j0 = random.uniform() < TUNE(LN, 0.3) ? nearest : random.bits() % dirs.size();
+          double score = 0;
+          for (auto& g : f) { const double x = (g.real() * f[j0].imag() - g.imag() * f[j0].real()) / TUNE(LW, 0.15); score += 1 / (1 + x * x); }
+          if (score > best) { best = score; null = f[j0]; particle = particle_at(frame); }
+        }
+      }
+      const double e = TUNE(E0, 0.02) * std::pow(TUNE(ER, 10), random.uniform());
+      const std::complex<double> off(e * TUNE(ERE, 1) * polarisation[0], e * polarisation[1]);
+      const std::complex<double> ph = std::polar(1.0, random.uniform(0, two_pi));
+      const std::complex<double> P = ph * (-null.imag() + off * null.real()), Q = ph * (null.real() + off * null.imag());
+      polarisation = {P.real(), P.imag(), Q.real(), Q.imag()};
+    }
     const double size = std::sqrt(std::inner_product(polarisation.begin(), polarisation.end(), polarisation.begin(), 0.0));
     for (std::size_t k = 0; k < polarisation.size(); ++k) {
       particle.fields[Particle::plus_re + k] = static_cast<float>(polarisation[k] / size);
@@ -94,8 +119,12 @@ void SkyStarts::add_block(Swarm& swarm, std::int32_t slot, RandomStream& random)
   const std::span<const ParticleBlock> pool = pool_.blocks();
   ParticleBlock& block = swarm.add_block(pool[next_], slot);
   next_ = (next_ + 1) % pool.size();
-  const ParticleBlock& other = pool[random.bits() % pool.size()];
-  for (std::size_t f = Particle::plus_re; f <= Particle::t; ++f) block.fields[f] = other.fields[f];
+  const double phase = random.uniform(0, two_pi);
+  const float c = std::cos(phase), s = std::sin(phase);
+  for (std::size_t f : {Particle::plus_re, Particle::cross_re}) for (std::size_t l = 0; l < block_size; ++l) {
+    const float re = block.fields[f][l], im = block.fields[f + 1][l];
+    block.fields[f][l] = c * re - s * im; block.fields[f + 1][l] = s * re + c * im;
+  }
 }
 
 Particle SkyStarts::neighbour(const Particle& parent, RandomStream& random) const {
@@ -103,6 +132,11 @@ Particle SkyStarts::neighbour(const Particle& parent, RandomStream& random) cons
   const Particle noise = pool_[random.bits() % pool_.size()];
   Particle child = parent;
   child.fields[P::damping] = noise.fields[P::damping];
+  if (random.uniform() < TUNE(FLIP, 0.5) && !fixed_sky_) {
+    for (auto f : {P::direction_x, P::direction_y, P::direction_z, P::cross_re, P::cross_im}) child.fields[f] *= -1;
+    child.fields[P::t] *= static_cast<float>(std::pow(TUNE(FT, 0.01), random.uniform()));
+    return child;
+  }
   const double size = random.uniform();
   for (std::size_t f = P::plus_re; f <= P::cross_im; ++f) {
     child.fields[f] += static_cast<float>(TUNE(MB, 0.7) * size) * noise.fields[f];

@@ -18,7 +18,7 @@ std::vector<SkyFrame> spread_positions(const std::vector<Pulsar>& pulsars,
 class SkyStarts {
  public:
   /// No positions: every particle is Fitter::fixed_particle().
-  SkyStarts(const std::vector<SkyFrame>& positions, std::size_t count);
+  SkyStarts(const std::vector<Pulsar>& pulsars, const std::vector<SkyFrame>& positions, std::size_t count);
 
   /// Chooses where the next positions and polarisations come from.
   void shuffle(RandomStream& random);

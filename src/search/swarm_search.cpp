@@ -16,7 +16,7 @@ std::size_t whole_blocks(double particles) {
 SkyStarts make_starts(const std::vector<Pulsar>& pulsars, const std::vector<double>& sensitivities,
                       const SearchSettings& settings) {
   const std::size_t count = whole_blocks(std::clamp(8192 * settings.effort, 8192.0, 262144.0));
-  return {settings.fixed_position ? std::vector<SkyFrame>() : spread_positions(pulsars, sensitivities, count), count};
+  return {pulsars, settings.fixed_position ? std::vector<SkyFrame>() : spread_positions(pulsars, sensitivities, count), count};
 }
 
 }  // namespace
@@ -45,11 +45,13 @@ Scored SwarmSearch::run(Fitter& fitter, Spectrum& spectrum, BinBounds& bounds, R
       if (can_win(site, bounds)) live.push_back(&site);
     }
     if (live.empty()) break;
+    if (elite_.best().finds >= TUNE(FINDS, 1000) * settings_.effort && generation >= TUNE(GMIN, 3)) break;
     const double each = std::max(batch * std::pow(static_cast<double>(live.size()), -TUNE(SPLIT, 0.5)), TUNE(LEAST, 32) * settings_.effort);
     swarm_.clear();
-    for (Site* site : live) add_starts(*site, whole_blocks(each * (1 - TUNE(MUT, 0.25))), random);
-    evolve(fitter, TUNE(MUT, 0.25) > 0 ? whole_blocks(batch * TUNE(MUT, 0.25)) : 0, random);
+    for (Site* site : live) add_starts(*site, whole_blocks(each * (1 - TUNE(MUT, 0))), random);
+    evolve(fitter, TUNE(MUT, 0) > 0 ? whole_blocks(batch * TUNE(MUT, 0)) : 0, random);
   }
+  if (TUNE(FN, 32) > 0) { swarm_.clear(); evolve(fitter, whole_blocks(TUNE(FN, 32) * settings_.effort), random); }
   visit_open_bins(fitter, bounds);
   return polish(fitter, bounds, swarm_);
 }
@@ -87,7 +89,9 @@ void SwarmSearch::add_starts(Site& site, std::size_t count, RandomStream& random
 }
 
 void SwarmSearch::evolve(Fitter& fitter, std::size_t neighbours, RandomStream& random) {
+  g_work += swarm_.size() * 0.8 * TUNE(GUESS, 1) + neighbours * 1.5;
   if (TUNE(GUESS, 1) == 1) guess_amplitudes(fitter.problem(), swarm_.blocks());
+  if (TUNE(GUESS, 1) == 2) for (int k = 0; k < 2; ++k) guess_amplitudes(fitter.problem(), swarm_.blocks());
   if (TUNE(GUESS, 1) == 3) fit_earth_term(fitter.problem(), swarm_.blocks());
   const std::vector<Elite::Member>& parents = elite_.members();
   const std::size_t fresh = swarm_.blocks().size();
@@ -102,7 +106,7 @@ void SwarmSearch::evolve(Fitter& fitter, std::size_t neighbours, RandomStream& r
     if (steps[stage] < 0) continue;
     fitter.descend(swarm_, steps[stage]);
     note_leaders(fitter);
-    fitter.keep_best(swarm_, whole_blocks(static_cast<double>(swarm_.size()) * keep[stage]));
+    fitter.keep_best(swarm_, 8 * std::max(1.0, std::round(static_cast<double>(swarm_.size()) * keep[stage] / 8)), stage == 1 ? TUNE(O1, 0) : stage == 2 ? TUNE(O2, 0) : 0);
   }
   elite_.admit(fitter, swarm_);
 }

@@ -9,11 +9,12 @@ struct alignas(sizeof(Floats)) JacobianRow {
   Floats entries[free_parameters + 1];
 };
 
-HWY_INLINE JacobianRow jacobian_row(const Row& row, Complex by_z, const Wave& wave,
-                                    const Pattern& pattern, Complex z) {
+HWY_INLINE JacobianRow jacobian_row(const Row& row, const Wave& wave, const Pattern& pattern,
+ Floats weight, Complex z) {
+  const Complex by_z = row.by_z;
   const Complex by_pattern{dot(by_z, wave.plus), dot(by_z, wave.cross)};
-  const Floats from_chord = dot(by_z, z) * (inverse(pattern.chord_squared));
-  const Floats from_offset = (all(1) - all(0.5F) * pattern.chord_squared) * pattern.gain;
+  const Floats from_chord = dot(by_z, z) * pattern.nearness;
+  const Floats from_offset = (pattern.nearness - all(0.5F)) * weight;
   const Complex by_sky = from_chord * pattern.offset - from_offset * seen_from(pattern.offset, by_pattern);
   // The conjugate of the response to the polarisation that is orthogonal to the wave's.
   const Complex other = pattern.cross * wave.plus - pattern.plus * wave.cross;
@@ -77,6 +78,22 @@ HWY_INLINE void damp(NormalEquations& equations, Floats damping, bool fixed_sky)
   }
 }
 
+// GCC copies a whole struct of vectors through the stack in small pieces, and its members directly.
+HWY_INLINE void copy_by_member(const Pattern& from, Pattern& to) {
+  to.offset.re = from.offset.re;
+  to.offset.im = from.offset.im;
+  to.nearness = from.nearness;
+  to.plus = from.plus;
+  to.cross = from.cross;
+}
+
+HWY_INLINE void copy_by_member(const Row& from, Row& to) {
+  to.residual = from.residual;
+  to.by_z.re = from.by_z.re;
+  to.by_z.im = from.by_z.im;
+  to.by_t = from.by_t;
+}
+
 template <class Model>
 class Descent {
  public:
@@ -95,24 +112,28 @@ class Descent {
     wave.t = hn::CopySign(hn::Max(hn::Abs(wave.t), all(Model::smallest_t)), wave.t);
     Floats misfit = all(std::numeric_limits<float>::max());
     Floats damping = part.get(Particle::damping);
+    Floats progress = all(0);
     NormalEquations equations;
     equations.set_zero();
     for (int step = 0;; ++step) {
       const bool last = step == steps_;
       const Floats trial_misfit = last ? misfit_of<false>(wave, data) : misfit_of<true>(wave, data);
       const Flags better = trial_misfit < misfit;  // and false for a step that ended in NaN
+      if (step > 0) progress = all(TUNE_PMEM) * progress + hn::IfThenElseZero(better, misfit - trial_misfit);
       misfit = hn::IfThenElse(better, trial_misfit, misfit);
       part.set_wave(wave, better);
       if (step > 0) damping = adapted(damping, better);
       if (last) break;
-      update(equations, wave, better);
+      update(equations, wave, data, better);
       NormalEquations damped = equations;
       damp(damped, damping, fixed_sky_);
       damped.solve();
+      for (Floats& x : damped.right) x = x * all(TUNE_OVER);
       wave = stepped<Model>(part.wave(), damped.right, fixed_sky_);
     }
     part.set(Particle::misfit, misfit);
     part.set(Particle::damping, damping);
+    part.set(Particle::progress, progress);
   }
 
  private:
@@ -131,7 +152,7 @@ class Descent {
     Term<Model::row_count>* HWY_RESTRICT terms = terms_.data();
     for (std::size_t j = 0; j < data.size(); ++j) {
       const Pattern pattern = pattern_of(wave, second_axis, data[j]);
-      if (keep_terms) patterns[j] = pattern;
+      if (keep_terms) copy_by_member(pattern, patterns[j]);
       earth_terms[j] = pattern.combine(wave.plus, wave.cross);
     }
     Floats misfit = all(0);
@@ -142,22 +163,21 @@ class Descent {
       if (!keep_terms) continue;
       for (std::size_t k = 0; k < Model::row_count; ++k) {
         if (!Model::round) term.rows[k].by_z = data[j].axis * term.rows[k].by_z;
-        terms[j].rows[k] = term.rows[k];
+        copy_by_member(term.rows[k], terms[j].rows[k]);
       }
     }
     return misfit;
   }
 
   /// Takes the normal equations at the wave last evaluated, in the lanes that moved there.
-  HWY_INLINE void update(NormalEquations& equations, const Wave& wave, Flags moved) {
+  HWY_INLINE void update(NormalEquations& equations, const Wave& wave, std::span<const Datum> data, Flags moved) {
     const Pattern* HWY_RESTRICT patterns = patterns_.data();
     const Complex* HWY_RESTRICT earth_terms = earth_terms_.data();
     const Term<Model::row_count>* HWY_RESTRICT terms = terms_.data();
     JacobianRow* HWY_RESTRICT rows = rows_.data();
-    const std::size_t count = terms_.size();
-    for (std::size_t j = 0; j < count; ++j) {
+    for (std::size_t j = 0; j < data.size(); ++j) {
       for (const Row& row : terms[j].rows) {
-        *rows++ = jacobian_row(row, row.by_z, wave, patterns[j], earth_terms[j]);
+        *rows++ = jacobian_row(row, wave, patterns[j], data[j].weight, earth_terms[j]);
       }
     }
     NormalEquations fresh;

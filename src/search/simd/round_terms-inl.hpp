@@ -56,7 +56,7 @@ struct RoundFullModel {
     const Floats radius = magnitude(z);
     // (reach - radius) / t, without the cancellation at small t.
     const Floats distance = (t * datum.power - dot(data + data, z)) / (reach + radius);
-    const Complex nearest = data + (distance / reach) * to_centre;
+    const Complex nearest = data + distance * (inverse(reach) * to_centre);
     return {distance * distance, {circle_row(distance, nearest, inverse(radius))}};
   }
 };

@@ -116,8 +116,7 @@ class LaneData {
 /// How a pulsar lies relative to the wave, and its weighted antenna pattern.
 struct Pattern {
   Complex offset;        ///< the pulsar along the wave's two axes
-  Floats chord_squared;  ///< 2 (1 - cos theta)
-  Floats gain;           ///< weight / chord_squared
+  Floats nearness;       ///< 1 / (2 (1 - cos theta))
   Floats plus;
   Floats cross;
 
@@ -132,10 +131,10 @@ HWY_INLINE Pattern pattern_of(const Wave& wave, const Vector& second_axis, const
   const Floats x = dot(chord, wave.axis);
   const Floats y = dot(chord, second_axis);
   const Floats chord_squared = chord.x * chord.x + (chord.y * chord.y + (chord.z * chord.z + all(tiny)));
-  const Floats gain = datum.weight / chord_squared;
+  const Floats nearness = inverse(chord_squared);
+  const Floats gain = datum.weight * nearness;
   return {.offset = {x, y},
-          .chord_squared = chord_squared,
-          .gain = gain,
+          .nearness = nearness,
           .plus = (x * x - y * y) * gain,
           .cross = (x + x) * y * gain};
 }
