@@ -23,6 +23,9 @@ enum class Quantity {
 /// of the InputError for anything else: "--frequency", "run.ini:7: frequency".
 double parse_quantity(std::string_view text, Quantity quantity, std::string_view item);
 
+/// What one `unit`, in any letter case, is worth in the unit that `quantity` is returned in.
+std::optional<double> unit_factor(std::string_view unit, Quantity quantity);
+
 /// A whole number from 0 to 2^64 - 1: "10000", "1e4", "10_000". Throws InputError.
 std::uint64_t parse_count(std::string_view text, std::string_view item);
 
@@ -41,6 +44,11 @@ std::string_view trimmed(std::string_view text);
 
 /// With the ASCII letters in lower case.
 std::string lower_case(std::string_view text);
+
+/// With ASCII for the minus signs, dashes, spaces and micro signs of word processors.
+std::string plain_signs(std::string_view text);
+
+bool is_utf8(std::string_view text);
 
 /// Users' text made safe for a terminal: control characters and invalid UTF-8 appear as \xNN.
 std::string printable(std::string_view text);

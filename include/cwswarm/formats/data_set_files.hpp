@@ -6,6 +6,7 @@
 #include <string_view>
 #include <vector>
 
+#include "cwswarm/formats/pulsar_choice.hpp"
 #include "cwswarm/model/data_set.hpp"
 
 namespace cwswarm {
@@ -13,13 +14,9 @@ namespace cwswarm {
 /// What a noise key that says only `equad` means: inside EFAC (tempo2) or outside it (TempoNest).
 enum class EquadConvention { tempo2, temponest };
 
-/// The unit of a DM power law's amplitude. `automatic` lets the likelihood decide.
-enum class DmUnit { automatic, enterprise, temponest };
-
 struct ReadSettings {
   std::vector<std::filesystem::path> noise_files;  ///< JSON; replace the noise in the data files
-  std::vector<std::string> only_pulsars;           ///< empty for all
-  std::vector<std::string> excluded_pulsars;
+  PulsarChoice choice;
   EquadConvention equad = EquadConvention::temponest;
   std::optional<double> residual_unit_s;  ///< for residual tables whose header names no unit
   std::vector<std::string> columns;       ///< for residual tables without a header
@@ -37,10 +34,14 @@ inline constexpr std::string_view pulsar_table_name = "pulsars.csv";
 inline constexpr std::string_view data_settings_name = "settings.ini";
 inline constexpr std::string_view truth_file_name = "truth.json";
 
+/// Throws InputError if `folder` holds files, unless `overwrite`; if it cannot be written; or if
+/// its disk has no room for this many rows.
+void check_data_set_output(const std::filesystem::path& folder, std::size_t rows, bool overwrite);
+
 /// Writes the pulsar table, one residual table per pulsar and the settings file into `folder`,
-/// which it creates. Noise models and design matrices are not written. Before it writes anything
-/// it refuses (InputError) a folder that holds files, unless `overwrite`, and one that would not
-/// fit on its disk. Throws RunError if writing fails.
+/// which it creates. Noise models and design matrices are not written. It starts with
+/// check_data_set_output, and then removes the tables of a data set that was written there before.
+/// Throws RunError if writing fails.
 void write_data_set(const std::filesystem::path& folder, const DataSet& data,
                     bool overwrite = false);
 

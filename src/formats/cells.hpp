@@ -1,0 +1,32 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+// One line of a table, and the numbers in it.
+namespace cwswarm {
+
+/// The delimiter that stands for any run of spaces and tabs.
+inline constexpr char any_space = ' ';
+
+/// The trimmed and unquoted cells, up to a comment. Nothing if a quote is still open at the end.
+std::optional<std::vector<std::string>> split_cells(std::string_view line, char delimiter);
+
+/// `text` as a cell of a CSV file that a spreadsheet will not take for a formula.
+std::string csv_cell(std::string_view text);
+
+/// Undoes the guard against formulas, ours or a spreadsheet's.
+std::string_view without_formula_guard(std::string_view cell);
+
+struct CellNumber {
+  double value = 0;
+  char mark = 0;           ///< the decimal mark, if there is one
+  bool may_group = false;  ///< as in 1,234, where the mark could also group thousands
+};
+
+/// A number with either decimal mark, and with thousands grouped or not.
+std::optional<CellNumber> cell_number(std::string_view cell);
+
+}  // namespace cwswarm

@@ -1,0 +1,18 @@
+#pragma once
+
+#include <cstddef>
+
+// The most that the readers accept, as docs/input-formats.md states it.
+namespace cwswarm::limits {
+
+inline constexpr std::size_t text_bytes = std::size_t{256} << 20U;
+inline constexpr std::size_t feather_bytes = std::size_t{4} << 30U;
+inline constexpr std::size_t rows = 10'000'000;
+inline constexpr std::size_t table_cells = 50'000'000;
+inline constexpr std::size_t columns = 20'000;
+inline constexpr std::size_t design_values = 500'000'000;
+inline constexpr std::size_t components = 2000;
+inline constexpr std::size_t pulsars = 10'000;
+inline constexpr std::size_t name_bytes = 64;
+
+}  // namespace cwswarm::limits
