@@ -85,7 +85,7 @@ struct LoadedArray {
 
 /// The heavy part. Collective: the ranks share the pulsars and the FFTW plans, and all end up
 /// with the same bits.
-LoadedArray load_array(const ArrayInput& input, Session& session);
+LoadedArray load_array(const ArrayInput& input, const Session& session);
 
 /// A table of the accounts, and the notes, ending in a line break. Empty with --array.
 std::string account_text(const LoadedArray& array);

@@ -1,0 +1,251 @@
+#include "cwswarm/spectrum/likelihood_spectrum.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+
+#include "cwswarm/core/errors.hpp"
+#include "cwswarm/spectrum/real_fft.hpp"
+
+namespace cwswarm {
+namespace {
+
+/// From a Fourier sum over a pulsar's nodes to its whitened projection.
+struct Whitener {
+  std::complex<double> along;
+  std::complex<double> across;
+
+  std::complex<double> operator()(std::complex<double> sum) const {
+    return {along.real() * sum.real() + along.imag() * sum.imag(),
+            across.real() * sum.imag() - across.imag() * sum.real()};
+  }
+};
+
+/// What a cosine and a sine of one frequency add to a pulsar's unit deviates.
+struct ToneResponse {
+  double frequency_hz = -1;
+  std::vector<double> cosine;
+  std::vector<double> sine;
+};
+
+/// One pulsar. Its data are unit deviates; the rest follows from them when it is asked for.
+struct PulsarChannel {
+  CompressedPulsar model;
+  std::vector<Whitener> whiteners;  ///< by bin
+  std::vector<double> deviates;
+  std::vector<double> on_nodes;
+  std::vector<std::complex<double>> swept;  ///< by bin
+
+  /// For the Earth term and the pulsar term. Campaigns inject at one frequency again and again.
+  mutable std::array<ToneResponse, 2> responses;
+};
+
+class LikelihoodSpectrum final : public ArraySpectrum {
+ public:
+  LikelihoodSpectrum(std::vector<Pulsar> pulsars, const NodeLattice& lattice,
+                     std::vector<CompressedPulsar> compressed)
+      : pulsars_(std::move(pulsars)),
+        lattice_(lattice),
+        fft_(lattice.fft_size),
+        power_(lattice.grid.count) {
+    std::vector<double> gains(lattice_.grid.count);
+    for (std::size_t bin = 0; bin < gains.size(); ++bin)
+      gains[bin] = lattice_.gain(lattice_.grid.frequency_hz(bin));
+    std::size_t most_nodes = 0;
+    for (CompressedPulsar& model : compressed) {
+      most_nodes = std::max(most_nodes, model.factor.nodes());
+      channels_.push_back(channel_for(std::move(model), gains));
+    }
+    for (std::vector<double>& space : scratch_) space.resize(most_nodes);
+    phasors_.resize(most_nodes);
+    set_observed();
+  }
+
+  [[nodiscard]] const std::vector<Pulsar>& pulsars() const override { return pulsars_; }
+  [[nodiscard]] const FrequencyGrid& grid() const override { return lattice_.grid; }
+  [[nodiscard]] bool is_round() const override { return false; }
+  [[nodiscard]] double reference_time_s() const override {
+    return lattice_.reference_s - lattice_.first_epoch_s;
+  }
+
+  void slice(std::size_t bin, std::span<Projection> out) override {
+    update_nodes();
+    if (bin != phasor_bin_) {
+      for (std::size_t n = 0; n < phasors_.size(); ++n) {
+        phasors_[n] = std::polar(1.0, -lattice_.phase_rad(bin, static_cast<std::int64_t>(n)));
+      }
+      phasor_bin_ = bin;
+    }
+    for (std::size_t j = 0; j < channels_.size(); ++j) {
+      const PulsarChannel& channel = channels_[j];
+      std::complex<double> sum;
+      for (std::size_t n = 0; n < channel.on_nodes.size(); ++n)
+        sum += channel.on_nodes[n] * phasors_[n];
+      out[j] = {channel.whiteners[bin](sum), channel.model.metrics[bin]};
+    }
+  }
+
+  void swept_slice(std::size_t bin, std::size_t /*stride*/, std::span<Projection> out) override {
+    sweep();
+    for (std::size_t j = 0; j < channels_.size(); ++j) {
+      out[j] = {channels_[j].swept[bin], channels_[j].model.metrics[bin]};
+    }
+  }
+
+  std::span<const double> power() override {
+    sweep();
+    return power_;
+  }
+
+  void set_observed() override {
+    for (PulsarChannel& channel : channels_) channel.deviates = channel.model.observed;
+    stage_ = Stage::deviates;
+  }
+
+  void set_zero() override {
+    for (PulsarChannel& channel : channels_)
+      std::fill(channel.deviates.begin(), channel.deviates.end(), 0.0);
+    stage_ = Stage::deviates;
+  }
+
+  void set_noise(RandomKey key) override {
+    for (std::size_t j = 0; j < channels_.size(); ++j)
+      RandomStream(key, Purpose::noise, j).fill_normal(channels_[j].deviates);
+    stage_ = Stage::deviates;
+  }
+
+  void add_signals(std::span<const PulsarSignal> signals) override {
+    for (std::size_t j = 0; j < channels_.size(); ++j)
+      add_signal(channels_[j], signals[j], channels_[j].deviates);
+    stage_ = Stage::deviates;
+  }
+
+  [[nodiscard]] double snr(std::size_t pulsar, const PulsarSignal& signal) const override {
+    const std::span<double> deviates =
+        std::span(scratch_[2]).first(channels_[pulsar].deviates.size());
+    std::fill(deviates.begin(), deviates.end(), 0.0);
+    add_signal(channels_[pulsar], signal, deviates);
+    double sum = 0;
+    for (const double value : deviates) sum += value * value;
+    return std::sqrt(sum);
+  }
+
+ private:
+  /// How far the present data have been carried.
+  enum class Stage { deviates, nodes, swept };
+
+  [[nodiscard]] PulsarChannel channel_for(CompressedPulsar model,
+                                          const std::vector<double>& gains) const {
+    PulsarChannel channel{.model = std::move(model)};
+    channel.on_nodes.resize(channel.model.factor.nodes());
+    channel.swept.resize(gains.size());
+    channel.whiteners.reserve(gains.size());
+    for (std::size_t bin = 0; bin < gains.size(); ++bin) {
+      const Metric& metric = channel.model.metrics[bin];
+      const std::complex<double> axis =
+          metric.axis *
+          std::polar(1 / gains[bin], lattice_.phase_rad(bin, channel.model.first_node));
+      channel.whiteners.push_back({.along = metric.major > 0 ? axis / metric.major : 0,
+                                   .across = metric.minor > 0 ? axis / metric.minor : 0});
+    }
+    return channel;
+  }
+
+  void update_nodes() {
+    if (stage_ != Stage::deviates) return;
+    for (PulsarChannel& channel : channels_)
+      channel.model.factor.multiply(channel.deviates, channel.on_nodes, scratch_[0]);
+    stage_ = Stage::nodes;
+  }
+
+  /// Nodes one transform's length apart have the same phase in every bin.
+  std::span<const double> folded(const std::vector<double>& on_nodes) {
+    if (on_nodes.size() <= fft_.size()) return on_nodes;
+    const std::span<double> sums = std::span(scratch_[0]).first(fft_.size());
+    std::fill(sums.begin(), sums.end(), 0.0);
+    for (std::size_t n = 0; n < on_nodes.size(); ++n) sums[n % sums.size()] += on_nodes[n];
+    return sums;
+  }
+
+  void sweep() {
+    if (stage_ == Stage::swept) return;
+    update_nodes();
+    std::fill(power_.begin(), power_.end(), 0.0);
+    for (PulsarChannel& channel : channels_) {
+      const auto sums = fft_(folded(channel.on_nodes)).subspan(lattice_.grid.first_multiple);
+      for (std::size_t bin = 0; bin < power_.size(); ++bin) {
+        const std::complex<double> value = channel.whiteners[bin](sums[bin]);
+        channel.swept[bin] = value;
+        power_[bin] += value.real() * value.real() + value.imag() * value.imag();
+      }
+    }
+    stage_ = Stage::swept;
+  }
+
+  void add_signal(const PulsarChannel& channel, const PulsarSignal& signal,
+                  std::span<double> deviates) const {
+    Tone earth = signal.earth_term;
+    if (signal.pulsar_term.frequency_hz == earth.frequency_hz) {
+      earth.amplitude_s += signal.pulsar_term.amplitude_s;
+    } else {
+      add_tone(channel.model, signal.pulsar_term, channel.responses[1], deviates);
+    }
+    add_tone(channel.model, earth, channel.responses[0], deviates);
+  }
+
+  void add_tone(const CompressedPulsar& model, const Tone& tone, ToneResponse& response,
+                std::span<double> deviates) const {
+    if (response.frequency_hz != tone.frequency_hz)
+      compute_response(model, tone.frequency_hz, response);
+    for (std::size_t k = 0; k < deviates.size(); ++k) {
+      deviates[k] +=
+          tone.amplitude_s.real() * response.cosine[k] - tone.amplitude_s.imag() * response.sine[k];
+    }
+  }
+
+  /// With the phase counted from the first epoch, as a Tone's is.
+  void compute_response(const CompressedPulsar& model, double frequency_hz,
+                        ToneResponse& response) const {
+    if (frequency_hz > lattice_.highest_hz()) {
+      throw InputError(
+          fmt::format("a signal at {:g} Hz lies above the {:g} Hz that the data were prepared for; "
+                      "raise --fmax",
+                      frequency_hz, lattice_.highest_hz()));
+    }
+    const double scale = 1 / lattice_.gain(frequency_hz);
+    const auto respond = [&](double (*wave)(double), std::vector<double>& deviates) {
+      for (std::size_t n = 0; n < model.factor.nodes(); ++n) {
+        const double node = static_cast<double>(model.first_node) + static_cast<double>(n);
+        scratch_[1][n] = scale * wave(two_pi * frequency_hz *
+                                      (reference_time_s() + node * lattice_.spacing_s()));
+      }
+      deviates.resize(model.factor.rank());
+      model.factor.multiply_transposed(scratch_[1], deviates, scratch_[0]);
+    };
+    respond([](double phase) { return std::cos(phase); }, response.cosine);
+    respond([](double phase) { return std::sin(phase); }, response.sine);
+    response.frequency_hz = frequency_hz;
+  }
+
+  std::vector<Pulsar> pulsars_;
+  NodeLattice lattice_;
+  std::vector<PulsarChannel> channels_;
+  Stage stage_ = Stage::deviates;
+  RealFft fft_;
+  std::vector<double> power_;
+  std::vector<std::complex<double>> phasors_;
+  std::size_t phasor_bin_ = SIZE_MAX;
+  mutable std::array<std::vector<double>, 3> scratch_;
+};
+
+}  // namespace
+
+std::unique_ptr<ArraySpectrum> make_likelihood_spectrum(std::vector<Pulsar> pulsars,
+                                                        const NodeLattice& lattice,
+                                                        std::vector<CompressedPulsar> compressed) {
+  return std::make_unique<LikelihoodSpectrum>(std::move(pulsars), lattice, std::move(compressed));
+}
+
+}  // namespace cwswarm

@@ -1,0 +1,19 @@
+#pragma once
+
+#include <cstddef>
+#include <vector>
+
+#include "cwswarm/model/data_set.hpp"
+
+// The columns of a pulsar's linear model, one after another, with their rows in a given order.
+namespace cwswarm {
+
+std::vector<double> timing_model_columns(const TimedPulsar& pulsar, TimingModel model,
+                                         const std::vector<std::size_t>& order);
+
+/// The cosines and sines of every power law, each scaled to a coefficient of unit variance, and
+/// last the residuals without their exponential dips.
+std::vector<double> noise_and_data_columns(const TimedPulsar& pulsar,
+                                           const std::vector<std::size_t>& order);
+
+}  // namespace cwswarm

@@ -1,0 +1,17 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "cwswarm/spectrum/compressed_pulsar.hpp"
+#include "cwswarm/spectrum/node_lattice.hpp"
+
+namespace cwswarm {
+
+/// The metric in every bin, from the covariance on the nodes and its factor. `weight` is the
+/// pulsar's sum of 1 / sigma^2, the scale of their rounding errors.
+std::vector<Metric> node_metrics(const NodeLattice& lattice, std::int64_t first_node,
+                                 std::span<const double> covariance, const NodeFactor& factor,
+                                 double weight);
+
+}  // namespace cwswarm

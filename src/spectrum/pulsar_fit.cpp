@@ -1,0 +1,256 @@
+#include "cwswarm/spectrum/pulsar_fit.hpp"
+
+#include <fmt/core.h>
+
+#include <Eigen/Cholesky>
+#include <Eigen/QR>
+#include <mutex>
+
+#include "cwswarm/core/errors.hpp"
+#include "spectrum/model_columns.hpp"
+#include "spectrum/node_metrics.hpp"
+#include "spectrum/white_rows.hpp"
+
+// After whitening, let U be an orthonormal basis of the timing model, F the power laws' columns
+// with U projected out, and K the kernel's values. The inverse covariance is
+// W = I - U U^T - F (I + F^T F)^-1 F^T, and the nodes hold K^T W r, whose covariance is K^T W K.
+namespace cwswarm {
+namespace {
+
+using Eigen::Index;
+using Eigen::MatrixXd;
+using Eigen::VectorXd;
+
+/// A column of the timing model counts as a combination of the others within this, at unit length.
+constexpr double timing_rank_tolerance = 1e-11;
+
+/// Pivots below this share of the largest variance on the nodes are rounding errors.
+constexpr double pivot_tolerance = 1e-15;
+
+/// Eigen sizes its blocks, and so orders its sums, by the caches that it finds.
+void fix_block_sizes() {
+  static std::once_flag once;
+  std::call_once(once, [] { Eigen::setCpuCacheSizes(1 << 15, 1 << 19, 1 << 22); });
+}
+
+Eigen::Map<MatrixXd> whitened(std::vector<double>& columns, const WhiteRows& white) {
+  const std::size_t rows = white.order().size();
+  for (std::size_t first = 0; first < columns.size(); first += rows)
+    white.whiten({&columns[first], rows});
+  return {columns.data(), static_cast<Index>(rows), static_cast<Index>(columns.size() / rows)};
+}
+
+/// Pivoting is slow on a tall matrix, so it is applied to the triangle of a plain QR.
+MatrixXd orthonormal_basis(Eigen::Map<MatrixXd> columns) {
+  if (columns.cols() == 0) return {columns.rows(), 0};
+  for (Index k = 0; k < columns.cols(); ++k) {
+    const double largest = columns.col(k).cwiseAbs().maxCoeff();
+    if (largest > 0) (columns.col(k) /= largest).normalize();
+  }
+  const Eigen::HouseholderQR<MatrixXd> tall(columns);
+  const Index top = std::min(columns.rows(), columns.cols());
+  Eigen::ColPivHouseholderQR<MatrixXd> small(
+      MatrixXd(tall.matrixQR().topRows(top).triangularView<Eigen::Upper>()));
+  small.setThreshold(timing_rank_tolerance);
+  MatrixXd rotation = MatrixXd::Identity(top, small.rank());
+  rotation.applyOnTheLeft(small.householderQ());
+  MatrixXd basis = MatrixXd::Zero(columns.rows(), small.rank());
+  basis.topRows(top) = rotation;
+  basis.applyOnTheLeft(tall.householderQ());
+  return basis;
+}
+
+/// The whitened kernel values: a few neighbouring nodes for each row.
+class KernelRows {
+ public:
+  /// One more than the kernel's, since whitening mixes rows that lie up to a second apart.
+  static constexpr Index width = NodeLattice::kernel_width + 1;
+
+  KernelRows(const TimedPulsar& pulsar, const WhiteRows& white, const NodeLattice& lattice)
+      : nodes_(static_cast<Index>(lattice.node_count(pulsar.first_time_s(), pulsar.last_time_s()))),
+        values_(width, static_cast<Index>(pulsar.size())) {
+    const std::int64_t origin = lattice.first_node(pulsar.first_time_s());
+    for (const WhiteRows::Group& group : white.groups()) {
+      const std::int64_t start = lattice.first_node(pulsar.times_s[white.order()[group.first]]);
+      for (std::size_t i = group.first; i < group.first + group.count; ++i) {
+        starts_.push_back(start - origin);
+        for (Index k = 0; k < width; ++k) {
+          values_(k, static_cast<Index>(i)) =
+              lattice.kernel(pulsar.times_s[white.order()[i]], start + k);
+        }
+      }
+      for (Index k = 0; k < width; ++k)
+        white.whiten(group, &values_(k, static_cast<Index>(group.first)), width);
+    }
+  }
+
+  /// K^T columns.
+  [[nodiscard]] MatrixXd onto_nodes(const Eigen::Ref<const MatrixXd>& columns) const {
+    MatrixXd sums = MatrixXd::Zero(nodes_, columns.cols());
+    for (Index c = 0; c < columns.cols(); ++c) {
+      for (Index i = 0; i < columns.rows(); ++i)
+        sums.col(c).segment<width>(starts_[i]) += columns(i, c) * values_.col(i);
+    }
+    return sums;
+  }
+
+  /// K^T K: the column of each node, from the diagonal down.
+  [[nodiscard]] MatrixXd band() const {
+    MatrixXd sums = MatrixXd::Zero(width, nodes_);
+    for (Index i = 0; i < values_.cols(); ++i) {
+      for (Index k = 0; k < width; ++k) {
+        sums.col(starts_[i] + k).head(width - k) += values_(k, i) * values_.col(i).tail(width - k);
+      }
+    }
+    return sums;
+  }
+
+ private:
+  Index nodes_;
+  std::vector<Index> starts_;
+  Eigen::Matrix<double, width, Eigen::Dynamic> values_;
+};
+
+/// Adds `sign` columns^T columns to the lower triangle.
+void add_gram(MatrixXd& sum, const Eigen::Ref<const MatrixXd>& columns, double sign) {
+  if (columns.size() > 0) sum.selfadjointView<Eigen::Lower>().rankUpdate(columns.transpose(), sign);
+}
+
+/// With R R^T = I + F^T F.
+struct SolvedNoise {
+  VectorXd scales;  ///< of the columns of F
+  Eigen::LLT<MatrixXd> root;
+  VectorXd explained;  ///< R^-1 F^T r
+  double chi_square = 0;
+};
+
+}  // namespace
+
+struct PulsarFit::Sums {
+  std::string name;
+  NodeLattice lattice;
+  std::int64_t first_node = 0;
+  double weight = 0;
+  std::vector<bool> is_dm;   ///< for each column of F
+  MatrixXd band;             ///< K^T K
+  MatrixXd timing_on_nodes;  ///< U^T K
+  MatrixXd noise_on_nodes;   ///< [F r]^T K
+  MatrixXd gram;             ///< the lower triangle of [F r]^T [F r]
+
+  [[nodiscard]] SolvedNoise solve(double dm_scale) const {
+    const auto count = static_cast<Index>(is_dm.size());
+    SolvedNoise solved{.scales = VectorXd(count)};
+    for (Index k = 0; k < count; ++k) solved.scales[k] = is_dm[k] ? dm_scale : 1;
+    MatrixXd system =
+        solved.scales.asDiagonal() * gram.topLeftCorner(count, count) * solved.scales.asDiagonal();
+    system.diagonal().array() += 1;
+    solved.root.compute(system);
+    solved.explained = solved.root.matrixL().solve(
+        solved.scales.cwiseProduct(gram.row(count).head(count).transpose()));
+    solved.chi_square = std::max(0.0, gram(count, count) - solved.explained.squaredNorm());
+    return solved;
+  }
+
+  [[nodiscard]] static bool holds(const SolvedNoise& solved) {
+    return solved.root.info() == Eigen::Success && solved.explained.allFinite();
+  }
+};
+
+PulsarFit::PulsarFit(const TimedPulsar& pulsar, TimingModel timing_model,
+                     const NodeLattice& lattice) {
+  fix_block_sizes();
+  const WhiteRows white(pulsar);
+  std::vector<double> numbers = timing_model_columns(pulsar, timing_model, white.order());
+  const MatrixXd timing = orthonormal_basis(whitened(numbers, white));
+  if (timing.cols() == timing.rows()) {
+    throw InputError(
+        fmt::format("pulsar {}: the timing model takes up all of its {} arrival times; leave it "
+                    "out with --exclude",
+                    pulsar.pulsar.name, pulsar.size()));
+  }
+  numbers = noise_and_data_columns(pulsar, white.order());
+  Eigen::Map<MatrixXd> noise = whitened(numbers, white);
+  const MatrixXd absorbed = timing.transpose() * noise;
+  noise.noalias() -= timing * absorbed;
+
+  const KernelRows kernel(pulsar, white, lattice);
+  sums_ = std::make_unique<Sums>(Sums{.name = pulsar.pulsar.name,
+                                      .lattice = lattice,
+                                      .first_node = lattice.first_node(pulsar.first_time_s()),
+                                      .weight = white.weight(),
+                                      .band = kernel.band(),
+                                      .timing_on_nodes = kernel.onto_nodes(timing).transpose(),
+                                      .noise_on_nodes = kernel.onto_nodes(noise).transpose(),
+                                      .gram = MatrixXd::Zero(noise.cols(), noise.cols())});
+  add_gram(sums_->gram, noise, 1);
+  for (const PowerLaw& law : pulsar.power_laws)
+    sums_->is_dm.insert(sums_->is_dm.end(), 2 * law.components, law.name == "dm");
+}
+
+PulsarFit::PulsarFit(PulsarFit&&) noexcept = default;
+PulsarFit& PulsarFit::operator=(PulsarFit&&) noexcept = default;
+PulsarFit::~PulsarFit() = default;
+
+double PulsarFit::log_likelihood(double dm_scale) const {
+  const SolvedNoise solved = sums_->solve(dm_scale);
+  if (!Sums::holds(solved)) return std::numeric_limits<double>::lowest() / 1e6;
+  double value = -solved.chi_square / 2;
+  for (Index k = 0; k < solved.scales.size(); ++k) value -= std::log(solved.root.matrixLLT()(k, k));
+  return value;
+}
+
+CompressedPulsar PulsarFit::compressed(double dm_scale) const {
+  const Sums& sums = *sums_;
+  const SolvedNoise solved = sums.solve(dm_scale);
+  if (!Sums::holds(solved)) {
+    throw InputError(
+        fmt::format("pulsar {}: a power law is over 1e8 times the white noise, too strong to "
+                    "compute with; check its amplitude and gamma",
+                    sums.name));
+  }
+  const Index count = solved.scales.size();
+  const Index nodes = sums.band.cols();
+  MatrixXd noise = solved.scales.asDiagonal() * sums.noise_on_nodes.topRows(count);
+  if (count > 0) solved.root.matrixL().solveInPlace(noise);
+  const VectorXd data =
+      sums.noise_on_nodes.row(count).transpose() - noise.transpose() * solved.explained;
+
+  MatrixXd covariance = MatrixXd::Zero(nodes, nodes);
+  for (Index n = 0; n < nodes; ++n) {
+    const Index below = std::min(KernelRows::width, nodes - n);
+    covariance.col(n).segment(n, below) = sums.band.col(n).head(below);
+  }
+  add_gram(covariance, sums.timing_on_nodes, -1);
+  add_gram(covariance, noise, -1);
+  covariance.triangularView<Eigen::StrictlyUpper>() = covariance.transpose();
+
+  const auto size = static_cast<std::size_t>(nodes);
+  const std::span<const double> entries(covariance.data(), size * size);
+  CompressedPulsar pulsar{
+      .first_node = sums.first_node,
+      .factor = NodeFactor(entries, size, pivot_tolerance * sums.band.row(0).maxCoeff()),
+      .chi_square = solved.chi_square,
+      .timing_rank = static_cast<std::size_t>(sums.timing_on_nodes.rows())};
+  pulsar.observed = pulsar.factor.solve({data.data(), size});
+  pulsar.metrics = node_metrics(sums.lattice, sums.first_node, entries, pulsar.factor, sums.weight);
+  return pulsar;
+}
+
+FitCost fit_cost(const TimedPulsar& pulsar, TimingModel timing_model, const NodeLattice& lattice) {
+  const auto rows = static_cast<double>(pulsar.size());
+  const auto timing = static_cast<double>(timing_columns(pulsar, timing_model));
+  const auto nodes =
+      static_cast<double>(lattice.node_count(pulsar.first_time_s(), pulsar.last_time_s()));
+  const auto bins = static_cast<double>(lattice.grid.count);
+  double noise = 1;
+  for (const PowerLaw& law : pulsar.power_laws) noise += 2 * static_cast<double>(law.components);
+  const double rank = std::min(rows, nodes);
+  const double columns = timing + noise;
+  return {.operations = rows * (6 * timing * timing + 4 * timing * noise + noise * noise) +
+                        nodes * nodes * (columns + rank),
+          .peak_bytes = 8 * (rows * (2 * timing + columns + 24) +
+                             3 * (nodes * nodes + noise * noise) + 2 * nodes * columns + 40 * bins),
+          .kept_bytes = 8 * (rank * (nodes - rank / 2 + 8) + nodes * columns + 10 * bins)};
+}
+
+}  // namespace cwswarm
