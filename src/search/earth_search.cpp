@@ -4,21 +4,10 @@
 #include <cmath>
 
 #include "search/frequency_polish.hpp"
+#include "search/sky_starts.hpp"
 #include "search/tune.hpp"
 
 namespace cwswarm {
-
-std::vector<double> typical_sensitivities(Spectrum& spectrum, BinRange bins) {
-  const std::size_t samples = spectrum.is_round() ? 1 : 7;
-  std::vector<double> sums(spectrum.pulsars().size());
-  for (std::size_t i = 0; i < samples; ++i) {
-    const std::vector<Projection> slice = slice_at(spectrum, bins.first + (2 * i + 1) * bins.count / (2 * samples));
-    double total = 0;
-    for (const Projection& projection : slice) total += projection.metric.major;
-    for (std::size_t j = 0; j < sums.size() && total > 0; ++j) sums[j] += slice[j].metric.major / total;
-  }
-  return sums;
-}
 
 EarthSearch::EarthSearch(Spectrum& spectrum, const SearchSettings& settings)
     : mismatch_(TUNE(MIS, 0.15) / std::sqrt(std::max(settings.effort, 0.1))),

@@ -52,7 +52,4 @@ class EarthSearch {
   Elite elite_;
 };
 
-/// Each pulsar's typical Metric::major over some bins.
-std::vector<double> typical_sensitivities(Spectrum& spectrum, BinRange bins);
-
 }  // namespace cwswarm

@@ -32,7 +32,7 @@ Particle particle_at(const SkyFrame& frame) {
   std::copy(axis.begin(), axis.end(), &particle.fields[Particle::axis_x]);
   particle.fields[Particle::plus_re] = 1;
   particle.fields[Particle::t] = 1;
-  particle.fields[Particle::damping] = TUNE(DAMP, 0.05);
+  particle.fields[Particle::damping] = TUNE(DAMP, 0.0795);
   return particle;
 }
 

@@ -39,8 +39,8 @@ std::vector<StartRegion> start_regions(const std::vector<Pulsar>& pulsars,
                          total > 0 ? share * std::pow(sensitivities[j], power) / total : 0});
     }
   };
-  add_all(1, TUNE(PR, 0.3), TUNE(PC, 1.5), TUNE(PS, 0.3), TUNE(PP, 0.5));
-  add_all(-1, TUNE(AR, 0.6), TUNE(AC, 1), TUNE(AS, 0.2), TUNE(AP, 2));
+  add_all(1, TUNE(PR, 0.209), TUNE(PC, 1.22), TUNE(PS, 0.55), TUNE(PP, 0.34));
+  add_all(-1, TUNE(AR, 0.46), TUNE(AC, 1), TUNE(AS, 0.318), TUNE(AP, 0.748));
   return regions;
 }
 
@@ -64,6 +64,18 @@ Vector3 vector_field(const Particle& particle, std::size_t first) {
 
 }  // namespace
 
+std::vector<double> typical_sensitivities(Spectrum& spectrum, BinRange bins) {
+  const std::size_t samples = spectrum.is_round() ? 1 : 7;
+  std::vector<double> sums(spectrum.pulsars().size());
+  for (std::size_t i = 0; i < samples; ++i) {
+    const std::vector<Projection> slice = slice_at(spectrum, bins.first + (2 * i + 1) * bins.count / (2 * samples));
+    double total = 0;
+    for (const Projection& projection : slice) total += projection.metric.major;
+    for (std::size_t j = 0; j < sums.size() && total > 0; ++j) sums[j] += slice[j].metric.major / total;
+  }
+  return sums;
+}
+
 std::vector<SkyFrame> spread_positions(const std::vector<Pulsar>& pulsars,
                                        const std::vector<double>& sensitivities, std::size_t count) {
   const std::vector<StartRegion> regions = start_regions(pulsars, sensitivities);
@@ -82,23 +94,23 @@ SkyStarts::SkyStarts(const std::vector<Pulsar>& pulsars, const std::vector<SkyFr
     Particle particle = fixed_sky_ ? Fitter::fixed_particle() : particle_at(positions[i]);
     std::array<double, 4> polarisation{};
     random.fill_normal(polarisation);
-    if (!fixed_sky_ && random.uniform() < TUNE(LIN, 0.8)) {
+    if (!fixed_sky_ && random.uniform() < TUNE(LIN, 0.867)) {
       double best = -1; std::complex<double> null;
-      for (int m = 0; m < TUNE(LM, 1); ++m) {
+      for (int m = 0; m < TUNE(LM, 6); ++m) {
         const SkyFrame& frame = positions[m == 0 ? i : random.bits() % count];
         std::size_t nearest = 0;
         for (std::size_t j = 0; j < dirs.size(); ++j) {
           auto a = antenna_pattern(frame, dirs[j]); f[j] = std::complex(a.plus, a.cross) / std::sqrt(a.plus*a.plus + a.cross*a.cross + 1e-30);
           if (std::abs(dot(dirs[j], frame.direction)) > std::abs(dot(dirs[nearest], frame.direction))) nearest = j;
         }
-        for (int k = 0; k < TUNE(LK, 2); ++k) {
-          const std::size_t j0 = random.uniform() < TUNE(LN, 0.3) ? nearest : random.bits() % dirs.size();
+        for (int k = 0; k < TUNE(LK, 3); ++k) {
+          const std::size_t j0 = random.uniform() < TUNE(LN, 0.11) ? nearest : random.bits() % dirs.size();
           double score = 0;
-          for (auto& g : f) { const double x = (g.real() * f[j0].imag() - g.imag() * f[j0].real()) / TUNE(LW, 0.15); score += 1 / (1 + x * x); }
+          for (auto& g : f) { const double x = (g.real() * f[j0].imag() - g.imag() * f[j0].real()) / TUNE(LW, 0.104); score += 1 / (1 + x * x); }
           if (score > best) { best = score; null = f[j0]; particle = particle_at(frame); }
         }
       }
-      const double e = TUNE(E0, 0.02) * std::pow(TUNE(ER, 10), random.uniform());
+      const double e = TUNE(E0, 0.0107) * std::pow(TUNE(ER, 5.7), random.uniform());
       const std::complex<double> off(e * TUNE(ERE, 1) * polarisation[0], e * polarisation[1]);
       const std::complex<double> ph = std::polar(1.0, random.uniform(0, two_pi));
       const std::complex<double> P = ph * (-null.imag() + off * null.real()), Q = ph * (null.real() + off * null.imag());
@@ -108,7 +120,7 @@ SkyStarts::SkyStarts(const std::vector<Pulsar>& pulsars, const std::vector<SkyFr
     for (std::size_t k = 0; k < polarisation.size(); ++k) {
       particle.fields[Particle::plus_re + k] = static_cast<float>(polarisation[k] / size);
     }
-    particle.fields[Particle::t] = static_cast<float>(TUNE(T0, 1) * std::pow(random.uniform(), TUNE(TP, 2)));
+    particle.fields[Particle::t] = static_cast<float>(TUNE(T0, 0.387) * std::pow(random.uniform(), TUNE(TP, 2)));
     pool_.add(particle);
   }
 }
@@ -132,7 +144,7 @@ Particle SkyStarts::neighbour(const Particle& parent, RandomStream& random) cons
   const Particle noise = pool_[random.bits() % pool_.size()];
   Particle child = parent;
   child.fields[P::damping] = noise.fields[P::damping];
-  if (random.uniform() < TUNE(FLIP, 0.5) && !fixed_sky_) {
+  if (random.uniform() < TUNE(FLIP, 1) && !fixed_sky_) {
     for (auto f : {P::direction_x, P::direction_y, P::direction_z, P::cross_re, P::cross_im}) child.fields[f] *= -1;
     child.fields[P::t] *= static_cast<float>(std::pow(TUNE(FT, 0.01), random.uniform()));
     return child;

@@ -3,10 +3,13 @@
 #include <vector>
 
 #include "cwswarm/core/random.hpp"
-#include "cwswarm/model/pulsar.hpp"
+#include "cwswarm/spectrum/spectrum.hpp"
 #include "search/particles.hpp"
 
 namespace cwswarm {
+
+/// Each pulsar's typical Metric::major over some bins.
+std::vector<double> typical_sensitivities(Spectrum& spectrum, BinRange bins);
 
 /// Positions spread as the array's response varies: some evenly over the sky, and the others at all
 /// small distances from a pulsar or from the antipode of a sensitive one. The response of that

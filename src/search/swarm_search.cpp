@@ -29,7 +29,7 @@ Scored SwarmSearch::run(Fitter& fitter, Spectrum& spectrum, BinBounds& bounds, R
   reach_ = spectrum.grid().oversample / 4;
   elite_.reset(TUNE(ELITE, 16), 0);
   starts_.shuffle(random);
-  const double batch = TUNE(BATCH, 192) * settings_.effort;
+  const double batch = TUNE(BATCH, 172) * settings_.effort;
 
   const std::size_t top = bounds.highest_bin();
   sites_.assign(1, {.peak = {top, {top, 1}}, .slot = fitter.table().slot_of(top)});
@@ -39,7 +39,7 @@ Scored SwarmSearch::run(Fitter& fitter, Spectrum& spectrum, BinBounds& bounds, R
   open_sites(fitter, spectrum, bounds);
 
   std::vector<Site*> live;
-  for (int generation = 1; generation < TUNE(GENS, 8); ++generation) {
+  for (int generation = 1; generation < TUNE(GENS, 4); ++generation) {
     live.clear();
     for (Site& site : sites_) {
       if (can_win(site, bounds)) live.push_back(&site);
@@ -51,7 +51,7 @@ Scored SwarmSearch::run(Fitter& fitter, Spectrum& spectrum, BinBounds& bounds, R
     for (Site* site : live) add_starts(*site, whole_blocks(each * (1 - TUNE(MUT, 0))), random);
     evolve(fitter, TUNE(MUT, 0) > 0 ? whole_blocks(batch * TUNE(MUT, 0)) : 0, random);
   }
-  if (TUNE(FN, 32) > 0) { swarm_.clear(); evolve(fitter, whole_blocks(TUNE(FN, 32) * settings_.effort), random); }
+  if (TUNE(FN, 38.4) > 0) { swarm_.clear(); evolve(fitter, whole_blocks(TUNE(FN, 38.4) * settings_.effort), random); }
   visit_open_bins(fitter, bounds);
   return polish(fitter, bounds, swarm_);
 }
@@ -79,7 +79,7 @@ bool SwarmSearch::can_win(const Site& site, const BinBounds& bounds) const {
   if (site.starts == 0) return bound > best;
   if (bound < best + TUNE(TOL, 4e-4) * best * 1 / (1 + best / 500)) return false;
   const double tried = static_cast<double>(site.starts) / settings_.effort;
-  const double hope = TUNE(HOPE, 1.0) * std::sqrt(bound - site.leader.value) * std::pow(100 / tried, TUNE(HP, 0.25));
+  const double hope = TUNE(HOPE, 0.602) * std::sqrt(bound - site.leader.value) * std::pow(100 / tried, TUNE(HP, 0.25));
   return site.leader.value + hope > best;
 }
 
@@ -92,21 +92,21 @@ void SwarmSearch::evolve(Fitter& fitter, std::size_t neighbours, RandomStream& r
   g_work += swarm_.size() * 0.8 * TUNE(GUESS, 1) + neighbours * 1.5;
   if (TUNE(GUESS, 1) == 1) guess_amplitudes(fitter.problem(), swarm_.blocks());
   if (TUNE(GUESS, 1) == 2) for (int k = 0; k < 2; ++k) guess_amplitudes(fitter.problem(), swarm_.blocks());
-  if (TUNE(GUESS, 1) == 3) fit_earth_term(fitter.problem(), swarm_.blocks());
+  if (fitter.statistic() == Statistic::marginal) for (std::size_t b = 0; b < swarm_.blocks().size(); ++b) if (random.uniform() < TUNE(EFRAC, 0.5)) fit_earth_term(fitter.problem(), swarm_.blocks().subspan(b, 1));
   const std::vector<Elite::Member>& parents = elite_.members();
   const std::size_t fresh = swarm_.blocks().size();
   for (std::size_t i = 0; i < neighbours; ++i) {
-    const double rank = std::pow(random.uniform(), TUNE(MR, 2));
+    const double rank = std::pow(random.uniform(), TUNE(MR, 1));
     swarm_.add(starts_.neighbour(parents[static_cast<std::size_t>(rank * static_cast<double>(parents.size()))].particle, random));
   }
   if (TUNE(MG, 0) == 1) guess_amplitudes(fitter.problem(), swarm_.blocks().subspan(fresh));
-  const int steps[] = {int(TUNE(S0, -1)), int(TUNE(S1, 3)), int(TUNE(S2, 5)), int(TUNE(S3, 10))};
-  const double keep[] = {TUNE(K0, 1), TUNE(K1, 0.25), TUNE(K2, 0.25), 1};
+  const int steps[] = {int(TUNE(S0, -1)), int(TUNE(S1, 7)), int(TUNE(S2, 4)), int(TUNE(S3, 6))};
+  const double keep[] = {TUNE(K0, 1), TUNE(K1, 0.419), TUNE(K2, 0.365), 1};
   for (int stage = 0; stage < 4; ++stage) {
     if (steps[stage] < 0) continue;
     fitter.descend(swarm_, steps[stage]);
     note_leaders(fitter);
-    fitter.keep_best(swarm_, 8 * std::max(1.0, std::round(static_cast<double>(swarm_.size()) * keep[stage] / 8)), stage == 1 ? TUNE(O1, 0) : stage == 2 ? TUNE(O2, 0) : 0);
+    fitter.keep_best(swarm_, 8 * std::max(1.0, std::round(static_cast<double>(swarm_.size()) * keep[stage] / 8)), stage == 1 ? TUNE(O1, 4.34) : stage == 2 ? TUNE(O2, 5.36) : 0);
   }
   elite_.admit(fitter, swarm_);
 }

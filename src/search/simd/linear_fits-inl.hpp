@@ -61,12 +61,13 @@ class AmplitudeSums {
 };
 
 HWY_INLINE void set_amplitudes(const BlockPart& part, Wave wave, const Floats (&amplitudes)[4], Floats t) {
-  wave.plus = {amplitudes[0], amplitudes[1]};
+  // An amplitude of exactly zero would have no polarisation.
+  wave.plus = {amplitudes[0] + all(1e-9F), amplitudes[1]};
   wave.cross = {amplitudes[2], amplitudes[3]};
   wave.t = t;
   const Floats size = norm(wave.plus) + norm(wave.cross);
   normalise_amplitudes(wave);
-  part.set_wave(wave, hn::And(size > all(1e-20F), size < all(1e30F)));
+  part.set_wave(wave, size < all(1e30F));
 }
 
 /// Least squares with given pulsar phases, or with none for the Earth term alone. The plain

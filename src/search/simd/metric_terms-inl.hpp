@@ -8,24 +8,25 @@ struct NearestPoint {
 
 /// The unit vector u that minimises |data - radius (u.re, roundness u.im)|^2.
 ///
-/// It is (pull.re / (stiffness + flatness), pull.im / stiffness) for the stiffness that makes its
-/// length 1. Newton's method on the inverse length converges to that from below, after one step
-/// (More and Sorensen 1983).
+/// In the data's quadrant its slope s solves s = ratio + bend s / sqrt(1 + s^2). That equation is
+/// convex, so Newton's method converges from any start beyond its turning point.
 HWY_INLINE NearestPoint nearest_on_ellipse(Complex data, Floats inverse_radius, Floats roundness) {
-  const Complex pull = inverse_radius * Complex{data.re, roundness * data.im};
   const Floats flatness = all(1) - roundness * roundness;
-  const Floats least = hn::Max(hn::Max(hn::Abs(pull.im), hn::Abs(pull.re) - flatness), all(1e-12F));
-  Floats stiffness = hn::Max(least, roundness * roundness);
-  for (int step = 0;; ++step) {
-    const Floats along = stiffness + flatness;
-    const Floats inverse_both = inverse(stiffness * along);
-    const Complex trial = inverse_both * Complex{pull.re * stiffness, pull.im * along};
-    const Floats length = magnitude(trial);
-    if (step == TUNE_NEWTON) return {inverse(length) * trial, stiffness};
-    const Floats slope =
-        inverse_both * (trial.re * trial.re * stiffness + trial.im * trial.im * along) + all(tiny);
-    stiffness = hn::Max(least, stiffness + (length - all(1)) * length * length / slope);
+  const Floats across = hn::Abs(data.im) * roundness * inverse_radius + all(1e-15F);
+  const Floats along = hn::Abs(data.re) * inverse_radius + all(1e-7F) * (across + flatness);
+  const Floats inverse_along = inverse(along);
+  const Floats ratio = across * inverse_along;
+  const Floats bend = flatness * inverse_along;
+  // The first part is exact for data on the major axis. The second keeps clear of the cusp there.
+  Floats slope = hn::Sqrt(hn::Max(bend * bend - all(1), all(0)) + hn::Sqrt(ratio));
+  Floats cosine = inverse(hn::Sqrt(all(1) + slope * slope));
+  for (int step = 0; step < TUNE_NEWTON; ++step) {
+    const Floats sine = slope * cosine;
+    slope = (ratio + bend * sine * sine * sine) / hn::Max(all(1) - bend * cosine * cosine * cosine, all(1e-6F));
+    cosine = inverse(hn::Sqrt(all(1) + slope * slope));
   }
+  const Floats sine = slope * cosine;
+  return {{hn::CopySign(cosine, data.re), hn::CopySign(sine, data.im)}, across / sine};
 }
 
 /// 1 / |gradient| of the circle's equation in whitened space, at a point of the circle.

@@ -1,0 +1,185 @@
+#include "search/kernels.hpp"
+
+#include <gtest/gtest.h>
+
+#include "cwswarm/search/simd_target.hpp"
+#include "cwswarm/statistic/coherent.hpp"
+#include "cwswarm/statistic/pulsar_phase.hpp"
+#include "search/fitter.hpp"
+#include "search/sky_cover.hpp"
+#include "support/signals.hpp"
+
+namespace cwswarm {
+namespace {
+
+/// Runs each test on every instruction set that this CPU has.
+class Kernels : public ::testing::TestWithParam<std::string> {
+ protected:
+  void SetUp() override { use_simd_target(GetParam()); }
+  void TearDown() override { use_simd_target(available_simd_targets().front()); }
+
+  /// Noise, and a wave of about this S/N per pulsar.
+  testing::GivenSpectrum make_data(double roundness, double snr) {
+    const auto patterns = antenna_patterns(pulsars_, virgo_source().position);
+    const Amplitudes wave = amplitudes_of(testing::virgo_with(2e-15 * snr));
+    slice_.clear();
+    for (const AntennaPattern& pattern : patterns) {
+      Projection projection = testing::random_projection(random_, roundness);
+      projection.whitened += projection.metric.whiten(earth_term(pattern, wave) * (1.0 - std::polar(1.0, random_.uniform(0, two_pi))));
+      slice_.push_back(projection);
+    }
+    return {pulsars_, slice_, roundness == 1};
+  }
+
+  /// Anywhere, next to pulsars too, with axes at any angle, and amplitudes from small to large.
+  Swarm random_swarm(Fitter& fitter, double typical_t) {
+    Swarm swarm;
+    for (std::size_t i = 0; i < 2 * block_size; ++i) {
+      Vector3 direction = unit_vector(random_.isotropic_position());
+      if (i % 4 == 0) direction = normalised(0.02 * direction + unit_vector(pulsars_[i % 12].position));
+      Particle particle = particle_at({.direction = direction, .north = normalised(cross(direction, unit_vector(random_.isotropic_position())))});
+      const std::complex<float> plus = std::polar(0.8F, static_cast<float>(random_.uniform(0, two_pi)));
+      const std::complex<float> other = std::polar(0.6F, static_cast<float>(random_.uniform(0, two_pi)));
+      particle.fields[Particle::plus_re] = plus.real();
+      particle.fields[Particle::plus_im] = plus.imag();
+      particle.fields[Particle::cross_re] = other.real();
+      particle.fields[Particle::cross_im] = other.imag();
+      particle.fields[Particle::t] = static_cast<float>((i % 2 == 0 ? 1 : -1) * typical_t * std::pow(10, random_.uniform(-1, 1)));
+      particle.slot = fitter.table().slot_of(0);
+      swarm.add(particle);
+    }
+    return swarm;
+  }
+
+  [[nodiscard]] double plain_value(Statistic statistic, const TrialWave& wave) const {
+    const auto patterns = antenna_patterns(pulsars_, wave.position);
+    double value = 0;
+    for (std::size_t j = 0; j < slice_.size(); ++j) {
+      const Projection& projection = slice_[j];
+      const std::complex<double> earth = earth_term(patterns[j], wave.amplitudes);
+      if (statistic == Statistic::marginal) {
+        value += marginal_term(projection, earth);
+      } else {
+        value += std::norm(projection.whitened) - (statistic == Statistic::full ? best_phase(projection, earth).misfit
+                                                 : std::norm(projection.whitened - projection.metric.whiten(earth)));
+      }
+    }
+    return value;
+  }
+
+  /// The steepest rise of the plain statistic along any one amplitude or sky coordinate.
+  [[nodiscard]] double plain_gain_nearby(Statistic statistic, const TrialWave& wave) const {
+    const double size = std::hypot(std::abs(wave.amplitudes.plus), std::abs(wave.amplitudes.cross));
+    double best = -1e300;
+    for (const double step : {1e-2, -1e-2, 1e-3, -1e-3}) {
+      std::vector<TrialWave> near(6, wave);
+      near[0].position.ra_rad += step;
+      near[1].position.dec_rad += step;
+      near[2].amplitudes.plus += step * size;
+      near[3].amplitudes.plus += std::complex(0.0, step * size);
+      near[4].amplitudes.cross += step * size;
+      near[5].amplitudes.cross += std::complex(0.0, step * size);
+      for (const TrialWave& other : near) best = std::max(best, plain_value(statistic, other));
+    }
+    return best - plain_value(statistic, wave);
+  }
+
+  RandomStream random_{{.seed = 1}, Purpose::search};
+  std::vector<Pulsar> pulsars_ = testing::ipta12();
+  std::vector<Projection> slice_;
+};
+
+TEST_P(Kernels, EveryMisfitEqualsThePlainOneBeforeAndAfterDescentWhichEndsAtAMaximum) {
+  for (const Statistic statistic : {Statistic::full, Statistic::earth, Statistic::marginal}) {
+    for (const double roundness : {1.0, 0.9, 0.3, 0.01, 0.0}) {
+      for (const double snr : {0.0, 3.0, 30.0}) {
+        SCOPED_TRACE(::testing::Message() << info(statistic).name << ' ' << roundness << ' ' << snr);
+        testing::GivenSpectrum spectrum = make_data(roundness, snr);
+        const double power = spectrum.power()[0];
+        Fitter fitter(pulsars_, {});
+        fitter.start(statistic, spectrum, power);
+        Swarm swarm = random_swarm(fitter, statistic == Statistic::marginal ? 1 / std::sqrt(power) : 1);
+        for (const int steps : {0, 80}) {
+          fitter.descend(swarm, steps);
+          for (std::size_t i = 0; i < swarm.size(); ++i) {
+            const double plain = plain_value(statistic, fitter.trial_wave(swarm[i]));
+            // Far inside what a search must reach: 0.1% of the value, and 0.5.
+            EXPECT_NEAR(fitter.value(swarm, i), plain, 0.01 + 1e-3 * (power - plain));
+          }
+        }
+        fitter.keep_best(swarm, 1);
+        EXPECT_LT(plain_gain_nearby(statistic, fitter.trial_wave(swarm[0])), 0.01);
+      }
+    }
+  }
+}
+
+TEST_P(Kernels, LinearFitsEqualTheSvd) {
+  for (const double roundness : {1.0, 0.3, 0.0}) {
+    testing::GivenSpectrum spectrum = make_data(roundness, 2);
+    const double power = spectrum.power()[0];
+    Fitter fitter(pulsars_, {});
+    fitter.start(Statistic::full, spectrum, power);
+    Swarm earth = random_swarm(fitter, 1);
+    Swarm full = earth;
+    std::vector<float> turns(full.size() * pulsars_.size());
+    for (float& turn : turns) turn = static_cast<float>(random_.uniform());
+    fit_earth_term(fitter.problem(), earth.blocks());
+    fit_given_phases(fitter.problem(), full.blocks(), turns);
+    for (std::size_t i = 0; i < full.size(); ++i) {
+      const TrialWave wave = fitter.trial_wave(earth[i]);
+      const auto patterns = antenna_patterns(pulsars_, wave.position);
+      std::vector<double> phases_rad;
+      for (std::size_t j = 0; j < pulsars_.size(); ++j) {
+        phases_rad.push_back(two_pi * turns[(i / block_size * pulsars_.size() + j) * block_size + i % block_size]);
+      }
+      EXPECT_NEAR(fitter.value(full, i), full_fit(slice_, patterns, phases_rad).value, 1e-4 * power);
+      EXPECT_NEAR(fitter.value(earth, i), earth_fit(slice_, patterns).value, 1e-4 * power);
+      EXPECT_NEAR(fitter.value(earth, i), plain_value(Statistic::earth, wave), 1e-4 * power);
+    }
+  }
+}
+
+TEST_P(Kernels, ProjectionOnTheSkyCoverEqualsTheSvd) {
+  testing::GivenSpectrum spectrum = make_data(1, 2);
+  std::vector<double> sensitivities;
+  for (const Projection& projection : slice_) sensitivities.push_back(projection.metric.major);
+  const SkyCover cover = cover_sky(pulsars_, sensitivities, 0.3);
+  Fitter fitter(pulsars_, {});
+  fitter.start(Statistic::earth, spectrum, 1);
+  const std::int32_t slot = fitter.table().slot_of(0);
+  std::vector<float> values(cover.particles.size());
+  const float largest = project_on_bases(cover.bases, fitter.table().data(slot), values);
+  EXPECT_EQ(largest, *std::max_element(values.begin(), values.end()));
+  for (std::size_t i = 0; i < values.size(); ++i) {
+    const auto patterns = antenna_patterns(pulsars_, fitter.trial_wave(cover.particles[i]).position);
+    EXPECT_NEAR(values[i], earth_fit(slice_, patterns).value, 1e-4 * spectrum.power()[0]);
+  }
+}
+
+TEST_P(Kernels, PlacedSourcesHaveThePlainAmplitudes) {
+  testing::GivenSpectrum spectrum = make_data(1, 0);
+  Fitter fitter(pulsars_, {});
+  fitter.start(Statistic::marginal, spectrum, 1);
+  const float t_for_unit_strain = static_cast<float>(two_pi * 1e-8 * fitter.table().amplitude_unit_s(fitter.table().slot_of(0)));
+  const Source source = testing::virgo_with(1e-14);
+  const std::array<double, SourceBlock::field_count> fields{
+      source.position.ra_rad / two_pi, wrap_positive(source.phi0_rad + 2 * source.psi_rad) / two_pi,
+      wrap_positive(source.phi0_rad - 2 * source.psi_rad) / two_pi, std::sin(source.position.dec_rad),
+      source.cos_inclination, std::log(source.h0), 0.5};
+  SourceBlock block{};
+  for (std::size_t f = 0; f < fields.size(); ++f) block.fields.at(f).fill(static_cast<float>(fields.at(f)));
+  Swarm swarm;
+  swarm.add({});
+  place_sources({&block, 1}, {&t_for_unit_strain, 1}, swarm.blocks());
+  const TrialWave wave = fitter.trial_wave(swarm[0]);
+  EXPECT_LT(separation_rad(wave.position, source.position), 1e-6);
+  EXPECT_LT(std::abs(wave.amplitudes.plus / amplitudes_of(source).plus - 1.0), 1e-5);
+  EXPECT_LT(std::abs(wave.amplitudes.cross / amplitudes_of(source).cross - 1.0), 1e-5);
+}
+
+INSTANTIATE_TEST_SUITE_P(EveryTarget, Kernels, ::testing::ValuesIn(available_simd_targets()),
+                         [](const auto& test) { return test.param; });
+
+}  // namespace
+}  // namespace cwswarm

@@ -1,0 +1,222 @@
+#include "cwswarm/search/searcher.hpp"
+
+#include <gtest/gtest.h>
+
+#include <algorithm>
+#include <numeric>
+
+#include "cwswarm/core/errors.hpp"
+#include "cwswarm/search/simd_target.hpp"
+#include "cwswarm/statistic/coherent.hpp"
+#include "cwswarm/statistic/pulsar_phase.hpp"
+#include "search/swarm_search.hpp"
+#include "support/signals.hpp"
+
+namespace cwswarm {
+namespace {
+
+using testing::ipta12;
+using testing::paper_spectrum;
+
+constexpr std::array coherent_statistics{Statistic::full, Statistic::earth, Statistic::marginal};
+
+void expect_reaches(double value, double maximum) { EXPECT_GE(value, maximum - std::min(0.5, 1e-3 * maximum)); }
+
+TEST(Searcher, ReportsThePlainStatisticAtTheReportedParameters) {
+  const auto spectrum = paper_spectrum(ipta12());
+  for (const Optimizer optimizer : {Optimizer::swarm, Optimizer::pso}) {
+    Searcher searcher(*spectrum, {.optimizer = optimizer, .iterations = optimizer == Optimizer::pso ? 50U : 0U});
+    for (std::uint64_t realization = 0; realization < 6; ++realization) {
+      spectrum->set_noise({.realization = realization});
+      for (const Statistic statistic : {Statistic::full, Statistic::earth, Statistic::marginal, Statistic::fp}) {
+        if (statistic == Statistic::marginal && optimizer == Optimizer::pso) continue;
+        const Candidate found = searcher.maximise(statistic, *spectrum, {.realization = realization});
+        EXPECT_NEAR(found.value, value_at_truth(statistic, *spectrum, found.source, found.phases_rad), 1e-9);
+        EXPECT_NEAR(found.value, std::accumulate(found.pulsar_shares.begin(), found.pulsar_shares.end(), 0.0), 1e-9);
+      }
+    }
+  }
+}
+
+TEST(Searcher, RecoversANoiseFreeSourceAnywhereAndAtAnyStrength) {
+  const auto spectrum = paper_spectrum(ipta12());
+  Searcher searcher(*spectrum, {.effort = 4});
+  for (const SkyPosition position : {virgo_source().position, SkyPosition{0, -0.3}, {1, pi / 2 - 0.01}}) {
+    for (const double h0 : {1e-22, 1e-14, 1e-9}) {
+      Source source = testing::virgo_with(h0);
+      source.position = position;
+      source.frequency_hz = spectrum->grid().frequency_hz(128);  // five whole cycles do not leak
+      spectrum->set_zero();
+      const std::vector<double> phases_rad = testing::inject(*spectrum, source);
+      const Candidate found = searcher.maximise(Statistic::full, *spectrum, {}, {128, 1});
+      EXPECT_NEAR(found.value / spectrum->power()[128], 1, 1e-8);
+      EXPECT_LT(separation_rad(found.source.position, position), 1e-3);
+      EXPECT_TRUE(found.h0_is_constrained);
+      EXPECT_NEAR(found.source.h0 / h0, 1, 0.01);
+      EXPECT_NEAR(found.source.cos_inclination, source.cos_inclination, 0.02);
+      EXPECT_NEAR(wrap_signed(found.phases_rad[0] - phases_rad[0]), 0, 0.01);
+    }
+  }
+}
+
+TEST(Searcher, FitWithAllPhasesNearZeroSaysNothingOfTheStrain) {
+  const auto spectrum = make_dft_spectrum(ipta12(), {}, single_frequency_grid(5 / EvenSampling().span_s()));
+  Source source = testing::virgo_with(1e-11);
+  source.frequency_hz = spectrum->grid().frequency_hz(0);
+  std::vector<PulsarSignal> signals;
+  for (const Pulsar& pulsar : ipta12()) {
+    signals.push_back(pulsar_signal(source, pulsar, 1e-3 * std::sin(1 + static_cast<double>(signals.size()))));
+  }
+  spectrum->add_signals(signals);
+  EXPECT_FALSE(Searcher(*spectrum, {.effort = 4}).maximise(Statistic::full, *spectrum, {}).h0_is_constrained);
+}
+
+TEST(Searcher, NoSkippedFrequencyHasABoundAboveTheResult) {
+  for (const char* array : {"ipta12", "ipta30"}) {
+    const auto spectrum = paper_spectrum(built_in_array(array).value());
+    Fitter fitter(spectrum->pulsars(), {});
+    SwarmSearch search(spectrum->pulsars(), typical_sensitivities(*spectrum, {0, 1}), {});
+    for (std::uint64_t realization = 0; realization < 10; ++realization) {
+      const Statistic statistic = realization % 5 == 0 ? Statistic::marginal : Statistic::full;
+      spectrum->set_noise({.realization = realization});
+      BinBounds bounds;
+      bounds.set_to_power(*spectrum, spectrum->grid().all());
+      fitter.start(statistic, *spectrum, bounds[bounds.highest_bin()]);
+      RandomStream random({}, Purpose::search);
+      const double value = search.run(fitter, *spectrum, bounds, random).value;
+      for (std::size_t bin = 0; bin < spectrum->grid().count; ++bin) {
+        if (fitter.table().holds(bin) || spectrum->power()[bin] <= value) continue;
+        ASSERT_EQ(statistic, Statistic::marginal) << bin;
+        double bound = 0;
+        for (const Projection& p : slice_at(*spectrum, bin)) bound += round_marginal_bound(std::norm(p.whitened));
+        ASSERT_LE(bound, value) << bin;
+      }
+    }
+  }
+}
+
+TEST(Searcher, PrunedSearchIsAsGoodAsSearchingEveryBin) {
+  const auto spectrum = paper_spectrum(ipta12(), 2e-8, 2.8e-8);
+  Searcher pruned(*spectrum, {.effort = 3});
+  Searcher each(*spectrum, {.effort = 0.5});
+  for (std::uint64_t realization = 0; realization < 3; ++realization) {
+    spectrum->set_noise({.seed = 2, .realization = realization});
+    for (const Statistic statistic : coherent_statistics) {
+      double highest = 0;
+      for (std::size_t bin = 0; bin < spectrum->grid().count; ++bin) {
+        highest = std::max(highest, each.maximise(statistic, *spectrum, {}, {bin, 1}).value);
+      }
+      expect_reaches(pruned.maximise(statistic, *spectrum, {}).value, highest);
+    }
+  }
+}
+
+TEST(Searcher, EarthTermIsAtLeastTheBestOfADenseSkyUnderAnyMetric) {
+  RandomStream random({.seed = 3}, Purpose::noise);
+  for (const double roundness : {1.0, 0.5, 0.05, 0.0}) {
+    std::vector<Projection> slice(12);
+    for (Projection& projection : slice) projection = testing::random_projection(random, roundness);
+    testing::GivenSpectrum spectrum(ipta12(), slice, roundness == 1);
+    double highest = 0;
+    for (unsigned long i = 0; i < 3000; ++i) {
+      highest = std::max(highest, earth_fit(slice, antenna_patterns(ipta12(), spiral_point(i, 3000))).value);
+    }
+    expect_reaches(Searcher(spectrum, {}).maximise(Statistic::earth, spectrum, {}).value, highest);
+  }
+}
+
+TEST(Searcher, BitsDependOnNeitherThreadsNorEarlierSearches) {
+  const auto spectrum = paper_spectrum(ipta12());
+  for (const Optimizer optimizer : {Optimizer::swarm, Optimizer::pso}) {
+    const std::size_t iterations = optimizer == Optimizer::pso ? 20 : 0;
+    Searcher used(*spectrum, {.optimizer = optimizer, .iterations = iterations, .threads = 3});
+    for (std::uint64_t realization = 0; realization < 3; ++realization) {
+      spectrum->set_noise({.realization = realization});
+      for (const Statistic statistic : coherent_statistics) {
+        if (statistic == Statistic::marginal && optimizer == Optimizer::pso) continue;
+        Searcher fresh(*spectrum, {.optimizer = optimizer, .iterations = iterations});
+        const Candidate expected = fresh.maximise(statistic, *spectrum, {.seed = realization});
+        const Candidate found = used.maximise(statistic, *spectrum, {.seed = realization});
+        EXPECT_EQ(found.value, expected.value);
+        EXPECT_EQ(found.source.position.ra_rad, expected.source.position.ra_rad);
+        EXPECT_EQ(found.phases_rad, expected.phases_rad);
+      }
+    }
+  }
+}
+
+TEST(Searcher, EveryInstructionSetFindsTheSameMaximum) {
+  const auto spectrum = paper_spectrum(ipta12());
+  spectrum->set_noise({.seed = 4});
+  testing::inject(*spectrum, testing::virgo_with(4e-15));
+  for (const Statistic statistic : coherent_statistics) {
+    std::vector<double> values;
+    for (const std::string& target : available_simd_targets()) {
+      use_simd_target(target);
+      EXPECT_EQ(current_simd_target(), target);
+      values.push_back(Searcher(*spectrum, {}).maximise(statistic, *spectrum, {}).value);
+      EXPECT_NEAR(values.back(), values.front(), 0.01) << target;
+    }
+  }
+  use_simd_target(available_simd_targets().front());
+  EXPECT_THROW(use_simd_target("abacus"), InputError);
+}
+
+TEST(Searcher, FixedPositionStaysAndBeatsTheTruthEvenOnAPulsar) {
+  const auto spectrum = paper_spectrum(ipta12());
+  const SkyPosition pulsar = ipta12()[3].position;
+  for (const SkyPosition position : {virgo_source().position, pulsar, {pulsar.ra_rad + 1e-7, pulsar.dec_rad}}) {
+    Source source = testing::virgo_with(4e-15);
+    source.position = position;
+    spectrum->set_noise({.seed = 5});
+    const std::vector<double> phases_rad = testing::inject(*spectrum, source);
+    Searcher searcher(*spectrum, {.fixed_position = position});
+    for (const Statistic statistic : coherent_statistics) {
+      const Candidate found = searcher.maximise(statistic, *spectrum, {});
+      EXPECT_EQ(found.source.position.ra_rad, position.ra_rad);
+      EXPECT_EQ(found.source.position.dec_rad, position.dec_rad);
+      EXPECT_GE(found.value, value_at_truth(statistic, *spectrum, source, phases_rad) - 1e-6);
+      EXPECT_NEAR(sky_profile(statistic, *spectrum, found.bin, {&position, 1})[0], found.value, 0.01);
+    }
+  }
+}
+
+TEST(Searcher, ZeroDataAndDegenerateArraysGiveFiniteResults) {
+  std::vector<Pulsar> stacked = ipta12();
+  stacked.resize(3);
+  for (Pulsar& pulsar : stacked) pulsar.position = {1, 0.5};
+  for (const std::vector<Pulsar>& pulsars : {ipta12(), stacked}) {
+    const auto spectrum = paper_spectrum(pulsars, 1e-8, 2e-8);
+    Searcher searcher(*spectrum, {});
+    for (const bool noisy : {false, true}) {
+      if (noisy) spectrum->set_noise({});
+      for (const Statistic statistic : coherent_statistics) {
+        const Candidate found = searcher.maximise(statistic, *spectrum, {});
+        EXPECT_GE(found.value, noisy ? 1 : -1e-3);
+        EXPECT_LE(found.value, spectrum->power()[found.bin] + 1e-9);
+        EXPECT_TRUE(std::isfinite(found.source.position.dec_rad + found.source.h0));
+      }
+    }
+  }
+}
+
+TEST(Searcher, PapersOptimiserReachesTheMaximumOfAStrongSignal) {
+  const auto spectrum = paper_spectrum(ipta12());
+  spectrum->set_noise({.seed = 6});
+  testing::inject(*spectrum, testing::virgo_with(1.3339e-14));
+  for (const Statistic statistic : {Statistic::full, Statistic::earth}) {
+    const double maximum = Searcher(*spectrum, {}).maximise(statistic, *spectrum, {}).value;
+    const Candidate found = Searcher(*spectrum, {.optimizer = Optimizer::pso, .runs = 3}).maximise(statistic, *spectrum, {});
+    EXPECT_NEAR(found.value, maximum, 1e-3 * maximum);  // the paper's own criterion
+    EXPECT_LE(found.worst_run_value, found.value);
+  }
+}
+
+TEST(Searcher, RefusesWhatItCannotSearch) {
+  EXPECT_THROW(check_searchable(Statistic::full, {}, 2), InputError);
+  EXPECT_NO_THROW(check_searchable(Statistic::fp, {}, 1));
+  EXPECT_THROW(check_searchable(Statistic::marginal, {.optimizer = Optimizer::pso}, 12), InputError);
+}
+
+}  // namespace
+}  // namespace cwswarm
