@@ -92,6 +92,17 @@ Figure vetting_figure(const Records& records) {
   return figure;
 }
 
+SkyMap stored_sky_map(const Records& records) {
+  SkyMap map;
+  const std::span<const double> orders = fixed_numbers(records, dataset::sky_map_order);
+  const std::span<const double> indices = fixed_numbers(records, dataset::sky_map_index);
+  for (std::size_t i = 0; i < std::min(orders.size(), indices.size()); ++i) {
+    map.pixels.push_back({static_cast<int>(orders[i]), static_cast<std::int64_t>(indices[i]),
+                          fixed_number(records, dataset::sky_map_probability, i)});
+  }
+  return map;
+}
+
 }  // namespace
 
 std::vector<Figure> search_figures(const Records& records) {
@@ -99,6 +110,10 @@ std::vector<Figure> search_figures(const Records& records) {
   figures.insert(figures.end(),
                  {spectrum_figure(records), sky_profile_figure(records), vetting_figure(records)});
   std::erase_if(figures, [](const Figure& figure) { return figure.panels.empty(); });
+  const SkyMap map = stored_sky_map(records);
+  if (!map.pixels.empty() && sky_maps_available()) {
+    figures.push_back(sky_map_figure(map, pulsars_in(records)));
+  }
   return figures;
 }
 
