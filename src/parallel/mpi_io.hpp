@@ -11,6 +11,11 @@ namespace cwswarm {
 /// False where the program runs with no launcher.
 bool is_mpi_started();
 
+/// ROMIO takes what stands before a colon for the type of the file system.
+inline bool mpi_io_can_name(const std::filesystem::path& file) {
+  return file.string().find(':') == std::string::npos;
+}
+
 /// Makes an empty file through MPI-IO, which applies the hints that concern its layout.
 void create_with_hints(const std::filesystem::path& file, const std::vector<Setting>& hints);
 

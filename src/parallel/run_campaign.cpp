@@ -86,7 +86,8 @@ OutputSettings output_settings(const RunSettings& settings) {
                         .simd_target = current_simd_target()};
   if (!settings.io_hints.empty() && is_mpi_started()) {
     output.create_file = [hints = settings.io_hints](const std::filesystem::path& file) {
-      create_with_hints(file, hints);
+      if (mpi_io_can_name(file)) return create_with_hints(file, hints);
+      print_note("warning: a file with a colon in its path gets its folder's striping");
     };
   }
   return output;
@@ -141,16 +142,22 @@ class CampaignRun {
     std::string path = output_ ? output_->path().string() : "";
     session_.broadcast(path);
     // A collective call hangs if it fails on some ranks only.
+    FileDescriptor opened;
     session_.together([&] {
-      if (FileDescriptor(path, O_RDWR)) return;
+      opened = FileDescriptor(path, O_RDWR);
+      if (opened) return;
       const std::string reason = std::generic_category().message(errno);
       throw InputError(
           fmt::format("rank {} cannot open {}: {}. --out must be on a file system that "
                       "all nodes share",
                       session_.rank(), file_name(), reason));
     });
-    return std::make_unique<RowWriter>(
-        path, description, [this](std::int64_t access) { use_mpi_io(access, settings_.io_hints); });
+    const std::string name =
+        mpi_io_can_name(path) ? path : fmt::format("/proc/self/fd/{}", opened.get());
+    return std::make_unique<RowWriter>(path, description,
+                                       RowWriter::Sharing{name, [this](std::int64_t access) {
+                                                            use_mpi_io(access, settings_.io_hints);
+                                                          }});
   }
 
   void run_pending_jobs() {

@@ -76,9 +76,10 @@ void broadcast_values(const Session& session, Values& values, MPI_Datatype type,
 }
 
 void start_mpi() {
-  // We use no shared file pointer. Open MPI's helpers for it leave files beside the result, and a
-  // semaphore that a killed run may hold for ever.
-  setenv("OMPI_MCA_sharedfp", "^sm,lockedfile,individual", 0);
+  // Open MPI's default for MPI-IO keeps a shared file pointer, which we never use, in files beside
+  // the result or behind a semaphore that a killed run may hold for ever. ROMIO does neither.
+  setenv("OMPI_MCA_io_romio321_priority", "100", 0);
+  setenv("OMPI_MCA_io_romio341_priority", "100", 0);
   int provided = 0;
   MPI_Init_thread(nullptr, nullptr, MPI_THREAD_FUNNELED, &provided);
   fftw_mpi_init();

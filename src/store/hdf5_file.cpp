@@ -192,7 +192,10 @@ void StoredDataset::write_texts(const std::vector<std::string>& texts) const {
 
 StoredFile::StoredFile(Hdf5Handle handle, Hdf5Failure fail)
     : handle_(std::move(handle)), fail_(std::move(fail)) {
-  if (!handle_) fail_(fail_.writing ? "anything" : "its table of contents; is it cut short?");
+  if (handle_) return;
+  if (!fail_.writing) fail_("its table of contents; is it cut short?");
+  const std::string reason = errno != 0 ? system_reason(errno) : "HDF5 or MPI-IO refuses it";
+  throw RunError(fmt::format("cannot open {} for writing: {}", fail_.file, reason));
 }
 
 StoredFile StoredFile::open_to_read(const std::filesystem::path& path) {
@@ -212,11 +215,12 @@ StoredFile StoredFile::open_to_read(const std::filesystem::path& path) {
 }
 
 StoredFile StoredFile::open_to_write(const std::filesystem::path& path,
+                                     const std::filesystem::path& name,
                                      const std::function<void(Hdf5Handle::Id)>& set_up_access) {
   const Hdf5Handle access = access_list();
   if (set_up_access) set_up_access(access.get());
   errno = 0;
-  return {{H5Fopen(path.c_str(), H5F_ACC_RDWR, access.get()), H5Fclose}, {shown_path(path), true}};
+  return {{H5Fopen(path.c_str(), H5F_ACC_RDWR, access.get()), H5Fclose}, {shown_path(name), true}};
 }
 
 StoredFile StoredFile::create(const std::filesystem::path& path,

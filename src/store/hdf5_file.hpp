@@ -63,10 +63,11 @@ class StoredDataset {
 class StoredFile {
  public:
   static StoredFile open_to_read(const std::filesystem::path& path);
-  static StoredFile open_to_write(const std::filesystem::path& path,
-                                  const std::function<void(Hdf5Handle::Id)>& set_up_access);
 
-  /// Messages call it `name`.
+  // Messages call it `name`.
+  static StoredFile open_to_write(const std::filesystem::path& path,
+                                  const std::filesystem::path& name,
+                                  const std::function<void(Hdf5Handle::Id)>& set_up_access);
   static StoredFile create(const std::filesystem::path& path, const std::filesystem::path& name);
 
   // Attributes of the root.

@@ -1,7 +1,6 @@
 #include "cwswarm/store/row_writer.hpp"
 
 #include <algorithm>
-#include <optional>
 #include <utility>
 
 #include "cwswarm/store/job_table.hpp"
@@ -40,13 +39,15 @@ struct RowWriter::State {
 };
 
 RowWriter::RowWriter(const std::filesystem::path& file, const CampaignDescription& description,
-                     const AccessSetup& set_up_access)
-    : state_(new State{.path = file,
-                       .is_shared = static_cast<bool>(set_up_access),
-                       .keeps_some = description.kept_capacity > 0,
-                       .descriptor = FileDescriptor(file, O_RDWR),
-                       .file = StoredFile::open_to_write(file, set_up_access),
-                       .columns = description.columns.size()}) {
+                     const std::optional<Sharing>& sharing)
+    : state_(new State{
+          .path = file,
+          .is_shared = sharing.has_value(),
+          .keeps_some = description.kept_capacity > 0,
+          .descriptor = FileDescriptor(file, O_RDWR),
+          .file = sharing ? StoredFile::open_to_write(sharing->name, file, sharing->choose_driver)
+                          : StoredFile::open_to_write(file, file, {}),
+          .columns = description.columns.size()}) {
   State& state = *state_;
   for (const Column& column : description.columns) {
     state.datasets.push_back(state.file.dataset(column.path));

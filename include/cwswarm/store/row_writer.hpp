@@ -4,6 +4,7 @@
 #include <filesystem>
 #include <functional>
 #include <memory>
+#include <optional>
 #include <span>
 
 #include "cwswarm/core/jobs.hpp"
@@ -15,12 +16,15 @@ namespace cwswarm {
 /// it is on the disk. Failures throw RunError.
 class RowWriter {
  public:
-  /// Chooses the driver on an HDF5 file access property list.
-  using AccessSetup = std::function<void(std::int64_t access_list)>;
+  /// How a file is opened on all ranks.
+  struct Sharing {
+    std::filesystem::path name;  ///< of the same file, for MPI-IO
+    std::function<void(std::int64_t access_list)> choose_driver;
+  };
 
-  /// With the MPI-IO driver the constructor and close() are collective, and nothing else is.
+  /// For a shared file the constructor and close() are collective, and nothing else is.
   RowWriter(const std::filesystem::path& file, const CampaignDescription& description,
-            const AccessSetup& set_up_access = {});
+            const std::optional<Sharing>& sharing = {});
   RowWriter(const RowWriter&) = delete;
   RowWriter& operator=(const RowWriter&) = delete;
 
