@@ -1,6 +1,7 @@
 pkg_check_modules(ERFA REQUIRED IMPORTED_TARGET erfa)
 cwswarm_module(formats USES model
-               LIBRARIES nlohmann_json::nlohmann_json PkgConfig::ERFA hdf5::hdf5 MPI::MPI_CXX)
+               LIBRARIES nlohmann_json::nlohmann_json PkgConfig::ERFA hdf5::hdf5 MPI::MPI_CXX
+               TEST_LIBRARIES cwswarm_spectrum)
 
 option(CWSWARM_FEATHER "Read Feather files, if FlatBuffers, LZ4 and Zstandard are found" ON)
 find_program(FLATC flatc)

@@ -9,6 +9,7 @@
 #include "cwswarm/core/units.hpp"
 #include "formats/frames.hpp"
 #include "formats/limits.hpp"
+#include "formats/text.hpp"
 
 namespace cwswarm {
 namespace {
@@ -110,7 +111,9 @@ std::optional<std::string> catalogue_name_in(std::string_view text) {
 }
 
 std::string file_stem_for(std::string_view name) {
-  const bool reserved = lower_case(name) == "pulsars";
+  // The pulsar table's name, and those that a reader passes over.
+  const bool reserved = is_one_of(lower_case(name.substr(0, name.find('.'))),
+                                  "pulsars readme license licence copying");
   std::string stem;
   for (const char c : name) {
     const bool unsafe = std::string_view("/\\%:*?\"<>|").find(c) != std::string_view::npos ||

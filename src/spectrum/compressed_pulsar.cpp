@@ -102,21 +102,6 @@ void NodeFactor::multiply_transposed(std::span<const double> on_nodes, std::span
   });
 }
 
-std::vector<double> NodeFactor::solve(std::span<const double> on_nodes) const {
-  std::vector<double> values(nodes());
-  for (std::size_t i = 0; i < nodes(); ++i) values[i] = on_nodes[order_[i]];
-  auto rest = as_column(std::span(values));
-  for_each_panel(panels_.data(), nodes(), rank_, [&](Eigen::Index first, const auto& panel) {
-    for (Eigen::Index k = 0; k < panel.cols(); ++k) {
-      const Eigen::Index below = panel.rows() - k - 1;
-      const double deviate = rest[first + k] /= panel(k, k);
-      rest.tail(below) -= deviate * panel.col(k).tail(below);
-    }
-  });
-  values.resize(rank_);
-  return values;
-}
-
 void NodeFactor::append_to(std::vector<double>& numbers) const {
   numbers.push_back(static_cast<double>(rank_));
   append_counted(order_, numbers);

@@ -30,7 +30,7 @@ struct ToneResponse {
   std::vector<double> sine;
 };
 
-/// One pulsar. Its data are unit deviates; the rest follows from them when it is asked for.
+/// One pulsar. Noise and signals are unit deviates, from which the rest follows on demand.
 struct PulsarChannel {
   CompressedPulsar model;
   std::vector<Whitener> whiteners;  ///< by bin
@@ -100,19 +100,21 @@ class LikelihoodSpectrum final : public ArraySpectrum {
   }
 
   void set_observed() override {
-    for (PulsarChannel& channel : channels_) channel.deviates = channel.model.observed;
-    stage_ = Stage::deviates;
+    set_zero();
+    holds_observed_ = true;
   }
 
   void set_zero() override {
     for (PulsarChannel& channel : channels_)
       std::fill(channel.deviates.begin(), channel.deviates.end(), 0.0);
+    holds_observed_ = false;
     stage_ = Stage::deviates;
   }
 
   void set_noise(RandomKey key) override {
     for (std::size_t j = 0; j < channels_.size(); ++j)
       RandomStream(key, Purpose::noise, j).fill_normal(channels_[j].deviates);
+    holds_observed_ = false;
     stage_ = Stage::deviates;
   }
 
@@ -140,6 +142,7 @@ class LikelihoodSpectrum final : public ArraySpectrum {
                                           const std::vector<double>& gains) const {
     PulsarChannel channel{.model = std::move(model)};
     channel.on_nodes.resize(channel.model.factor.nodes());
+    channel.deviates.resize(channel.model.factor.rank());
     channel.swept.resize(gains.size());
     channel.whiteners.reserve(gains.size());
     for (std::size_t bin = 0; bin < gains.size(); ++bin) {
@@ -155,8 +158,13 @@ class LikelihoodSpectrum final : public ArraySpectrum {
 
   void update_nodes() {
     if (stage_ != Stage::deviates) return;
-    for (PulsarChannel& channel : channels_)
+    for (PulsarChannel& channel : channels_) {
       channel.model.factor.multiply(channel.deviates, channel.on_nodes, scratch_[0]);
+      if (!holds_observed_) continue;
+      for (std::size_t n = 0; n < channel.on_nodes.size(); ++n) {
+        channel.on_nodes[n] += channel.model.observed[n];
+      }
+    }
     stage_ = Stage::nodes;
   }
 
@@ -233,6 +241,7 @@ class LikelihoodSpectrum final : public ArraySpectrum {
   NodeLattice lattice_;
   std::vector<PulsarChannel> channels_;
   Stage stage_ = Stage::deviates;
+  bool holds_observed_ = false;
   RealFft fft_;
   std::vector<double> power_;
   std::vector<std::complex<double>> phasors_;

@@ -231,7 +231,7 @@ CompressedPulsar PulsarFit::compressed(double dm_scale) const {
       .factor = NodeFactor(entries, size, pivot_tolerance * sums.band.row(0).maxCoeff()),
       .chi_square = solved.chi_square,
       .timing_rank = static_cast<std::size_t>(sums.timing_on_nodes.rows())};
-  pulsar.observed = pulsar.factor.solve({data.data(), size});
+  pulsar.observed.assign(data.data(), data.data() + nodes);
   pulsar.metrics = node_metrics(sums.lattice, sums.first_node, entries, pulsar.factor, sums.weight);
   return pulsar;
 }

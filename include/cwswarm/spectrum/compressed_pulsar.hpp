@@ -33,9 +33,6 @@ class NodeFactor {
   void multiply_transposed(std::span<const double> on_nodes, std::span<double> unit,
                            std::span<double> scratch) const;
 
-  /// The inverse of multiply().
-  [[nodiscard]] std::vector<double> solve(std::span<const double> on_nodes) const;
-
   void append_to(std::vector<double>& numbers) const;
 
   /// Takes what append_to wrote from the front of `numbers`.
@@ -51,7 +48,7 @@ class NodeFactor {
 struct CompressedPulsar {
   std::int64_t first_node = 0;
   NodeFactor factor;
-  std::vector<double> observed;  ///< the data as factor.rank() independent unit deviates
+  std::vector<double> observed;  ///< the weighted residuals on the nodes
   std::vector<Metric> metrics;   ///< one per bin of the grid
   double chi_square = 0;
   std::size_t timing_rank = 0;  ///< independent columns of the timing model

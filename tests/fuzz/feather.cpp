@@ -1,0 +1,11 @@
+#include "formats/pulsar_files.hpp"
+#include "fuzz_input.hpp"
+
+extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
+  using namespace cwswarm;
+  testing::accept_or_refuse(data, size, [](std::string_view bytes) {
+    PulsarFile file = parse_feather_pulsar(bytes, "input");
+    check_arrival_times(file.timed);
+  });
+  return 0;
+}

@@ -1,0 +1,9 @@
+#include "formats/text_formats.hpp"
+#include "fuzz_input.hpp"
+
+extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
+  using namespace cwswarm;
+  testing::accept_or_refuse(
+      data, size, [](std::string_view bytes) { parse_par_file(decode_text(bytes, "input")); });
+  return 0;
+}

@@ -1,0 +1,12 @@
+#include "formats/text_formats.hpp"
+#include "fuzz_input.hpp"
+
+extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
+  using namespace cwswarm;
+  testing::accept_or_refuse(
+      data, size, [](std::string_view bytes) { parse_pulsar_table(decode_text(bytes, "input")); });
+  testing::accept_or_refuse(data, size, [](std::string_view bytes) {
+    parse_residual_table(decode_text(bytes, "input"), {.columns = {"bat", "post", "err"}});
+  });
+  return 0;
+}
