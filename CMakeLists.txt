@@ -22,6 +22,7 @@ set(CMAKE_CXX_VISIBILITY_PRESET hidden)
 # An installed program must find libraries that came from environment modules.
 set(CMAKE_INSTALL_RPATH_USE_LINK_PATH ON)
 
+include(GNUInstallDirs)
 include(cmake/Dependencies.cmake)
 include(cmake/Modules.cmake)
 if(CWSWARM_TESTS)
@@ -30,11 +31,14 @@ endif()
 
 # In the order that includes run: a module may use only those before it.
 foreach(folder src/core src/model src/spectrum src/statistic src/search src/campaign src/summary
-               src/formats src/store src/parallel drivers benchmarks)
+               src/formats src/store src/parallel drivers drivers/manual benchmarks
+               benchmarks/cluster)
   if(EXISTS "${PROJECT_SOURCE_DIR}/${folder}/CMakeLists.txt")
     add_subdirectory(${folder})
   endif()
 endforeach()
+
+include(cmake/Install.cmake)
 
 if(CWSWARM_TESTS)
   add_subdirectory(tests)

@@ -1,4 +1,4 @@
-"""Fixtures that run the program, alone or under mpirun. CTest sets the paths; see CMakeLists.txt."""
+"""Fixtures that run the program, alone or under mpirun. CTest sets the paths."""
 
 import json
 import os

@@ -79,8 +79,14 @@ def test_kept_rows_are_in_job_order_and_a_full_table_loses_none(toy, tmp_path):
 
 
 def test_a_campaign_can_have_more_jobs_than_fit_32_bits(toy, tmp_path):
-    toy("jobs=5000000000", "keep_one_in=1000003", "capacity=1000", "max_time_ms=300", "out=toy.h5",
-        status=75)
+    toy(
+        "jobs=5000000000",
+        "keep_one_in=1000003",
+        "capacity=1000",
+        "max_time_ms=300",
+        "out=toy.h5",
+        status=75,
+    )
     assert len(datasets(tmp_path / "toy.h5")["chunks/done"]) == 5000000
     assert finished_jobs(tmp_path / "toy.h5") > 0
 
