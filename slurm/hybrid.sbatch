@@ -3,7 +3,7 @@
 # The command and options after the script's name replace those below.
 #SBATCH --job-name=cwswarm-hybrid
 #SBATCH --ntasks=16 --cpus-per-task=4 --mem-per-cpu=500M --time=04:00:00
-#SBATCH --signal=B:USR1@120 --requeue --open-mode=append
+#SBATCH --signal=B:USR1@60 --requeue --open-mode=append
 
 # Slurm runs a copy of this script, so ask it where the original lies.
 here=$(scontrol show job "$SLURM_JOB_ID" | sed -n 's|^ *Command=\(.*\)/[^/]*\.sbatch.*|\1|p;T;q')

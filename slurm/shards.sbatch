@@ -4,7 +4,7 @@
 # submit-shards submits this, and the merge after it.
 #SBATCH --job-name=cwswarm-shards
 #SBATCH --array=0-15 --ntasks=4 --mem-per-cpu=500M --time=04:00:00
-#SBATCH --signal=B:USR1@120 --requeue --open-mode=append
+#SBATCH --signal=B:USR1@60 --requeue --open-mode=append
 
 # Slurm runs a copy of this script, so ask it where the original lies.
 here=$(scontrol show job "$SLURM_JOB_ID" | sed -n 's|^ *Command=\(.*\)/[^/]*\.sbatch.*|\1|p;T;q')
