@@ -79,6 +79,10 @@ bool skip_field_mark(std::string_view& text, std::size_t field) {
 std::string_view trimmed(std::string_view text) {
   while (!text.empty() && !(is_plain_ascii(text.front()) && is_plain_ascii(text.back()))) {
     const std::size_t before = text.size();
+    if (text.front() == ' ') {
+      text.remove_prefix(1);
+      continue;
+    }
     for (const std::string_view blank : blanks) {
       if (text.starts_with(blank)) text.remove_prefix(blank.size());
       if (text.ends_with(blank)) text.remove_suffix(blank.size());
@@ -100,7 +104,7 @@ std::string plain_signs(std::string_view text) {
   std::string plain;
   while (!text.empty()) {
     std::pair<std::string_view, char> found{text.substr(0, 1), text.front()};
-    if (!is_plain_ascii(text.front())) {
+    if (static_cast<unsigned char>(text.front()) >= 0x80) {
       for (const auto& spelling : sign_spellings) {
         if (text.starts_with(spelling.first)) found = spelling;
       }

@@ -60,6 +60,8 @@ Heading parse_heading(std::string_view text) {
 }
 
 std::optional<std::size_t> find_heading(const Headings& headings, std::string_view names) {
+  const auto wanted = [names](const Heading& heading) { return is_one_of(heading.name, names); };
+  if (std::none_of(headings.begin(), headings.end(), wanted)) return std::nullopt;
   for (const std::string_view name : words_of(names)) {
     std::optional<std::size_t> found;
     for (std::size_t i = 0; i < headings.size(); ++i) {

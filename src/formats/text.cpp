@@ -149,8 +149,12 @@ std::vector<std::string_view> words_of(std::string_view line) {
 }
 
 bool is_one_of(std::string_view word, std::string_view list) {
-  const std::vector<std::string_view> words = words_of(list);
-  return std::find(words.begin(), words.end(), word) != words.end();
+  while (!list.empty()) {
+    const std::string_view first = list.substr(0, list.find(' '));
+    if (first == word) return true;
+    list.remove_prefix(std::min(first.size() + 1, list.size()));
+  }
+  return false;
 }
 
 std::string listed(const std::vector<std::string>& items, std::size_t most) {

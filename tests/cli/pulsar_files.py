@@ -38,7 +38,9 @@ def fourier_basis(pulsar, log10_amplitude, gamma, components, span=None):
     """Columns whose coefficients have unit variance."""
     span = span or np.ptp(pulsar["toas"])
     f = np.arange(1, components + 1) / span
-    variance = 10 ** (2 * log10_amplitude) / (12 * np.pi**2) * YEAR ** (3 - gamma) * f**-gamma / span
+    variance = (
+        10 ** (2 * log10_amplitude) / (12 * np.pi**2) * YEAR ** (3 - gamma) * f**-gamma / span
+    )
     phases = 2 * np.pi * np.outer(pulsar["toas"], f)
     return np.hstack([np.cos(phases), np.sin(phases)]) * np.sqrt(np.tile(variance, 2))
 

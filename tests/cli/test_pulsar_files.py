@@ -1,4 +1,4 @@
-"""Feather files that pyarrow writes and HDF5 files that h5py writes, with the traps of real ones."""
+"""Feather files from pyarrow and HDF5 files from h5py, with the traps of the real ones."""
 
 import json
 import pickle
@@ -33,8 +33,12 @@ def pulsar():
 
 @pytest.mark.parametrize("compression", ["lz4", "zstd", "uncompressed"])
 @pytest.mark.parametrize("chunksize", [None, 7])
-def test_every_compression_and_batching_gives_the_dense_result(cwswarm, pulsar, compression, chunksize):
-    write_feather(pulsar, cwswarm.folder / "no-extension", compression=compression, chunksize=chunksize)
+def test_every_compression_and_batching_gives_the_dense_result(
+    cwswarm, pulsar, compression, chunksize
+):
+    write_feather(
+        pulsar, cwswarm.folder / "no-extension", compression=compression, chunksize=chunksize
+    )
     assert power(cwswarm, "no-extension") == pytest.approx(dense_power(pulsar, FREQUENCY), rel=1e-7)
 
 
@@ -56,7 +60,9 @@ def test_columns_of_other_types_are_stepped_over(cwswarm, pulsar, kind):
         "views": pyarrow.array(["longer than twelve bytes"] * rows, pyarrow.string_view()),
         "categories": pyarrow.array(["x"] * rows).dictionary_encode(),
         "freqs": pulsar["freqs"].astype(np.float32),
-        "backend_flags": pyarrow.array(flags).dictionary_encode() if kind == "dictionary" else pyarrow.array(flags, pyarrow.large_string()),
+        "backend_flags": pyarrow.array(flags).dictionary_encode()
+        if kind == "dictionary"
+        else pyarrow.array(flags, pyarrow.large_string()),
     }
     write_feather(pulsar, cwswarm.folder / "a", others, chunksize=32)
     assert power(cwswarm, "a") == pytest.approx(dense_power(pulsar, FREQUENCY), rel=1e-7)
@@ -135,13 +141,23 @@ def test_the_common_process_lies_on_the_whole_span(cwswarm, pulsar):
     write_feather(pulsar, cwswarm.folder / "a")
     write_feather(later, cwswarm.folder / "b")
     span = later["toas"].max() - pulsar["toas"].min()
-    expected = sum(dense_power(one, FREQUENCY, fourier_basis(one, -14, 13 / 3, 30, span)) for one in (pulsar, later))
-    assert power(cwswarm, "a", "b", "--common-amplitude", 1e-14) == pytest.approx(expected, rel=1e-7)
+    expected = sum(
+        dense_power(one, FREQUENCY, fourier_basis(one, -14, 13 / 3, 30, span))
+        for one in (pulsar, later)
+    )
+    assert power(cwswarm, "a", "b", "--common-amplitude", 1e-14) == pytest.approx(
+        expected, rel=1e-7
+    )
     assert "--common-amplitude" in cwswarm("search", "a", "b", *ONE_BIN).stderr
 
 
 def test_positions_and_distances_are_taken_from_what_is_right(cwswarm, pulsar):
-    pulsar |= {"name": "B1855+09", "noisedict": {}, "pos": unit_vector(4.9534, 0.1685), "pos_t": unit_vector(4.96375, 0.16967)}
+    pulsar |= {
+        "name": "B1855+09",
+        "noisedict": {},
+        "pos": unit_vector(4.9534, 0.1685),
+        "pos_t": unit_vector(4.96375, 0.16967),
+    }
     files = {"a": pulsar | {"pdist": [1, 0.2]}, "b": make_pulsar("K", 5) | {"pdist": 1.0}}
     for name, one in files.items():
         write_feather(one, cwswarm.folder / name)
@@ -152,7 +168,9 @@ def test_positions_and_distances_are_taken_from_what_is_right(cwswarm, pulsar):
 
     write_feather(pulsar | {"name": "J1857+0943", "pos": pulsar["pos_t"]}, cwswarm.folder / "c")
     assert "same pulsar" in cwswarm.refuses("search", "a", "c", *ONE_BIN)
-    assert cwswarm.json("search", "a", "c", "--exclude", "B1855+09", *ONE_BIN)["pulsars"] == ["J1857+0943"]
+    assert cwswarm.json("search", "a", "c", "--exclude", "B1855+09", *ONE_BIN)["pulsars"] == [
+        "J1857+0943"
+    ]
 
 
 def test_arrival_times_and_pickles_are_sent_to_enterprise(cwswarm):

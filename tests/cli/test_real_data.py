@@ -7,7 +7,18 @@ import pytest
 
 def test_noise_free_statistic_is_the_squared_snr(cwswarm):
     frequency = 150 / (32 * 392 * 14 * 86400)  # on the grid
-    cwswarm("simulate", "--source", "virgo", "--frequency", frequency, "--snr", 40, "--no-noise", "--out", "clean")
+    cwswarm(
+        "simulate",
+        "--source",
+        "virgo",
+        "--frequency",
+        frequency,
+        "--snr",
+        40,
+        "--no-noise",
+        "--out",
+        "clean",
+    )
     result = cwswarm.json("search", "clean", "--transform", "likelihood", "--fmax", "30nHz")
     assert result["timing_model"] == "none"
     assert result["results"]["full"]["value"] == pytest.approx(40**2, rel=1e-6)
@@ -42,9 +53,20 @@ def test_an_impossible_array_is_refused(cwswarm, options, cause):
 
 
 def test_epta_spectrum_matches_the_reference(cwswarm, shared):
-    reference = np.genfromtxt(shared / "reference" / "epta_dr2_spectrum.csv", delimiter=",", names=True)
+    reference = np.genfromtxt(
+        shared / "reference" / "epta_dr2_spectrum.csv", delimiter=",", names=True
+    )
     result = cwswarm.json(
-        "search", shared / "data" / "epta_dr2", "--statistic", "fp,earth", "--fmin", "1.9nHz", "--fmax", "101nHz", "--out", "epta.h5"
+        "search",
+        shared / "data" / "epta_dr2",
+        "--statistic",
+        "fp,earth",
+        "--fmin",
+        "1.9nHz",
+        "--fmax",
+        "101nHz",
+        "--out",
+        "epta.h5",
     )
     assert "TempoNest's unit" in result["account"]["notes"][0]
     assert result["results"]["earth"]["value"] >= reference["earth"].max()
@@ -53,7 +75,9 @@ def test_epta_spectrum_matches_the_reference(cwswarm, shared):
 
 
 def test_all_47_nanograv_tables_are_searched(cwswarm, shared):
-    result = cwswarm.json("search", shared / "data" / "ng12p5", "--fmax", "20nHz", "--statistic", "earth,fp")
+    result = cwswarm.json(
+        "search", shared / "data" / "ng12p5", "--fmax", "20nHz", "--statistic", "earth,fp"
+    )
     assert len(set(result["pulsars"])) == 47
     assert 0 < result["results"]["earth"]["value"] < result["results"]["fp"]["value"] < np.inf
     red = [one for one in result["account"]["pulsars"] if one["noise_terms"]]
