@@ -20,7 +20,8 @@ constexpr std::array<char, 5> delimiters{'\t', ';', ',', '|', any_space};
 
 bool is_comment(std::string_view line) {
   line = trimmed(line);
-  return line.starts_with('#') || line.starts_with('%') || line.starts_with("//");
+  return line.starts_with('#') || line.starts_with('%') || line.starts_with("//") ||
+         line.starts_with("```");
 }
 
 /// Empty, or no more than delimiters and the dashes that rule a table.
