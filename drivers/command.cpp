@@ -29,7 +29,7 @@ void Console::note(std::string_view text) const {
   if (speaks_ && !text.empty()) write_line(stderr, text);
 }
 
-void Console::warn(std::string_view text) const { note(fmt::format("warning: {}", text)); }
+void Console::warn(std::string_view text) const { note(fmt::format("cwswarm: warning: {}", text)); }
 
 std::vector<OptionGroup> Command::all_options() const {
   std::vector<OptionGroup> all = groups;

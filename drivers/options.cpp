@@ -29,13 +29,16 @@ std::string path_from_anywhere(const std::string& path) {
 
 Options::Options(const std::vector<OptionGroup>& groups, const std::vector<std::string>& words,
                  const std::vector<std::string>& skipped_sections) {
+  std::string operand_option;
   for (const OptionGroup& group : groups) {
     for (const Option& option : group.options) {
+      if (option.takes_operands) operand_option = option.name;
       if (declares(option.name)) throw std::logic_error("--" + option.name + " is declared twice");
       reset(entries_.emplace_back(Entry{.option = option}));
     }
   }
   for (TypedOption& typed : split_command_line(groups, words)) {
+    if (typed.name.empty()) typed.name = operand_option;
     if (typed.name.empty()) {
       operands_.insert(operands_.end(), typed.values.begin(), typed.values.end());
       continue;
@@ -166,14 +169,18 @@ std::optional<double> Options::optional_number(std::string_view name) const {
   return number(name);
 }
 
-void Options::set(std::string_view name, const std::vector<std::string>& values) {
-  assign(entry(name), values, Origin::command_line, fmt::format("--{}", name));
-}
-
 Setting Options::setting(std::string_view name) const {
   const Entry& known = entry(name);
   const char* absent = known.option.type == OptionType::flag ? "false" : "none";
   return {std::string(name), known.values.empty() ? absent : joined(known.values, ",")};
+}
+
+std::vector<Setting> Options::settings() const {
+  std::vector<Setting> all;
+  for (const Entry& known : entries_) {
+    if (known.option.in_config && !known.values.empty()) all.push_back(setting(known.option.name));
+  }
+  return all;
 }
 
 std::string Options::config() const {

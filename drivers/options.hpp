@@ -53,7 +53,8 @@ struct Option {
   std::vector<std::string> excludes;
   std::string conflict;
 
-  bool in_config = true;  ///< false for what belongs to one invocation, such as --overwrite
+  bool takes_operands = false;  ///< words that follow no option are this one's values
+  bool in_config = true;        ///< false for what belongs to one invocation, such as --overwrite
 };
 
 struct OptionGroup {
@@ -88,11 +89,11 @@ class Options {
   /// The words that belong to no option.
   [[nodiscard]] const std::vector<std::string>& operands() const { return operands_; }
 
-  /// Replaces an option's values, as if they had been typed.
-  void set(std::string_view name, const std::vector<std::string>& values);
-
   /// For a campaign's identity: 10nHz and 1e-8 give the same value. "none" without a value.
   [[nodiscard]] Setting setting(std::string_view name) const;
+
+  /// Of every option that has a value and belongs in a config file.
+  [[nodiscard]] std::vector<Setting> settings() const;
 
   /// An INI file for --config that gives these options again, from any folder.
   [[nodiscard]] std::string config() const;
