@@ -65,7 +65,7 @@ std::optional<std::string> chi_square_warning(const std::vector<PulsarAccount>& 
 }
 
 std::vector<std::string> remarks_by_text(
-    const std::vector<std::pair<std::string, std::string>>& names_and_texts) {
+    const std::vector<std::pair<std::string, std::string>>& names_and_texts, std::size_t pulsars) {
   std::vector<std::string> texts;
   std::vector<std::vector<std::string>> names;
   for (const auto& [name, text] : names_and_texts) {
@@ -75,8 +75,10 @@ std::vector<std::string> remarks_by_text(
     names.resize(texts.size());
     names[index].push_back(name);
   }
-  for (std::size_t i = 0; i < texts.size(); ++i)
-    texts[i] = joined(names[i], ", ") + ": " + texts[i];
+  for (std::size_t i = 0; i < texts.size(); ++i) {
+    const bool everyone = pulsars > 1 && names[i].size() == pulsars;
+    texts[i] = (everyone ? "all pulsars" : joined(names[i], ", ")) + ": " + texts[i];
+  }
   return texts;
 }
 
@@ -99,7 +101,8 @@ std::string account_text(const LoadedArray& array) {
         account.noise_terms.empty() ? "uncertainties only" : joined(account.noise_terms, ", "));
     for (const std::string& note : account.notes) notes.emplace_back(account.name, note);
   }
-  for (const std::string& note : remarks_by_text(notes)) text += "note: " + note + "\n";
+  for (const std::string& note : remarks_by_text(notes, array.accounts.size()))
+    text += "note: " + note + "\n";
   for (const std::string& note : array.notes) text += "note: " + note + "\n";
   return text;
 }

@@ -32,7 +32,7 @@ std::string pulsars_fingerprint(const std::vector<Pulsar>& pulsars);
 
 /// The pulsars' warnings or notes, each text once, after the names of those it concerns.
 std::vector<std::string> remarks_by_text(
-    const std::vector<std::pair<std::string, std::string>>& names_and_texts);
+    const std::vector<std::pair<std::string, std::string>>& names_and_texts, std::size_t pulsars);
 
 /// With the DM amplitude multiplied by `dm_scale`. The fit's figures are left for the caller.
 PulsarAccount account_of(const TimedPulsar& pulsar, TimingModel timing_model, double dm_scale);

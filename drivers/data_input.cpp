@@ -248,7 +248,7 @@ std::vector<std::string> reading_warnings(const Options& options, const DataSet&
       remarks.emplace_back(pulsar.pulsar.name, warning);
     measured |= pulsar.design.columns > 0 || !pulsar.power_laws.empty();
   }
-  std::vector<std::string> warnings = remarks_by_text(remarks);
+  std::vector<std::string> warnings = remarks_by_text(remarks, data.pulsars.size());
   warnings.insert(warnings.end(), data.warnings.begin(), data.warnings.end());
   if (measured && !options.given("common-amplitude")) {
     warnings.emplace_back(

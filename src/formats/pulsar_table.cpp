@@ -135,7 +135,7 @@ constexpr OptionalColumn distance_column{"distance dist d",
                                          1e-6,
                                          1e3,
                                          "above 0 and at most 1000 kpc"};
-constexpr OptionalColumn rms_column{"rms sigma wrms rmsresidual whitenoise noise",
+constexpr OptionalColumn rms_column{"rms sigma wrms rmsresidual whitenoise",
                                     Quantity::duration,
                                     "rms_ns",
                                     1,
