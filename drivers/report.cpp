@@ -24,6 +24,7 @@ constexpr std::array result_kinds{
     ResultKind{"localize", report_localisation, localisation_figures},
     ResultKind{"roc", report_roc, roc_figures, true},
     ResultKind{"survey", report_survey, survey_figures},
+    ResultKind{"limit", report_limit, limit_figures},
     ResultKind{"search", report_search, search_figures, true},
 };
 

@@ -1,6 +1,7 @@
 #include <fmt/core.h>
 
 #include <cmath>
+#include <map>
 #include <nlohmann/json.hpp>
 
 #include "cwswarm/summary/false_alarm.hpp"
@@ -87,14 +88,16 @@ void report_thresholds(Report& report, Statistic statistic) {
   json["mean"] = noise.complete() ? known.mean() : not_known;
   json["scatter"] = noise.complete() ? known.scatter() : not_known;
   json["largest"] = known.max();
-  std::vector<std::vector<std::string>> rows{
-      {null_is_scrambled(report.records) ? "share of sets" : "false alarm", "sigma", "threshold",
-       "+-", "95% interval", "trials factor"}};
+  std::map<double, Threshold, std::greater<>> shown;
   for (std::size_t i = 0; i < found.size(); ++i) {
     json[i < listed ? "thresholds" : "sigma_thresholds"].push_back(threshold_json(found[i]));
     const bool worth_a_row = i >= listed + 2 && (!std::isnan(found[i].value) || !noise.complete());
-    if (i < listed || worth_a_row) rows.push_back(threshold_row(found[i], noise));
+    if (i < listed || worth_a_row) shown[levels[i]] = found[i];
   }
+  std::vector<std::vector<std::string>> rows{
+      {null_is_scrambled(report.records) ? "share of sets" : "false alarm", "sigma", "threshold",
+       "+-", "95% interval", "trials factor"}};
+  for (const auto& level : shown) rows.push_back(threshold_row(level.second, noise));
   if (statistic == Statistic::fp && null_is_scrambled(report.records)) return;
   report.paragraph(describe_noise(statistic, noise, known));
   report.table(rows);

@@ -53,6 +53,7 @@ void report_calibration(Report& report);
 void report_localisation(Report& report);
 void report_roc(Report& report);
 void report_survey(Report& report);
+void report_limit(Report& report);
 void report_search(Report& report);
 
 /// "9500 of 10000 jobs finished".

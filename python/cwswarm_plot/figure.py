@@ -8,6 +8,7 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 from .layers import PAINTERS
 from .sky import draw_sky, name_pulsars
@@ -36,20 +37,19 @@ def draw_chart(axes: Axes, panel: Panel) -> None:
         axes.set_aspect("equal")
 
 
-def add_legend(figure: Figure, all_axes: list[Axes]) -> None:
-    """One for the whole figure, under it, with each label once."""
+def add_legend(figure: Figure, all_axes: list[Axes]) -> float:
+    """One under the whole figure, with each label once. Returns its share of the height."""
     entries: dict[str, Artist] = {}
     for axes in all_axes:
         handles, labels = axes.get_legend_handles_labels()
         entries.update(zip(labels, handles))
     if not entries:
-        return
+        return 0
     columns = min(len(entries), int(figure.get_figwidth() / 1.3))
-    strip = (0.05 + 0.2 * math.ceil(len(entries) / columns)) / figure.get_figheight()
     figure.legend(
         entries.values(), entries.keys(), loc="lower center", ncols=columns, borderaxespad=0
     )
-    figure.set_layout_engine("constrained", rect=(0, strip, 1, 1 - strip))
+    return float((0.05 + 0.2 * math.ceil(len(entries) / columns)) / figure.get_figheight())
 
 
 def draw(spec: FigureSpec) -> Figure:
@@ -70,11 +70,13 @@ def draw(spec: FigureSpec) -> Figure:
         axes.set_ylabel(plain(panel["y"]["label"]))
         all_axes.append(axes)
     figure.suptitle(plain(spec["title"]), wrap=True)
-    add_legend(figure, all_axes)
+    legend_height = add_legend(figure, all_axes)
 
-    figure.draw_without_rendering()
-    figure.set_layout_engine("none")
+    # Laying out is slow, so do it once and not again for each file.
+    ConstrainedLayoutEngine(rect=(0, legend_height, 1, 1 - legend_height)).execute(figure)
+    figure.set_layout_engine(None)
     for axes, panel in zip(all_axes, panels):
+        axes.apply_aspect()
         for layer in panel["layers"]:
             if layer["kind"] == "pulsars":
                 name_pulsars(axes, layer)

@@ -123,7 +123,7 @@ def image(axes: Axes, layer: Layer, x: Floats, y: Floats) -> None:
     for level, dashes in zip(layer["levels"], ("-", "--")):
         if np.nanmin(z) < level < np.nanmax(z):
             axes.contour(x, y, z, [level], colors="black", linewidths=0.6, linestyles=dashes)
-        axes.plot([], [], dashes, color="black", linewidth=0.6, label=f"{level:.0%} region")
+        axes.plot(np.nan, np.nan, dashes, color="black", linewidth=0.6, label=f"{level:.0%} region")
     if layer["label"]:
         axes.figure.colorbar(mesh, ax=axes, shrink=0.75, label=plain(layer["label"]))
 

@@ -15,13 +15,13 @@ namespace {
 
 constexpr std::size_t most_scatter_points = 2000;
 constexpr std::size_t pulsars_per_figure = 12;
-constexpr std::size_t error_bins = 45;
+constexpr std::size_t error_bins = 35;
 
 /// Fig. 1, with a close view.
 Figure scatter_on_the_sky(const Records& records, std::uint64_t case_index) {
   std::vector<Layer> sky;
   std::vector<Layer> close;
-  double radius_rad = 1e-6;
+  double radius_rad = 0;
   for (const Statistic statistic : positioned_statistics_in(records)) {
     sky.push_back({.kind = "points", .role = role_of(statistic), .label = legend_of(statistic)});
     close.push_back({.kind = "points", .role = role_of(statistic)});
@@ -30,9 +30,11 @@ Figure scatter_on_the_sky(const Records& records, std::uint64_t case_index) {
       add_position(sky.back(), fit.position);
       close.back().x.push_back(fit.east_offset_rad() / degree_rad);
       close.back().y.push_back(fit.north_offset_rad() / degree_rad);
-      radius_rad = std::fmax(radius_rad, std::min(fit.offset_rad(), far_outlier_rad));
+      if (!fit.is_far_outlier()) radius_rad = std::fmax(radius_rad, fit.offset_rad());
     });
   }
+  if (radius_rad < 1e-9)
+    radius_rad = far_outlier_rad;  // all are outliers, or the search is targeted
   const std::size_t shown = sky.front().x.size();
   Layer truth{.kind = "marker", .role = "truth", .label = "truth"};
   add_position(truth, case_position(records, case_index));

@@ -58,8 +58,7 @@ Figure sky_profile_figure(const Records& records) {
     add_position(candidate, {observed(field::ra), observed(field::dec)});
     figure.panels.push_back(sky_panel(
         fmt::format("{} at {:.4g} nHz", legend_of(statistic), 1e9 * observed(field::frequency)),
-        {nearest_value_image(positions, values, std::string(info(statistic).symbol)), candidate},
-        pulsars_in(records)));
+        {nearest_value_image(positions, values, "statistic"), candidate}, pulsars_in(records)));
   }
   return figure;
 }

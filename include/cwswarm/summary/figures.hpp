@@ -14,6 +14,7 @@ std::vector<Figure> calibration_figures(const Records& records);
 std::vector<Figure> localisation_figures(const Records& records);
 std::vector<Figure> roc_figures(const Records& records);
 std::vector<Figure> survey_figures(const Records& records);
+std::vector<Figure> limit_figures(const Records& records);
 std::vector<Figure> search_figures(const Records& records);
 
 /// The whole sky and a close view of the peak, with the 50% and 90% regions.
