@@ -31,8 +31,8 @@ endif()
 
 # In the order that includes run: a module may use only those before it.
 foreach(folder src/core src/model src/spectrum src/statistic src/search src/campaign src/summary
-               src/formats src/store src/parallel drivers drivers/manual benchmarks
-               benchmarks/cluster)
+               src/formats src/store src/parallel drivers drivers/library drivers/manual
+               benchmarks benchmarks/cluster)
   if(EXISTS "${PROJECT_SOURCE_DIR}/${folder}/CMakeLists.txt")
     add_subdirectory(${folder})
   endif()

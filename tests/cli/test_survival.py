@@ -243,16 +243,15 @@ def test_a_disk_that_takes_the_space_back_ends_the_run_with_no_false_mark(
 ):
     """As a file system does that only pretends to reserve space."""
     path = small_disk / "a.h5"
-    with running(toy, "jobs=20000", "sleep_us=1000", f"out={path}", ranks=2) as process:
+    with running(toy, "jobs=6000", "sleep_us=2000", f"out={path}", ranks=2) as process:
         wait_until(lambda: finished_jobs(path))
-        for pid in rank_pids(process).values():
-            send(pid, signal.SIGSTOP)
-        subprocess.run(["fallocate", "--dig-holes", path], check=True)
+        with h5py.File(path) as file:
+            last_rows = file["results/toy/triple"].id.get_offset() + 4000 * 24
+        hole = ["--punch-hole", f"--offset={last_rows}", f"--length={2000 * 24}"]
+        subprocess.run(["fallocate", *hole, path], check=True)
         fill(small_disk)
-        for pid in rank_pids(process).values():
-            send(pid, signal.SIGCONT)
         _, stderr = process.communicate(timeout=60)
     assert process.returncode == 1
     assert stderr.count("cwswarm: error: cannot write") == 1
-    toy("jobs=20000", "out=whole.h5")
+    toy("jobs=6000", "out=whole.h5")
     assert_done_rows_are_right(path, tmp_path / "whole.h5")

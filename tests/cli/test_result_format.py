@@ -1,0 +1,118 @@
+"""Files of format 1 must open for ever: never remake tests/fixtures/, only add to it."""
+
+import re
+import shlex
+import shutil
+import subprocess
+
+import h5py
+import numpy as np
+import pytest
+from engine_tools import assert_same_bits, datasets, finished_jobs
+
+FIXTURES = ["format1_calibrate.h5", "format1_kept.h5", "format1_localize_shard.h5"]
+SMALL = ("calibrate", "--array", "ipta12", "--realizations", 5)
+
+
+@pytest.fixture
+def fixtures(project, tmp_path):
+    for name in FIXTURES:
+        shutil.copyfile(project / "tests" / "fixtures" / name, tmp_path / name)
+
+
+def numbers_in(item):
+    if isinstance(item, dict | list):
+        for part in item.values() if isinstance(item, dict) else item:
+            yield from numbers_in(part)
+    elif isinstance(item, int | float):
+        yield item
+
+
+def test_an_old_file_is_reported_with_its_own_numbers(cwswarm, fixtures, tmp_path):
+    mean = datasets(tmp_path / FIXTURES[0])["results/full/value"].mean()
+    assert np.isclose(list(numbers_in(cwswarm.json("report", FIXTURES[0]))), mean, rtol=1e-12).any()
+
+
+@pytest.mark.parametrize("name", FIXTURES)
+def test_an_old_file_can_be_reported_merged_and_extended(cwswarm, fixtures, tmp_path, name):
+    before, counted = datasets(tmp_path / name), finished_jobs(tmp_path / name)
+    assert counted in numbers_in(cwswarm.json("report", name))
+    assert cwswarm.json("merge", name, "--out", "merged.h5")["finished"] == counted
+
+    with h5py.File(tmp_path / name) as file:
+        words = shlex.split(file.attrs["command"])[1:]
+    count = words.index("--realizations") + 1
+    words[count] = int(words[count]) + 4
+    cwswarm(*words)
+    assert finished_jobs(tmp_path / name) > counted
+    after = datasets(tmp_path / name)
+    for path in before.keys() - {"chunks/done"}:
+        assert after[path][: len(before[path])].tobytes() == before[path].tobytes(), path
+
+
+@pytest.mark.parametrize("name", FIXTURES)
+def test_every_dataset_has_units_and_is_in_the_docs(project, name):
+    page = (project / "docs" / "result-format.md").read_text()
+    documented = set(re.findall(r"\w+", " ".join(re.findall(r"`([^`\n]+)`", page))))
+
+    def check(path, item):
+        if isinstance(item, h5py.Dataset):
+            assert item.attrs["units"], path
+            assert path.split("/")[-1] in documented, path
+
+    with h5py.File(project / "tests" / "fixtures" / name) as file:
+        assert set(file.attrs) <= documented
+        file.visititems(check)
+
+
+def test_the_config_attribute_makes_the_file_again(cwswarm, tmp_path):
+    cwswarm(*SMALL, "--seed", 7, "--fmax", "50nHz", "--out", "a.h5")
+    with h5py.File(tmp_path / "a.h5") as file:
+        (tmp_path / "again.ini").write_text(file.attrs["config"])
+    cwswarm("calibrate", "--config", "again.ini", "--out", "b.h5")
+    assert_same_bits(tmp_path / "b.h5", tmp_path / "a.h5")
+
+
+def test_a_compressed_copy_can_be_resumed(toy, tmp_path):
+    if not shutil.which("h5repack"):
+        pytest.skip("h5repack is not installed")
+    toy("jobs=5000", "out=whole.h5")
+    toy("jobs=5000", "fail_from=2000", "out=part.h5", status=1)
+    subprocess.run(["h5repack", "-f", "GZIP=1", "part.h5", "small.h5"], cwd=tmp_path, check=True)
+    toy("jobs=5000", "out=small.h5", ranks=2)
+    assert_same_bits(tmp_path / "small.h5", tmp_path / "whole.h5")
+
+
+def raise_format(file):
+    file.attrs["format_version"] = 2
+
+
+def spoil_mark(file):
+    file["jobs/done"][3] = 7
+
+
+def drop_dataset(file):
+    del file["results/full/value"]
+
+
+def drop_attributes(file):
+    file.attrs.clear()
+
+
+@pytest.mark.parametrize(
+    ("change", "words"),
+    [
+        (raise_format, "newer cwswarm"),
+        (spoil_mark, "damaged"),
+        (drop_dataset, "results/full/value"),
+        (drop_attributes, "not a cwswarm result file"),
+    ],
+)
+def test_a_later_damaged_or_foreign_file_is_refused_untouched(cwswarm, tmp_path, change, words):
+    cwswarm(*SMALL, "--out", "a.h5")
+    with h5py.File(tmp_path / "a.h5", "r+") as file:
+        change(file)
+    before = (tmp_path / "a.h5").read_bytes()
+    assert words in cwswarm.refuses(*SMALL, "--out", "a.h5", ranks=2)
+    assert words in cwswarm.refuses("report", "a.h5")
+    assert (tmp_path / "a.h5").read_bytes() == before
