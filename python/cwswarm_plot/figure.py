@@ -6,9 +6,11 @@ from pathlib import Path
 import matplotlib
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
+from matplotlib.ticker import LogLocator, NullFormatter
 
 from .layers import PAINTERS
 from .sky import draw_sky, name_pulsars
@@ -24,6 +26,15 @@ def panel_inches(panel: Panel, columns: int) -> tuple[float, float]:
     return {1: (6.4, 3.6), 2: (4.2, 3.1), 3: (3.1, 2.5)}.get(columns, (2.4, 1.9))
 
 
+def label_short_log_axis(axis: Axis) -> None:
+    """Powers of ten alone would leave it with a label or two."""
+    low, high = axis.get_view_interval()
+    if low > 0.01 and 5 * low < high < min(300 * low, 1e5):
+        axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+        axis.set_major_formatter("{x:g}")
+        axis.set_minor_formatter(NullFormatter())
+
+
 def draw_chart(axes: Axes, panel: Panel) -> None:
     for layer in panel["layers"]:
         PAINTERS[layer["kind"]](axes, layer, floats(layer["x"]), floats(layer["y"]))
@@ -33,6 +44,10 @@ def draw_chart(axes: Axes, panel: Panel) -> None:
         axes.set_yscale("log")
     axes.set_xlim(panel["x"]["start"], panel["x"]["end"])
     axes.set_ylim(panel["y"]["start"], panel["y"]["end"])
+    if panel["x"]["log"]:
+        label_short_log_axis(axes.xaxis)
+    if panel["y"]["log"]:
+        label_short_log_axis(axes.yaxis)
     if panel["kind"] == "square":
         axes.set_aspect("equal")
 

@@ -40,7 +40,8 @@ def name_pulsars(axes: Axes, layer: Layer) -> None:
     places = np.column_stack([longitude(floats(layer["x"])), np.radians(floats(layer["y"]))])
     stars = axes.transData.transform(places)
     star_radius = 3 * axes.figure.dpi / 72
-    taken = [label.get_window_extent() for label in axes.get_xticklabels()]
+    labels = [*axes.get_xticklabels(), *axes.get_yticklabels(), axes.yaxis.label]
+    taken = [label.get_window_extent() for label in labels]
     for name, place in zip(layer["texts"], places):
         for right, up in ((0, 1), (0, -1), (1, 0), (-1, 0), (1, 1), (-1, 1), (1, -1), (-1, -1)):
             text = axes.annotate(
@@ -55,7 +56,8 @@ def name_pulsars(axes: Axes, layer: Layer) -> None:
                 in_layout=False,
             )
             box = text.get_window_extent()
-            if not box.count_overlaps(taken) and not box.padded(star_radius).count_contains(stars):
+            covered = box.count_overlaps(taken) + box.padded(star_radius).count_contains(stars)
+            if covered == 0 and box.x0 > 0:
                 taken.append(box)
                 break
             text.remove()

@@ -141,9 +141,8 @@ std::vector<Figure> calibration_figures(const Records& records) {
     add_noise_tail(tails, statistic, noise);
     const double observed = fixed_number(records, dataset::observed(statistic, "value"));
     if (std::isnan(observed)) continue;
-    tails.layers.push_back(
-        {.kind = "vertical", .role = role_of(statistic), .variant = 1, .x = {observed}});
-    tails.layers.push_back({.kind = "line", .role = "guide", .label = "observed", .variant = 1});
+    tails.layers.push_back({.kind = "vertical", .role = role_of(statistic), .x = {observed}});
+    tails.layers.push_back({.kind = "line", .role = "guide", .label = "observed"});
   }
   if (tails.layers.empty()) return {};
   Figure figure{.name = "noise",

@@ -84,7 +84,7 @@ def test_a_search_is_drawn_with_the_pulsars_names_as_text(cwswarm, project):
     # Neither a module nor a matplotlibrc in the user's folder may get in the way.
     (cwswarm.folder / "json.py").write_text("raise SystemExit(1)")
     (cwswarm.folder / "matplotlibrc").write_text("text.usetex: True")
-    files = draw(cwswarm, "found.h5", "--format", "svg", "--out", "-- odd folder")
+    files = draw(cwswarm, "found.h5", "--format", "svg", "--out=-odd folder")
     assert set(files) == {"spectrum.svg", "sky.svg", "pulsars.svg"}
     assert name.replace("$", r"\$").encode() in files["pulsars.svg"]
 

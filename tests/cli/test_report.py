@@ -104,7 +104,9 @@ def test_localisation_equals_scipy_anywhere_on_the_sky(cwswarm, ra, dec):
         else:
             mean = stats.circmean(ras)
             assert position["all"]["ra_bias_rad"] == pytest.approx(wrapped(mean - case["ra_rad"]))
-            assert position["all"]["ra_scatter_rad"] == pytest.approx(wrapped(ras - mean).std(ddof=1))
+            assert position["all"]["ra_scatter_rad"] == pytest.approx(
+                wrapped(ras - mean).std(ddof=1)
+            )
 
     (phases,) = read(cwswarm.folder, "one.h5", "results/full/phases_rad")
     means = [pulsar["mean_phase_rad"] for pulsar in case["statistics"]["full"]["pulsars"]]
@@ -127,7 +129,9 @@ def test_detection_is_the_share_above_the_noise_quantile(module_cwswarm, null):
 def test_survey_medians_are_those_of_its_locations(cwswarm):
     options = ("--snr", 100, "--locations", 9, "--realizations", 8, "--statistic", "earth")
     report = cwswarm.json("survey", *NARROW, *options, "--out", "sky.h5")["statistics"]["earth"]
-    paths = [f"{group}/{angle}_rad" for group in ("results/earth", "truth") for angle in ("ra", "dec")]
+    paths = [
+        f"{group}/{angle}_rad" for group in ("results/earth", "truth") for angle in ("ra", "dec")
+    ]
     ra, dec, true_ra, true_dec = (v.reshape(9, 8) for v in read(cwswarm.folder, "sky.h5", *paths))
     bias = angles_between(directions(ra, dec).mean(1), directions(true_ra, true_dec)[:, 0])
     assert report["bias_rad"]["median"] == pytest.approx(np.median(bias))
