@@ -74,6 +74,11 @@ std::vector<OptionGroup> limit_options() {
 LimitGoal read_goal(const Options& options, bool has_observed_data) {
   const bool is_sensitivity = !has_observed_data || options.given("false-alarm") ||
                               options.given("detection-probability") || options.given("noise-sets");
+  if (is_sensitivity && options.given("confidence")) {
+    throw InputError(
+        "--confidence belongs to an upper limit, which needs --data; a sensitivity curve takes "
+        "--detection-probability");
+  }
   const char* probability = is_sensitivity ? "detection-probability" : "confidence";
   const double mass_msun = options.optional_number("chirp-mass").value_or(0);
   LimitGoal goal{.probability = options.number(probability),

@@ -73,6 +73,7 @@ REFUSALS = [
     (f"{SURVEY} --locations missing.csv", "missing.csv"),
     (f"{SURVEY} --target-ra 1 --target-dec 0", "--target-ra"),
     (f"{LIMIT} --confidence 0.9", "--detection-probability"),
+    ("limit --confidence 0.9 --out x.h5", "--data"),
     (f"{LIMIT} --detection-probability 95", "--detection-probability"),
     (f"{LIMIT} --realizations 10", "at least 20"),
     (f"{LIMIT} --false-alarm 1e-5", "at least 100000"),
