@@ -86,7 +86,7 @@ def test_a_search_is_drawn_with_the_pulsars_names_as_text(cwswarm, project):
     (cwswarm.folder / "matplotlibrc").write_text("text.usetex: True")
     files = draw(cwswarm, "found.h5", "--format", "svg", "--out=-odd folder")
     assert set(files) == {"spectrum.svg", "sky.svg", "pulsars.svg"}
-    assert name.replace("$", r"\$").encode() in files["pulsars.svg"]
+    assert name.encode() in files["pulsars.svg"]
 
 
 def test_right_ascension_grows_to_the_left(project, monkeypatch):
