@@ -8,6 +8,7 @@ from scipy import stats
 
 NARROW = "--fmin 5nHz --fmax 20nHz"
 IPTA = f"--array ipta12 {NARROW}"
+PASSIVE = {"OMP_WAIT_POLICY": "passive"}  # more threads than cores must not spin
 
 
 def run(cwswarm, command, out="x.h5", **options):
@@ -40,7 +41,7 @@ def test_ranks_and_threads_change_no_bit(cwswarm, data, command):
     command = command.replace("DATA", str(data))
     alone = job_bits(run(cwswarm, command))
     for ranks, threads in [(1, 2), (2, 2), (5, 1)]:
-        out = run(cwswarm, f"{command} --threads {threads}", out=f"{ranks}.h5", ranks=ranks)
+        out = run(cwswarm, f"{command} --threads {threads}", f"{ranks}.h5", ranks=ranks, env=PASSIVE)
         assert job_bits(out) == alone
 
 
