@@ -47,8 +47,10 @@ class Hdf5PulsarFile {
   [[nodiscard]] std::vector<double> numbers(const std::string& name) const {
     const auto [rows, columns] = shape(name);
     const Hdf5Handle dataset = open(name);
-    // A dataset that was never written takes no space in the file, whatever size it claims.
-    if (rows > 0 && H5Dget_storage_size(dataset.get()) == 0) unreadable(name);
+    // Parts that were never written take no space, whatever size the dataset claims. Deflate
+    // packs at most 1032 bytes into one.
+    const hsize_t stored_bytes = H5Dget_storage_size(dataset.get());
+    if (rows * columns * sizeof(float) > 1032 * stored_bytes) unreadable(name);
     std::vector<double> values(rows * columns);
     if (!values.empty() && H5Dread(dataset.get(), H5T_NATIVE_DOUBLE, H5S_ALL, H5S_ALL, H5P_DEFAULT,
                                    values.data()) < 0) {

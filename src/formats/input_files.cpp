@@ -94,8 +94,9 @@ std::vector<InputFile> list_input_files(const std::vector<fs::path>& paths) {
       throw InputError(
           fmt::format("cannot read {}: {}", shown_path(path),
                       error ? error.message() : "data must be in ordinary files or folders"));
-    } else if (!is_never_data(path) || kind_of(path) != kind_by_name(path)) {
-      if (path.filename() != truth_file_name) add(path, true);
+    } else if (!is_never_data(path) ||
+               (kind_of(path) != FileKind::unknown && path.filename() != truth_file_name)) {
+      add(path, true);
     }
   }
   return files;

@@ -26,22 +26,31 @@ ParFile par_in(const std::string& bytes) { return parse_par_file(decode_text(byt
 TEST(PulsarTable, ReadsAlikeHoweverItWasSaved) {
   const std::string clean =
       "name,ra_deg,dec_deg,distance_kpc,rms_ns\nJ0437-4715,69.25,-0.5,0.156,58\nB,1.5,2.5,,100\n";
-  for (const std::string& bytes : std::vector<std::string>{
-           clean, "\ufeff" + clean, as_utf16(clean, false, true), as_utf16(clean, true, true),
-           as_utf16(clean, false, false),
-           "sep=;\r\nname;ra_deg;dec_deg;distance_kpc;rms_ns\r\nJ0437-4715;69,25;-0,5;0,156;58\r\n;"
-           ";;;\r\nB;1,5;2,5;;100",
-           "Name, RA and Dec of my array\r\r# remark\rRMS (\xb5s)\tNotes\tDec [\xb0]\tName\tRA "
-           "(deg)\tDist (pc)\r"
-           "0.058\tthe best\t-.5\tJ0437-4715\t69.25\t156\r0.1\t\t2.5\tB\t1.5\t\r",
-           "# PSRJ RAJ DECJ dist_kpc rms_s\nJ0437\u22124715  04:37:00  \u221200:30:00 1.56D-1 "
-           "5.8d-8 # best\n\nB 00:06:00 +02:30:00 NA 1e-7\n",
-           "\"name\",\"ra_deg\",\"dec_deg\",\"distance_kpc\",\"rms_ns\",\"note\"\n\"J0437-4715\","
-           "\"69,25\",\"-0,5\",\"0,156\",58,\"two\nlines\"\n"
-           "\"# a, b\",,,,,\nB,\"1,5\",\"2,5\",,100,\n",
-           "| name | ra | dec | distance | rms |\n|---|---|---|---|---|\n| | deg | deg | kpc | ns "
-           "|\n"
-           "| J0437-4715 | 69.25 | -0.5 | 0.156 | 58 |\n| B | 1.5 | 2.5 | - | 100 |\n"}) {
+  const std::string european =
+      "sep=;\r\nname;ra_deg;dec_deg;distance_kpc;rms_ns\r\nJ0437-4715;69,25;-0,5;0,156;58\r\n;;;;"
+      "\r\nB;1,5;2,5;;100";
+  const std::string legacy =
+      "Name, RA and Dec of my array\r\r# remark\rRMS (\xb5s)\tNotes\tDec [\xb0]\tName\tRA "
+      "(deg)\tDist (pc)\r"
+      "0.058\tthe best\t-.5\tJ0437-4715\t69.25\t156\r0.1\t\t2.5\tB\t1.5\t\r";
+  const std::string spaced =
+      "# PSRJ RAJ DECJ dist_kpc rms_s\nJ0437\u22124715  04:37:00  \u221200:30:00 1.56D-1 5.8d-8 # "
+      "best\n\nB 00:06:00 +02:30:00 NA 1e-7\n";
+  const std::string with_quotes = R"("name","ra_deg","dec_deg","distance_kpc","rms_ns","note"
+"J0437-4715","69,25","-0,5","0,156",58,"two
+lines"
+"# a, b",,,,,
+B,"1,5","2,5",,100,)";
+  const std::string ruled = R"(```
+| name | ra | dec | distance | rms |
+|---|---|---|---|---|
+| | deg | deg | kpc | ns |
+| J0437-4715 | 69.25 | -0.5 | 0.156 | 58 |
+| B | 1.5 | 2.5 | - | 100 |
+```)";
+  for (const std::string& bytes :
+       {clean, "\ufeff" + clean, as_utf16(clean, false, true), as_utf16(clean, true, true),
+        as_utf16(clean, false, false), european, legacy, spaced, with_quotes, ruled}) {
     SCOPED_TRACE(bytes);
     const std::vector<Pulsar> pulsars = pulsars_in(bytes);
     ASSERT_EQ(pulsars.size(), 2U);
@@ -94,13 +103,13 @@ TEST(ResidualTable, ColumnsAreChosenByTheirHeadings) {
       "53001.5 1400.0 +2.0e+00 5.0e-01 0.1 1.0 L\n53000.5 430.0 -1.0e+00 2.5e-01 0.2 1.1 P\n# RMS "
       "= 1.5 us\n";
   const std::string nanograv =
-      "MJD frequency(MHz) residual(us) uncertainty(us) orb_phase(turns) chi2 flag\n";
+      "MJD frequency(MHz) residual(us) uncertainty(us) orb_phase(turns) chi2 flag\n" + body;
   const std::string tempo2 = "53000.5 -1e-6 0.25\n53001.5 2e-6 0.5\n";
   const std::string chatter =
       "PARAMETER 1 2\nStarting general2 plugin\n" + tempo2 + "Finished general2 plugin\n";
   for (const TimedPulsar& pulsar :
-       {residuals_in("# X epoch-averaged post-fit residuals\n# " + nanograv + body),
-        residuals_in("# title\n" + nanograv + body),
+       {residuals_in("# X epoch-averaged post-fit residuals\n# " + nanograv),
+        residuals_in("# title\n" + nanograv),
         residuals_in(
             "Residuals against MJD\nerror_ns;jd;pre_s;post_s\n250;2.453.001,0;7;-1e-6\n500;2 453 "
             "002,0;7;2e-6\n"),

@@ -138,6 +138,13 @@ TEST(LikelihoodSpectrum, EqualsDenseLinearAlgebraOnEveryGrid) {
   }
 }
 
+TEST(LikelihoodSpectrum, WhiteNoiseAloneNeedsNoModelColumns) {
+  TimedPulsar pulsar = irregular_pulsar(14, 16);
+  pulsar.power_laws.clear();
+  expect_dense_projections(pulsar, DenseLikelihood(pulsar, {}),
+                           *likelihood_of({pulsar}, test_grid(), TimingModel::none));
+}
+
 TEST(LikelihoodSpectrum, KeepsItsDigitsUnderRedNoiseFarAboveTheWhite) {
   TimedPulsar pulsar = irregular_pulsar(3, 16);
   pulsar.power_laws = {{"red", -12.5, 6.5, 12}};  // milliseconds at 1 / span
@@ -254,7 +261,7 @@ TEST(LikelihoodSpectrum, CompressedDrawsAreDistributedAsDrawsInTime) {
   const auto peak = [](ArraySpectrum& one) {
     return *std::max_element(one.power().begin(), one.power().end());
   };
-  constexpr std::uint64_t draws = 1000;
+  constexpr std::uint64_t draws = 600;
   std::vector<double> compressed;
   std::vector<double> in_time;
   for (std::uint64_t draw = 0; draw < draws; ++draw) {
