@@ -183,7 +183,9 @@ std::optional<Text> without_tempo2_chatter(const Text& text) {
 
 }  // namespace
 
-bool is_residual_table(const Text& text) { return is_table(text, residual_kind); }
+bool is_residual_table(const Text& text) {
+  return without_tempo2_chatter(text).has_value() || is_table(text, residual_kind);
+}
 
 std::vector<TimedPulsar> parse_residual_table(const Text& text, const ReadSettings& settings) {
   const std::optional<Text> cleaned = without_tempo2_chatter(text);

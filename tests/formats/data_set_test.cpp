@@ -72,6 +72,14 @@ TEST_F(DataFolder, ANamedTableFindsTheParFileBesideIt) {
             3.4);
 }
 
+TEST_F(DataFolder, Tempo2sFitIsNotTakenForAParFile) {
+  folder.write("B1855+09_v4.txt",
+               "RAJ (rad) 4.96 4.96 0\nDECJ (rad) 0.17 0.17 0\nStarting general2 plugin\n"
+               "53000.5 -1e-6 0.25\n53001.5 2e-6 0.5\nFinished general2 plugin\n");
+  EXPECT_TRUE(refuses({"B1855+09_v4.txt", "--columns"}));
+  EXPECT_EQ(read({.columns = {"bat", "post", "err"}}).pulsars.at(0).uncertainties_s.at(1), 5e-7);
+}
+
 TEST_F(DataFolder, TheTwoEquadsStandOnEitherSideOfEfac) {
   const auto variance_us = [this](const std::string& key, EquadConvention bare) {
     return 1e12 * with_noise(R"({"B1855+09_430_ASP_efac": 2, "B1855+09_430_ASP_)" + key + "\": -6}",
