@@ -171,11 +171,7 @@ void build_file(const StagedFile& staged, const FileHeader& header, Sources sour
   } else {
     fill_every_row(file, header, sources);
   }
-  const std::uintmax_t used = file.used_bytes();
   file.close();
-  // HDF5 does not always give back what was reserved beyond its end.
-  if (std::filesystem::file_size(staged.path()) > used)
-    std::filesystem::resize_file(staged.path(), used);
 }
 
 }  // namespace cwswarm

@@ -287,12 +287,6 @@ StoredDataset StoredFile::add_dataset(const std::string& path, StoredType type, 
   return {std::move(dataset), path, fail_};
 }
 
-std::uint64_t StoredFile::used_bytes() const {
-  hsize_t bytes = 0;
-  if (H5Fget_filesize(handle_.get(), &bytes) < 0) fail_("the table of contents");
-  return bytes;
-}
-
 void StoredFile::close() {
   errno = 0;
   if (!handle_.close()) fail_("the table of contents");

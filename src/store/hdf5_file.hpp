@@ -84,9 +84,6 @@ class StoredFile {
                             std::size_t width = 0, const std::string& units = "1") const;
 
   [[noreturn]] void fail(const std::string& item) const { fail_(item); }
-
-  /// The bytes that HDF5 has used, whatever was reserved.
-  [[nodiscard]] std::uint64_t used_bytes() const;
   void close();
 
   /// Gives up the identifier without closing it.
