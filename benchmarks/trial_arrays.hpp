@@ -38,10 +38,12 @@ inline std::vector<Pulsar> trial_array(const std::string& name) {
 }
 
 /// The array in the default band.
-inline std::unique_ptr<ArraySpectrum> trial_spectrum(const std::string& name, EvenSampling sampling = {}) {
+inline std::unique_ptr<ArraySpectrum> trial_spectrum(const std::string& name,
+                                                     EvenSampling sampling = {}) {
   constexpr std::size_t oversample = 32;
   return make_dft_spectrum(trial_array(name), sampling,
-                           band_grid(sampling.span_s(), oversample, default_fmin_hz(sampling), default_fmax_hz(sampling)));
+                           band_grid(sampling.span_s(), oversample, default_fmin_hz(sampling),
+                                     default_fmax_hz(sampling)));
 }
 
 /// Noise, and for an S/N above 0 a source with random angles and phases between 5 and 100 nHz.

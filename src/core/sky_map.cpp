@@ -70,7 +70,8 @@ class SampleTree {
     for (std::int64_t index = first; index < first + siblings; ++index) {
       counts.push_back(count(order, index));
     }
-    const double mean = std::accumulate(counts.begin(), counts.end(), 0.0) / static_cast<double>(siblings);
+    const double mean =
+        std::accumulate(counts.begin(), counts.end(), 0.0) / static_cast<double>(siblings);
     // Differences count only as far as they exceed the samples' own scatter (James and Stein's
     // shrinkage). Otherwise credible regions would follow the noise and hold less than they claim.
     double chi_square = 0;
@@ -81,7 +82,8 @@ class SampleTree {
     constexpr double enough_to_split = 24;
     std::int64_t index = first;
     for (const double value : counts) {
-      const double part = probability * (1 + trust * (value / mean - 1)) / static_cast<double>(siblings);
+      const double part =
+          probability * (1 + trust * (value / mean - 1)) / static_cast<double>(siblings);
       if (value >= enough_to_split && order < deepest_order) {
         share(order + 1, 4 * index, 4, part, pixels);
       } else {
@@ -95,7 +97,8 @@ class SampleTree {
   /// What the samples in a pixel are worth, in independent ones.
   [[nodiscard]] double count(int order, std::int64_t index) const {
     const auto from = [&](std::int64_t pixel) {
-      return std::lower_bound(indices_.begin(), indices_.end(), first_inside(order, pixel, deepest_order));
+      return std::lower_bound(indices_.begin(), indices_.end(),
+                              first_inside(order, pixel, deepest_order));
     };
     return worth_ * static_cast<double>(from(index + 1) - from(index));
   }
@@ -121,14 +124,17 @@ int SkyMap::finest_order() const {
 double SkyMap::credible_area_sr(double probability) const {
   double area_sr = 0;
   for (const std::size_t i : densest_first(pixels)) {
-    if (pixels[i].probability >= probability) return area_sr + probability / pixel_density(pixels[i]);
+    if (pixels[i].probability >= probability)
+      return area_sr + probability / pixel_density(pixels[i]);
     probability -= pixels[i].probability;
     area_sr += pixels[i].area_sr();
   }
   return area_sr;
 }
 
-double SkyMap::credible_level(SkyPosition position) const { return credible_levels({&position, 1})[0]; }
+double SkyMap::credible_level(SkyPosition position) const {
+  return credible_levels({&position, 1})[0];
+}
 
 std::vector<double> SkyMap::credible_levels(std::span<const SkyPosition> positions) const {
   std::vector<std::pair<std::int64_t, double>> level_from_index;
@@ -144,8 +150,9 @@ std::vector<double> SkyMap::credible_levels(std::span<const SkyPosition> positio
   std::vector<double> levels;
   for (const SkyPosition& position : positions) {
     const std::int64_t index = deepest_index(unit_vector(position));
-    const auto after = std::partition_point(level_from_index.begin(), level_from_index.end(),
-                                            [&](const auto& entry) { return entry.first <= index; });
+    const auto after =
+        std::partition_point(level_from_index.begin(), level_from_index.end(),
+                             [&](const auto& entry) { return entry.first <= index; });
     levels.push_back((after - 1)->second);
   }
   return levels;
@@ -155,11 +162,13 @@ std::vector<double> SkyMap::flattened(int order) const {
   std::vector<double> map(static_cast<std::size_t>(first_inside(0, base_pixels, order)));
   for (const SkyPixel& pixel : pixels) {
     if (pixel.order >= order) {
-      map[static_cast<std::size_t>(pixel.index >> (2 * (pixel.order - order)))] += pixel.probability;
+      map[static_cast<std::size_t>(pixel.index >> (2 * (pixel.order - order)))] +=
+          pixel.probability;
       continue;
     }
     const std::int64_t parts = first_inside(pixel.order, 1, order);
-    std::fill_n(map.begin() + pixel.index * parts, parts, pixel.probability / static_cast<double>(parts));
+    std::fill_n(map.begin() + pixel.index * parts, parts,
+                pixel.probability / static_cast<double>(parts));
   }
   return map;
 }

@@ -22,7 +22,8 @@ Source source_of(const Spectrum& spectrum, const TrialWave& wave) {
 
 /// With typical phases the whole signal has twice the power of its Earth terms. Where the pulsar
 /// terms cancel nearly all of them, a larger amplitude with smaller phases fits about as well.
-bool pulsar_terms_cancel(Slice slice, std::span<const AntennaPattern> patterns, const CoherentFit& fit) {
+bool pulsar_terms_cancel(Slice slice, std::span<const AntennaPattern> patterns,
+                         const CoherentFit& fit) {
   constexpr double least_share = 0.04;
   double earth_power = 0;
   for (std::size_t j = 0; j < slice.size(); ++j) {
@@ -34,7 +35,8 @@ bool pulsar_terms_cancel(Slice slice, std::span<const AntennaPattern> patterns, 
 Candidate marginal_candidate(Spectrum& spectrum, const TrialWave& wave) {
   const std::vector<Projection> slice = slice_at(spectrum, wave.bin);
   const std::vector<AntennaPattern> patterns = antenna_patterns(spectrum.pulsars(), wave.position);
-  Candidate candidate{.bin = wave.bin, .source = source_of(spectrum, wave), .h0_is_constrained = true};
+  Candidate candidate{
+      .bin = wave.bin, .source = source_of(spectrum, wave), .h0_is_constrained = true};
   for (std::size_t j = 0; j < slice.size(); ++j) {
     const std::complex<double> earth = earth_term(patterns[j], wave.amplitudes);
     candidate.phases_rad.push_back(best_phase(slice[j], earth).phase_rad);
@@ -51,9 +53,11 @@ Candidate candidate_for(Statistic statistic, Spectrum& spectrum, const TrialWave
   std::vector<double> phases_rad;
   if (statistic == Statistic::full) {
     const std::vector<Projection> slice = slice_at(spectrum, wave.bin);
-    const std::vector<AntennaPattern> patterns = antenna_patterns(spectrum.pulsars(), wave.position);
+    const std::vector<AntennaPattern> patterns =
+        antenna_patterns(spectrum.pulsars(), wave.position);
     for (std::size_t j = 0; j < slice.size(); ++j) {
-      phases_rad.push_back(best_phase(slice[j], earth_term(patterns[j], wave.amplitudes)).phase_rad);
+      phases_rad.push_back(
+          best_phase(slice[j], earth_term(patterns[j], wave.amplitudes)).phase_rad);
     }
   }
   return coherent_candidate(spectrum, wave.bin, wave.position, std::move(phases_rad));
@@ -63,7 +67,8 @@ Candidate coherent_candidate(Spectrum& spectrum, std::size_t bin, SkyPosition po
                              std::vector<double> phases_rad) {
   const std::vector<Projection> slice = slice_at(spectrum, bin);
   const std::vector<AntennaPattern> patterns = antenna_patterns(spectrum.pulsars(), position);
-  CoherentFit fit = phases_rad.empty() ? earth_fit(slice, patterns) : full_fit(slice, patterns, phases_rad);
+  CoherentFit fit =
+      phases_rad.empty() ? earth_fit(slice, patterns) : full_fit(slice, patterns, phases_rad);
   const bool constrained = phases_rad.empty() || !pulsar_terms_cancel(slice, patterns, fit);
   return {.value = fit.value,
           .bin = bin,
@@ -96,12 +101,16 @@ double value_at_truth(Statistic statistic, Spectrum& spectrum, const Source& sou
   const std::size_t bin = spectrum.grid().nearest_bin(source.frequency_hz);
   switch (statistic) {
     case Statistic::full:
-      return coherent_candidate(spectrum, bin, source.position, {phases_rad.begin(), phases_rad.end()}).value;
+      return coherent_candidate(spectrum, bin, source.position,
+                                {phases_rad.begin(), phases_rad.end()})
+          .value;
     case Statistic::earth:
       return coherent_candidate(spectrum, bin, source.position, {}).value;
     case Statistic::marginal:
       return marginal_candidate(spectrum, {bin, source.position,
-                                           shifted(amplitudes_of(source), source.frequency_hz, spectrum.reference_time_s())}).value;
+                                           shifted(amplitudes_of(source), source.frequency_hz,
+                                                   spectrum.reference_time_s())})
+          .value;
     case Statistic::fp:
       break;
   }

@@ -20,11 +20,16 @@ class EarthSearch {
   Scored run(Fitter& fitter, Spectrum& spectrum, const BinBounds& bounds);
 
  private:
-  /// An octave of the band, or all of it if the metrics do not change. It has its own cover.
+  /// A factor of three in frequency, or the whole band if the metrics do not change.
   struct Zone {
     std::size_t first_bin;
     std::vector<double> sensitivities;
     std::optional<SkyCover> cover;
+  };
+
+  struct CoarseBin {
+    double bound;  ///< the highest among the bins that it stands for
+    std::size_t bin;
   };
 
   struct GridPoint {
@@ -45,7 +50,7 @@ class EarthSearch {
   std::vector<Zone> zones_;
 
   double best_on_grid_ = 0;
-  std::vector<std::size_t> coarse_bins_;
+  std::vector<CoarseBin> coarse_bins_;
   std::vector<GridPoint> contenders_;
   std::vector<float> values_;
   Swarm swarm_;

@@ -4,7 +4,7 @@
 #include <cmath>
 
 #include "cwswarm/model/antenna.hpp"
-#include "search/tune.hpp"
+#include "search/particle_moves.hpp"
 
 namespace cwswarm {
 namespace {
@@ -23,18 +23,6 @@ Vector3 seen_from_pole(const SkyFrame& source, Vector3 pulsar) {
 }
 
 }  // namespace
-
-Particle particle_at(const SkyFrame& frame) {
-  const std::array<float, 3> direction = single_precision(frame.direction);
-  const std::array<float, 3> axis = single_precision(frame.north);
-  Particle particle;
-  std::copy(direction.begin(), direction.end(), &particle.fields[Particle::direction_x]);
-  std::copy(axis.begin(), axis.end(), &particle.fields[Particle::axis_x]);
-  particle.fields[Particle::plus_re] = 1;
-  particle.fields[Particle::t] = 1;
-  particle.fields[Particle::damping] = TUNE(DAMP, 0.0795);
-  return particle;
-}
 
 Fitter::Fitter(const std::vector<Pulsar>& pulsars, const SearchSettings& settings)
     : fixed_position_(settings.fixed_position) {
@@ -61,15 +49,26 @@ const Problem& Fitter::problem() {
   return problem_;
 }
 
-Particle Fitter::fixed_particle() { return particle_at({.direction = {0, 0, 1}, .north = {1, 0, 0}}); }
+Vector3 Fitter::nearest_pulsar(Vector3 direction) const {
+  Vector3 nearest = -1 * direction;
+  for (const auto& [x, y, z] : directions_) {
+    if (dot({x, y, z}, direction) > dot(nearest, direction)) nearest = {x, y, z};
+  }
+  return nearest;
+}
 
-void Fitter::keep_best(Swarm& swarm, std::size_t count, double optimism) {
+void Fitter::keep(Swarm& swarm, std::size_t count, float steps_ahead) {
   if (swarm.size() <= count) return;
   values_.resize(swarm.size());
   // Relative to one bin's power, so that a strong signal does not use up the digits.
   const double origin = table_.power(swarm.slot(0));
   for (std::size_t i = 0; i < swarm.size(); ++i) {
-    values_[i] = static_cast<float>(std::max(value(swarm, i) + table_.unscaled(optimism * swarm.progress(i) * swarm.misfit(i) / (swarm.misfit(i) + optimism * swarm.progress(i) + 1e-30)) - origin, -1e38));
+    // The misfit that is hoped for falls with the expected gain, but never below zero.
+    const float misfit = swarm.misfit(i);
+    const float gain = steps_ahead * swarm.progress(i);
+    const float hoped = gain > 0 && gain < 1e30F ? misfit * (misfit / (misfit + gain)) : misfit;
+    values_[i] = static_cast<float>(
+        std::max(table_.power(swarm.slot(i)) - origin - table_.unscaled(hoped), -1e38));
   }
   ranked_ = values_;
   const auto last_kept = ranked_.begin() + static_cast<std::ptrdiff_t>(count - 1);
@@ -91,9 +90,9 @@ TrialWave Fitter::trial_wave(const Particle& particle) const {
   const std::size_t bin = table_.bin(particle.slot);
   if (fixed_position_) return {bin, *fixed_position_, {plus, cross}};
 
-  const SkyPosition position = sky_position({f[P::direction_x], f[P::direction_y], f[P::direction_z]});
+  const SkyPosition position = sky_position(direction_of(particle));
   const SkyFrame frame = sky_frame(position);
-  const Vector3 axis{f[P::axis_x], f[P::axis_y], f[P::axis_z]};
+  const Vector3 axis = axis_of(particle);
   // Polarisations turn twice as fast as their axes.
   const double turn_rad = 2 * std::atan2(-dot(axis, frame.east), dot(axis, frame.north));
   const double cosine = std::cos(turn_rad);

@@ -25,9 +25,6 @@ struct TrialWave {
   Amplitudes amplitudes;  ///< at the spectrum's reference time
 };
 
-/// A particle at rest at the position, with pure plus polarisation.
-Particle particle_at(const SkyFrame& frame);
-
 /// Joins one data set and one statistic to the kernels, and ranks particles by the result.
 class Fitter {
  public:
@@ -44,10 +41,13 @@ class Fitter {
   /// Valid until the table loads another bin.
   const Problem& problem();
 
-  /// Where the particles of a search at a fixed position sit.
-  static Particle fixed_particle();
+  /// In the axes that the particles use.
+  [[nodiscard]] Vector3 nearest_pulsar(Vector3 direction) const;
 
-  void descend(Swarm& swarm, int steps) { g_work += (swarm.size() + 7) / 8 * 8 * (steps + 0.9); cwswarm::descend(problem(), swarm.blocks(), steps); }
+  void descend(Swarm& swarm, int steps) {
+    g_work += (swarm.size() + 7) / 8 * 8 * (steps + 0.9);
+    cwswarm::descend(problem(), swarm.blocks(), steps);
+  }
 
   [[nodiscard]] double value(const Swarm& swarm, std::size_t i) const {
     return table_.power(swarm.slot(i)) - table_.unscaled(swarm.misfit(i));
@@ -57,11 +57,16 @@ class Fitter {
   }
 
   /// Keeps the `count` particles of highest value, in their old order.
-  void keep_best(Swarm& swarm, std::size_t count, double optimism = 0);
+  void keep_best(Swarm& swarm, std::size_t count) { keep(swarm, count, 0); }
+
+  /// The same, but counting on each particle to go on for a while at its latest pace.
+  void keep_promising(Swarm& swarm, std::size_t count) { keep(swarm, count, 4.5F); }
 
   [[nodiscard]] TrialWave trial_wave(const Particle& particle) const;
 
  private:
+  void keep(Swarm& swarm, std::size_t count, float steps_ahead);
+
   std::optional<SkyPosition> fixed_position_;
   std::vector<std::array<float, 3>> directions_;
   Problem problem_;

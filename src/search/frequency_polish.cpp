@@ -2,10 +2,12 @@
 
 #include <algorithm>
 
-#include "search/tune.hpp"
+#include "search/particle_moves.hpp"
 
 namespace cwswarm {
 namespace {
+
+constexpr float warm_damping = 3e-3F;
 
 Scored best_of(const Fitter& fitter, const Swarm& swarm) {
   std::size_t best = 0;
@@ -15,12 +17,26 @@ Scored best_of(const Fitter& fitter, const Swarm& swarm) {
   return fitter.scored(swarm, best);
 }
 
+/// Along a line through a pulsar its pattern stays the same, while beside it the pattern turns so
+/// fast that a descent can stall. This tries other points of that line.
+void add_points_past_pulsar(const Fitter& fitter, const Particle& particle, Swarm& swarm) {
+  constexpr double close_rad = 0.04;
+  const Vector3 pulsar = fitter.nearest_pulsar(direction_of(particle));
+  const Vector3 offset = direction_of(particle) - pulsar;
+  if (fitter.fixed_sky() || length(offset) > close_rad || length(offset) == 0) return;
+  for (const double distance_rad : {-0.05, -0.015, -0.004, 0.004, 0.015, 0.05}) {
+    Particle moved = moved_to(particle, pulsar + distance_rad * normalised(offset));
+    moved.fields[Particle::damping] = warm_damping;
+    swarm.add(moved);
+  }
+}
+
 }  // namespace
 
-void add_warm_starts(Fitter& fitter, const BinBounds& bounds, const Particle& particle, BinRange bins,
-                     double level, Swarm& swarm) {
+void add_warm_starts(Fitter& fitter, const BinBounds& bounds, const Particle& particle,
+                     BinRange bins, double level, Swarm& swarm) {
   Particle copy = particle;
-  copy.fields[Particle::damping] = TUNE(WARM, 3e-3);
+  copy.fields[Particle::damping] = warm_damping;
   for (std::size_t bin = bins.first; bin < bins.end(); ++bin) {
     if (bounds[bin] <= level) continue;
     copy.slot = fitter.table().slot_of(bin);
@@ -28,25 +44,27 @@ void add_warm_starts(Fitter& fitter, const BinBounds& bounds, const Particle& pa
   }
 }
 
-BinRange bins_around(Fitter& fitter, const BinBounds& bounds, const Particle& particle, std::size_t reach) {
+BinRange bins_around(Fitter& fitter, const BinBounds& bounds, const Particle& particle,
+                     std::size_t reach) {
   const std::size_t bin = fitter.table().bin(particle.slot);
   const std::size_t first = bin - std::min(reach, bin - bounds.bins().first);
   return {first, std::min(bin + reach + 1, bounds.bins().end()) - first};
 }
 
 Scored polish(Fitter& fitter, const BinBounds& bounds, Swarm& swarm) {
-  const int steps = fitter.statistic() == Statistic::earth ? TUNE(EPOL, 6) : TUNE(POL, 12);
+  const int steps = fitter.statistic() == Statistic::earth ? 5 : 12;
   constexpr std::size_t neighbours = 3;
   constexpr int most_passes = 20;
-  constexpr double converged = 1e-3;
+  constexpr double converged = 2e-4;
   fitter.keep_best(swarm, block_size);
   fitter.descend(swarm, steps);
   Scored best = best_of(fitter, swarm);
   for (int pass = 0; pass < most_passes; ++pass) {
     swarm.clear();
     swarm.add(best.particle);
-    add_warm_starts(fitter, bounds, best.particle, bins_around(fitter, bounds, best.particle, neighbours),
-                    best.value, swarm);
+    add_warm_starts(fitter, bounds, best.particle,
+                    bins_around(fitter, bounds, best.particle, neighbours), best.value, swarm);
+    add_points_past_pulsar(fitter, best.particle, swarm);
     fitter.descend(swarm, steps);
     const double before = best.value;
     best = best_of(fitter, swarm);

@@ -7,7 +7,6 @@
 
 #include "cwswarm/core/constants.hpp"
 #include "search/share_out.hpp"
-#include "search/tune.hpp"
 
 // clang-format off
 #undef HWY_TARGET_INCLUDE
@@ -22,8 +21,8 @@ namespace cwswarm::HWY_NAMESPACE {
 #include "search/simd/wave-inl.hpp"
 #include "search/simd/round_terms-inl.hpp"
 #include "search/simd/metric_terms-inl.hpp"
-#include "search/simd/descent-inl.hpp"
 #include "search/simd/linear_fits-inl.hpp"
+#include "search/simd/descent-inl.hpp"
 #include "search/simd/sources-inl.hpp"
 }  // namespace cwswarm::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();

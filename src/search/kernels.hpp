@@ -15,7 +15,7 @@ namespace cwswarm {
 struct PulsarDatum {
   float whitened_re;
   float whitened_im;
-  float weight;  ///< the metric's major axis, relative to the array's
+  float weight;     ///< the metric's major axis, relative to the array's
   float roundness;  ///< minor over major
   float axis_re;
   float axis_im;
@@ -24,7 +24,7 @@ struct PulsarDatum {
 /// What the kernels fit particles to.
 struct Problem {
   Statistic statistic = Statistic::full;
-  bool round = true;      ///< every roundness and every axis is 1
+  bool round = true;       ///< every roundness and every axis is 1
   bool fixed_sky = false;  ///< particles keep their directions
   int threads = 1;
   std::span<const std::array<float, 3>> pulsars;  ///< directions
@@ -72,7 +72,8 @@ struct alignas(64) BasisBlock {
   std::array<float, block_size> second;
 };
 
-/// P_et for round metrics at many positions, from bases ordered [block][pulsar]. Returns the largest.
+/// P_et for round metrics at many positions, from bases ordered [block][pulsar]. Returns the
+/// largest.
 float project_on_bases(std::span<const BasisBlock> bases, std::span<const PulsarDatum> data,
                        std::span<float> values);
 

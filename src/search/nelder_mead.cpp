@@ -56,7 +56,8 @@ Vertex maximise_by_simplex(const BatchObjective& objective, const Vertex& start,
     } else if (reflected > simplex[dimensions - 1].value) {
       worst = moves[reflect];
       used += 1;
-    } else if (const Vertex& contracted = moves[reflected > worst.value ? contract_outside : contract_inside];
+    } else if (const Vertex& contracted =
+                   moves[reflected > worst.value ? contract_outside : contract_inside];
                contracted.value > std::max(reflected, worst.value)) {
       worst = contracted;
       used += 2;

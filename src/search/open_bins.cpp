@@ -55,6 +55,7 @@ bool worth_sweeping(const FrequencyGrid& grid, std::size_t bin_count, std::size_
 
 void BinBounds::set_to_power(Spectrum& spectrum, BinRange bins) {
   bins_ = bins;
+  swept_ = false;
   slice_.resize(spectrum.pulsars().size());
   if (bins.count == spectrum.grid().count || bins.count > 2 * spectrum.grid().oversample) {
     const std::span<const double> power = spectrum.power().subspan(bins.first, bins.count);
@@ -69,10 +70,11 @@ void BinBounds::set_to_power(Spectrum& spectrum, BinRange bins) {
 }
 
 void BinBounds::tighten_for_marginal(Spectrum& spectrum, double level) {
-  const bool sweep = worth_sweeping(spectrum.grid(), count_above(level), 1);
+  swept_ = worth_sweeping(spectrum.grid(), count_above(level), 1);
   for (std::size_t i = 0; i < bounds_.size(); ++i) {
     if (bounds_[i] <= level) continue;
-    sweep ? spectrum.swept_slice(bins_.first + i, 1, slice_) : spectrum.slice(bins_.first + i, slice_);
+    swept_ ? spectrum.swept_slice(bins_.first + i, 1, slice_)
+           : spectrum.slice(bins_.first + i, slice_);
     bounds_[i] = 0;
     for (const Projection& projection : slice_) {
       bounds_[i] += marginal_ceiling(std::norm(projection.whitened));
@@ -81,8 +83,15 @@ void BinBounds::tighten_for_marginal(Spectrum& spectrum, double level) {
 }
 
 std::size_t BinBounds::highest_bin() const {
-  return bins_.first +
-         static_cast<std::size_t>(std::max_element(bounds_.begin(), bounds_.end()) - bounds_.begin());
+  std::size_t best = 0;
+  double highest = bounds_[0];
+  for (std::size_t i = 1; i < bounds_.size(); ++i) {
+    if (bounds_[i] <= highest) [[likely]]
+      continue;
+    highest = bounds_[i];
+    best = i;
+  }
+  return bins_.first + best;
 }
 
 std::size_t BinBounds::count_above(double level) const {
@@ -90,7 +99,8 @@ std::size_t BinBounds::count_above(double level) const {
       std::count_if(bounds_.begin(), bounds_.end(), [&](double bound) { return bound > level; }));
 }
 
-void find_peaks(const BinBounds& bounds, double level, std::size_t reach, std::vector<Peak>& peaks) {
+void find_peaks(const BinBounds& bounds, double level, std::size_t reach,
+                std::vector<Peak>& peaks) {
   peaks.clear();
   const std::size_t end = bounds.bins().end();
   for (std::size_t bin = bounds.bins().first; bin < end; ++bin) {
@@ -101,8 +111,9 @@ void find_peaks(const BinBounds& bounds, double level, std::size_t reach, std::v
     while (bin + 1 < end && bounds[bin + 1] <= bounds[bin] && bounds[bin + 1] > level) ++bin;
     split_hill(low, top, bin, reach, peaks);
   }
-  std::stable_sort(peaks.begin(), peaks.end(),
-                   [&](const Peak& a, const Peak& b) { return bounds[a.anchor] > bounds[b.anchor]; });
+  std::stable_sort(peaks.begin(), peaks.end(), [&](const Peak& a, const Peak& b) {
+    return bounds[a.anchor] > bounds[b.anchor];
+  });
 }
 
 }  // namespace cwswarm

@@ -16,6 +16,9 @@ class BinBounds {
   /// Lowers the bounds that exceed `level` to those of the marginal statistic for round metrics.
   void tighten_for_marginal(Spectrum& spectrum, double level);
 
+  /// Whether that took the fine transform of the whole band, which is then free to others.
+  [[nodiscard]] bool swept() const { return swept_; }
+
   [[nodiscard]] BinRange bins() const { return bins_; }
   [[nodiscard]] double operator[](std::size_t bin) const { return bounds_[bin - bins_.first]; }
   [[nodiscard]] std::size_t highest_bin() const;
@@ -23,6 +26,7 @@ class BinBounds {
 
  private:
   BinRange bins_;
+  bool swept_ = false;
   std::vector<double> bounds_;
   std::vector<Projection> slice_;
 };
@@ -33,8 +37,8 @@ struct Peak {
   BinRange bins;
 };
 
-/// Shares out all the bins whose bound exceeds `level`, among peaks that extend at most `reach` bins
-/// from their anchors. The highest comes first.
+/// Shares out all the bins whose bound exceeds `level`, among peaks that extend at most `reach`
+/// bins from their anchors. The highest comes first.
 void find_peaks(const BinBounds& bounds, double level, std::size_t reach, std::vector<Peak>& peaks);
 
 /// Whether one transform of the band costs less than summing this many bins directly.

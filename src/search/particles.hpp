@@ -12,7 +12,8 @@ namespace cwswarm {
 /// One trial wave in the reduced space, where the pulsar phases are no parameters.
 ///
 /// It carries its own axes across the direction, so the sky has no poles. Its amplitudes are
-/// (plus, cross) / t with |plus|^2 + |cross|^2 = 1, so infinite amplitude is the ordinary point t = 0.
+/// (plus, cross) / t with |plus|^2 + |cross|^2 = 1, so infinite amplitude is the ordinary point t =
+/// 0.
 struct Particle {
   enum Field : std::size_t {
     direction_x,
@@ -26,8 +27,8 @@ struct Particle {
     cross_re,
     cross_im,
     t,
-    damping,  ///< of the next Levenberg-Marquardt step
-    misfit,   ///< the bin's power minus the statistic
+    damping,   ///< of the next Levenberg-Marquardt step
+    misfit,    ///< the bin's power minus the statistic
     progress,  ///< how much the misfit fell in the last few steps
     field_count
   };

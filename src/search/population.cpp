@@ -8,8 +8,10 @@ namespace cwswarm {
 namespace {
 
 /// `count` indices in proportion to the weights, by systematic resampling, in random order.
-std::vector<std::size_t> draw_indices(std::span<const double> weights, std::size_t count, RandomStream& random) {
-  const double step = std::accumulate(weights.begin(), weights.end(), 0.0) / static_cast<double>(count);
+std::vector<std::size_t> draw_indices(std::span<const double> weights, std::size_t count,
+                                      RandomStream& random) {
+  const double step =
+      std::accumulate(weights.begin(), weights.end(), 0.0) / static_cast<double>(count);
   std::vector<std::size_t> indices(count);
   double left = step * random.uniform();
   std::size_t index = 0;
@@ -25,7 +27,8 @@ bool is_angle(std::size_t field) { return field < SourceBlock::sin_latitude; }
 
 }  // namespace
 
-Population::Population(std::size_t blocks, const Box& box, std::span<const float> slot_misfits, RandomStream& random)
+Population::Population(std::size_t blocks, const Box& box, std::span<const float> slot_misfits,
+                       RandomStream& random)
     : box_(box),
       sources_(blocks),
       misfits_(blocks * block_size),
@@ -40,23 +43,27 @@ Population::Population(std::size_t blocks, const Box& box, std::span<const float
     for (std::size_t f = 0; f < SourceBlock::slot; ++f) {
       fields[f][i % block_size] = static_cast<float>(random.uniform(box[f].low, box[f].high));
     }
-    fields[SourceBlock::slot][i % block_size] = static_cast<float>(slots[i]) + 0.99F * static_cast<float>(random.uniform());
+    fields[SourceBlock::slot][i % block_size] =
+        static_cast<float>(slots[i]) + 0.99F * static_cast<float>(random.uniform());
     misfits_[i] = slot_misfits[slots[i]];
   }
-  for (float& allowance : allowances_) allowance = static_cast<float>(-2 * std::log1p(-random.uniform()));
+  for (float& allowance : allowances_)
+    allowance = static_cast<float>(-2 * std::log1p(-random.uniform()));
 }
 
 void Population::change_to(const Misfit& misfit, RandomStream& random) {
   misfit(sources_, trial_misfits_);
   std::vector<double> weights(misfits_.size());
-  std::transform(misfits_.begin(), misfits_.end(), trial_misfits_.begin(), weights.begin(), std::minus<double>());
+  std::transform(misfits_.begin(), misfits_.end(), trial_misfits_.begin(), weights.begin(),
+                 std::minus<double>());
   const double highest = *std::max_element(weights.begin(), weights.end());
   for (double& weight : weights) weight = std::exp((weight - highest) / 2);
 
   const std::vector<std::size_t> parents = draw_indices(weights, weights.size(), random);
   for (std::size_t i = 0; i < parents.size(); ++i) {
     for (std::size_t f = 0; f < SourceBlock::field_count; ++f) {
-      trials_[i / block_size].fields[f][i % block_size] = sources_[parents[i] / block_size].fields[f][parents[i] % block_size];
+      trials_[i / block_size].fields[f][i % block_size] =
+          sources_[parents[i] / block_size].fields[f][parents[i] % block_size];
     }
     misfits_[i] = trial_misfits_[parents[i]];
   }
@@ -118,7 +125,8 @@ double Population::move(const Misfit& misfit, RandomStream& random) {
   for (std::size_t i = 0; i < misfits_.size(); ++i) {
     if (inside[i] == 0 || trial_misfits_[i] >= misfits_[i] + allowance[i]) continue;
     for (std::size_t f = 0; f < SourceBlock::field_count; ++f) {
-      sources_[i / block_size].fields[f][i % block_size] = trials_[i / block_size].fields[f][i % block_size];
+      sources_[i / block_size].fields[f][i % block_size] =
+          trials_[i / block_size].fields[f][i % block_size];
     }
     misfits_[i] = trial_misfits_[i];
     ++moved;

@@ -23,7 +23,8 @@ class Population {
   using Box = std::array<Interval, SourceBlock::field_count>;
 
   /// Samples under a misfit that depends on the slot alone.
-  Population(std::size_t blocks, const Box& box, std::span<const float> slot_misfits, RandomStream& random);
+  Population(std::size_t blocks, const Box& box, std::span<const float> slot_misfits,
+             RandomStream& random);
 
   /// Turns samples under the last misfit into samples under this one, by weighting and resampling.
   void change_to(const Misfit& misfit, RandomStream& random);

@@ -6,6 +6,7 @@
 #include "search/candidate.hpp"
 #include "search/nelder_mead.hpp"
 #include "search/open_bins.hpp"
+#include "search/particle_moves.hpp"
 
 namespace cwswarm {
 namespace {
@@ -16,7 +17,8 @@ constexpr double unevaluated = -std::numeric_limits<double>::infinity();
 /// fixed, then the pulsar phases.
 class CubeFitness {
  public:
-  CubeFitness(Fitter& fitter, Spectrum& spectrum, BinRange bins, std::optional<SkyPosition> fixed_position)
+  CubeFitness(Fitter& fitter, Spectrum& spectrum, BinRange bins,
+              std::optional<SkyPosition> fixed_position)
       : fitter_(fitter),
         spectrum_(spectrum),
         bins_(bins),
@@ -34,7 +36,9 @@ class CubeFitness {
     phases_turns_.resize((vertices.size() / block_size + 1) * block_size * phase_count_);
     for (Vertex& vertex : vertices) {
       vertex.value = unevaluated;
-      if (std::all_of(vertex.point.begin(), vertex.point.end(), [](float x) { return x >= 0 && x <= 1; })) add(vertex);
+      if (std::all_of(vertex.point.begin(), vertex.point.end(),
+                      [](float x) { return x >= 0 && x <= 1; }))
+        add(vertex);
     }
     fit_given_phases(fitter_.problem(), swarm_.blocks(), phases_turns_);
     for (std::size_t i = 0; i < inside_.size(); ++i) {
@@ -45,7 +49,8 @@ class CubeFitness {
 
   [[nodiscard]] Candidate candidate(const std::vector<float>& point) const {
     std::vector<double> phases_rad;
-    for (std::size_t j = 0; j < phase_count_; ++j) phases_rad.push_back(wrap_positive(two_pi * point[first_phase_ + j]));
+    for (std::size_t j = 0; j < phase_count_; ++j)
+      phases_rad.push_back(wrap_positive(two_pi * point[first_phase_ + j]));
     return coherent_candidate(spectrum_, bin(point), position(point), std::move(phases_rad));
   }
 
@@ -63,9 +68,11 @@ class CubeFitness {
   void add(Vertex& vertex) {
     const std::size_t i = inside_.size();
     for (std::size_t j = 0; j < phase_count_; ++j) {
-      phases_turns_[(i / block_size * phase_count_ + j) * block_size + i % block_size] = vertex.point[first_phase_ + j];
+      phases_turns_[(i / block_size * phase_count_ + j) * block_size + i % block_size] =
+          vertex.point[first_phase_ + j];
     }
-    Particle particle = fixed_position_ ? Fitter::fixed_particle() : particle_at(sky_frame(position(vertex.point)));
+    Particle particle =
+        fixed_position_ ? particle_at_pole() : particle_at(sky_frame(position(vertex.point)));
     particle.slot = fitter_.table().slot_of(bin(vertex.point), stride_);
     swarm_.add(particle);
     inside_.push_back(&vertex);
@@ -108,7 +115,8 @@ class RingSwarm {
       if (own_best_[i].value > own_best_[leader_].value) leader_ = i;
     }
     if (own_best_[leader_].value > record) {
-      own_best_[leader_] = maximise_by_simplex(std::ref(fitness), own_best_[leader_], simplex_size, simplex_evaluations);
+      own_best_[leader_] = maximise_by_simplex(std::ref(fitness), own_best_[leader_], simplex_size,
+                                               simplex_evaluations);
     }
     return own_best_[leader_];
   }
@@ -123,7 +131,8 @@ class RingSwarm {
       for (std::size_t k = 0; k < own.size(); ++k) {
         const std::uint64_t bits = random.bits();
         const float to_own = per_unit * static_cast<float>(static_cast<std::int32_t>(bits >> 40U));
-        const float to_ring = per_unit * static_cast<float>(static_cast<std::int32_t>(bits & 0xFFFFFFU));
+        const float to_ring =
+            per_unit * static_cast<float>(static_cast<std::int32_t>(bits & 0xFFFFFFU));
         float& x = now_[i].point[k];
         float& velocity = velocities_[i][k];
         velocity = inertia * velocity + to_own * (own[k] - x) + to_ring * (ring[k] - x);
@@ -151,10 +160,11 @@ class RingSwarm {
 
 }  // namespace
 
-Candidate paper_pso(Fitter& fitter, Spectrum& spectrum, BinRange bins, const SearchSettings& settings,
-                    RandomStream& random) {
+Candidate paper_pso(Fitter& fitter, Spectrum& spectrum, BinRange bins,
+                    const SearchSettings& settings, RandomStream& random) {
   const bool full = fitter.statistic() == Statistic::full;
-  const auto usual_particles = static_cast<std::size_t>(std::ceil((full ? 100 : 40) * settings.effort));
+  const auto usual_particles =
+      static_cast<std::size_t>(std::ceil((full ? 100 : 40) * settings.effort));
   const std::size_t particles = settings.particles > 0 ? settings.particles : usual_particles;
   const std::size_t steps = settings.iterations > 0 ? settings.iterations : (full ? 2000 : 1000);
   constexpr float first_inertia = 0.9F;

@@ -24,10 +24,13 @@ struct Searcher::Workspace {
     const std::size_t top = bounds.highest_bin();
     if (statistic == Statistic::fp) return incoherent_candidate(spectrum, top);
     fitter.start(statistic, spectrum, bounds[top]);
-    if (settings.optimizer == Optimizer::pso) return paper_pso(fitter, spectrum, bins, settings, random);
-    if (statistic != Statistic::earth && !swarm) swarm.emplace(spectrum.pulsars(), sensitivities, settings);
-    const Scored best = statistic == Statistic::earth ? earth.run(fitter, spectrum, bounds)
-                                                      : swarm->run(fitter, spectrum, bounds, random);
+    if (settings.optimizer == Optimizer::pso)
+      return paper_pso(fitter, spectrum, bins, settings, random);
+    if (statistic != Statistic::earth && !swarm)
+      swarm.emplace(spectrum.pulsars(), sensitivities, settings);
+    const Scored best = statistic == Statistic::earth
+                            ? earth.run(fitter, spectrum, bounds)
+                            : swarm->run(fitter, spectrum, bounds, random);
     return candidate_for(statistic, spectrum, fitter.trial_wave(best.particle));
   }
 
@@ -50,7 +53,8 @@ Candidate Searcher::maximise(Statistic statistic, Spectrum& spectrum, RandomKey 
   return maximise(statistic, spectrum, key, spectrum.grid().all());
 }
 
-Candidate Searcher::maximise(Statistic statistic, Spectrum& spectrum, RandomKey key, BinRange bins) {
+Candidate Searcher::maximise(Statistic statistic, Spectrum& spectrum, RandomKey key,
+                             BinRange bins) {
   const SearchSettings& settings = workspace_->settings;
   check_searchable(statistic, settings, spectrum.pulsars().size());
   Candidate best;
@@ -74,8 +78,8 @@ void check_searchable(Statistic statistic, const SearchSettings& settings, std::
   // Two pulsars fit any wave from any direction exactly.
   const std::size_t least = statistic == Statistic::fp ? 1 : 3;
   if (pulsars < least) {
-    throw InputError(fmt::format("the array has {} pulsar{}; --statistic {} needs at least {}", pulsars,
-                                 pulsars == 1 ? "" : "s", info(statistic).name, least));
+    throw InputError(fmt::format("the array has {} pulsar{}; --statistic {} needs at least {}",
+                                 pulsars, pulsars == 1 ? "" : "s", info(statistic).name, least));
   }
 }
 

@@ -10,8 +10,11 @@ namespace cwswarm {
 
 /// Few positions, such that an Earth term from anywhere is matched well at one of them.
 struct SkyCover {
+  using Neighbours = std::array<std::uint32_t, 4>;
+
   Swarm particles;
-  std::vector<BasisBlock> bases;  ///< for project_on_bases
+  std::vector<Neighbours> neighbours;  ///< of each position, those that match it best
+  std::vector<BasisBlock> bases;       ///< for project_on_bases
 };
 
 /// At any position that was tried, some point of the cover loses at most `mismatch` of the power.

@@ -2,13 +2,11 @@
 
 #include <algorithm>
 #include <cmath>
-#include <cstdio>
 
 #include "cwswarm/search/searcher.hpp"
 #include "search/open_bins.hpp"
 #include "search/population.hpp"
 #include "search/slice_table.hpp"
-#include "search/tune.hpp"
 
 namespace cwswarm {
 namespace {
@@ -55,7 +53,8 @@ class SoftenedMisfit {
     const std::size_t stride = worth_sweeping(spectrum_.grid(), bins_.count, 1) ? 1 : 0;
     for (std::size_t bin = bins_.first; bin < bins_.end(); ++bin) {
       const double unit_s = table_.amplitude_unit_s(table_.slot_of(bin, stride));
-      t_for_unit_strain_.push_back(static_cast<float>(two_pi * spectrum_.grid().frequency_hz(bin) * unit_s));
+      t_for_unit_strain_.push_back(
+          static_cast<float>(two_pi * spectrum_.grid().frequency_hz(bin) * unit_s));
     }
     problem_.pulsars = pulsars_;
     problem_.data = table_.data();
@@ -66,7 +65,8 @@ class SoftenedMisfit {
     place_sources(sources, t_for_unit_strain_, blocks_);
     descend(problem_, blocks_, 0);
     for (std::size_t b = 0; b < blocks_.size(); ++b) {
-      std::copy_n(blocks_[b].fields[Particle::misfit].begin(), block_size, &misfits[b * block_size]);
+      std::copy_n(blocks_[b].fields[Particle::misfit].begin(), block_size,
+                  &misfits[b * block_size]);
     }
   }
 
@@ -92,11 +92,17 @@ class SoftenedMisfit {
   std::vector<ParticleBlock> blocks_;
 };
 
-Population prior_population(std::span<const float> slot_misfits, const SkyPosteriorSettings& settings, RandomStream& random) {
-  const Population::Box box{{{0, 1}, {0, 1}, {0, 1}, {-1, 1}, {-1, 1},
-       {static_cast<float>(std::log(settings.h0_min)), static_cast<float>(std::log(settings.h0_max))},
-       {0, std::nextafter(static_cast<float>(slot_misfits.size()), 0.0F)}}};
-  const auto blocks = static_cast<std::size_t>(std::max(16.0, TUNE(PB, 256) * settings.effort));
+Population prior_population(std::span<const float> slot_misfits,
+                            const SkyPosteriorSettings& settings, RandomStream& random) {
+  const Population::Box box{{{0, 1},
+                             {0, 1},
+                             {0, 1},
+                             {-1, 1},
+                             {-1, 1},
+                             {static_cast<float>(std::log(settings.h0_min)),
+                              static_cast<float>(std::log(settings.h0_max))},
+                             {0, std::nextafter(static_cast<float>(slot_misfits.size()), 0.0F)}}};
+  const auto blocks = static_cast<std::size_t>(std::max(16.0, 256 * settings.effort));
   return {blocks, box, slot_misfits, random};
 }
 
@@ -106,25 +112,29 @@ SkyMap sky_posterior(Statistic likelihood, Spectrum& spectrum, const SkyPosterio
                      RandomKey key) {
   const Candidate best = Searcher(spectrum, {.effort = 0.25}).maximise(likelihood, spectrum, key);
   SoftenedMisfit softened(likelihood, spectrum, best);
-  const std::span<const double> power = spectrum.power().subspan(softened.bins().first, softened.bins().count);
+  const std::span<const double> power =
+      spectrum.power().subspan(softened.bins().first, softened.bins().count);
   const double highest = *std::max_element(power.begin(), power.end());
   // The likelihood is exp((power - misfit) / 2). The first factor is known in every bin, so the
   // samples follow it from the start, and only the misfit is brought in by steps.
   std::vector<float> shortfalls;
   for (const double value : power) shortfalls.push_back(static_cast<float>(highest - value));
-  const Population::Misfit misfit = [&](std::span<const SourceBlock> sources, std::span<float> misfits) {
+  const Population::Misfit misfit = [&](std::span<const SourceBlock> sources,
+                                        std::span<float> misfits) {
     softened(sources, misfits);
     for (std::size_t i = 0; i < misfits.size(); ++i) {
-      const auto slot = static_cast<std::size_t>(sources[i / block_size].fields[SourceBlock::slot][i % block_size]);
+      const auto slot = static_cast<std::size_t>(
+          sources[i / block_size].fields[SourceBlock::slot][i % block_size]);
       misfits[i] += shortfalls[slot];
     }
   };
 
   RandomStream random(key, Purpose::sky_map);
   Population population = prior_population(shortfalls, settings, random);
-  const int moves_per_step = TUNE(PM, 16);
+  constexpr int moves_per_step = 16;
   for (double sharpness = 0; sharpness < 1;) {
-    sharpness = sharpness == 0 ? 1 / (1 + highest) : std::min({1.0, TUNE(PRAT, 1.35) * sharpness, sharpness + 0.1});
+    sharpness =
+        sharpness == 0 ? 1 / (1 + highest) : std::min({1.0, 1.35 * sharpness, sharpness + 0.1});
     softened.set_sharpness(sharpness);
     population.change_to(misfit, random);
     for (int move = 0; move < moves_per_step; ++move) population.move(misfit, random);
@@ -138,11 +148,11 @@ SkyMap sky_posterior(Statistic likelihood, Spectrum& spectrum, const SkyPosterio
     for (int move = 0; move < moves_between; ++move) moves_made += population.move(misfit, random);
     softened.add_directions(population.sources(), directions);
   }
-  if (TUNE(PV, 0)) printf("acc %.2f\n", moves_made / collections / moves_between);
   // A random walk in seven dimensions forgets its place in about this many accepted steps.
   constexpr double moves_to_forget = 16;
   const double rounds = std::min<double>(collections, 1 + moves_made / moves_to_forget);
-  return sky_map_from_samples(directions, rounds * static_cast<double>(directions.size()) / collections);
+  return sky_map_from_samples(directions,
+                              rounds * static_cast<double>(directions.size()) / collections);
 }
 
 }  // namespace cwswarm

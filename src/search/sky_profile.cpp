@@ -11,9 +11,9 @@ std::vector<double> sky_profile(Statistic statistic, Spectrum& spectrum, std::si
   std::vector<double> values(positions.size(), power);
   if (statistic == Statistic::fp) return values;
 
-  constexpr std::size_t pool_size = 1024;
+  constexpr std::size_t pool_blocks = 64;
   constexpr std::size_t blocks_per_position = 4;
-  SkyStarts starts({}, {}, pool_size);
+  SkyStarts starts(pool_blocks);
   Swarm swarm;
   for (std::size_t i = 0; i < positions.size(); ++i) {
     if (statistic == Statistic::earth) {
@@ -28,8 +28,9 @@ std::vector<double> sky_profile(Statistic statistic, Spectrum& spectrum, std::si
       starts.add_block(swarm, fitter.table().slot_of(bin), random);
     }
     guess_amplitudes(fitter.problem(), swarm.blocks());
-    fitter.descend(swarm, 4);
-    fitter.keep_best(swarm, block_size / 2);
+    if (statistic == Statistic::marginal) fit_earth_term(fitter.problem(), swarm.blocks().first(1));
+    fitter.descend(swarm, 5);
+    fitter.keep_promising(swarm, block_size);
     fitter.descend(swarm, 16);
     fitter.keep_best(swarm, 1);
     values[i] = fitter.value(swarm, 0);

@@ -1,166 +1,105 @@
 #include "search/sky_starts.hpp"
 
-#include <algorithm>
 #include <cmath>
-#include <numeric>
 
 #include "cwswarm/model/antenna.hpp"
-#include "search/fitter.hpp"
-#include "search/tune.hpp"
+#include "search/particle_moves.hpp"
 
 namespace cwswarm {
 namespace {
 
-/// Point `index` of a sequence that fills the unit cube evenly, from whichever index it is read.
-std::array<double, 3> even_sequence(std::size_t index) {
-  constexpr double root = 1.2207440846057596;  // of x^4 = x + 1
-  const double n = static_cast<double>(index) + 0.5;
-  const auto fraction = [](double x) { return x - std::floor(x); };
-  return {fraction(n / root), fraction(n / (root * root)), fraction(n / (root * root * root))};
-}
-
-/// A part of the sky to start in: a cap, with distances from its centre that crowd inward.
-struct StartRegion {
-  SkyFrame centre;
-  double sign;  ///< -1 about the antipode
-  double radius_rad;
-  double crowding;
-  double share;
-};
-
-std::vector<StartRegion> start_regions(const std::vector<Pulsar>& pulsars,
-                                       const std::vector<double>& sensitivities) {
-  std::vector<StartRegion> regions;
-  const auto add_all = [&](double sign, double radius_rad, double crowding, double share, double power) {
-    double total = 0;
-    for (const double sensitivity : sensitivities) total += std::pow(sensitivity, power);
-    for (std::size_t j = 0; j < pulsars.size(); ++j) {
-      regions.push_back({sky_frame(pulsars[j].position), sign, radius_rad, crowding,
-                         total > 0 ? share * std::pow(sensitivities[j], power) / total : 0});
-    }
-  };
-  add_all(1, TUNE(PR, 0.209), TUNE(PC, 1.22), TUNE(PS, 0.55), TUNE(PP, 0.34));
-  add_all(-1, TUNE(AR, 0.46), TUNE(AC, 1), TUNE(AS, 0.318), TUNE(AP, 0.748));
-  return regions;
-}
-
-SkyPosition start_position(const std::vector<StartRegion>& regions, std::size_t index) {
-  auto [which, outward, around] = even_sequence(index);
-  for (const StartRegion& region : regions) {
-    which -= region.share;
-    if (which >= 0) continue;
-    const double distance_rad = region.radius_rad * std::pow(outward, region.crowding) + 1e-3;
-    const Vector3 across = std::cos(two_pi * around) * region.centre.east +
-                           std::sin(two_pi * around) * region.centre.north;
-    return sky_position(region.sign * std::cos(distance_rad) * region.centre.direction +
-                        std::sin(distance_rad) * across);
+/// Each pulsar's F+ + i Fx, scaled to size 1.
+std::vector<std::complex<double>> pattern_phasors(const std::vector<Vector3>& pulsars,
+                                                  const SkyFrame& frame) {
+  std::vector<std::complex<double>> phasors;
+  phasors.reserve(pulsars.size());
+  for (const Vector3& pulsar : pulsars) {
+    const auto [plus, cross] = antenna_pattern(frame, pulsar);
+    const double size = std::sqrt(plus * plus + cross * cross);
+    phasors.push_back(size > 0 ? std::complex(plus, cross) / size : 1);
   }
-  return {.ra_rad = two_pi * around, .dec_rad = std::asin(2 * outward - 1)};
+  return phasors;
 }
 
-Vector3 vector_field(const Particle& particle, std::size_t first) {
-  return {particle.fields[first], particle.fields[first + 1], particle.fields[first + 2]};
+/// About how many pulsars are silent in the polarisation that silences one with this pattern.
+double silent_count(const std::vector<std::complex<double>>& phasors,
+                    std::complex<double> silenced) {
+  constexpr double faint = 0.1;
+  double count = 0;
+  for (const std::complex<double>& phasor : phasors) {
+    const double response = phasor.real() * silenced.imag() - phasor.imag() * silenced.real();
+    count += faint * faint / (faint * faint + response * response);
+  }
+  return count;
 }
 
 }  // namespace
 
-std::vector<double> typical_sensitivities(Spectrum& spectrum, BinRange bins) {
-  const std::size_t samples = spectrum.is_round() ? 1 : 7;
-  std::vector<double> sums(spectrum.pulsars().size());
-  for (std::size_t i = 0; i < samples; ++i) {
-    const std::vector<Projection> slice = slice_at(spectrum, bins.first + (2 * i + 1) * bins.count / (2 * samples));
-    double total = 0;
-    for (const Projection& projection : slice) total += projection.metric.major;
-    for (std::size_t j = 0; j < sums.size() && total > 0; ++j) sums[j] += slice[j].metric.major / total;
-  }
-  return sums;
-}
+SkyStarts::SkyStarts(SkySpread spread, double silencing_share, std::size_t blocks)
+    : spread_(std::move(spread)), silencing_share_(silencing_share), pool_(blocks) {}
 
-std::vector<SkyFrame> spread_positions(const std::vector<Pulsar>& pulsars,
-                                       const std::vector<double>& sensitivities, std::size_t count) {
-  const std::vector<StartRegion> regions = start_regions(pulsars, sensitivities);
-  std::vector<SkyFrame> frames;
-  frames.reserve(count);
-  for (std::size_t i = 0; i < count; ++i) frames.push_back(sky_frame(start_position(regions, i)));
-  return frames;
-}
+SkyStarts::SkyStarts(std::size_t blocks) : pool_(blocks) {}
 
-SkyStarts::SkyStarts(const std::vector<Pulsar>& pulsars, const std::vector<SkyFrame>& positions, std::size_t count)
-    : fixed_sky_(positions.empty()) {
-  RandomStream random({}, Purpose::search);
-  std::vector<Vector3> dirs; for (auto& p : pulsars) dirs.push_back(unit_vector(p.position));
-  std::vector<std::complex<double>> f(dirs.size());
-  for (std::size_t i = 0; i < count; ++i) {
-    Particle particle = fixed_sky_ ? Fitter::fixed_particle() : particle_at(positions[i]);
-    std::array<double, 4> polarisation{};
-    random.fill_normal(polarisation);
-    if (!fixed_sky_ && random.uniform() < TUNE(LIN, 0.867)) {
-      double best = -1; std::complex<double> null;
-      for (int m = 0; m < TUNE(LM, 6); ++m) {
-        const SkyFrame& frame = positions[m == 0 ? i : random.bits() % count];
-        std::size_t nearest = 0;
-        for (std::size_t j = 0; j < dirs.size(); ++j) {
-          auto a = antenna_pattern(frame, dirs[j]); f[j] = std::complex(a.plus, a.cross) / std::sqrt(a.plus*a.plus + a.cross*a.cross + 1e-30);
-          if (std::abs(dot(dirs[j], frame.direction)) > std::abs(dot(dirs[nearest], frame.direction))) nearest = j;
-        }
-        for (int k = 0; k < TUNE(LK, 3); ++k) {
-          const std::size_t j0 = random.uniform() < TUNE(LN, 0.11) ? nearest : random.bits() % dirs.size();
-          double score = 0;
-          for (auto& g : f) { const double x = (g.real() * f[j0].imag() - g.imag() * f[j0].real()) / TUNE(LW, 0.104); score += 1 / (1 + x * x); }
-          if (score > best) { best = score; null = f[j0]; particle = particle_at(frame); }
-        }
-      }
-      const double e = TUNE(E0, 0.0107) * std::pow(TUNE(ER, 5.7), random.uniform());
-      const std::complex<double> off(e * TUNE(ERE, 1) * polarisation[0], e * polarisation[1]);
-      const std::complex<double> ph = std::polar(1.0, random.uniform(0, two_pi));
-      const std::complex<double> P = ph * (-null.imag() + off * null.real()), Q = ph * (null.real() + off * null.imag());
-      polarisation = {P.real(), P.imag(), Q.real(), Q.imag()};
-    }
-    const double size = std::sqrt(std::inner_product(polarisation.begin(), polarisation.end(), polarisation.begin(), 0.0));
-    for (std::size_t k = 0; k < polarisation.size(); ++k) {
-      particle.fields[Particle::plus_re + k] = static_cast<float>(polarisation[k] / size);
-    }
-    particle.fields[Particle::t] = static_cast<float>(TUNE(T0, 0.387) * std::pow(random.uniform(), TUNE(TP, 2)));
-    pool_.add(particle);
-  }
-}
-
-void SkyStarts::shuffle(RandomStream& random) { next_ = random.bits() % pool_.blocks().size(); }
+void SkyStarts::shuffle(RandomStream& random) { next_ = random.bits() % pool_.size(); }
 
 void SkyStarts::add_block(Swarm& swarm, std::int32_t slot, RandomStream& random) {
-  const std::span<const ParticleBlock> pool = pool_.blocks();
-  ParticleBlock& block = swarm.add_block(pool[next_], slot);
-  next_ = (next_ + 1) % pool.size();
-  const double phase = random.uniform(0, two_pi);
-  const float c = std::cos(phase), s = std::sin(phase);
-  for (std::size_t f : {Particle::plus_re, Particle::cross_re}) for (std::size_t l = 0; l < block_size; ++l) {
-    const float re = block.fields[f][l], im = block.fields[f + 1][l];
-    block.fields[f][l] = c * re - s * im; block.fields[f + 1][l] = s * re + c * im;
+  if (pool_[next_].empty()) pool_[next_] = make_block(next_);
+  ParticleBlock& block = swarm.add_block(pool_[next_].blocks().front(), slot);
+  next_ = (next_ + 1) % pool_.size();
+  const std::complex<float> turn = std::polar(1.0F, static_cast<float>(random.uniform(0, two_pi)));
+  for (const std::size_t f : {Particle::plus_re, Particle::cross_re}) {
+    for (std::size_t lane = 0; lane < block_size; ++lane) {
+      const float real = block.fields[f][lane];
+      const float imag = block.fields[f + 1][lane];
+      block.fields[f][lane] = turn.real() * real - turn.imag() * imag;
+      block.fields[f + 1][lane] = turn.imag() * real + turn.real() * imag;
+    }
   }
 }
 
-Particle SkyStarts::neighbour(const Particle& parent, RandomStream& random) const {
-  using P = Particle;
-  const Particle noise = pool_[random.bits() % pool_.size()];
-  Particle child = parent;
-  child.fields[P::damping] = noise.fields[P::damping];
-  if (random.uniform() < TUNE(FLIP, 1) && !fixed_sky_) {
-    for (auto f : {P::direction_x, P::direction_y, P::direction_z, P::cross_re, P::cross_im}) child.fields[f] *= -1;
-    child.fields[P::t] *= static_cast<float>(std::pow(TUNE(FT, 0.01), random.uniform()));
-    return child;
+Swarm SkyStarts::make_block(std::size_t block) const {
+  RandomStream random({}, Purpose::search, block);
+  Swarm swarm;
+  for (std::size_t index = block * block_size; swarm.size() < block_size; ++index) {
+    Particle particle;
+    if (random.uniform() < silencing_share_) {
+      particle = silencing_particle(index, random);
+    } else {
+      particle = spread_ ? particle_at(spread_->position(index)) : particle_at_pole();
+      set_polarisation(particle,
+                       {{random.normal(), random.normal()}, {random.normal(), random.normal()}});
+    }
+    particle.fields[Particle::t] = static_cast<float>(0.4 * std::pow(random.uniform(), 2));
+    swarm.add(particle);
   }
-  const double size = random.uniform();
-  for (std::size_t f = P::plus_re; f <= P::cross_im; ++f) {
-    child.fields[f] += static_cast<float>(TUNE(MB, 0.7) * size) * noise.fields[f];
+  return swarm;
+}
+
+/// The best of a few tries at silencing many pulsars.
+Particle SkyStarts::silencing_particle(std::size_t index, RandomStream& random) const {
+  constexpr std::size_t positions_tried = 6;
+  constexpr std::size_t pulsars_tried = 3;
+  double most = 0;
+  SkyFrame best_frame;
+  std::complex<double> silenced;
+  for (std::size_t p = 0; p < positions_tried; ++p) {
+    const SkyFrame frame = spread_.value().position(index + p * pool_.size() * block_size);
+    const std::vector<std::complex<double>> phasors = pattern_phasors(spread_->pulsars(), frame);
+    for (std::size_t k = 0; k < pulsars_tried; ++k) {
+      const std::complex<double> pattern = phasors[random.bits() % phasors.size()];
+      const double count = silent_count(phasors, pattern);
+      if (count <= most) continue;
+      most = count;
+      best_frame = frame;
+      silenced = pattern;
+    }
   }
-  child.fields[P::t] *= static_cast<float>(random.uniform(TUNE(MT0, -0.5), TUNE(MT1, 2)));
-  if (fixed_sky_) return child;
-  const Vector3 jump = TUNE(MS, 0.6) * size * random.uniform() * vector_field(noise, P::axis_x);
-  const Vector3 direction = normalised(vector_field(parent, P::direction_x) + jump);
-  const Vector3 axis = vector_field(parent, P::axis_x);
-  const Particle moved = particle_at({.direction = direction, .north = normalised(axis - dot(axis, direction) * direction)});
-  std::copy_n(moved.fields.begin(), P::plus_re, child.fields.begin());
-  return child;
+  const double faintness = 0.011 * std::pow(6, random.uniform());
+  const std::complex<double> left_over = faintness * std::complex{random.normal(), random.normal()};
+  Particle particle = particle_at(best_frame);
+  set_polarisation(particle, {left_over * silenced.real() - silenced.imag(),
+                              left_over * silenced.imag() + silenced.real()});
+  return particle;
 }
 
 }  // namespace cwswarm

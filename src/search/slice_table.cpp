@@ -54,7 +54,8 @@ std::int32_t SliceTable::slot_of(std::size_t bin, std::size_t stride) {
     power += std::norm(projection.whitened);
     sensitivity_squared += projection.metric.major * projection.metric.major;
   }
-  const double inverse_sensitivity = sensitivity_squared > 0 ? 1 / std::sqrt(sensitivity_squared) : 0;
+  const double inverse_sensitivity =
+      sensitivity_squared > 0 ? 1 / std::sqrt(sensitivity_squared) : 0;
   const bool round = spectrum_->is_round();
   for (const Projection& projection : slice_) {
     const double weight = projection.metric.major * inverse_sensitivity;

@@ -4,140 +4,206 @@
 #include <cmath>
 
 #include "search/frequency_polish.hpp"
+#include "search/particle_moves.hpp"
 #include "search/tune.hpp"
 
 namespace cwswarm {
 namespace {
 
-std::size_t whole_blocks(double particles) {
-  return block_size * static_cast<std::size_t>(std::max(1.0, std::round(particles / block_size)));
-}
+constexpr int usual_first_steps = 7;
 
 SkyStarts make_starts(const std::vector<Pulsar>& pulsars, const std::vector<double>& sensitivities,
                       const SearchSettings& settings) {
-  const std::size_t count = whole_blocks(std::clamp(8192 * settings.effort, 8192.0, 262144.0));
-  return {pulsars, settings.fixed_position ? std::vector<SkyFrame>() : spread_positions(pulsars, sensitivities, count), count};
+  // Several times what one search uses, so that independent runs share few starts.
+  const std::size_t starts = swarm_plan(Statistic::full, pulsars.size(), settings).starts;
+  const std::size_t blocks = std::clamp<std::size_t>(48 * starts / block_size, 256, 16384);
+  if (settings.fixed_position) return SkyStarts(blocks);
+  return {SkySpread(pulsars, sensitivities, {.near_pulsars = 0.52, .near_antipodes = 0.28}),
+          silencing_share(pulsars.size()), blocks};
 }
 
 }  // namespace
 
-SwarmSearch::SwarmSearch(const std::vector<Pulsar>& pulsars, const std::vector<double>& sensitivities,
-                         const SearchSettings& settings)
+SwarmSearch::SwarmSearch(const std::vector<Pulsar>& pulsars,
+                         const std::vector<double>& sensitivities, const SearchSettings& settings)
     : settings_(settings), starts_(make_starts(pulsars, sensitivities, settings)) {}
 
-Scored SwarmSearch::run(Fitter& fitter, Spectrum& spectrum, BinBounds& bounds, RandomStream& random) {
+Scored SwarmSearch::run(Fitter& fitter, Spectrum& spectrum, BinBounds& bounds,
+                        RandomStream& random) {
+  plan_ = swarm_plan(fitter.statistic(), spectrum.pulsars().size(), settings_);
   reach_ = spectrum.grid().oversample / 4;
-  elite_.reset(TUNE(ELITE, 16), 0);
+  elite_.reset(plan_.basins);
   starts_.shuffle(random);
-  const double batch = TUNE(BATCH, 172) * settings_.effort;
 
   const std::size_t top = bounds.highest_bin();
   sites_.assign(1, {.peak = {top, {top, 1}}, .slot = fitter.table().slot_of(top)});
-  swarm_.clear();
-  add_starts(sites_[0], whole_blocks(batch), random);
-  evolve(fitter, 0, random);
+  index_sites();
+  explore(fitter, {&sites_.front()}, false, random);
+  const double unexplained = bounds[top] > 0 ? 1 - elite_.best().value / bounds[top] : 0;
   open_sites(fitter, spectrum, bounds);
+  scout(fitter, random);
 
-  std::vector<Site*> live;
-  for (int generation = 1; generation < TUNE(GENS, 4); ++generation) {
-    live.clear();
+  std::vector<Site*> hopeful;
+  for (std::size_t generation = 0; generation < plan_.generations(unexplained); ++generation) {
+    hopeful.clear();
     for (Site& site : sites_) {
-      if (can_win(site, bounds)) live.push_back(&site);
+      if (may_win(site, bounds)) hopeful.push_back(&site);
     }
-    if (live.empty()) break;
-    if (elite_.best().finds >= TUNE(FINDS, 1000) * settings_.effort && generation >= TUNE(GMIN, 3)) break;
-    const double each = std::max(batch * std::pow(static_cast<double>(live.size()), -TUNE(SPLIT, 0.5)), TUNE(LEAST, 32) * settings_.effort);
-    swarm_.clear();
-    for (Site* site : live) add_starts(*site, whole_blocks(each * (1 - TUNE(MUT, 0))), random);
-    evolve(fitter, TUNE(MUT, 0) > 0 ? whole_blocks(batch * TUNE(MUT, 0)) : 0, random);
+    if (hopeful.empty()) break;
+    explore(fitter, hopeful, generation % 2 == 1, random);
+    explore_neighbours(fitter, random);
   }
-  if (TUNE(FN, 38.4) > 0) { swarm_.clear(); evolve(fitter, whole_blocks(TUNE(FN, 38.4) * settings_.effort), random); }
+  if (fitter.statistic() == Statistic::full && !fitter.fixed_sky())
+    explore_opposites(fitter, random);
   visit_open_bins(fitter, bounds);
   return polish(fitter, bounds, swarm_);
 }
 
+/// A little under the best value, which single precision may have put too high.
+double SwarmSearch::open_level() const {
+  return elite_.best().value - 5e-3 - 1e-6 * std::abs(elite_.best().value);
+}
+
 void SwarmSearch::open_sites(Fitter& fitter, Spectrum& spectrum, BinBounds& bounds) {
-  // Single precision may put a value a little too high; no bin may be closed by that.
-  const double level = elite_.best().value - 1e-3 - 1e-6 * std::abs(elite_.best().value);
   if (fitter.statistic() == Statistic::marginal && fitter.round()) {
-    bounds.tighten_for_marginal(spectrum, level);
+    bounds.tighten_for_marginal(spectrum, open_level());
   }
-  const Site first = sites_[0];
-  find_peaks(bounds, level, reach_, peaks_);
-  const std::size_t stride = worth_sweeping(spectrum.grid(), bounds.count_above(level), 1) ? 1 : 0;
+  const Site first = sites_.front();
+  find_peaks(bounds, open_level(), reach_, peaks_);
+  const std::size_t stride =
+      worth_sweeping(spectrum.grid(), bounds.count_above(open_level()), 1) || bounds.swept() ? 1
+                                                                                             : 0;
   sites_.clear();
   for (const Peak& peak : peaks_) {
-    sites_.push_back(peak.anchor == first.peak.anchor ? first : Site{.slot = fitter.table().slot_of(peak.anchor, stride)});
+    for (std::size_t bin = peak.bins.first; stride > 0 && bin < peak.bins.end(); ++bin) {
+      fitter.table().slot_of(bin, stride);
+    }
+    sites_.push_back(peak.anchor == first.peak.anchor
+                         ? first
+                         : Site{.slot = fitter.table().slot_of(peak.anchor)});
     sites_.back().peak = peak;
-    for (std::size_t bin = peak.bins.first; stride > 0 && bin < peak.bins.end(); ++bin) fitter.table().slot_of(bin, stride);
+  }
+  index_sites();
+}
+
+void SwarmSearch::index_sites() {
+  site_by_slot_.clear();
+  for (Site& site : sites_) {
+    const auto slot = static_cast<std::size_t>(site.slot);
+    site_by_slot_.resize(std::max(site_by_slot_.size(), slot + 1));
+    site_by_slot_[slot] = &site;
   }
 }
 
-bool SwarmSearch::can_win(const Site& site, const BinBounds& bounds) const {
+bool SwarmSearch::may_win(const Site& site, const BinBounds& bounds) const {
   const double bound = bounds[site.peak.anchor];
   const double best = elite_.best().value;
-  if (site.starts == 0) return bound > best;
-  if (bound < best + TUNE(TOL, 4e-4) * best * 1 / (1 + best / 500)) return false;
-  const double tried = static_cast<double>(site.starts) / settings_.effort;
-  const double hope = TUNE(HOPE, 0.602) * std::sqrt(bound - site.leader.value) * std::pow(100 / tried, TUNE(HP, 0.25));
+  const double negligible = std::min(4e-4 * best, 0.2) / std::max(1.0, settings_.effort);
+  if (bound < best + negligible) return false;
+  const double blocks_tried =
+      static_cast<double>(site.starts) / static_cast<double>(plan_.fewest_starts);
+  const double hope =
+      plan_.hope * std::sqrt(bound - site.leader.value) * std::cbrt(6 / blocks_tried);
   return site.leader.value + hope > best;
 }
 
-void SwarmSearch::add_starts(Site& site, std::size_t count, RandomStream& random) {
-  for (std::size_t added = 0; added < count; added += block_size) starts_.add_block(swarm_, site.slot, random);
-  site.starts += count;
+void SwarmSearch::scout(Fitter& fitter, RandomStream& random) {
+  std::vector<Site*> unseen;
+  for (Site& site : sites_) {
+    if (site.starts == 0) unseen.push_back(&site);
+  }
+  start_particles(fitter, unseen, plan_.fewest_starts, true, random);
+  evolve(fitter, TUNE(SC, 4), 0.2);
 }
 
-void SwarmSearch::evolve(Fitter& fitter, std::size_t neighbours, RandomStream& random) {
-  g_work += swarm_.size() * 0.8 * TUNE(GUESS, 1) + neighbours * 1.5;
-  if (TUNE(GUESS, 1) == 1) guess_amplitudes(fitter.problem(), swarm_.blocks());
-  if (TUNE(GUESS, 1) == 2) for (int k = 0; k < 2; ++k) guess_amplitudes(fitter.problem(), swarm_.blocks());
-  if (fitter.statistic() == Statistic::marginal) for (std::size_t b = 0; b < swarm_.blocks().size(); ++b) if (random.uniform() < TUNE(EFRAC, 0.5)) fit_earth_term(fitter.problem(), swarm_.blocks().subspan(b, 1));
-  const std::vector<Elite::Member>& parents = elite_.members();
-  const std::size_t fresh = swarm_.blocks().size();
-  for (std::size_t i = 0; i < neighbours; ++i) {
-    const double rank = std::pow(random.uniform(), TUNE(MR, 1));
-    swarm_.add(starts_.neighbour(parents[static_cast<std::size_t>(rank * static_cast<double>(parents.size()))].particle, random));
+/// Peaks that compete share the work, but each one more adds some.
+void SwarmSearch::explore(Fitter& fitter, const std::vector<Site*>& sites, bool from_earth_term,
+                          RandomStream& random) {
+  const std::size_t each =
+      whole_blocks(static_cast<double>(plan_.starts) / std::sqrt(sites.size()));
+  start_particles(fitter, sites, std::max(each, plan_.fewest_starts), from_earth_term, random);
+  evolve(fitter, usual_first_steps, plan_.survival);
+}
+
+/// Apart from the fresh starts, which these would crowd out by starting higher.
+void SwarmSearch::explore_neighbours(Fitter& fitter, RandomStream& random) {
+  const std::vector<Scored>& parents = elite_.members();
+  swarm_.clear();
+  for (std::size_t i = 0; i < plan_.neighbours; ++i) {
+    const Particle& parent = parents[i % parents.size()].particle;
+    swarm_.add(i % 7 == 0 && !fitter.fixed_sky()
+                   ? opposite_of(parent, random)
+                   : neighbour_of(parent, fitter.fixed_sky(), random));
   }
-  if (TUNE(MG, 0) == 1) guess_amplitudes(fitter.problem(), swarm_.blocks().subspan(fresh));
-  const int steps[] = {int(TUNE(S0, -1)), int(TUNE(S1, 7)), int(TUNE(S2, 4)), int(TUNE(S3, 6))};
-  const double keep[] = {TUNE(K0, 1), TUNE(K1, 0.419), TUNE(K2, 0.365), 1};
-  for (int stage = 0; stage < 4; ++stage) {
-    if (steps[stage] < 0) continue;
-    fitter.descend(swarm_, steps[stage]);
-    note_leaders(fitter);
-    fitter.keep_best(swarm_, 8 * std::max(1.0, std::round(static_cast<double>(swarm_.size()) * keep[stage] / 8)), stage == 1 ? TUNE(O1, 4.34) : stage == 2 ? TUNE(O2, 5.36) : 0);
+  evolve(fitter, usual_first_steps - 1, plan_.survival);
+}
+
+void SwarmSearch::explore_opposites(Fitter& fitter, RandomStream& random) {
+  swarm_.clear();
+  for (std::size_t i = 0; i < 2 * plan_.basins; ++i) {
+    swarm_.add(opposite_of(elite_.members()[i % elite_.members().size()].particle, random));
   }
+  evolve(fitter, usual_first_steps, plan_.survival);
+}
+
+/// Over the phases the mean signal is the Earth term, so its fit is a good start for their average.
+void SwarmSearch::start_particles(Fitter& fitter, const std::vector<Site*>& sites, std::size_t each,
+                                  bool from_earth_term, RandomStream& random) {
+  swarm_.clear();
+  for (Site* site : sites) {
+    for (std::size_t added = 0; added < each; added += block_size)
+      starts_.add_block(swarm_, site->slot, random);
+    site->starts += each;
+  }
+  g_work += swarm_.size() * 0.8;
+  if (from_earth_term && fitter.statistic() == Statistic::marginal) {
+    fit_earth_term(fitter.problem(), swarm_.blocks());
+  } else {
+    guess_amplitudes(fitter.problem(), swarm_.blocks());
+  }
+}
+
+/// All the particles descend a little, and the most promising go on, twice.
+void SwarmSearch::evolve(Fitter& fitter, int first_steps, double survival) {
+  if (swarm_.empty()) return;
+  fitter.descend(swarm_, first_steps);
+  note_leaders(fitter);
+  fitter.keep_promising(swarm_, whole_blocks(static_cast<double>(swarm_.size()) * survival));
+  fitter.descend(swarm_, 4);
+  note_leaders(fitter);
+  fitter.keep_promising(swarm_, whole_blocks(static_cast<double>(swarm_.size()) * 0.35));
+  fitter.descend(swarm_, 6);
+  note_leaders(fitter);
   elite_.admit(fitter, swarm_);
 }
 
-void SwarmSearch::note_leaders(Fitter& fitter) {
-  Site* site = &sites_.front();
+void SwarmSearch::note_leaders(const Fitter& fitter) {
   for (std::size_t i = 0; i < swarm_.size(); ++i) {
-    if (site->slot != swarm_.slot(i)) {
-      const auto found = std::find_if(sites_.begin(), sites_.end(), [&](const Site& s) { return s.slot == swarm_.slot(i); });
-      if (found == sites_.end()) continue;
-      site = &*found;
-    }
-    if (fitter.value(swarm_, i) > site->leader.value) site->leader = fitter.scored(swarm_, i);
+    const auto slot = static_cast<std::size_t>(swarm_.slot(i));
+    Site* site = slot < site_by_slot_.size() ? site_by_slot_[slot] : nullptr;
+    if (site != nullptr && fitter.value(swarm_, i) > site->leader.value)
+      site->leader = fitter.scored(swarm_, i);
   }
 }
 
 void SwarmSearch::visit_open_bins(Fitter& fitter, const BinBounds& bounds) {
-  const double level = elite_.best().value - 1e-3 - 1e-6 * std::abs(elite_.best().value);
+  const double level = open_level();
   swarm_.clear();
   swarm_.add(elite_.best().particle);
-  for (const Site& site : sites_) {
-    if (site.starts > 0) add_warm_starts(fitter, bounds, site.leader.particle, site.peak.bins, level, swarm_);
+  for (const Site& site : sites_)
+    add_warm_starts(fitter, bounds, site.leader.particle, site.peak.bins, level, swarm_);
+  // Another basin may overtake the leader a few bins away.
+  for (const Scored& member : elite_.members()) {
+    const double gap =
+        std::max(bounds[fitter.table().bin(member.particle.slot)] - member.value, 0.0);
+    if (member.value + plan_.hope * std::sqrt(gap) < level) continue;
+    add_warm_starts(fitter, bounds, member.particle,
+                    bins_around(fitter, bounds, member.particle, reach_), level, swarm_);
   }
-  for (const Elite::Member& member : elite_.members()) {
-    const double gap = fitter.table().power(member.particle.slot) - member.value;
-    if (member.value + TUNE(WH, 0.5) * std::sqrt(std::max(gap, 0.0)) < level) continue;
-    add_warm_starts(fitter, bounds, member.particle, bins_around(fitter, bounds, member.particle, reach_), level, swarm_);
-  }
-  fitter.descend(swarm_, TUNE(W1, 3));
-  fitter.keep_best(swarm_, whole_blocks(static_cast<double>(swarm_.size()) / 3));
-  fitter.descend(swarm_, TUNE(W2, 5));
+  fitter.descend(swarm_, 3);
+  fitter.keep_promising(swarm_, std::min(whole_blocks(static_cast<double>(swarm_.size()) / 2),
+                                         4 * plan_.fewest_starts));
+  fitter.descend(swarm_, 5);
 }
 
 }  // namespace cwswarm

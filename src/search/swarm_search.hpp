@@ -5,44 +5,58 @@
 #include "search/elite.hpp"
 #include "search/open_bins.hpp"
 #include "search/sky_starts.hpp"
+#include "search/swarm_plan.hpp"
 
 namespace cwswarm {
 
 /// The search of the statistics that include the pulsar terms.
 ///
-/// It works in generations. Each sends new particles to the peaks that can still win, and some to
-/// the neighbourhood of the best basins. All descend a few steps, and the best go on for more.
+/// It explores the highest peak of the bound, and then scouts every other that the result leaves
+/// open. After that each generation sends new particles to the peaks that may still win, and to the
+/// neighbourhood of the best basins. Last, every open bin starts from the best particles near it.
 class SwarmSearch {
  public:
   SwarmSearch(const std::vector<Pulsar>& pulsars, const std::vector<double>& sensitivities,
               const SearchSettings& settings);
 
-  /// Afterwards every bin whose bound exceeds the result is in the fitter's table, and was searched.
+  /// Afterwards every bin whose bound exceeds the result is in the fitter's table, and was
+  /// searched.
   Scored run(Fitter& fitter, Spectrum& spectrum, BinBounds& bounds, RandomStream& random);
 
  private:
+  /// A peak under exploration. Its particles sit in its anchor's bin.
   struct Site {
     Peak peak;
-    std::int32_t slot = -1;
+    std::int32_t slot = 0;
     Scored leader;
     std::size_t starts = 0;
   };
 
+  [[nodiscard]] double open_level() const;
   void open_sites(Fitter& fitter, Spectrum& spectrum, BinBounds& bounds);
-  [[nodiscard]] bool can_win(const Site& site, const BinBounds& bounds) const;
-  void add_starts(Site& site, std::size_t count, RandomStream& random);
-  void evolve(Fitter& fitter, std::size_t neighbours, RandomStream& random);
-  void note_leaders(Fitter& fitter);
+  void index_sites();
+  [[nodiscard]] bool may_win(const Site& site, const BinBounds& bounds) const;
+
+  void scout(Fitter& fitter, RandomStream& random);
+  void explore(Fitter& fitter, const std::vector<Site*>& sites, bool from_earth_term,
+               RandomStream& random);
+  void explore_neighbours(Fitter& fitter, RandomStream& random);
+  void explore_opposites(Fitter& fitter, RandomStream& random);
+  void start_particles(Fitter& fitter, const std::vector<Site*>& sites, std::size_t each,
+                       bool from_earth_term, RandomStream& random);
+  void evolve(Fitter& fitter, int first_steps, double survival);
+  void note_leaders(const Fitter& fitter);
   void visit_open_bins(Fitter& fitter, const BinBounds& bounds);
 
   SearchSettings settings_;
   SkyStarts starts_;
+  SwarmPlan plan_{};
+  std::size_t reach_ = 0;  ///< how many bins a warm start can bridge
   Swarm swarm_;
   Elite elite_;
   std::vector<Peak> peaks_;
   std::vector<Site> sites_;
-  std::vector<std::size_t> site_by_slot_;
-  std::size_t reach_ = 0;
+  std::vector<Site*> site_by_slot_;
 };
 
 }  // namespace cwswarm

@@ -64,9 +64,13 @@ class DftSpectrum final : public ArraySpectrum {
     });
     if (sweep == sweeps_.end()) return slice(bin, out);
     if (!sweep->current) transform(*sweep);
+    const std::complex<double> turn = to_reference_time_[bin];
     const std::complex<double>* values = &sweep->values[multiple / sweep->stride * pulsars_.size()];
     for (std::size_t j = 0; j < pulsars_.size(); ++j) {
-      out[j] = {values[j] * to_reference_time_[bin], metrics_[j]};
+      // Spelled out, because std::complex checks every product for infinities.
+      out[j].whitened = {values[j].real() * turn.real() - values[j].imag() * turn.imag(),
+                         values[j].real() * turn.imag() + values[j].imag() * turn.real()};
+      out[j].metric = metrics_[j];
     }
   }
 

@@ -10,13 +10,15 @@
 namespace cwswarm {
 namespace {
 
-std::vector<Vector3> gaussian_spot(SkyPosition centre, double sigma_rad, std::size_t count, std::uint64_t seed) {
+std::vector<Vector3> gaussian_spot(SkyPosition centre, double sigma_rad, std::size_t count,
+                                   std::uint64_t seed) {
   RandomStream random({.seed = seed}, Purpose::sky_map);
   const SkyFrame frame = sky_frame(centre);
   std::vector<Vector3> samples(count);
   for (Vector3& sample : samples) {
     const double east = sigma_rad * random.normal();
-    sample = normalised(frame.direction + east * frame.east + sigma_rad * random.normal() * frame.north);
+    sample =
+        normalised(frame.direction + east * frame.east + sigma_rad * random.normal() * frame.north);
   }
   return samples;
 }
@@ -28,7 +30,8 @@ TEST(SkyMap, RegionsOfAGaussianSpotHaveItsAreasAndHoldFreshSamples) {
     for (const double sigma_rad : {0.05, 0.002}) {
       const SkyMap map = sky_map_from_samples(gaussian_spot(centre, sigma_rad, count, 1), count);
       std::vector<SkyPosition> fresh;
-      for (const Vector3& v : gaussian_spot(centre, sigma_rad, count, 2)) fresh.push_back(sky_position(v));
+      for (const Vector3& v : gaussian_spot(centre, sigma_rad, count, 2))
+        fresh.push_back(sky_position(v));
       const std::vector<double> levels = map.credible_levels(fresh);
       for (const double level : {0.5, 0.9}) {
         const double area_sr = -two_pi * sigma_rad * sigma_rad * std::log(1 - level);

@@ -41,9 +41,13 @@ TEST(Antenna, EqualsThePapersEquations) {
     const auto [ap, dp] = random.isotropic_position();
     using std::cos, std::sin, std::pow;
     const double gap = 1 - cos(d) * cos(dp) * cos(a - ap) - sin(d) * sin(dp);
-    const double plus = ((1 + pow(sin(d), 2)) * pow(cos(dp), 2) * cos(2 * (a - ap)) -
-                         sin(2 * d) * sin(2 * dp) * cos(a - ap) + pow(cos(d), 2) * (2 - 3 * pow(cos(dp), 2))) / (4 * gap);
-    const double cross = (cos(d) * sin(2 * dp) * sin(a - ap) - sin(d) * pow(cos(dp), 2) * sin(2 * (a - ap))) / (2 * gap);
+    const double plus =
+        ((1 + pow(sin(d), 2)) * pow(cos(dp), 2) * cos(2 * (a - ap)) -
+         sin(2 * d) * sin(2 * dp) * cos(a - ap) + pow(cos(d), 2) * (2 - 3 * pow(cos(dp), 2))) /
+        (4 * gap);
+    const double cross =
+        (cos(d) * sin(2 * dp) * sin(a - ap) - sin(d) * pow(cos(dp), 2) * sin(2 * (a - ap))) /
+        (2 * gap);
     const AntennaPattern pattern = antenna_pattern(sky_frame({a, d}), unit_vector({ap, dp}));
     EXPECT_NEAR(pattern.plus, plus, 1e-11);
     EXPECT_NEAR(pattern.cross, cross, 1e-11);
@@ -74,14 +78,18 @@ TEST(Waveform, ReproducesThePapersTable2) {
     Pulsar pulsar = ipta12()[j];
     pulsar.distance_kpc = pulsar.distance_kpc.value() * papers_kiloparsec_m / kiloparsec_m;
     EXPECT_NEAR(summed_snr(source, pulsar), snr.at(j), 0.05) << pulsar.name;
-    EXPECT_NEAR(separation_rad(source.position, pulsar.position) / degree_rad, separation_deg.at(j), 0.5) << pulsar.name;
+    EXPECT_NEAR(separation_rad(source.position, pulsar.position) / degree_rad, separation_deg.at(j),
+                0.5)
+        << pulsar.name;
   }
 }
 
 // This test and the next hold values from an independent implementation.
 TEST(Waveform, VirgoHasTheReferenceStrengthsAndPhases) {
-  constexpr std::array snr{47.578, 35.498, 16.967, 56.110, 27.182, 17.461, 28.805, 31.278, 11.892, 6.264, 1.850, 2.049};
-  constexpr std::array phases_rad{3.1296, 3.1730, 0.6904, 3.9193, 2.5542, 1.3052, 1.8115, 4.4750, 3.8319, 5.5176, 5.5446, 1.4972};
+  constexpr std::array snr{47.578, 35.498, 16.967, 56.110, 27.182, 17.461,
+                           28.805, 31.278, 11.892, 6.264,  1.850,  2.049};
+  constexpr std::array phases_rad{3.1296, 3.1730, 0.6904, 3.9193, 2.5542, 1.3052,
+                                  1.8115, 4.4750, 3.8319, 5.5176, 5.5446, 1.4972};
   const double h0 = 100 / summed_network_snr(virgo_with(1));
   EXPECT_NEAR(h0, 1.33390e-14, 0.5e-19);
   for (std::size_t j = 0; j < snr.size(); ++j) {
@@ -107,7 +115,8 @@ TEST(Waveform, VirgoHasTheReferenceResidualsWithAndWithoutEvolution) {
 
 TEST(Waveform, TinyChirpMassIsTheNonEvolvingLimit) {
   const Pulsar pulsar = ipta12()[7];
-  EXPECT_NEAR(pulsar_signal(virgo_with(1e-14, 1), pulsar).phase_rad, pulsar_signal(virgo_with(1e-14), pulsar).phase_rad, 1e-9);
+  EXPECT_NEAR(pulsar_signal(virgo_with(1e-14, 1), pulsar).phase_rad,
+              pulsar_signal(virgo_with(1e-14), pulsar).phase_rad, 1e-9);
 }
 
 TEST(Waveform, PulsarWithoutADistanceIsRefused) {
@@ -130,8 +139,11 @@ TEST(Source, StrainAndDriftAreThePapers) {
 TEST(Source, ParametersComeBackFromTheAmplitudes) {
   RandomStream random({.seed = 2}, Purpose::source);
   for (int trial = 0; trial < 200; ++trial) {
-    const Source source{.frequency_hz = 2e-8, .h0 = 3e-15, .cos_inclination = random.uniform(-0.99, 0.99),
-                        .psi_rad = random.uniform(0, pi / 2), .phi0_rad = random.uniform(0, two_pi)};
+    const Source source{.frequency_hz = 2e-8,
+                        .h0 = 3e-15,
+                        .cos_inclination = random.uniform(-0.99, 0.99),
+                        .psi_rad = random.uniform(0, pi / 2),
+                        .phi0_rad = random.uniform(0, two_pi)};
     const Source back = source_from(amplitudes_of(source), source.position, source.frequency_hz);
     EXPECT_NEAR(back.h0 / source.h0, 1, 1e-12);
     EXPECT_NEAR(back.cos_inclination, source.cos_inclination, 1e-12);

@@ -6,6 +6,7 @@
 #include "cwswarm/statistic/coherent.hpp"
 #include "cwswarm/statistic/pulsar_phase.hpp"
 #include "search/fitter.hpp"
+#include "search/particle_moves.hpp"
 #include "search/sky_cover.hpp"
 #include "support/signals.hpp"
 
@@ -25,7 +26,8 @@ class Kernels : public ::testing::TestWithParam<std::string> {
     slice_.clear();
     for (const AntennaPattern& pattern : patterns) {
       Projection projection = testing::random_projection(random_, roundness);
-      projection.whitened += projection.metric.whiten(earth_term(pattern, wave) * (1.0 - std::polar(1.0, random_.uniform(0, two_pi))));
+      projection.whitened += projection.metric.whiten(
+          earth_term(pattern, wave) * (1.0 - std::polar(1.0, random_.uniform(0, two_pi))));
       slice_.push_back(projection);
     }
     return {pulsars_, slice_, roundness == 1};
@@ -36,15 +38,21 @@ class Kernels : public ::testing::TestWithParam<std::string> {
     Swarm swarm;
     for (std::size_t i = 0; i < 2 * block_size; ++i) {
       Vector3 direction = unit_vector(random_.isotropic_position());
-      if (i % 4 == 0) direction = normalised(0.02 * direction + unit_vector(pulsars_[i % 12].position));
-      Particle particle = particle_at({.direction = direction, .north = normalised(cross(direction, unit_vector(random_.isotropic_position())))});
-      const std::complex<float> plus = std::polar(0.8F, static_cast<float>(random_.uniform(0, two_pi)));
-      const std::complex<float> other = std::polar(0.6F, static_cast<float>(random_.uniform(0, two_pi)));
+      if (i % 4 == 0)
+        direction = normalised(0.02 * direction + unit_vector(pulsars_[i % 12].position));
+      Particle particle = particle_at(
+          {.direction = direction,
+           .north = normalised(cross(direction, unit_vector(random_.isotropic_position())))});
+      const std::complex<float> plus =
+          std::polar(0.8F, static_cast<float>(random_.uniform(0, two_pi)));
+      const std::complex<float> other =
+          std::polar(0.6F, static_cast<float>(random_.uniform(0, two_pi)));
       particle.fields[Particle::plus_re] = plus.real();
       particle.fields[Particle::plus_im] = plus.imag();
       particle.fields[Particle::cross_re] = other.real();
       particle.fields[Particle::cross_im] = other.imag();
-      particle.fields[Particle::t] = static_cast<float>((i % 2 == 0 ? 1 : -1) * typical_t * std::pow(10, random_.uniform(-1, 1)));
+      particle.fields[Particle::t] = static_cast<float>((i % 2 == 0 ? 1 : -1) * typical_t *
+                                                        std::pow(10, random_.uniform(-1, 1)));
       particle.slot = fitter.table().slot_of(0);
       swarm.add(particle);
     }
@@ -60,8 +68,10 @@ class Kernels : public ::testing::TestWithParam<std::string> {
       if (statistic == Statistic::marginal) {
         value += marginal_term(projection, earth);
       } else {
-        value += std::norm(projection.whitened) - (statistic == Statistic::full ? best_phase(projection, earth).misfit
-                                                 : std::norm(projection.whitened - projection.metric.whiten(earth)));
+        value += std::norm(projection.whitened) -
+                 (statistic == Statistic::full
+                      ? best_phase(projection, earth).misfit
+                      : std::norm(projection.whitened - projection.metric.whiten(earth)));
       }
     }
     return value;
@@ -93,12 +103,14 @@ TEST_P(Kernels, EveryMisfitEqualsThePlainOneBeforeAndAfterDescentWhichEndsAtAMax
   for (const Statistic statistic : {Statistic::full, Statistic::earth, Statistic::marginal}) {
     for (const double roundness : {1.0, 0.9, 0.3, 0.01, 0.0}) {
       for (const double snr : {0.0, 3.0, 30.0}) {
-        SCOPED_TRACE(::testing::Message() << info(statistic).name << ' ' << roundness << ' ' << snr);
+        SCOPED_TRACE(::testing::Message()
+                     << info(statistic).name << ' ' << roundness << ' ' << snr);
         testing::GivenSpectrum spectrum = make_data(roundness, snr);
         const double power = spectrum.power()[0];
         Fitter fitter(pulsars_, {});
         fitter.start(statistic, spectrum, power);
-        Swarm swarm = random_swarm(fitter, statistic == Statistic::marginal ? 1 / std::sqrt(power) : 1);
+        Swarm swarm =
+            random_swarm(fitter, statistic == Statistic::marginal ? 1 / std::sqrt(power) : 1);
         for (const int steps : {0, 80}) {
           fitter.descend(swarm, steps);
           for (std::size_t i = 0; i < swarm.size(); ++i) {
@@ -131,9 +143,11 @@ TEST_P(Kernels, LinearFitsEqualTheSvd) {
       const auto patterns = antenna_patterns(pulsars_, wave.position);
       std::vector<double> phases_rad;
       for (std::size_t j = 0; j < pulsars_.size(); ++j) {
-        phases_rad.push_back(two_pi * turns[(i / block_size * pulsars_.size() + j) * block_size + i % block_size]);
+        phases_rad.push_back(
+            two_pi * turns[(i / block_size * pulsars_.size() + j) * block_size + i % block_size]);
       }
-      EXPECT_NEAR(fitter.value(full, i), full_fit(slice_, patterns, phases_rad).value, 1e-4 * power);
+      EXPECT_NEAR(fitter.value(full, i), full_fit(slice_, patterns, phases_rad).value,
+                  1e-4 * power);
       EXPECT_NEAR(fitter.value(earth, i), earth_fit(slice_, patterns).value, 1e-4 * power);
       EXPECT_NEAR(fitter.value(earth, i), plain_value(Statistic::earth, wave), 1e-4 * power);
     }
@@ -152,7 +166,8 @@ TEST_P(Kernels, ProjectionOnTheSkyCoverEqualsTheSvd) {
   const float largest = project_on_bases(cover.bases, fitter.table().data(slot), values);
   EXPECT_EQ(largest, *std::max_element(values.begin(), values.end()));
   for (std::size_t i = 0; i < values.size(); ++i) {
-    const auto patterns = antenna_patterns(pulsars_, fitter.trial_wave(cover.particles[i]).position);
+    const auto patterns =
+        antenna_patterns(pulsars_, fitter.trial_wave(cover.particles[i]).position);
     EXPECT_NEAR(values[i], earth_fit(slice_, patterns).value, 1e-4 * spectrum.power()[0]);
   }
 }
@@ -161,14 +176,20 @@ TEST_P(Kernels, PlacedSourcesHaveThePlainAmplitudes) {
   testing::GivenSpectrum spectrum = make_data(1, 0);
   Fitter fitter(pulsars_, {});
   fitter.start(Statistic::marginal, spectrum, 1);
-  const float t_for_unit_strain = static_cast<float>(two_pi * 1e-8 * fitter.table().amplitude_unit_s(fitter.table().slot_of(0)));
+  const float t_for_unit_strain = static_cast<float>(
+      two_pi * 1e-8 * fitter.table().amplitude_unit_s(fitter.table().slot_of(0)));
   const Source source = testing::virgo_with(1e-14);
   const std::array<double, SourceBlock::field_count> fields{
-      source.position.ra_rad / two_pi, wrap_positive(source.phi0_rad + 2 * source.psi_rad) / two_pi,
-      wrap_positive(source.phi0_rad - 2 * source.psi_rad) / two_pi, std::sin(source.position.dec_rad),
-      source.cos_inclination, std::log(source.h0), 0.5};
+      source.position.ra_rad / two_pi,
+      wrap_positive(source.phi0_rad + 2 * source.psi_rad) / two_pi,
+      wrap_positive(source.phi0_rad - 2 * source.psi_rad) / two_pi,
+      std::sin(source.position.dec_rad),
+      source.cos_inclination,
+      std::log(source.h0),
+      0.5};
   SourceBlock block{};
-  for (std::size_t f = 0; f < fields.size(); ++f) block.fields.at(f).fill(static_cast<float>(fields.at(f)));
+  for (std::size_t f = 0; f < fields.size(); ++f)
+    block.fields.at(f).fill(static_cast<float>(fields.at(f)));
   Swarm swarm;
   swarm.add({});
   place_sources({&block, 1}, {&t_for_unit_strain, 1}, swarm.blocks());

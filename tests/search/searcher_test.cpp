@@ -20,19 +20,27 @@ using testing::paper_spectrum;
 
 constexpr std::array coherent_statistics{Statistic::full, Statistic::earth, Statistic::marginal};
 
-void expect_reaches(double value, double maximum) { EXPECT_GE(value, maximum - std::min(0.5, 1e-3 * maximum)); }
+void expect_reaches(double value, double maximum) {
+  EXPECT_GE(value, maximum - std::min(0.5, 1e-3 * maximum));
+}
 
 TEST(Searcher, ReportsThePlainStatisticAtTheReportedParameters) {
   const auto spectrum = paper_spectrum(ipta12());
   for (const Optimizer optimizer : {Optimizer::swarm, Optimizer::pso}) {
-    Searcher searcher(*spectrum, {.optimizer = optimizer, .iterations = optimizer == Optimizer::pso ? 50U : 0U});
+    Searcher searcher(
+        *spectrum, {.optimizer = optimizer, .iterations = optimizer == Optimizer::pso ? 50U : 0U});
     for (std::uint64_t realization = 0; realization < 6; ++realization) {
       spectrum->set_noise({.realization = realization});
-      for (const Statistic statistic : {Statistic::full, Statistic::earth, Statistic::marginal, Statistic::fp}) {
+      for (const Statistic statistic :
+           {Statistic::full, Statistic::earth, Statistic::marginal, Statistic::fp}) {
         if (statistic == Statistic::marginal && optimizer == Optimizer::pso) continue;
-        const Candidate found = searcher.maximise(statistic, *spectrum, {.realization = realization});
-        EXPECT_NEAR(found.value, value_at_truth(statistic, *spectrum, found.source, found.phases_rad), 1e-9);
-        EXPECT_NEAR(found.value, std::accumulate(found.pulsar_shares.begin(), found.pulsar_shares.end(), 0.0), 1e-9);
+        const Candidate found =
+            searcher.maximise(statistic, *spectrum, {.realization = realization});
+        EXPECT_NEAR(found.value,
+                    value_at_truth(statistic, *spectrum, found.source, found.phases_rad), 1e-9);
+        EXPECT_NEAR(found.value,
+                    std::accumulate(found.pulsar_shares.begin(), found.pulsar_shares.end(), 0.0),
+                    1e-9);
       }
     }
   }
@@ -41,7 +49,8 @@ TEST(Searcher, ReportsThePlainStatisticAtTheReportedParameters) {
 TEST(Searcher, RecoversANoiseFreeSourceAnywhereAndAtAnyStrength) {
   const auto spectrum = paper_spectrum(ipta12());
   Searcher searcher(*spectrum, {.effort = 4});
-  for (const SkyPosition position : {virgo_source().position, SkyPosition{0, -0.3}, {1, pi / 2 - 0.01}}) {
+  for (const SkyPosition position :
+       {virgo_source().position, SkyPosition{0, -0.3}, {1, pi / 2 - 0.01}}) {
     for (const double h0 : {1e-22, 1e-14, 1e-9}) {
       Source source = testing::virgo_with(h0);
       source.position = position;
@@ -60,15 +69,19 @@ TEST(Searcher, RecoversANoiseFreeSourceAnywhereAndAtAnyStrength) {
 }
 
 TEST(Searcher, FitWithAllPhasesNearZeroSaysNothingOfTheStrain) {
-  const auto spectrum = make_dft_spectrum(ipta12(), {}, single_frequency_grid(5 / EvenSampling().span_s()));
+  const auto spectrum =
+      make_dft_spectrum(ipta12(), {}, single_frequency_grid(5 / EvenSampling().span_s()));
   Source source = testing::virgo_with(1e-11);
   source.frequency_hz = spectrum->grid().frequency_hz(0);
   std::vector<PulsarSignal> signals;
   for (const Pulsar& pulsar : ipta12()) {
-    signals.push_back(pulsar_signal(source, pulsar, 1e-3 * std::sin(1 + static_cast<double>(signals.size()))));
+    signals.push_back(
+        pulsar_signal(source, pulsar, 1e-3 * std::sin(1 + static_cast<double>(signals.size()))));
   }
   spectrum->add_signals(signals);
-  EXPECT_FALSE(Searcher(*spectrum, {.effort = 4}).maximise(Statistic::full, *spectrum, {}).h0_is_constrained);
+  EXPECT_FALSE(Searcher(*spectrum, {.effort = 4})
+                   .maximise(Statistic::full, *spectrum, {})
+                   .h0_is_constrained);
 }
 
 TEST(Searcher, NoSkippedFrequencyHasABoundAboveTheResult) {
@@ -88,7 +101,8 @@ TEST(Searcher, NoSkippedFrequencyHasABoundAboveTheResult) {
         if (fitter.table().holds(bin) || spectrum->power()[bin] <= value) continue;
         ASSERT_EQ(statistic, Statistic::marginal) << bin;
         double bound = 0;
-        for (const Projection& p : slice_at(*spectrum, bin)) bound += round_marginal_bound(std::norm(p.whitened));
+        for (const Projection& p : slice_at(*spectrum, bin))
+          bound += round_marginal_bound(std::norm(p.whitened));
         ASSERT_LE(bound, value) << bin;
       }
     }
@@ -119,7 +133,8 @@ TEST(Searcher, EarthTermIsAtLeastTheBestOfADenseSkyUnderAnyMetric) {
     testing::GivenSpectrum spectrum(ipta12(), slice, roundness == 1);
     double highest = 0;
     for (unsigned long i = 0; i < 3000; ++i) {
-      highest = std::max(highest, earth_fit(slice, antenna_patterns(ipta12(), spiral_point(i, 3000))).value);
+      highest = std::max(highest,
+                         earth_fit(slice, antenna_patterns(ipta12(), spiral_point(i, 3000))).value);
     }
     expect_reaches(Searcher(spectrum, {}).maximise(Statistic::earth, spectrum, {}).value, highest);
   }
@@ -165,7 +180,8 @@ TEST(Searcher, EveryInstructionSetFindsTheSameMaximum) {
 TEST(Searcher, FixedPositionStaysAndBeatsTheTruthEvenOnAPulsar) {
   const auto spectrum = paper_spectrum(ipta12());
   const SkyPosition pulsar = ipta12()[3].position;
-  for (const SkyPosition position : {virgo_source().position, pulsar, {pulsar.ra_rad + 1e-7, pulsar.dec_rad}}) {
+  for (const SkyPosition position :
+       {virgo_source().position, pulsar, {pulsar.ra_rad + 1e-7, pulsar.dec_rad}}) {
     Source source = testing::virgo_with(4e-15);
     source.position = position;
     spectrum->set_noise({.seed = 5});
@@ -176,7 +192,8 @@ TEST(Searcher, FixedPositionStaysAndBeatsTheTruthEvenOnAPulsar) {
       EXPECT_EQ(found.source.position.ra_rad, position.ra_rad);
       EXPECT_EQ(found.source.position.dec_rad, position.dec_rad);
       EXPECT_GE(found.value, value_at_truth(statistic, *spectrum, source, phases_rad) - 1e-6);
-      EXPECT_NEAR(sky_profile(statistic, *spectrum, found.bin, {&position, 1})[0], found.value, 0.01);
+      EXPECT_NEAR(sky_profile(statistic, *spectrum, found.bin, {&position, 1})[0], found.value,
+                  0.01);
     }
   }
 }
@@ -206,7 +223,8 @@ TEST(Searcher, PapersOptimiserReachesTheMaximumOfAStrongSignal) {
   testing::inject(*spectrum, testing::virgo_with(1.3339e-14));
   for (const Statistic statistic : {Statistic::full, Statistic::earth}) {
     const double maximum = Searcher(*spectrum, {}).maximise(statistic, *spectrum, {}).value;
-    const Candidate found = Searcher(*spectrum, {.optimizer = Optimizer::pso, .runs = 3}).maximise(statistic, *spectrum, {});
+    const Candidate found = Searcher(*spectrum, {.optimizer = Optimizer::pso, .runs = 3})
+                                .maximise(statistic, *spectrum, {});
     EXPECT_NEAR(found.value, maximum, 1e-3 * maximum);  // the paper's own criterion
     EXPECT_LE(found.worst_run_value, found.value);
   }
@@ -215,7 +233,8 @@ TEST(Searcher, PapersOptimiserReachesTheMaximumOfAStrongSignal) {
 TEST(Searcher, RefusesWhatItCannotSearch) {
   EXPECT_THROW(check_searchable(Statistic::full, {}, 2), InputError);
   EXPECT_NO_THROW(check_searchable(Statistic::fp, {}, 1));
-  EXPECT_THROW(check_searchable(Statistic::marginal, {.optimizer = Optimizer::pso}, 12), InputError);
+  EXPECT_THROW(check_searchable(Statistic::marginal, {.optimizer = Optimizer::pso}, 12),
+               InputError);
 }
 
 }  // namespace

@@ -16,7 +16,8 @@ constexpr SkyPosteriorSettings narrow_prior{.h0_min = 4e-16, .h0_max = 1.6e-15};
 Source source_from_prior(RandomStream& random, const FrequencyGrid& grid) {
   return {.position = random.isotropic_position(),
           .frequency_hz = grid.frequency_hz(random.bits() % grid.count),
-          .h0 = narrow_prior.h0_min * std::pow(narrow_prior.h0_max / narrow_prior.h0_min, random.uniform()),
+          .h0 = narrow_prior.h0_min *
+                std::pow(narrow_prior.h0_max / narrow_prior.h0_min, random.uniform()),
           .cos_inclination = random.uniform(-1, 1),
           .psi_rad = random.uniform(0, pi),
           .phi0_rad = random.uniform(0, two_pi)};
@@ -31,7 +32,8 @@ TEST(SkyPosterior, EqualsPlainIntegrationOverThePrior) {
   spectrum->set_noise({.seed = 1});
   testing::inject(*spectrum, testing::virgo_with(6e-16));
   std::vector<std::vector<Projection>> slices;
-  for (std::size_t bin = 0; bin < spectrum->grid().count; ++bin) slices.push_back(slice_at(*spectrum, bin));
+  for (std::size_t bin = 0; bin < spectrum->grid().count; ++bin)
+    slices.push_back(slice_at(*spectrum, bin));
 
   for (const Statistic likelihood : {Statistic::marginal, Statistic::earth}) {
     RandomStream random({.seed = 2}, Purpose::source);
@@ -39,27 +41,33 @@ TEST(SkyPosterior, EqualsPlainIntegrationOverThePrior) {
     std::vector<double> weights;
     for (int draw = 0; draw < 300000; ++draw) {
       const Source source = source_from_prior(random, spectrum->grid());
-      const std::vector<Projection>& slice = slices[spectrum->grid().nearest_bin(source.frequency_hz)];
+      const std::vector<Projection>& slice =
+          slices[spectrum->grid().nearest_bin(source.frequency_hz)];
       const auto patterns = antenna_patterns(pulsars, source.position);
       const Amplitudes amplitudes = amplitudes_of(source);
       double value = 0;
       for (std::size_t j = 0; j < slice.size(); ++j) {
         const std::complex<double> earth = earth_term(patterns[j], amplitudes);
-        value += likelihood == Statistic::marginal ? marginal_term(slice[j], earth)
-                     : std::norm(slice[j].whitened) - std::norm(slice[j].whitened - slice[j].metric.whiten(earth));
+        value += likelihood == Statistic::marginal
+                     ? marginal_term(slice[j], earth)
+                     : std::norm(slice[j].whitened) -
+                           std::norm(slice[j].whitened - slice[j].metric.whiten(earth));
       }
       positions.push_back(source.position);
       weights.push_back(std::exp(value / 2));
     }
     const double total = std::accumulate(weights.begin(), weights.end(), 0.0);
-    const double effective = total * total / std::inner_product(weights.begin(), weights.end(), weights.begin(), 0.0);
+    const double effective =
+        total * total / std::inner_product(weights.begin(), weights.end(), weights.begin(), 0.0);
     const SkyMap map = sky_posterior(likelihood, *spectrum, narrow_prior, {});
     const std::vector<double> levels = map.credible_levels(positions);
     for (const double level : {0.2, 0.5, 0.9}) {
       double inside = 0;
-      for (std::size_t i = 0; i < levels.size(); ++i) inside += levels[i] < level ? weights[i] / total : 0;
+      for (std::size_t i = 0; i < levels.size(); ++i)
+        inside += levels[i] < level ? weights[i] / total : 0;
       constexpr double map_samples = 4096;
-      EXPECT_NEAR(inside, level, 4 * std::sqrt(level * (1 - level) * (1 / effective + 1 / map_samples)));
+      EXPECT_NEAR(inside, level,
+                  4 * std::sqrt(level * (1 - level) * (1 / effective + 1 / map_samples)));
     }
     EXPECT_GT(effective, 500);
     EXPECT_LT(map.credible_area_sr(0.5), 0.8 * two_pi);  // or a flat map would pass too
@@ -68,7 +76,8 @@ TEST(SkyPosterior, EqualsPlainIntegrationOverThePrior) {
 
 TEST(SkyPosterior, AreaShrinksAsTheSquareOfTheStrengthAndPixelsFollow) {
   if (!sky_maps_available()) GTEST_SKIP() << "built without HEALPix";
-  const auto spectrum = make_dft_spectrum(testing::ipta12(), {}, single_frequency_grid(5 / EvenSampling().span_s()));
+  const auto spectrum =
+      make_dft_spectrum(testing::ipta12(), {}, single_frequency_grid(5 / EvenSampling().span_s()));
   std::vector<SkyMap> maps;
   for (const double h0 : {3e-14, 3e-13}) {
     Source source = testing::virgo_with(h0);

@@ -33,8 +33,9 @@ void expect_plain_dft(const EvenSampling& sampling, const FrequencyGrid& grid) {
     double power = 0;
     for (std::size_t j = 0; j < pulsars.size(); ++j) {
       const double rms_s = pulsars[j].rms_s.value();
-      const std::complex<double> plain = plain_dft(white_noise_s(key, j, rms_s, sampling.epochs), rms_s,
-          sampling.cadence_s, grid.frequency_hz(bin), spectrum->reference_time_s());
+      const std::complex<double> plain =
+          plain_dft(white_noise_s(key, j, rms_s, sampling.epochs), rms_s, sampling.cadence_s,
+                    grid.frequency_hz(bin), spectrum->reference_time_s());
       power += std::norm(plain);
       EXPECT_LT(std::abs(direct[j].whitened - plain), 1e-10);
       for (const std::size_t stride : {std::size_t{1}, grid.coarse_stride()}) {
@@ -51,7 +52,8 @@ TEST(DftSpectrum, EveryFastPathEqualsTheDefinition) {
   for (const std::size_t epochs : {392U, 101U, 6U}) {
     const EvenSampling sampling{.epochs = epochs};
     for (const std::size_t oversample : {32U, 15U, 1U}) {
-      expect_plain_dft(sampling, band_grid(sampling.span_s(), oversample, default_fmin_hz(sampling), default_fmax_hz(sampling)));
+      expect_plain_dft(sampling, band_grid(sampling.span_s(), oversample, default_fmin_hz(sampling),
+                                           default_fmax_hz(sampling)));
     }
     expect_plain_dft(sampling, single_frequency_grid(1.234e-8));
   }
@@ -101,7 +103,8 @@ TEST(DftSpectrum, InjectedSignalEqualsItsResidualsReadAsData) {
   testing::inject(*injected, source);
   const auto read = make_dft_spectrum(pulsars, sampling, injected->grid(), residuals_s);
   for (std::size_t j = 0; j < pulsars.size(); ++j) {
-    EXPECT_LT(std::abs(slice_at(*read, 110)[j].whitened - slice_at(*injected, 110)[j].whitened), 1e-10);
+    EXPECT_LT(std::abs(slice_at(*read, 110)[j].whitened - slice_at(*injected, 110)[j].whitened),
+              1e-10);
   }
 }
 

@@ -28,7 +28,9 @@ struct Trial {
     }
   }
 
-  [[nodiscard]] std::vector<AntennaPattern> patterns() const { return antenna_patterns(pulsars, position); }
+  [[nodiscard]] std::vector<AntennaPattern> patterns() const {
+    return antenna_patterns(pulsars, position);
+  }
   [[nodiscard]] CoherentFit full() const { return full_fit(slice, patterns(), phases_rad); }
   [[nodiscard]] CoherentFit earth() const { return earth_fit(slice, patterns()); }
 };
@@ -62,7 +64,8 @@ TEST(Coherent, EqualsThePapersComplexProjectionForRoundMetrics) {
     double plus_cross = 0;
     double cross_cross = 0;
     for (std::size_t j = 0; j < trial.slice.size(); ++j) {
-      const std::complex<double> factor = trial.slice[j].metric.whiten(1.0 - std::polar(1.0, -trial.phases_rad[j]));
+      const std::complex<double> factor =
+          trial.slice[j].metric.whiten(1.0 - std::polar(1.0, -trial.phases_rad[j]));
       const AntennaPattern f = trial.patterns()[j];
       plus += f.plus * std::conj(factor) * trial.slice[j].whitened;
       cross += f.cross * std::conj(factor) * trial.slice[j].whitened;
@@ -91,7 +94,8 @@ TEST(Coherent, StreamsAndSharesAccountForAllThePower) {
     EXPECT_NEAR(sum_of_squares(streams.signal), fit.value, 1e-11);
     EXPECT_NEAR(sum_of_squares(streams.null), fit.null_chi_square, 1e-11);
     EXPECT_NEAR(fit.value + fit.null_chi_square, incoherent_power(trial.slice), 1e-11);
-    EXPECT_NEAR(std::accumulate(fit.pulsar_shares.begin(), fit.pulsar_shares.end(), 0.0), fit.value, 1e-11);
+    EXPECT_NEAR(std::accumulate(fit.pulsar_shares.begin(), fit.pulsar_shares.end(), 0.0), fit.value,
+                1e-11);
   }
 }
 
@@ -179,7 +183,8 @@ TEST(Coherent, ReducedStatisticEqualsTheSvds) {
     const auto patterns = trial.patterns();
     const Amplitudes wave = amplitudes_of(testing::virgo_with(5e-14));
     for (std::size_t j = 0; j < patterns.size(); ++j) {
-      trial.slice[j].whitened += trial.slice[j].metric.whiten(earth_term(patterns[j], wave) * (1.0 - std::polar(1.0, -trial.phases_rad[j])));
+      trial.slice[j].whitened += trial.slice[j].metric.whiten(
+          earth_term(patterns[j], wave) * (1.0 - std::polar(1.0, -trial.phases_rad[j])));
     }
     CoherentFit fit = trial.full();
     double reduced = 0;

@@ -9,9 +9,11 @@
 namespace cwswarm::testing {
 
 /// The paper's sampling, in the default band unless one is given.
-inline std::unique_ptr<ArraySpectrum> paper_spectrum(std::vector<Pulsar> pulsars, double fmin_hz = default_fmin_hz({}),
+inline std::unique_ptr<ArraySpectrum> paper_spectrum(std::vector<Pulsar> pulsars,
+                                                     double fmin_hz = default_fmin_hz({}),
                                                      double fmax_hz = default_fmax_hz({})) {
-  return make_dft_spectrum(std::move(pulsars), {}, band_grid(EvenSampling().span_s(), 32, fmin_hz, fmax_hz));
+  return make_dft_spectrum(std::move(pulsars), {},
+                           band_grid(EvenSampling().span_s(), 32, fmin_hz, fmax_hz));
 }
 
 inline std::vector<Pulsar> ipta12() { return built_in_array("ipta12").value(); }
@@ -39,7 +41,9 @@ inline std::vector<double> inject(ArraySpectrum& spectrum, const Source& source)
 inline Projection random_projection(RandomStream& random, double roundness) {
   const double major = 1e7 * std::pow(10, random.uniform());
   return {.whitened = {random.normal(), roundness > 0 ? random.normal() : 0},
-          .metric = {.axis = std::polar(1.0, random.uniform(0, two_pi)), .major = major, .minor = roundness * major}};
+          .metric = {.axis = std::polar(1.0, random.uniform(0, two_pi)),
+                     .major = major,
+                     .minor = roundness * major}};
 }
 
 /// One frequency, whose projections the test sets.
@@ -57,7 +61,9 @@ class GivenSpectrum final : public Spectrum {
   void slice(std::size_t /*bin*/, std::span<Projection> out) override {
     std::copy(projections_.begin(), projections_.end(), out.begin());
   }
-  void swept_slice(std::size_t bin, std::size_t /*stride*/, std::span<Projection> out) override { slice(bin, out); }
+  void swept_slice(std::size_t bin, std::size_t /*stride*/, std::span<Projection> out) override {
+    slice(bin, out);
+  }
   std::span<const double> power() override { return {&power_, 1}; }
 
  private:

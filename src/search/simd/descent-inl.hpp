@@ -10,12 +10,13 @@ struct alignas(sizeof(Floats)) JacobianRow {
 };
 
 HWY_INLINE JacobianRow jacobian_row(const Row& row, const Wave& wave, const Pattern& pattern,
- Floats weight, Complex z) {
+                                    Floats weight, Complex z) {
   const Complex by_z = row.by_z;
   const Complex by_pattern{dot(by_z, wave.plus), dot(by_z, wave.cross)};
   const Floats from_chord = dot(by_z, z) * pattern.nearness;
   const Floats from_offset = (pattern.nearness - all(0.5F)) * weight;
-  const Complex by_sky = from_chord * pattern.offset - from_offset * seen_from(pattern.offset, by_pattern);
+  const Complex by_sky =
+      from_chord * pattern.offset - from_offset * seen_from(pattern.offset, by_pattern);
   // The conjugate of the response to the polarisation that is orthogonal to the wave's.
   const Complex other = pattern.cross * wave.plus - pattern.plus * wave.cross;
   const Complex by_other = by_z * other;
@@ -27,11 +28,13 @@ template <class Model>
 HWY_INLINE Wave stepped(const Wave& wave, const Floats (&step)[free_parameters], bool fixed_sky) {
   Wave next = wave;
   if (!fixed_sky) {
-    const Vector move = all(0.5F) * (step[0] * wave.axis + step[1] * cross(wave.direction, wave.axis));
+    const Vector move =
+        all(0.5F) * (step[0] * wave.axis + step[1] * cross(wave.direction, wave.axis));
     next.direction = normalised(wave.direction - move);
     // Parallel transport keeps the meaning of the polarisations.
     const Vector midway = wave.direction + next.direction;
-    const Floats tilt = dot(wave.axis, next.direction) / (all(1) + dot(wave.direction, next.direction));
+    const Floats tilt =
+        dot(wave.axis, next.direction) / (all(1) + dot(wave.direction, next.direction));
     next.axis = wave.axis - tilt * midway;
   }
   const Complex keep{all(1), hn::Neg(step[2])};
@@ -54,7 +57,8 @@ HWY_INLINE void accumulate(std::span<const JacobianRow> rows, NormalEquations& e
     for (std::size_t i = first; i <= last; ++i) {
       sums.right[i] = sums.right[i] + row.entries[i] * row.entries[free_parameters];
 #pragma GCC unroll 8
-      for (std::size_t j = 0; j <= i; ++j) sums.at(i, j) = sums.at(i, j) + row.entries[i] * row.entries[j];
+      for (std::size_t j = 0; j <= i; ++j)
+        sums.at(i, j) = sums.at(i, j) + row.entries[i] * row.entries[j];
     }
   }
 #pragma GCC unroll 8
@@ -69,8 +73,8 @@ HWY_INLINE void accumulate(std::span<const JacobianRow> rows, NormalEquations& e
 HWY_INLINE void damp(NormalEquations& equations, Floats damping, bool fixed_sky) {
   const Floats sky = equations.at(0, 0) + equations.at(1, 1);
   const Floats turns = equations.at(2, 2) + equations.at(3, 3) + equations.at(4, 4);
-  const Floats sky_damping = fixed_sky ? all(1e24F) : damping * all(TUNE_SKY) * sky;
-  const Floats turn_damping = damping * all(TUNE_TURN) * turns;
+  const Floats sky_damping = fixed_sky ? all(1e24F) : damping * all(1.9F) * sky;
+  const Floats turn_damping = damping * all(0.25F) * turns;
   const Floats added[] = {sky_damping,  sky_damping,  turn_damping,
                           turn_damping, turn_damping, damping * equations.at(5, 5)};
   for (std::size_t i = 0; i < free_parameters; ++i) {
@@ -119,7 +123,8 @@ class Descent {
       const bool last = step == steps_;
       const Floats trial_misfit = last ? misfit_of<false>(wave, data) : misfit_of<true>(wave, data);
       const Flags better = trial_misfit < misfit;  // and false for a step that ended in NaN
-      if (step > 0) progress = all(TUNE_PMEM) * progress + hn::IfThenElseZero(better, misfit - trial_misfit);
+      if (step > 0)
+        progress = all(0.2F) * progress + hn::IfThenElseZero(better, misfit - trial_misfit);
       misfit = hn::IfThenElse(better, trial_misfit, misfit);
       part.set_wave(wave, better);
       if (step > 0) damping = adapted(damping, better);
@@ -128,8 +133,10 @@ class Descent {
       NormalEquations damped = equations;
       damp(damped, damping, fixed_sky_);
       damped.solve();
-      for (Floats& x : damped.right) x = x * all(TUNE_OVER);
+      for (Floats& change : damped.right) change = change * all(Model::step_share);
       wave = stepped<Model>(part.wave(), damped.right, fixed_sky_);
+      // Where the best amplitudes have a closed form, it follows curved valleys better than a step.
+      if constexpr (std::is_same_v<Model, EarthModel>) fit_amplitudes(wave, data, nullptr);
     }
     part.set(Particle::misfit, misfit);
     part.set(Particle::damping, damping);
@@ -138,8 +145,8 @@ class Descent {
 
  private:
   static HWY_INLINE Floats adapted(Floats damping, Flags better) {
-    return hn::IfThenElse(better, hn::Max(damping * all(TUNE_DOWN), all(1e-6F)),
-                          hn::Min(hn::Max(damping * all(TUNE_UP), all(TUNE_FLOOR)), all(1e3F)));
+    return hn::IfThenElse(better, hn::Max(damping * all(0.14F), all(1e-6F)),
+                          hn::Min(hn::Max(damping * all(10), all(8e-4F)), all(1e3F)));
   }
 
   // Each loop over the pulsars is short, so that the CPU overlaps the long divisions and square
@@ -170,7 +177,8 @@ class Descent {
   }
 
   /// Takes the normal equations at the wave last evaluated, in the lanes that moved there.
-  HWY_INLINE void update(NormalEquations& equations, const Wave& wave, std::span<const Datum> data, Flags moved) {
+  HWY_INLINE void update(NormalEquations& equations, const Wave& wave, std::span<const Datum> data,
+                         Flags moved) {
     const Pattern* HWY_RESTRICT patterns = patterns_.data();
     const Complex* HWY_RESTRICT earth_terms = earth_terms_.data();
     const Term<Model::row_count>* HWY_RESTRICT terms = terms_.data();

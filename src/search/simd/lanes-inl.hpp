@@ -19,7 +19,8 @@ HWY_INLINE Floats load(const float* from) { return hn::LoadU(LaneTag(), from); }
 HWY_INLINE void store(Floats value, float* to) { hn::StoreU(value, LaneTag(), to); }
 HWY_INLINE Floats inverse(Floats value) { return all(1) / value; }
 
-// The alignment is spelled out for std::vector, whose code is compiled without this instruction set.
+// The alignment is spelled out for std::vector, whose code is compiled without this instruction
+// set.
 struct alignas(sizeof(Floats)) Complex {
   Floats re;
   Floats im;

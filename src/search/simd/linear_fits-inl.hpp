@@ -27,9 +27,8 @@ class AmplitudeSums {
     cross_ = cross_ + pattern.cross * pull;
   }
 
-  /// Adds the misfit of the signal `factor` z, in the pulsar's metric.
-  HWY_INLINE void add_signal(const Pattern& pattern, const Datum& datum, Complex factor) {
-    const Complex along = seen_from(factor, datum.axis);
+  /// Adds the misfit of a signal whose part along the metric's major axis is along . z.
+  HWY_INLINE void add_signal(const Pattern& pattern, const Datum& datum, Complex along) {
     const Complex across = datum.roundness * Complex{hn::Neg(along.im), along.re};
     Form form = squared_along(along);
     add_scaled(form, all(1), squared_along(across));
@@ -39,10 +38,11 @@ class AmplitudeSums {
   /// With `ridge` times the trace added, so that a degenerate response still has a solution.
   [[nodiscard]] HWY_INLINE LinearSystem<4> system(float ridge) const {
     const Floats added = all(ridge) * (plus_plus_.re_re + plus_plus_.im_im + cross_cross_.re_re +
-                                       cross_cross_.im_im) + all(tiny);
-    return {{plus_plus_.re_re + added,                                                    //
-             plus_plus_.re_im, plus_plus_.im_im + added,                                  //
-             plus_cross_.re_re, plus_cross_.re_im, cross_cross_.re_re + added,            //
+                                       cross_cross_.im_im) +
+                         all(tiny);
+    return {{plus_plus_.re_re + added,                                          //
+             plus_plus_.re_im, plus_plus_.im_im + added,                        //
+             plus_cross_.re_re, plus_cross_.re_im, cross_cross_.re_re + added,  //
              plus_cross_.re_im, plus_cross_.im_im, cross_cross_.re_im, cross_cross_.im_im + added},
             {plus_.re, plus_.im, cross_.re, cross_.im}};
   }
@@ -60,44 +60,61 @@ class AmplitudeSums {
   Complex cross_;
 };
 
-HWY_INLINE void set_amplitudes(const BlockPart& part, Wave wave, const Floats (&amplitudes)[4], Floats t) {
+HWY_INLINE void set_amplitudes(Wave& wave, const Floats (&amplitudes)[4], Floats t) {
   // An amplitude of exactly zero would have no polarisation.
   wave.plus = {amplitudes[0] + all(1e-9F), amplitudes[1]};
   wave.cross = {amplitudes[2], amplitudes[3]};
   wave.t = t;
-  const Floats size = norm(wave.plus) + norm(wave.cross);
   normalise_amplitudes(wave);
-  part.set_wave(wave, size < all(1e30F));
 }
 
-/// Least squares with given pulsar phases, or with none for the Earth term alone. The plain
-/// references are full_fit() and earth_fit().
+/// Stores a wave, except where a degenerate fit has left it without a finite polarisation.
+HWY_INLINE void store_fitted(const BlockPart& part, const Wave& wave) {
+  part.set_wave(wave, norm(wave.plus) + norm(wave.cross) > all(0.5F));
+}
+
+/// Sets the amplitudes by least squares, and returns the power that they explain. Each pulsar's
+/// phases follow the last one's by block_size; without any, it fits the Earth term alone.
+/// The plain references are full_fit() and earth_fit().
+HWY_INLINE Floats fit_amplitudes(Wave& wave, std::span<const Datum> data,
+                                 const float* phases_turns) {
+  const Vector second_axis = cross(wave.direction, wave.axis);
+  AmplitudeSums sums;
+  for (std::size_t j = 0; j < data.size(); ++j) {
+    Complex along = data[j].axis;
+    if (phases_turns != nullptr) {
+      const Complex half =
+          phasor(all(static_cast<float>(pi)) * load(phases_turns + j * block_size));
+      along =
+          seen_from((half.im + half.im) * Complex{half.im, half.re}, along);  // 1 - exp(-i phase)
+    }
+    sums.add_signal(pattern_of(wave, second_axis, data[j]), data[j], along);
+  }
+  LinearSystem<4> system = sums.system(3e-7F);
+  const Floats explained = system.solve();
+  set_amplitudes(wave, system.right, all(1));
+  return explained;
+}
+
 class LinearFit {
  public:
   using Settings = std::span<const float>;
 
-  LinearFit(const Problem& /*problem*/, std::span<const float> phases_turns) : phases_turns_(phases_turns) {}
+  LinearFit(const Problem& /*problem*/, std::span<const float> phases_turns)
+      : phases_turns_(phases_turns) {}
 
-  HWY_NOINLINE void run(const BlockPart& part, std::span<const Datum> data, std::size_t first) const {
-    const Wave wave = part.wave();
-    const Vector second_axis = cross(wave.direction, wave.axis);
+  HWY_NOINLINE void run(const BlockPart& part, std::span<const Datum> data,
+                        std::size_t first) const {
     const std::size_t lane = first % block_size;
-    AmplitudeSums sums;
+    Wave wave = part.wave();
+    const Floats explained =
+        phases_turns_.empty()
+            ? fit_amplitudes(wave, data, nullptr)
+            : fit_amplitudes(wave, data, &phases_turns_[(first - lane) * data.size() + lane]);
     Floats power = all(0);
-    for (std::size_t j = 0; j < data.size(); ++j) {
-      const Pattern pattern = pattern_of(wave, second_axis, data[j]);
-      power = power + data[j].power;
-      if (phases_turns_.empty()) {
-        sums.add_signal(pattern, data[j], {all(1), all(0)});
-        continue;
-      }
-      const Floats turns = load(&phases_turns_[(first - lane) * data.size() + j * block_size + lane]);
-      const Complex half = phasor(all(static_cast<float>(pi)) * turns);
-      sums.add_signal(pattern, data[j], (half.im + half.im) * Complex{half.im, half.re});
-    }
-    LinearSystem<4> system = sums.system(3e-7F);
-    part.set(Particle::misfit, power - system.solve());
-    set_amplitudes(part, wave, system.right, all(1));
+    for (const Datum& datum : data) power = power + datum.power;
+    part.set(Particle::misfit, hn::IfThenElse(explained < power + power, power - explained, power));
+    store_fitted(part, wave);
   }
 
  private:
@@ -113,8 +130,9 @@ class AmplitudeGuess {
 
   AmplitudeGuess(const Problem& /*problem*/, Settings /*settings*/) {}
 
-  static HWY_NOINLINE void run(const BlockPart& part, std::span<const Datum> data, std::size_t /*first*/) {
-    const Wave wave = part.wave();
+  static HWY_NOINLINE void run(const BlockPart& part, std::span<const Datum> data,
+                               std::size_t /*first*/) {
+    Wave wave = part.wave();
     const Vector second_axis = cross(wave.direction, wave.axis);
     Floats total = all(tiny);
     for (const Datum& datum : data) total = total + datum.power;
@@ -124,32 +142,36 @@ class AmplitudeGuess {
     for (const Datum& datum : data) {
       const Pattern pattern = pattern_of(wave, second_axis, datum);
       // Across a flat metric the data say little about the signal.
-      const Floats trust = datum.roundness * all(1.1F) / (datum.roundness * datum.roundness + all(0.1F));
+      const Floats trust =
+          datum.roundness * all(1.1F) / (datum.roundness * datum.roundness + all(0.1F));
       const Complex signal = datum.axis * Complex{datum.whitened.re, trust * datum.whitened.im};
       const Floats half_power = all(0.5F) * norm(signal);
       // The equation's error is the distance to the circle times the circle's size.
-      const Floats size_squared = all(TUNE_OWN) * norm(pattern.combine(wave.plus, wave.cross)) +
-                                  all(TUNE_ISO) * norm({pattern.plus, pattern.cross}) + floor_scale * half_power + all(1e-12F);
+      const Floats size_squared = all(0.1F) * norm(pattern.combine(wave.plus, wave.cross)) +
+                                  all(0.11F) * norm({pattern.plus, pattern.cross}) +
+                                  floor_scale * half_power + all(1e-12F);
       const Floats weight = inverse(size_squared);
       const Complex weighted = weight * signal;
       sums.add(pattern, {weighted.re * signal.re, weighted.re * signal.im, weighted.im * signal.im},
                half_power * weighted);
       t_t = t_t + weight * half_power * half_power;
     }
-    LinearSystem<4> system = sums.system(TUNE_RIDGE);
+    LinearSystem<4> system = sums.system(6e-3F);
     const Floats inverse_t_t = inverse(t_t);
     const Floats start[] = {wave.plus.re, wave.plus.im, wave.cross.re, wave.cross.im};
     Floats t_by_amplitude[4];
     for (std::size_t i = 0; i < 4; ++i) t_by_amplitude[i] = system.right[i] * inverse_t_t;
     const Floats trace = system.at(0, 0) + system.at(1, 1) + system.at(2, 2) + system.at(3, 3);
     for (std::size_t i = 0; i < 4; ++i) {
-      for (std::size_t j = 0; j <= i; ++j) system.at(i, j) = system.at(i, j) - system.right[i] * t_by_amplitude[j];
+      for (std::size_t j = 0; j <= i; ++j)
+        system.at(i, j) = system.at(i, j) - system.right[i] * t_by_amplitude[j];
       system.right[i] = trace * start[i];
     }
     system.solve();
     Floats t = all(0);
     for (std::size_t i = 0; i < 4; ++i) t = t + t_by_amplitude[i] * system.right[i];
-    set_amplitudes(part, wave, system.right, t);
+    set_amplitudes(wave, system.right, t);
+    store_fitted(part, wave);
   }
 };
 

@@ -17,12 +17,18 @@ HWY_INLINE NearestPoint nearest_on_ellipse(Complex data, Floats inverse_radius, 
   const Floats inverse_along = inverse(along);
   const Floats ratio = across * inverse_along;
   const Floats bend = flatness * inverse_along;
-  // The first part is exact for data on the major axis. The second keeps clear of the cusp there.
-  Floats slope = hn::Sqrt(hn::Max(bend * bend - all(1), all(0)) + hn::Sqrt(ratio));
+  const Floats on_major_axis = hn::Max(bend * bend - all(1), all(0));
+  // For a nearly round metric the slope for data on the ellipse is close for all data. Otherwise
+  // the start must keep clear of the cusp that the solution has on the major axis.
+  const bool nearly_round = hn::AllTrue(LaneTag(), roundness > all(0.85F));
+  Floats slope = nearly_round
+                     ? hn::Max(ratio / (roundness * roundness), hn::Sqrt(on_major_axis) + ratio)
+                     : hn::Sqrt(on_major_axis + hn::Sqrt(ratio));
   Floats cosine = inverse(hn::Sqrt(all(1) + slope * slope));
-  for (int step = 0; step < TUNE_NEWTON; ++step) {
+  for (int step = 0; step < (nearly_round ? 2 : 4); ++step) {
     const Floats sine = slope * cosine;
-    slope = (ratio + bend * sine * sine * sine) / hn::Max(all(1) - bend * cosine * cosine * cosine, all(1e-6F));
+    slope = (ratio + bend * sine * sine * sine) /
+            hn::Max(all(1) - bend * cosine * cosine * cosine, all(1e-6F));
     cosine = inverse(hn::Sqrt(all(1) + slope * slope));
   }
   const Floats sine = slope * cosine;
@@ -37,6 +43,7 @@ HWY_INLINE Floats inverse_normal(Complex unit, Floats inverse_radius, Floats rou
 /// The plain reference is best_phase().
 struct FullModel {
   static constexpr std::size_t row_count = 1;
+  static constexpr float step_share = 0.7F;
   static constexpr bool round = false;
   /// Nearer to infinite amplitude, single precision loses more than the fit gains.
   static constexpr float smallest_t = 1e-3F;
@@ -98,6 +105,7 @@ struct PhaseSums {
 /// The plain reference is marginal_term().
 struct MarginalModel {
   static constexpr std::size_t row_count = 2;
+  static constexpr float step_share = 0.9F;
   static constexpr bool round = false;
   static constexpr float smallest_t = 1e-6F;
   static constexpr int nodes = 10;
@@ -110,7 +118,8 @@ struct MarginalModel {
     const Floats inverse_radius = inverse(radius);
     const Complex data = datum.whitened - Complex{earth.re, roundness * earth.im};
     const NearestPoint nearest = nearest_on_ellipse(data, inverse_radius, roundness);
-    const Floats least = norm(data - radius * Complex{nearest.unit.re, roundness * nearest.unit.im});
+    const Floats least =
+        norm(data - radius * Complex{nearest.unit.re, roundness * nearest.unit.im});
 
     // The midpoint rule over the window and its mirror image.
     const PhaseWindow window = phase_window(nearest, inverse_radius, roundness);
@@ -128,7 +137,8 @@ struct MarginalModel {
 
     const Floats inverse_weight = inverse(sums.weight);
     const Complex unit = inverse_weight * sums.unit;
-    const Complex pull{radius * unit.re - data.re, roundness * (radius * roundness * unit.im - data.im)};
+    const Complex pull{radius * unit.re - data.re,
+                       roundness * (radius * roundness * unit.im - data.im)};
     const Complex gradient = pull - (sums.radial_miss * inverse_weight * inverse_radius) * earth;
     const Complex slope =
         inverse_normal(nearest.unit, inverse_radius, roundness) * (earth + radius * nearest.unit);

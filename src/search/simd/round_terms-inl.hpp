@@ -2,6 +2,7 @@
 //
 // A model takes z, which is t times the whitened Earth term along the metric's axes. It gives the
 // misfit, and Gauss-Newton rows whose squares approximate how the misfit changes with z and t.
+// They leave out some curvature, so a descent takes only the model's `step_share` of each step.
 
 struct Row {
   Floats residual;
@@ -30,6 +31,7 @@ HWY_INLINE Row circle_row(Floats distance, Complex nearest, Floats inverse_norma
 /// The plain reference is earth_fit().
 struct EarthModel {
   static constexpr std::size_t row_count = 2;
+  static constexpr float step_share = 0.9F;
   static constexpr bool round = false;
   static constexpr float smallest_t = 1e-12F;
 
@@ -46,6 +48,7 @@ struct EarthModel {
 /// The plain reference is best_phase().
 struct RoundFullModel {
   static constexpr std::size_t row_count = 1;
+  static constexpr float step_share = 0.7F;
   static constexpr bool round = true;
   static constexpr float smallest_t = 1e-6F;
 
@@ -68,12 +71,13 @@ HWY_INLINE Term<2> averaged_term(Floats misfit, Complex gradient, Complex distan
                                  Floats uncertainty, Floats roundness, Complex earth,
                                  Floats inverse_t) {
   const Complex sharp = (all(1) - uncertainty) * distance_slope;
-  const Floats soft_re = all(TUNE_SOFT) * uncertainty + all(1e-8F);
+  const Floats soft_re = all(1.5F) * uncertainty + all(1e-8F);
   const Floats soft_im = soft_re * roundness * roundness;
   const Floats first = sharp.re * sharp.re + soft_re;
   const Floats inverse_first = inverse(hn::Sqrt(first));
   const Floats mixed = sharp.re * sharp.im * inverse_first;
-  const Floats second = hn::Sqrt(soft_im + soft_re * sharp.im * sharp.im * inverse_first * inverse_first);
+  const Floats second =
+      hn::Sqrt(soft_im + soft_re * sharp.im * sharp.im * inverse_first * inverse_first);
   const Floats residual = gradient.re * inverse_first;
   return {misfit,
           {earth_term_row(residual, {first * inverse_first, mixed}, earth, inverse_t),
@@ -104,6 +108,7 @@ HWY_INLINE Floats phase_uncertainty(Floats x) {
 /// The plain reference is marginal_term().
 struct RoundMarginalModel {
   static constexpr std::size_t row_count = 2;
+  static constexpr float step_share = 0.9F;
   static constexpr bool round = true;
   static constexpr float smallest_t = 1e-8F;
 
@@ -120,8 +125,8 @@ struct RoundMarginalModel {
     const Floats uncertainty = phase_uncertainty(argument);
     const Complex by_reach = inverse(reach) * to_centre;
     const Complex by_radius = inverse(radius) * earth;
-    const Complex gradient = (uncertainty * radius + distance) * by_reach +
-                             (uncertainty * reach - distance) * by_radius;
+    const Complex gradient =
+        (uncertainty * radius + distance) * by_reach + (uncertainty * reach - distance) * by_radius;
     return averaged_term(misfit, gradient, by_reach - by_radius, uncertainty, all(1), earth,
                          inverse_t);
   }

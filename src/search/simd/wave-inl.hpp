@@ -33,9 +33,9 @@ class BlockPart {
 
   /// Changes the flagged lanes only.
   HWY_INLINE void set_wave(const Wave& w, Flags where) const {
-    const Floats values[] = {w.direction.x, w.direction.y, w.direction.z, w.axis.x,
-                             w.axis.y,      w.axis.z,      w.plus.re,     w.plus.im,
-                             w.cross.re,    w.cross.im,    w.t};
+    const Floats values[] = {
+        w.direction.x, w.direction.y, w.direction.z, w.axis.x,   w.axis.y, w.axis.z,
+        w.plus.re,     w.plus.im,     w.cross.re,    w.cross.im, w.t};
     for (std::size_t field = 0; field <= Particle::t; ++field) {
       set(field, hn::IfThenElse(where, values[field], get(field)));
     }
@@ -115,8 +115,8 @@ class LaneData {
 
 /// How a pulsar lies relative to the wave, and its weighted antenna pattern.
 struct Pattern {
-  Complex offset;        ///< the pulsar along the wave's two axes
-  Floats nearness;       ///< 1 / (2 (1 - cos theta))
+  Complex offset;   ///< the pulsar along the wave's two axes
+  Floats nearness;  ///< 1 / (2 (1 - cos theta))
   Floats plus;
   Floats cross;
 
@@ -130,7 +130,8 @@ HWY_INLINE Pattern pattern_of(const Wave& wave, const Vector& second_axis, const
   const Vector chord = datum.direction - wave.direction;
   const Floats x = dot(chord, wave.axis);
   const Floats y = dot(chord, second_axis);
-  const Floats chord_squared = chord.x * chord.x + (chord.y * chord.y + (chord.z * chord.z + all(tiny)));
+  const Floats chord_squared =
+      chord.x * chord.x + (chord.y * chord.y + (chord.z * chord.z + all(tiny)));
   const Floats nearness = inverse(chord_squared);
   const Floats gain = datum.weight * nearness;
   return {.offset = {x, y},

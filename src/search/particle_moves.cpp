@@ -1,0 +1,95 @@
+#include "search/particle_moves.hpp"
+
+#include <array>
+#include <cmath>
+
+namespace cwswarm {
+namespace {
+
+constexpr float starting_damping = 0.08F;
+
+Vector3 vector_field(const Particle& particle, std::size_t first) {
+  return {particle.fields[first], particle.fields[first + 1], particle.fields[first + 2]};
+}
+
+void set_vector_field(Particle& particle, std::size_t first, Vector3 vector) {
+  particle.fields[first] = static_cast<float>(vector.x);
+  particle.fields[first + 1] = static_cast<float>(vector.y);
+  particle.fields[first + 2] = static_cast<float>(vector.z);
+}
+
+/// Four numbers from -1 to 1 for the price of one. A random step needs few digits.
+std::array<double, 4> four_coarse_uniforms(RandomStream& random) {
+  std::array<double, 4> values{};
+  std::uint64_t bits = random.bits();
+  for (double& value : values) {
+    value = static_cast<std::int16_t>(bits & 0xFFFFU) / 32768.0;
+    bits >>= 16U;
+  }
+  return values;
+}
+
+}  // namespace
+
+Particle particle_at(const SkyFrame& frame) {
+  Particle particle;
+  set_vector_field(particle, Particle::direction_x, frame.direction);
+  set_vector_field(particle, Particle::axis_x, frame.north);
+  particle.fields[Particle::plus_re] = 1;
+  particle.fields[Particle::t] = 1;
+  particle.fields[Particle::damping] = starting_damping;
+  return particle;
+}
+
+Particle particle_at_pole() { return particle_at({.direction = {0, 0, 1}, .north = {1, 0, 0}}); }
+
+Vector3 direction_of(const Particle& particle) {
+  return vector_field(particle, Particle::direction_x);
+}
+Vector3 axis_of(const Particle& particle) { return vector_field(particle, Particle::axis_x); }
+
+void set_polarisation(Particle& particle, const Amplitudes& amplitudes) {
+  const double scale = 1 / std::sqrt(std::norm(amplitudes.plus) + std::norm(amplitudes.cross));
+  particle.fields[Particle::plus_re] = static_cast<float>(scale * amplitudes.plus.real());
+  particle.fields[Particle::plus_im] = static_cast<float>(scale * amplitudes.plus.imag());
+  particle.fields[Particle::cross_re] = static_cast<float>(scale * amplitudes.cross.real());
+  particle.fields[Particle::cross_im] = static_cast<float>(scale * amplitudes.cross.imag());
+}
+
+Particle moved_to(const Particle& particle, Vector3 direction) {
+  const Vector3 unit = normalised(direction);
+  const Vector3 axis = axis_of(particle);
+  Particle moved = particle;
+  set_vector_field(moved, Particle::direction_x, unit);
+  set_vector_field(moved, Particle::axis_x, normalised(axis - dot(axis, unit) * unit));
+  return moved;
+}
+
+Particle opposite_of(const Particle& particle, RandomStream& random) {
+  using P = Particle;
+  Particle twin = particle;
+  for (const auto f : {P::direction_x, P::direction_y, P::direction_z, P::cross_re, P::cross_im})
+    twin.fields[f] *= -1;
+  twin.fields[P::t] *= static_cast<float>(std::pow(0.01, random.uniform()));
+  twin.fields[P::damping] = starting_damping;
+  return twin;
+}
+
+Particle neighbour_of(const Particle& particle, bool fixed_sky, RandomStream& random) {
+  using P = Particle;
+  const auto [size, along_axis, across_axis, t_factor] = four_coarse_uniforms(random);
+  const std::array<double, 4> change = four_coarse_uniforms(random);
+  const auto changed = [&, scale = 1.4 * size](std::size_t k) {
+    return particle.fields[P::plus_re + k] + scale * change.at(k);
+  };
+  const Vector3 step = along_axis * axis_of(particle) +
+                       across_axis * cross(direction_of(particle), axis_of(particle));
+  Particle child =
+      fixed_sky ? particle : moved_to(particle, direction_of(particle) + 0.35 * size * step);
+  set_polarisation(child, {{changed(0), changed(1)}, {changed(2), changed(3)}});
+  child.fields[P::t] *= static_cast<float>(0.3 + 0.8 * t_factor);
+  child.fields[P::damping] = starting_damping;
+  return child;
+}
+
+}  // namespace cwswarm
