@@ -15,6 +15,7 @@
 #include "cwswarm/summary/convergence.hpp"
 #include "cwswarm/summary/figures.hpp"
 #include "report_parts.hpp"
+#include "search_options.hpp"
 
 namespace cwswarm {
 namespace {
@@ -152,9 +153,6 @@ void print_report(const std::filesystem::path& file, bool json) {
 }
 
 Command report_command() {
-  std::vector<std::string> statistic_names;
-  for (const StatisticInfo& statistic : all_statistics)
-    statistic_names.emplace_back(statistic.name);
   return {
       .name = "report",
       .summary = "Print the numbers in a result file",
@@ -173,7 +171,7 @@ Command report_command() {
                    {.name = "statistic",
                     .type = OptionType::choice,
                     .help = "The statistics that --value belongs to; all in the file otherwise.",
-                    .choices = statistic_names,
+                    .choices = statistic_choices(),
                     .arity = Arity::list},
                    {.name = "false-alarm",
                     .type = OptionType::number,

@@ -9,13 +9,6 @@
 namespace cwswarm {
 namespace {
 
-std::vector<std::string> statistic_choices() {
-  std::vector<std::string> names;
-  names.reserve(all_statistics.size());
-  for (const StatisticInfo& known : all_statistics) names.emplace_back(known.name);
-  return names;
-}
-
 OptionGroup optimiser_options() {
   return {"Search",
           {{.name = "statistic",
@@ -91,6 +84,13 @@ std::optional<SkyPosition> read_target_position(const Options& options) {
 }
 
 }  // namespace
+
+std::vector<std::string> statistic_choices() {
+  std::vector<std::string> names;
+  names.reserve(all_statistics.size());
+  for (const StatisticInfo& known : all_statistics) names.emplace_back(known.name);
+  return names;
+}
 
 Option seed_option() {
   return {.name = "seed",

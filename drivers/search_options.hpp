@@ -9,6 +9,9 @@
 // The options of every command that searches.
 namespace cwswarm {
 
+/// What --statistic accepts.
+std::vector<std::string> statistic_choices();
+
 Option seed_option();
 
 /// The statistics, the optimiser, a target and the seed.
