@@ -1,5 +1,6 @@
 #include "cwswarm/campaign/limit_campaign.hpp"
 
+#include <algorithm>
 #include <cmath>
 #include <utility>
 
@@ -52,7 +53,8 @@ LimitCampaign::LimitCampaign(Study study, CampaignDescription description, const
       // A blind search finds a source wherever its peak falls, within half of 1 / span.
       bins_to_either_side_(goal.false_alarm ? array.grid().oversample / 2 : 0),
       truth_fields_(ladder_truth_fields(array.pulsars().size())),
-      ladder_scale_(study_.cases.size(), 1.0) {
+      ladder_scale_(study_.cases.size(), 1.0),
+      high_enough_(study_.cases.size(), goal.false_alarm ? no_value : 0) {
   if (!goal.false_alarm) search_observed();
 }
 
@@ -65,6 +67,9 @@ BinRange LimitCampaign::bins_of(const Injection& injection) const {
 void LimitCampaign::search_observed() {
   // A source must reach an S/N near the root of the observed value: keep that on the ladder.
   constexpr double usual_crossing_snr = 10;
+  // A limit's level is the observed value or at most the median noise, which is under that of 2Fp.
+  const double above_median_noise = 2 * static_cast<double>(array_.pulsars().size());
+  constexpr double margin = 1.5;
   array_.set_observed();
   for (const Statistic statistic : study_.statistics) {
     std::vector<double> values(study_.cases.size(), no_value);
@@ -75,6 +80,8 @@ void LimitCampaign::search_observed() {
                       ? values[c - 1]
                       : searcher_.maximise(statistic, array_, {.seed = study_.seed}, bins).value;
       previous_bin = bins.first;
+      high_enough_[c] =
+          std::max({high_enough_[c], margin * values[c], margin * above_median_noise});
       ladder_scale_[c] =
           std::max(ladder_scale_[c], std::sqrt(std::max(values[c], 0.0)) / usual_crossing_snr);
     }
@@ -101,16 +108,22 @@ bool LimitCampaign::run(JobKey job, std::span<double> row) {
   injection->strength = {.kind = Strength::Kind::snr, .value = ladder_scale_[job.case_index]};
   const InjectedSignal unit = draw_signal(*injection, array_, key);
   const std::span<double> ladder_h0 = write_fields(truth_fields_, &unit, row);
+  std::vector<bool> climbing(statistics, true);
   for (std::size_t rung = 0; rung < rungs; ++rung) {
     const InjectedSignal signal = unit.scaled(ladder_snr.at(rung));
     ladder_h0[rung] = signal.source.h0;
+    if (std::find(climbing.begin(), climbing.end(), true) == climbing.end()) continue;
     array_.set_noise(key);
     if (rung > 0) array_.add_signals(signal.signals);
     for (std::size_t s = 0; s < statistics; ++s) {
-      const Candidate found =
-          searcher_.maximise(study_.statistics[s], array_, key, bins_of(*injection));
-      results[s * (1 + rungs) + 1 + rung] = found.value;
-      if (rung == 0) value_of(s) = found.value;
+      if (!climbing[s]) continue;
+      const std::span<double> values = results.subspan(s * (1 + rungs) + 1, rungs);
+      values[rung] =
+          searcher_.maximise(study_.statistics[s], array_, key, bins_of(*injection)).value;
+      value_of(s) = values[0];
+      // The statistic is convex in h0: once it rises, it cannot come back down to the level.
+      const bool rises = rung >= 2 && values[rung] > values[rung - 1];
+      climbing[s] = !(rises && values[rung] > high_enough_[job.case_index]);
     }
   }
   return true;

@@ -140,6 +140,8 @@ void fill_sensitivity(LimitPoint& point, const StrainFinder& finder, const Thres
 
 std::vector<Interval> missed_strains(std::span<const double> ladder_h0,
                                      std::span<const double> values, double level) {
+  while (values.size() > 3 && std::isnan(values.back())) values = values.first(values.size() - 1);
+  ladder_h0 = ladder_h0.first(values.size());
   const LadderCurve curve{ladder_h0, values};
   std::vector<Interval> missed;
   if (values.front() <= level) missed.push_back({0, endless});

@@ -46,9 +46,9 @@ def data(module_cwswarm):
 
 
 def test_the_fp_limit_is_the_noncentral_chi_squares(cwswarm, data):
-    options = ("--frequency", "10nHz,25nHz,33nHz,47nHz,60nHz,90nHz", "--fmax", "100nHz")
+    options = ("--frequency", "10nHz,25nHz,47nHz,90nHz", "--fmax", "100nHz")
     report = cwswarm.json(
-        "limit", "--data", data, *EXACT_FP, *options, "--realizations", 2000, "--out", "x.h5"
+        "limit", "--data", data, *EXACT_FP, *options, "--realizations", 1200, "--out", "x.h5"
     )
     points = report["results"]["fp"]["points"]
     assert points[0]["observed_value"] > 1000

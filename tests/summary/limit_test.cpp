@@ -35,6 +35,12 @@ TEST(MissedStrains, IncludeWhereASourceCancelsTheNoise) {
   EXPECT_TRUE(missed_under_parabola(3, 19).empty());
 }
 
+TEST(MissedStrains, IgnoreRungsThatWereNotTried) {
+  std::vector<double> values{20, 24, 36};
+  values.resize(ladder_snr.size(), not_known);
+  EXPECT_NEAR(missed_strains(ladder_snr, values, 29).at(0).high, 3, 0.01);
+}
+
 TEST(MissedStrains, HaveNoEndForASourceThatNeverShows) {
   const std::vector<double> flat(ladder_snr.size(), 20.0);
   EXPECT_TRUE(std::isinf(missed_strains(ladder_snr, flat, 21).at(0).high));

@@ -158,7 +158,8 @@ inline constexpr const char* limit_chirp_mass = "limit/chirp_mass_msun";
 inline std::string limit_observed(Statistic s) { return path_in("limit", s, "observed_value"); }
 
 /// Columns [job, rung]: each job's source is added to the same noise at several strains, rising
-/// from 0, and the statistic is recorded at each.
+/// from 0, and the statistic is recorded at each. In an upper limit it is NaN from the rung after
+/// the one where it has passed the observed value for good.
 inline constexpr const char* ladder_h0 = "truth/ladder_h0";
 inline std::string ladder_values(Statistic s) { return result(s, "ladder_values"); }
 

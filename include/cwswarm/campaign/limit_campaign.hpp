@@ -49,6 +49,7 @@ class LimitCampaign final : public Campaign {
   std::size_t bins_to_either_side_;
   std::vector<Field<InjectedSignal>> truth_fields_;
   std::vector<double> ladder_scale_;  ///< by case; above 1 where the data hold something loud
+  std::vector<double> high_enough_;   ///< by case: the value that ends a ladder, or NaN for none
 };
 
 }  // namespace cwswarm

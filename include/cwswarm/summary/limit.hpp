@@ -48,7 +48,8 @@ struct LimitCurve {
 LimitCurve limit_curve(const Records& records, Statistic statistic);
 
 /// The ranges of h0 in which one job's statistic is at most `level`, from its values at rising
-/// strains (three or more, the first 0). The last range may end at infinity.
+/// strains (three or more, the first 0; NaN for any at the top that were not tried). The last range
+/// may end at infinity.
 std::vector<Interval> missed_strains(std::span<const double> ladder_h0,
                                      std::span<const double> values, double level);
 
