@@ -41,13 +41,17 @@ def test_ranks_and_threads_change_no_bit(cwswarm, data, command):
     command = command.replace("DATA", str(data))
     alone = job_bits(run(cwswarm, command))
     for ranks, threads in [(1, 2), (2, 2), (5, 1)]:
-        out = run(cwswarm, f"{command} --threads {threads}", f"{ranks}.h5", ranks=ranks, env=PASSIVE)
+        out = run(
+            cwswarm, f"{command} --threads {threads}", f"{ranks}.h5", ranks=ranks, env=PASSIVE
+        )
         assert job_bits(out) == alone
 
 
 def test_different_seeds_share_no_realization(cwswarm):
     command = f"calibrate {IPTA} --realizations 200 --statistic fp"
-    files = [run(cwswarm, f"{command} --seed {seed}", f"{seed}.h5") for seed in (0, 1, 2, 2**32 + 1)]
+    files = [
+        run(cwswarm, f"{command} --seed {seed}", f"{seed}.h5") for seed in (0, 1, 2, 2**32 + 1)
+    ]
     assert len(np.unique([datasets(file)["results/fp/value"] for file in files])) == 800
 
 
@@ -126,7 +130,14 @@ def test_more_noise_sets_or_realizations_extend_a_campaign(cwswarm):
 
 @pytest.mark.parametrize(
     "change",
-    ["--seed 2", "--effort 2", "--psi 1", "--random-phases", "--statistic full", "--chirp-mass 1e9"],
+    [
+        "--seed 2",
+        "--effort 2",
+        "--psi 1",
+        "--random-phases",
+        "--statistic full",
+        "--chirp-mass 1e9",
+    ],
 )
 def test_another_campaign_in_the_file_is_refused_by_its_option(cwswarm, change):
     command = f"localize {IPTA} --snr 30 --realizations 2"
@@ -181,7 +192,9 @@ def test_survey_locations_are_the_golden_spiral(cwswarm):
 
 def test_virgo_is_located_as_in_the_reference(cwswarm):
     sets = 150
-    found = datasets(run(cwswarm, f"localize {IPTA} --source virgo --snr 100 --realizations {sets}"))
+    found = datasets(
+        run(cwswarm, f"localize {IPTA} --source virgo --snr 100 --realizations {sets}")
+    )
     for name, field, bias, scatter in [
         ("full", "ra_rad", 0.3, 1.2),
         ("full", "dec_rad", -0.3, 1.5),
@@ -189,7 +202,9 @@ def test_virgo_is_located_as_in_the_reference(cwswarm):
         ("earth", "dec_rad", 6.0, 1.7),
     ]:
         offsets = np.degrees(found[f"results/{name}/{field}"] - found[f"truth/{field}"])
-        assert offsets.mean() == pytest.approx(bias, abs=0.05 + 3 * scatter * np.hypot(sets**-0.5, 0.05))
+        assert offsets.mean() == pytest.approx(
+            bias, abs=0.05 + 3 * scatter * np.hypot(sets**-0.5, 0.05)
+        )
     assert np.all(found["results/full/value"] >= found["results/full/value_at_truth"])
 
 

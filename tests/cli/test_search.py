@@ -59,7 +59,9 @@ def test_a_chirp_mass_alone_puts_the_source_at_virgos_distance(cwswarm):
 def test_simulate_replaces_a_data_set_only_when_told(cwswarm):
     simulate(cwswarm, "d", "--snr", 8)
     for check in ((), ("--check",)):
-        assert "--overwrite" in cwswarm.refuses("simulate", "--array", "ipta12", "--out", "d", *check)
+        assert "--overwrite" in cwswarm.refuses(
+            "simulate", "--array", "ipta12", "--out", "d", *check
+        )
     assert simulate(cwswarm, "d", "--overwrite")["snr"] == 0
 
 
