@@ -133,6 +133,21 @@ def test_a_second_run_is_refused_while_the_first_lives(toy, tmp_path):
     toy(*ENDLESS, "max_time_ms=1", status=75)
 
 
+@pytest.mark.parametrize("jobs_before", [0, 1000])
+def test_a_kill_while_the_new_file_is_built_leaves_the_old_one(toy, tmp_path, jobs_before):
+    if jobs_before:
+        toy(f"jobs={jobs_before}", "out=toy.h5")
+    staged = tmp_path / "toy.h5.cwswarm-new"
+    with running(toy, "jobs=10000000", "out=toy.h5") as process:
+        wait_until(staged.exists, pause=0.001)
+        process.kill()
+    assert staged.exists()
+    assert finished_jobs(tmp_path / "toy.h5") == jobs_before
+    assert jobs_by_rank(toy("jobs=1500", "out=toy.h5")) == [1500 - jobs_before]
+    assert len(check_rows(tmp_path / "toy.h5")) == 1500
+    assert os.listdir(tmp_path) == ["toy.h5"]
+
+
 @pytest.mark.parametrize("ranks", [None, 4])
 def test_jobs_that_fail_give_one_message_and_keep_the_rest(toy, tmp_path, ranks):
     run = toy("jobs=5000", "fail_from=3000", "sleep_us=1", "out=toy.h5", ranks=ranks, status=1)
