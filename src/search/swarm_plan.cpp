@@ -39,7 +39,7 @@ SwarmPlan swarm_plan(Statistic statistic, std::size_t pulsars, const SearchSetti
           .neighbours = neighbours > 0 ? whole_blocks(neighbours) : 0,
           .basins = whole_blocks((16 + 16 * up_to_one) * std::sqrt(effort)),
           .survival = 0.42 - 0.14 * up_to_one,
-          .hope = (smooth ? TUNE(MHOPE, 0.7) : TUNE(HOPE, 0.65) + 0.6 * up_to_one) *
+          .hope = (smooth ? TUNE(MHOPE, 1.1) : TUNE(HOPE, 0.65) + 0.6 * up_to_one) *
                   std::pow(effort, 0.25),
           .fixed_generations = settings.iterations > 0 ? settings.iterations
                                : smooth                ? 3

@@ -113,7 +113,7 @@ void SwarmSearch::scout(Fitter& fitter, RandomStream& random) {
     if (site.starts == 0) unseen.push_back(&site);
   }
   start_particles(fitter, unseen, plan_.fewest_starts, true, random);
-  evolve(fitter, TUNE(SC, 4), 0.2);
+  evolve(fitter, TUNE(SC, 5), 0.2);
 }
 
 /// Peaks that compete share the work, but each one more adds some.

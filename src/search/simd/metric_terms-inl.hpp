@@ -45,12 +45,13 @@ struct FullModel {
   static constexpr std::size_t row_count = 1;
   static constexpr float step_share = 0.7F;
   static constexpr bool round = false;
-  /// Nearer to infinite amplitude, single precision loses more than the fit gains.
-  static constexpr float smallest_t = 1e-3F;
+  static constexpr float smallest_t = 1e-7F;
 
   static HWY_INLINE Term<1> term(const Datum& datum, Complex z, Floats t) {
     const Floats radius = magnitude(z);
     const Floats inverse_radius = inverse(radius);
+    // A larger circle than this is as good as straight, and single precision would lose the data.
+    t = hn::CopySign(hn::Max(hn::Abs(t), all(1e-3F) * radius), t);
     const Complex from_centre = t * datum.whitened - Complex{z.re, datum.roundness * z.im};
     const Complex unit = nearest_on_ellipse(from_centre, inverse_radius, datum.roundness).unit;
     const Complex nearest = inverse(t) * (z + radius * unit);
