@@ -32,7 +32,7 @@ def data(module_cwswarm):
         "calibrate --array ipta12 --realizations 60 --statistic full,earth,marginal,fp",
         f"roc {IPTA} --snr 8 --chirp-mass 0,3e9 --noise-sets 15 --realizations 15 --runs 2",
         f"localize {IPTA} --snr 30 --realizations 6 --optimizer pso --iterations 50",
-        f"survey --data DATA --transform likelihood {NARROW} --snr 30 --locations 5 --realizations 4",
+        "survey --data DATA --transform likelihood --snr 9 --locations 5 --realizations 4",
         f"calibrate --data DATA {NARROW} --null-method sky-scramble --realizations 12",
         f"limit --data DATA {NARROW} --frequencies 2 --realizations 20 --statistic earth,fp",
     ],
