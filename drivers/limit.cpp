@@ -56,7 +56,7 @@ std::vector<OptionGroup> limit_options() {
             locations_option("Make a map at one frequency: how many positions to spread over the "
                              "sky, or a table of them.",
                              ""),
-            job_count_option("realizations", "Sources at each frequency or position.", "500"),
+            job_count_option("realizations", "Sources at each frequency or position.", "300"),
             confidence}},
           {"Sensitivity curve (always with --array; with --data if one of these is given)",
            {{.name = "false-alarm",
