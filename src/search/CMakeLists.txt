@@ -11,4 +11,4 @@ set_source_files_properties(kernels.cpp PROPERTIES
   COMPILE_OPTIONS "${kernel_options}")
 # Left out: sets whose vectors have no fixed size, and so cannot be members of a struct.
 target_compile_definitions(cwswarm_search PRIVATE
-  "HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_SSE4|HWY_AVX3|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)")
+  "HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)")

@@ -4,9 +4,9 @@
 #include <cmath>
 
 #include "search/frequency_polish.hpp"
+#include "search/frequency_reach.hpp"
 #include "search/particle_moves.hpp"
 #include "search/sky_spread.hpp"
-#include "search/tune.hpp"
 
 namespace cwswarm {
 namespace {
@@ -18,7 +18,10 @@ constexpr double coarse_bin_share = 0.92;
 }  // namespace
 
 EarthSearch::EarthSearch(Spectrum& spectrum, const SearchSettings& settings)
-    : mismatch_(TUNE(MIS, 0.15) / std::sqrt(std::max(settings.effort, 0.1))),
+    :  // Few pulsars make the grid cheap, and their broad maxima hard to tell apart.
+      mismatch_(std::min(0.15, 0.0125 * static_cast<double>(spectrum.pulsars().size())) /
+                std::sqrt(std::max(settings.effort, 0.1))),
+      reach_(warm_start_reach(spectrum)),
       most_refined_(settings.particles > 0
                         ? settings.particles
                         : static_cast<std::size_t>(std::max(1.0, 128 * settings.effort))) {
@@ -52,7 +55,7 @@ Scored EarthSearch::run(Fitter& fitter, Spectrum& spectrum, const BinBounds& bou
   const bool sweep = worth_sweeping(grid, coarse_bins_.size(), stride);
   for (const CoarseBin& coarse : coarse_bins_) {
     if (coarse.bound <= best_on_grid_) break;
-    if (coarse.bin == top) continue;
+    if (fitter.table().holds(coarse.bin)) continue;
     const bool on_grid = (grid.first_multiple + coarse.bin) % stride == 0;
     scan_bin(fitter, cover_for(spectrum, coarse.bin),
              fitter.table().slot_of(coarse.bin, sweep && on_grid ? stride : 0));
@@ -61,7 +64,8 @@ Scored EarthSearch::run(Fitter& fitter, Spectrum& spectrum, const BinBounds& bou
 }
 
 /// The bins of the coarse grid that stand for an open bin, highest bound first. At the ends of the
-/// range its first and last bins stand in for those outside it.
+/// range its first and last bins stand in for those outside it. Where the metrics change
+/// fast, each bin stands for itself.
 void EarthSearch::choose_bins(const FrequencyGrid& grid, const BinBounds& bounds) {
   const std::size_t stride = grid.coarse_stride();
   const BinRange bins = bounds.bins();
@@ -69,8 +73,11 @@ void EarthSearch::choose_bins(const FrequencyGrid& grid, const BinBounds& bounds
   std::size_t count = stride - (grid.first_multiple + bins.first + stride / 2) % stride;
   for (std::size_t first = bins.first; first < bins.end(); first += count, count = stride) {
     double bound = 0;
-    for (std::size_t bin = first; bin < std::min(first + count, bins.end()); ++bin)
+    for (std::size_t bin = first; bin < std::min(first + count, bins.end()); ++bin) {
       bound = std::max(bound, bounds[bin]);
+      if (reach_[bin] < stride / 2 && bounds[bin] > best_on_grid_)
+        coarse_bins_.push_back({bounds[bin], bin});
+    }
     const std::size_t centre = std::max(first + count + stride / 2, bins.first + stride) - stride;
     if (bound > best_on_grid_) coarse_bins_.push_back({bound, std::min(centre, bins.end() - 1)});
   }
@@ -121,7 +128,7 @@ Scored EarthSearch::refine(Fitter& fitter, const FrequencyGrid& grid, const BinB
     swarm_.add(particle);
   }
   fit_earth_term(fitter.problem(), swarm_.blocks());
-  fitter.descend(swarm_, 4);
+  fitter.descend(swarm_, 5);
   elite_.reset(std::max<std::size_t>(1, most_refined_ / 8));
   elite_.admit(fitter, swarm_);
 

@@ -46,6 +46,7 @@ class EarthSearch {
   Scored search_fixed_position(Fitter& fitter, const FrequencyGrid& grid, const BinBounds& bounds);
 
   double mismatch_;
+  std::vector<std::size_t> reach_;
   std::size_t most_refined_;
   std::vector<Zone> zones_;
 

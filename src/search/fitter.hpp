@@ -8,7 +8,6 @@
 #include "cwswarm/search/searcher.hpp"
 #include "search/kernels.hpp"
 #include "search/slice_table.hpp"
-#include "search/tune.hpp"
 
 namespace cwswarm {
 
@@ -44,10 +43,7 @@ class Fitter {
   /// In the axes that the particles use.
   [[nodiscard]] Vector3 nearest_pulsar(Vector3 direction) const;
 
-  void descend(Swarm& swarm, int steps) {
-    g_work += (swarm.size() + 7) / 8 * 8 * (steps + 0.9);
-    cwswarm::descend(problem(), swarm.blocks(), steps);
-  }
+  void descend(Swarm& swarm, int steps) { cwswarm::descend(problem(), swarm.blocks(), steps); }
 
   [[nodiscard]] double value(const Swarm& swarm, std::size_t i) const {
     return table_.power(swarm.slot(i)) - table_.unscaled(swarm.misfit(i));

@@ -20,6 +20,7 @@ namespace cwswarm::HWY_NAMESPACE {
 #include "search/simd/lanes-inl.hpp"
 #include "search/simd/wave-inl.hpp"
 #include "search/simd/round_terms-inl.hpp"
+#include "search/simd/ellipse-inl.hpp"
 #include "search/simd/metric_terms-inl.hpp"
 #include "search/simd/linear_fits-inl.hpp"
 #include "search/simd/descent-inl.hpp"

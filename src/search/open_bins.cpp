@@ -28,20 +28,18 @@ double marginal_ceiling(double power) {
   return pair[0] + (place - below) * (pair[1] - pair[0]);
 }
 
-/// Adds the peak at `anchor`, within the bins from `low` to `high` over which the bound falls away
-/// from it, and then peaks for what is left on each side.
-void split_hill(std::size_t low, std::size_t anchor, std::size_t high, std::size_t reach,
-                std::vector<Peak>& peaks) {
-  const std::size_t first = anchor - std::min(reach, anchor - low);
-  const std::size_t last = anchor + std::min(reach, high - anchor);
-  peaks.push_back({anchor, {first, last - first + 1}});
-  for (std::size_t end = first; end > low;) {
-    const std::size_t count = std::min(reach + 1, end - low);
+/// Adds peaks for the bins from `low` to `high`, over which the bound falls away from `top`.
+void split_hill(std::size_t low, std::size_t top, std::size_t high,
+                std::span<const std::size_t> reach, std::vector<Peak>& peaks) {
+  const std::size_t first = top - std::min(reach[top], top - low);
+  const std::size_t last = top + std::min(reach[top], high - top);
+  peaks.push_back({top, {first, last - first + 1}});
+  for (std::size_t end = first; end > low; end = peaks.back().bins.first) {
+    const std::size_t count = std::min(reach[end - 1] + 1, end - low);
     peaks.push_back({end - 1, {end - count, count}});
-    end -= count;
   }
-  for (std::size_t next = last + 1; next <= high; next += reach + 1) {
-    peaks.push_back({next, {next, std::min(reach + 1, high - next + 1)}});
+  for (std::size_t next = last + 1; next <= high; next = peaks.back().bins.end()) {
+    peaks.push_back({next, {next, std::min(reach[next] + 1, high - next + 1)}});
   }
 }
 
@@ -99,7 +97,7 @@ std::size_t BinBounds::count_above(double level) const {
       std::count_if(bounds_.begin(), bounds_.end(), [&](double bound) { return bound > level; }));
 }
 
-void find_peaks(const BinBounds& bounds, double level, std::size_t reach,
+void find_peaks(const BinBounds& bounds, double level, std::span<const std::size_t> reach,
                 std::vector<Peak>& peaks) {
   peaks.clear();
   const std::size_t end = bounds.bins().end();

@@ -37,9 +37,10 @@ struct Peak {
   BinRange bins;
 };
 
-/// Shares out all the bins whose bound exceeds `level`, among peaks that extend at most `reach`
-/// bins from their anchors. The highest comes first.
-void find_peaks(const BinBounds& bounds, double level, std::size_t reach, std::vector<Peak>& peaks);
+/// Shares out all the bins whose bound exceeds `level` among peaks, each within the reach of its
+/// anchor. The highest comes first.
+void find_peaks(const BinBounds& bounds, double level, std::span<const std::size_t> reach,
+                std::vector<Peak>& peaks);
 
 /// Whether one transform of the band costs less than summing this many bins directly.
 bool worth_sweeping(const FrequencyGrid& grid, std::size_t bin_count, std::size_t stride);

@@ -70,7 +70,7 @@ Particle opposite_of(const Particle& particle, RandomStream& random) {
   Particle twin = particle;
   for (const auto f : {P::direction_x, P::direction_y, P::direction_z, P::cross_re, P::cross_im})
     twin.fields[f] *= -1;
-  twin.fields[P::t] *= static_cast<float>(std::pow(0.01, random.uniform()));
+  twin.fields[P::t] *= static_cast<float>(std::pow(10, random.uniform(-2.7, 0.3)));
   twin.fields[P::damping] = starting_damping;
   return twin;
 }

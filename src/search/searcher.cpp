@@ -14,10 +14,7 @@ namespace cwswarm {
 
 struct Searcher::Workspace {
   Workspace(Spectrum& spectrum, const SearchSettings& chosen)
-      : settings(chosen),
-        sensitivities(typical_sensitivities(spectrum, spectrum.grid().all())),
-        fitter(spectrum.pulsars(), chosen),
-        earth(spectrum, chosen) {}
+      : settings(chosen), fitter(spectrum.pulsars(), chosen), earth(spectrum, chosen) {}
 
   Candidate run_once(Statistic statistic, Spectrum& spectrum, BinRange bins, RandomStream& random) {
     bounds.set_to_power(spectrum, bins);
@@ -26,8 +23,7 @@ struct Searcher::Workspace {
     fitter.start(statistic, spectrum, bounds[top]);
     if (settings.optimizer == Optimizer::pso)
       return paper_pso(fitter, spectrum, bins, settings, random);
-    if (statistic != Statistic::earth && !swarm)
-      swarm.emplace(spectrum.pulsars(), sensitivities, settings);
+    if (statistic != Statistic::earth && !swarm) swarm.emplace(spectrum, settings);
     const Scored best = statistic == Statistic::earth
                             ? earth.run(fitter, spectrum, bounds)
                             : swarm->run(fitter, spectrum, bounds, random);
@@ -35,7 +31,6 @@ struct Searcher::Workspace {
   }
 
   SearchSettings settings;
-  std::vector<double> sensitivities;
   Fitter fitter;
   BinBounds bounds;
   EarthSearch earth;

@@ -7,7 +7,6 @@
 #include "cwswarm/model/antenna.hpp"
 #include "search/particle_moves.hpp"
 #include "search/sky_spread.hpp"
-#include "search/tune.hpp"
 
 namespace cwswarm {
 namespace {
@@ -83,39 +82,96 @@ std::vector<SkyFrame> positions_to_try(ResponseBasis& basis, const SkySpread& sp
   return positions;
 }
 
-/// How well each basis matches number `which`: 2 minus the squared sines of the angles between
-/// them.
-void match_with(const std::vector<BasisBlock>& bases, std::size_t which,
-                std::vector<float>& match) {
-  std::vector<PulsarDatum> as_data(bases.size() * block_size / match.size());
-  for (std::size_t j = 0; j < as_data.size(); ++j) {
-    const BasisBlock& block = bases[which / block_size * as_data.size() + j];
-    as_data[j] = {block.first[which % block_size], block.second[which % block_size]};
+/// One of the bases as data: its two vectors are the real and imaginary parts. Its projection on
+/// another basis is then 2 minus the squared sines of the angles between them.
+std::vector<PulsarDatum> basis_as_data(const std::vector<BasisBlock>& bases, std::size_t which,
+                                       std::size_t pulsars) {
+  std::vector<PulsarDatum> data(pulsars);
+  for (std::size_t j = 0; j < pulsars; ++j) {
+    const BasisBlock& block = bases[which / block_size * pulsars + j];
+    data[j] = {block.first[which % block_size], block.second[which % block_size]};
   }
-  project_on_bases(bases, as_data, match);
-  match[which] = 3;  // the best of all, even where the response has fewer than two dimensions
+  return data;
 }
 
-/// Takes the worst-matched position again and again.
-std::vector<SkyFrame> choose_cover(ResponseBasis& basis, const std::vector<SkyFrame>& tried,
-                                   double mismatch) {
-  const std::vector<BasisBlock> bases = basis.at_all(tried);
-  std::vector<SkyFrame> chosen;
-  std::vector<float> best_match(tried.size());
-  std::vector<float> match(tried.size());
-  for (std::size_t worst = 0;
-       best_match[worst] < 2 - mismatch || chosen.size() % block_size != 0;) {
-    chosen.push_back(tried[worst]);
-    match_with(bases, worst, match);
-    float lowest = std::numeric_limits<float>::max();
-    for (std::size_t i = 0; i < match.size(); ++i) {
-      best_match[i] = std::max(best_match[i], match[i]);
-      if (best_match[i] >= lowest) continue;
-      lowest = best_match[i];
-      worst = i;
+/// Grows a cover by taking the worst-matched of some positions again and again.
+class GreedyCover {
+ public:
+  GreedyCover(ResponseBasis& basis, std::size_t pulsars, double mismatch)
+      : basis_(basis), pulsars_(pulsars), mismatch_(mismatch) {}
+
+  /// `tried` must fill whole blocks, and then so does the cover.
+  void extend(const std::vector<SkyFrame>& tried) {
+    const std::vector<BasisBlock> bases = basis_.at_all(tried);
+    std::vector<float> best_match(tried.size());
+    for (const std::vector<PulsarDatum>& data : chosen_data_)
+      raise_matches(bases, data, best_match);
+    for (;;) {
+      const auto worst = std::min_element(best_match.begin(), best_match.end());
+      if (*worst >= 2 - mismatch_ && chosen.size() % block_size == 0) return;
+      const auto which = static_cast<std::size_t>(worst - best_match.begin());
+      chosen.push_back(tried[which]);
+      chosen_data_.push_back(basis_as_data(bases, which, pulsars_));
+      raise_matches(bases, chosen_data_.back(), best_match);
+      *worst = 2;  // also where the response has fewer than two dimensions
     }
   }
-  return chosen;
+
+  std::vector<SkyFrame> chosen;
+
+ private:
+  void raise_matches(const std::vector<BasisBlock>& bases, const std::vector<PulsarDatum>& data,
+                     std::vector<float>& best_match) {
+    match_.resize(best_match.size());
+    project_on_bases(bases, data, match_);
+    for (std::size_t i = 0; i < match_.size(); ++i)
+      best_match[i] = std::max(best_match[i], match_[i]);
+  }
+
+  ResponseBasis& basis_;
+  std::size_t pulsars_;
+  double mismatch_;
+  std::vector<std::vector<PulsarDatum>> chosen_data_;
+  std::vector<float> match_;
+};
+
+/// Positions around those from `first` on, on the scale of each one's distance to its nearest.
+std::vector<SkyFrame> positions_between(const std::vector<SkyFrame>& chosen, std::size_t first) {
+  constexpr int around_each = 8;
+  std::vector<SkyFrame> positions;
+  for (std::size_t i = first; i < chosen.size(); ++i) {
+    double nearest = -1;
+    for (std::size_t k = 0; k < chosen.size(); ++k) {
+      if (k != i) nearest = std::max(nearest, dot(chosen[k].direction, chosen[i].direction));
+    }
+    const double spacing_rad = std::sqrt(std::max(2 - 2 * nearest, 1e-8));
+    for (int n = 0; n < around_each; ++n) {
+      const std::complex<double> offset = std::polar(
+          spacing_rad * (n % 2 == 0 ? 0.45 : 1), two_pi * n / around_each + static_cast<double>(i));
+      positions.push_back(sky_frame(sky_position(
+          chosen[i].direction + offset.real() * chosen[i].east + offset.imag() * chosen[i].north)));
+    }
+  }
+  return positions;
+}
+
+/// Wherever a round still adds positions, the next looks between them.
+std::vector<SkyFrame> choose_cover(ResponseBasis& basis, const SkySpread& spread, double mismatch) {
+  constexpr int most_rounds = 6;
+  const std::size_t pulsars = spread.pulsars().size();
+  const double blocks = std::clamp(static_cast<double>(pulsars) * 2 / mismatch, 128.0, 2048.0);
+  const std::size_t count = block_size * static_cast<std::size_t>(blocks);
+  GreedyCover cover(basis, pulsars, mismatch);
+  cover.extend(positions_to_try(basis, spread, count));
+  std::size_t settled = 0;
+  for (int round = 0;
+       round < most_rounds && settled < cover.chosen.size() && cover.chosen.size() < count;
+       ++round) {
+    const std::vector<SkyFrame> between = positions_between(cover.chosen, settled);
+    settled = cover.chosen.size();
+    cover.extend(between);
+  }
+  return cover.chosen;
 }
 
 }  // namespace
@@ -123,20 +179,16 @@ std::vector<SkyFrame> choose_cover(ResponseBasis& basis, const std::vector<SkyFr
 SkyCover cover_sky(const std::vector<Pulsar>& pulsars, const std::vector<double>& sensitivities,
                    double mismatch) {
   ResponseBasis basis(pulsars, sensitivities);
-  const double blocks =
-      std::clamp(static_cast<double>(pulsars.size()) * TUNE(TRY, 8) / mismatch, 256.0, 2048.0);
-  const std::size_t count = block_size * static_cast<std::size_t>(blocks);
-  const std::vector<SkyFrame> tried = positions_to_try(
-      basis, SkySpread(pulsars, sensitivities, {.near_pulsars = 0.45, .near_antipodes = 0.08}),
-      count);
-  const std::vector<SkyFrame> chosen = choose_cover(basis, tried, mismatch);
+  const SkySpread spread(pulsars, sensitivities, {.near_pulsars = 0.45, .near_antipodes = 0.08});
+  const std::vector<SkyFrame> chosen = choose_cover(basis, spread, mismatch);
 
   SkyCover cover{.bases = basis.at_all(chosen)};
   std::vector<float> match(chosen.size());
   std::vector<std::uint32_t> order(chosen.size());
   for (std::size_t i = 0; i < chosen.size(); ++i) {
     cover.particles.add(particle_at(chosen[i]));
-    match_with(cover.bases, i, match);
+    project_on_bases(cover.bases, basis_as_data(cover.bases, i, pulsars.size()), match);
+    match[i] = 3;  // so that it sorts first, ahead of its neighbours
     std::iota(order.begin(), order.end(), 0);
     SkyCover::Neighbours& neighbours = cover.neighbours.emplace_back();
     std::partial_sort(order.begin(), order.begin() + 1 + std::ssize(neighbours), order.end(),

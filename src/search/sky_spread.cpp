@@ -52,8 +52,10 @@ SkyFrame SkySpread::position(std::size_t index) const {
   for (const Cap& cap : caps_) {
     which -= cap.share;
     if (which >= 0) continue;
+    // Any closer to a pulsar, its pattern turns so fast that a descent hardly gets away.
+    constexpr double closest_rad = 0.012;
     // Even in distance, not in area, so the positions crowd towards the centre.
-    const double distance_rad = cap.radius_rad * outward + 1e-3;
+    const double distance_rad = closest_rad + cap.radius_rad * outward;
     const Vector3 across =
         std::cos(two_pi * around) * cap.centre.east + std::sin(two_pi * around) * cap.centre.north;
     return sky_frame(sky_position(cap.centre.direction + distance_rad * across));

@@ -4,7 +4,6 @@
 #include <cmath>
 
 #include "search/particles.hpp"
-#include "search/tune.hpp"
 
 namespace cwswarm {
 namespace {
@@ -19,28 +18,28 @@ double ruggedness(std::size_t pulsars) {
 
 std::size_t SwarmPlan::generations(double unexplained_share) const {
   if (fixed_generations > 0) return fixed_generations;
-  return static_cast<std::size_t>(
-      std::clamp(TUNE(G0, 3.4) + TUNE(G1, 24) * unexplained_share, 3.0, TUNE(G2, 9)));
+  return static_cast<std::size_t>(std::clamp(3.4 + 24 * unexplained_share, 3.0, 9.0));
 }
 
-SwarmPlan swarm_plan(Statistic statistic, std::size_t pulsars, const SearchSettings& settings) {
-  const double rugged = ruggedness(pulsars);
+SwarmPlan swarm_plan(Statistic statistic, const Spectrum& spectrum,
+                     const SearchSettings& settings) {
+  const double rugged = ruggedness(spectrum.pulsars().size());
   const double up_to_one = std::min(rugged, 1.0);
   // Averaging over the phases smooths most of the basins away.
   const bool smooth = statistic == Statistic::marginal;
-  const double usual_starts =
-      (smooth ? TUNE(MBATCH, 64) : TUNE(BATCH, 176)) * std::pow(1.4, rugged);
+  // Real pulsars differ widely in sensitivity, and from bin to bin, which makes narrower basins.
+  const double full_starts = spectrum.is_round() ? 176 : 352;
+  const double usual_starts = (smooth ? 64 : full_starts) * std::pow(1.7, rugged);
   const double effort = settings.particles > 0
                             ? static_cast<double>(settings.particles) / usual_starts
                             : settings.effort;
-  const double neighbours = (smooth ? 16 : TUNE(NB, 160)) * rugged * effort;
+  const double neighbours = (smooth ? 16 : 160) * rugged * effort;
   return {.starts = whole_blocks(usual_starts * effort),
           .fewest_starts = whole_blocks(block_size * effort),
           .neighbours = neighbours > 0 ? whole_blocks(neighbours) : 0,
           .basins = whole_blocks((16 + 16 * up_to_one) * std::sqrt(effort)),
           .survival = 0.42 - 0.14 * up_to_one,
-          .hope = (smooth ? TUNE(MHOPE, 1.1) : TUNE(HOPE, 0.65) + 0.6 * up_to_one) *
-                  std::pow(effort, 0.25),
+          .hope = (smooth ? 1.1 : 0.65 + 0.6 * up_to_one) * std::pow(effort, 0.25),
           .fixed_generations = settings.iterations > 0 ? settings.iterations
                                : smooth                ? 3
                                                        : 0};

@@ -4,34 +4,34 @@
 #include <cmath>
 
 #include "search/frequency_polish.hpp"
+#include "search/frequency_reach.hpp"
 #include "search/particle_moves.hpp"
-#include "search/tune.hpp"
 
 namespace cwswarm {
 namespace {
 
 constexpr int usual_first_steps = 7;
 
-SkyStarts make_starts(const std::vector<Pulsar>& pulsars, const std::vector<double>& sensitivities,
-                      const SearchSettings& settings) {
+SkyStarts make_starts(Spectrum& spectrum, const SearchSettings& settings) {
   // Several times what one search uses, so that independent runs share few starts.
-  const std::size_t starts = swarm_plan(Statistic::full, pulsars.size(), settings).starts;
+  const std::size_t starts = swarm_plan(Statistic::full, spectrum, settings).starts;
   const std::size_t blocks = std::clamp<std::size_t>(48 * starts / block_size, 256, 16384);
   if (settings.fixed_position) return SkyStarts(blocks);
-  return {SkySpread(pulsars, sensitivities, {.near_pulsars = 0.52, .near_antipodes = 0.28}),
-          silencing_share(pulsars.size()), blocks};
+  return {SkySpread(spectrum.pulsars(), typical_sensitivities(spectrum, spectrum.grid().all()),
+                    {.near_pulsars = 0.52, .near_antipodes = 0.28}),
+          silencing_share(spectrum.pulsars().size()), blocks};
 }
 
 }  // namespace
 
-SwarmSearch::SwarmSearch(const std::vector<Pulsar>& pulsars,
-                         const std::vector<double>& sensitivities, const SearchSettings& settings)
-    : settings_(settings), starts_(make_starts(pulsars, sensitivities, settings)) {}
+SwarmSearch::SwarmSearch(Spectrum& spectrum, const SearchSettings& settings)
+    : settings_(settings),
+      starts_(make_starts(spectrum, settings)),
+      reach_(warm_start_reach(spectrum)) {}
 
 Scored SwarmSearch::run(Fitter& fitter, Spectrum& spectrum, BinBounds& bounds,
                         RandomStream& random) {
-  plan_ = swarm_plan(fitter.statistic(), spectrum.pulsars().size(), settings_);
-  reach_ = spectrum.grid().oversample / 4;
+  plan_ = swarm_plan(fitter.statistic(), spectrum, settings_);
   elite_.reset(plan_.basins);
   starts_.shuffle(random);
 
@@ -113,7 +113,7 @@ void SwarmSearch::scout(Fitter& fitter, RandomStream& random) {
     if (site.starts == 0) unseen.push_back(&site);
   }
   start_particles(fitter, unseen, plan_.fewest_starts, true, random);
-  evolve(fitter, TUNE(SC, 5), 0.2);
+  evolve(fitter, 5, 0.2);
 }
 
 /// Peaks that compete share the work, but each one more adds some.
@@ -143,7 +143,7 @@ void SwarmSearch::explore_opposites(Fitter& fitter, RandomStream& random) {
   for (std::size_t i = 0; i < 2 * plan_.basins; ++i) {
     swarm_.add(opposite_of(elite_.members()[i % elite_.members().size()].particle, random));
   }
-  evolve(fitter, usual_first_steps, plan_.survival);
+  evolve(fitter, usual_first_steps, 1);
 }
 
 /// Over the phases the mean signal is the Earth term, so its fit is a good start for their average.
@@ -155,7 +155,6 @@ void SwarmSearch::start_particles(Fitter& fitter, const std::vector<Site*>& site
       starts_.add_block(swarm_, site->slot, random);
     site->starts += each;
   }
-  g_work += swarm_.size() * 0.8;
   if (from_earth_term && fitter.statistic() == Statistic::marginal) {
     fit_earth_term(fitter.problem(), swarm_.blocks());
   } else {
@@ -194,11 +193,13 @@ void SwarmSearch::visit_open_bins(Fitter& fitter, const BinBounds& bounds) {
     add_warm_starts(fitter, bounds, site.leader.particle, site.peak.bins, level, swarm_);
   // Another basin may overtake the leader a few bins away.
   for (const Scored& member : elite_.members()) {
-    const double gap =
-        std::max(bounds[fitter.table().bin(member.particle.slot)] - member.value, 0.0);
+    const std::size_t bin = fitter.table().bin(member.particle.slot);
+    const double gap = std::max(bounds[bin] - member.value, 0.0);
     if (member.value + plan_.hope * std::sqrt(gap) < level) continue;
-    add_warm_starts(fitter, bounds, member.particle,
-                    bins_around(fitter, bounds, member.particle, reach_), level, swarm_);
+    add_warm_starts(
+        fitter, bounds, member.particle,
+        bins_around(fitter, bounds, member.particle, std::max<std::size_t>(1, reach_[bin])), level,
+        swarm_);
   }
   fitter.descend(swarm_, 3);
   fitter.keep_promising(swarm_, std::min(whole_blocks(static_cast<double>(swarm_.size()) / 2),

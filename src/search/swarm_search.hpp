@@ -16,8 +16,7 @@ namespace cwswarm {
 /// neighbourhood of the best basins. Last, every open bin starts from the best particles near it.
 class SwarmSearch {
  public:
-  SwarmSearch(const std::vector<Pulsar>& pulsars, const std::vector<double>& sensitivities,
-              const SearchSettings& settings);
+  SwarmSearch(Spectrum& spectrum, const SearchSettings& settings);
 
   /// Afterwards every bin whose bound exceeds the result is in the fitter's table, and was
   /// searched.
@@ -50,8 +49,8 @@ class SwarmSearch {
 
   SearchSettings settings_;
   SkyStarts starts_;
+  std::vector<std::size_t> reach_;
   SwarmPlan plan_{};
-  std::size_t reach_ = 0;  ///< how many bins a warm start can bridge
   Swarm swarm_;
   Elite elite_;
   std::vector<Peak> peaks_;

@@ -84,11 +84,32 @@ TEST(Searcher, FitWithAllPhasesNearZeroSaysNothingOfTheStrain) {
                    .h0_is_constrained);
 }
 
+// The strong pulsars need an amplitude that is practically infinite, and the weak ones a finite
+// one.
+TEST(Searcher, FitsExactlyWhenSensitivitiesSpanFourDecades) {
+  RandomStream random({.seed = 7}, Purpose::noise);
+  const auto patterns = antenna_patterns(ipta12(), virgo_source().position);
+  const Amplitudes wave = amplitudes_of(testing::virgo_with(1e-10));
+  std::vector<Projection> slice;
+  for (const AntennaPattern& pattern : patterns) {
+    const double weakness = slice.size() < 4 ? 1 : 1e-4;
+    const Metric metric{.axis = std::polar(1.0, random.uniform(0, two_pi)),
+                        .major = 1e8 * weakness,
+                        .minor = 0.7e8 * weakness};
+    const double phase_rad = random.uniform(1, 2) * 1e-4 / weakness;
+    slice.push_back(
+        {metric.whiten(earth_term(pattern, wave) * (1.0 - std::polar(1.0, -phase_rad))), metric});
+  }
+  testing::GivenSpectrum spectrum(ipta12(), slice, false);
+  expect_reaches(Searcher(spectrum, {.effort = 4}).maximise(Statistic::full, spectrum, {}).value,
+                 spectrum.power()[0]);
+}
+
 TEST(Searcher, NoSkippedFrequencyHasABoundAboveTheResult) {
   for (const char* array : {"ipta12", "ipta30"}) {
     const auto spectrum = paper_spectrum(built_in_array(array).value());
     Fitter fitter(spectrum->pulsars(), {});
-    SwarmSearch search(spectrum->pulsars(), typical_sensitivities(*spectrum, {0, 1}), {});
+    SwarmSearch search(*spectrum, {});
     for (std::uint64_t realization = 0; realization < 10; ++realization) {
       const Statistic statistic = realization % 5 == 0 ? Statistic::marginal : Statistic::full;
       spectrum->set_noise({.realization = realization});

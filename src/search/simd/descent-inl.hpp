@@ -108,6 +108,7 @@ class Descent {
         fixed_sky_(problem.fixed_sky),
         patterns_(problem.pulsars.size()),
         earth_terms_(problem.pulsars.size()),
+        ellipses_(elliptic ? problem.pulsars.size() : 0),
         terms_(problem.pulsars.size()),
         rows_(Model::row_count * problem.pulsars.size()) {}
 
@@ -144,6 +145,8 @@ class Descent {
   }
 
  private:
+  static constexpr bool elliptic = requires { Model::largest_radius; };
+
   static HWY_INLINE Floats adapted(Floats damping, Flags better) {
     return hn::IfThenElse(better, hn::Max(damping * all(0.14F), all(1e-6F)),
                           hn::Min(hn::Max(damping * all(10), all(8e-4F)), all(1e3F)));
@@ -162,10 +165,11 @@ class Descent {
       if (keep_terms) copy_by_member(pattern, patterns[j]);
       earth_terms[j] = pattern.combine(wave.plus, wave.cross);
     }
+    if constexpr (elliptic)
+      solve_ellipses(data, earth_terms, wave.t, Model::largest_radius, ellipses_.data());
     Floats misfit = all(0);
     for (std::size_t j = 0; j < data.size(); ++j) {
-      const Complex z = Model::round ? earth_terms[j] : seen_from(data[j].axis, earth_terms[j]);
-      Term<Model::row_count> term = Model::term(data[j], z, wave.t);
+      Term<Model::row_count> term = term_of(data[j], j, earth_terms[j], wave.t);
       misfit = misfit + term.misfit;
       if (!keep_terms) continue;
       for (std::size_t k = 0; k < Model::row_count; ++k) {
@@ -174,6 +178,15 @@ class Descent {
       }
     }
     return misfit;
+  }
+
+  [[nodiscard]] HWY_INLINE Term<Model::row_count> term_of(const Datum& datum, std::size_t pulsar,
+                                                          Complex z, Floats t) const {
+    if constexpr (elliptic) {
+      return Model::term(datum, ellipses_[pulsar]);
+    } else {
+      return Model::term(datum, Model::round ? z : seen_from(datum.axis, z), t);
+    }
   }
 
   /// Takes the normal equations at the wave last evaluated, in the lanes that moved there.
@@ -204,6 +217,7 @@ class Descent {
   bool fixed_sky_;
   std::vector<Pattern> patterns_;
   std::vector<Complex> earth_terms_;
+  std::vector<Ellipse> ellipses_;
   std::vector<Term<Model::row_count>> terms_;
   std::vector<JacobianRow> rows_;
 };

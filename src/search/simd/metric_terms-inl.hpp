@@ -1,44 +1,5 @@
-// One pulsar's part of the misfit under a metric that is not round. Along the metric's axes the
-// signals lie on an ellipse, whose nearest point and phase average have no closed form.
-
-struct NearestPoint {
-  Complex unit;      ///< from the circle's centre
-  Floats stiffness;  ///< the Lagrange multiplier plus roundness^2; never negative
-};
-
-/// The unit vector u that minimises |data - radius (u.re, roundness u.im)|^2.
-///
-/// In the data's quadrant its slope s solves s = ratio + bend s / sqrt(1 + s^2). That equation is
-/// convex, so Newton's method converges from any start beyond its turning point.
-HWY_INLINE NearestPoint nearest_on_ellipse(Complex data, Floats inverse_radius, Floats roundness) {
-  const Floats flatness = all(1) - roundness * roundness;
-  const Floats across = hn::Abs(data.im) * roundness * inverse_radius + all(1e-15F);
-  const Floats along = hn::Abs(data.re) * inverse_radius + all(1e-7F) * (across + flatness);
-  const Floats inverse_along = inverse(along);
-  const Floats ratio = across * inverse_along;
-  const Floats bend = flatness * inverse_along;
-  const Floats on_major_axis = hn::Max(bend * bend - all(1), all(0));
-  // For a nearly round metric the slope for data on the ellipse is close for all data. Otherwise
-  // the start must keep clear of the cusp that the solution has on the major axis.
-  const bool nearly_round = hn::AllTrue(LaneTag(), roundness > all(0.85F));
-  Floats slope = nearly_round
-                     ? hn::Max(ratio / (roundness * roundness), hn::Sqrt(on_major_axis) + ratio)
-                     : hn::Sqrt(on_major_axis + hn::Sqrt(ratio));
-  Floats cosine = inverse(hn::Sqrt(all(1) + slope * slope));
-  for (int step = 0; step < (nearly_round ? 2 : 4); ++step) {
-    const Floats sine = slope * cosine;
-    slope = (ratio + bend * sine * sine * sine) /
-            hn::Max(all(1) - bend * cosine * cosine * cosine, all(1e-6F));
-    cosine = inverse(hn::Sqrt(all(1) + slope * slope));
-  }
-  const Floats sine = slope * cosine;
-  return {{hn::CopySign(cosine, data.re), hn::CopySign(sine, data.im)}, across / sine};
-}
-
-/// 1 / |gradient| of the circle's equation in whitened space, at a point of the circle.
-HWY_INLINE Floats inverse_normal(Complex unit, Floats inverse_radius, Floats roundness) {
-  return roundness * inverse_radius / magnitude({roundness * unit.re, unit.im});
-}
+// One pulsar's part of the misfit under a metric that is not round. These models take its solved
+// Ellipse.
 
 /// The plain reference is best_phase().
 struct FullModel {
@@ -46,20 +7,17 @@ struct FullModel {
   static constexpr float step_share = 0.7F;
   static constexpr bool round = false;
   static constexpr float smallest_t = 1e-7F;
+  /// A larger circle is as good as straight, and single precision would lose the data beside it.
+  static constexpr float largest_radius = 1e3F;
 
-  static HWY_INLINE Term<1> term(const Datum& datum, Complex z, Floats t) {
-    const Floats radius = magnitude(z);
-    const Floats inverse_radius = inverse(radius);
-    // A larger circle than this is as good as straight, and single precision would lose the data.
-    t = hn::CopySign(hn::Max(hn::Abs(t), all(1e-3F) * radius), t);
-    const Complex from_centre = t * datum.whitened - Complex{z.re, datum.roundness * z.im};
-    const Complex unit = nearest_on_ellipse(from_centre, inverse_radius, datum.roundness).unit;
-    const Complex nearest = inverse(t) * (z + radius * unit);
+  static HWY_INLINE Term<1> term(const Datum& datum, const Ellipse& ellipse) {
+    const Complex unit = ellipse.nearest().unit;
+    const Complex nearest = ellipse.earth + ellipse.radius * unit;
     const Complex miss = datum.whitened - Complex{nearest.re, datum.roundness * nearest.im};
     const Floats outward = dot(miss, {datum.roundness * unit.re, unit.im});
     return {norm(miss),
             {circle_row(hn::CopySign(magnitude(miss), outward), nearest,
-                        inverse_normal(unit, inverse_radius, datum.roundness))}};
+                        ellipse.inverse_t * ellipse.inverse_normal(unit, datum.roundness))}};
   }
 };
 
@@ -109,16 +67,16 @@ struct MarginalModel {
   static constexpr float step_share = 0.9F;
   static constexpr bool round = false;
   static constexpr float smallest_t = 1e-6F;
+  static constexpr float largest_radius = 1e7F;
   static constexpr int nodes = 10;
 
-  static HWY_INLINE Term<2> term(const Datum& datum, Complex z, Floats t) {
-    const Floats inverse_t = inverse(t);
+  static HWY_INLINE Term<2> term(const Datum& datum, const Ellipse& ellipse) {
     const Floats roundness = datum.roundness;
-    const Complex earth = inverse_t * z;
-    const Floats radius = magnitude(earth);
-    const Floats inverse_radius = inverse(radius);
-    const Complex data = datum.whitened - Complex{earth.re, roundness * earth.im};
-    const NearestPoint nearest = nearest_on_ellipse(data, inverse_radius, roundness);
+    const Floats radius = ellipse.radius;
+    const Floats inverse_radius = ellipse.inverse_radius;
+    const Complex earth = ellipse.earth;
+    const Complex data = ellipse.data;
+    const NearestPoint nearest = ellipse.nearest();
     const Floats least =
         norm(data - radius * Complex{nearest.unit.re, roundness * nearest.unit.im});
 
@@ -142,8 +100,8 @@ struct MarginalModel {
                        roundness * (radius * roundness * unit.im - data.im)};
     const Complex gradient = pull - (sums.radial_miss * inverse_weight * inverse_radius) * earth;
     const Complex slope =
-        inverse_normal(nearest.unit, inverse_radius, roundness) * (earth + radius * nearest.unit);
+        ellipse.inverse_normal(nearest.unit, roundness) * (earth + radius * nearest.unit);
     const Floats uncertainty = hn::Max(all(1) - magnitude(unit), all(0));
-    return averaged_term(misfit, gradient, slope, uncertainty, roundness, earth, inverse_t);
+    return averaged_term(misfit, gradient, slope, uncertainty, roundness, earth, ellipse.inverse_t);
   }
 };

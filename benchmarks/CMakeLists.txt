@@ -1,0 +1,5 @@
+if(CWSWARM_TESTS)
+  add_executable(search_benchmark search_benchmark.cpp)
+  target_link_libraries(search_benchmark PRIVATE cwswarm_drivers fmt::fmt)
+  cwswarm_compile_options(search_benchmark)
+endif()
