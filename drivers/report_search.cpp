@@ -53,7 +53,7 @@ void report_candidate(Report& report, Statistic statistic) {
   if (NoiseDistribution(records, statistic).sets > 0) {
     const FalseAlarm alarm =
         false_alarm(records, statistic, fixed_number(records, dataset::observed(statistic, value)));
-    json["false_alarm"] = alarm;
+    json[null_is_scrambled(records) ? "coherence" : "false_alarm"] = alarm;
     report.text += fmt::format("  {}: {}\n", probability_name(records), describe(alarm));
   }
   report.json["results"][name_of(statistic)] = json;
