@@ -9,6 +9,10 @@ function(cwswarm_compile_options target)
     # It sees overlapping copies in std::string's operator+ where there are none.
     target_compile_options(${target} PRIVATE -Wno-restrict)
   endif()
+  if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_UNITY_BUILD)
+    # It takes the sources that a unity file includes for headers.
+    target_compile_options(${target} PRIVATE -Wno-subobject-linkage)
+  endif()
   # Eigen's own threads would make the order of its sums depend on the thread count.
   target_compile_definitions(${target} PRIVATE EIGEN_DONT_PARALLELIZE
                                                CWSWARM_VERSION="${PROJECT_VERSION}")

@@ -35,20 +35,24 @@ EarthSearch::EarthSearch(Spectrum& spectrum, const SearchSettings& settings)
   }
 }
 
-const SkyCover& EarthSearch::cover_for(const Spectrum& spectrum, std::size_t bin) {
+const SkyCover& EarthSearch::cover_for(const Spectrum& spectrum, std::size_t bin, std::size_t run) {
   Zone& zone = *std::find_if(zones_.rbegin(), zones_.rend(),
                              [&](const Zone& z) { return z.first_bin <= bin; });
-  if (!zone.cover) zone.cover = cover_sky(spectrum.pulsars(), zone.sensitivities, mismatch_);
-  return *zone.cover;
+  if (!zone.cover_by_run.contains(run)) {
+    zone.cover_by_run.emplace(run,
+                              cover_sky(spectrum.pulsars(), zone.sensitivities, mismatch_, run));
+  }
+  return zone.cover_by_run.at(run);
 }
 
-Scored EarthSearch::run(Fitter& fitter, Spectrum& spectrum, const BinBounds& bounds) {
+Scored EarthSearch::run(Fitter& fitter, Spectrum& spectrum, const BinBounds& bounds,
+                        std::size_t run) {
   const FrequencyGrid& grid = spectrum.grid();
   if (fitter.fixed_sky()) return search_fixed_position(fitter, grid, bounds);
   contenders_.clear();
   best_on_grid_ = 0;
   const std::size_t top = bounds.highest_bin();
-  scan_bin(fitter, cover_for(spectrum, top), fitter.table().slot_of(top));
+  scan_bin(fitter, cover_for(spectrum, top, run), fitter.table().slot_of(top));
 
   choose_bins(grid, bounds);
   const std::size_t stride = grid.coarse_stride();
@@ -57,7 +61,7 @@ Scored EarthSearch::run(Fitter& fitter, Spectrum& spectrum, const BinBounds& bou
     if (coarse.bound <= best_on_grid_) break;
     if (fitter.table().holds(coarse.bin)) continue;
     const bool on_grid = (grid.first_multiple + coarse.bin) % stride == 0;
-    scan_bin(fitter, cover_for(spectrum, coarse.bin),
+    scan_bin(fitter, cover_for(spectrum, coarse.bin, run),
              fitter.table().slot_of(coarse.bin, sweep && on_grid ? stride : 0));
   }
   return refine(fitter, grid, bounds);

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <optional>
+#include <map>
 #include <vector>
 
 #include "search/elite.hpp"
@@ -17,14 +17,15 @@ class EarthSearch {
  public:
   EarthSearch(Spectrum& spectrum, const SearchSettings& settings);
 
-  Scored run(Fitter& fitter, Spectrum& spectrum, const BinBounds& bounds);
+  /// Each of several independent runs has positions of its own.
+  Scored run(Fitter& fitter, Spectrum& spectrum, const BinBounds& bounds, std::size_t run);
 
  private:
   /// A factor of three in frequency, or the whole band if the metrics do not change.
   struct Zone {
     std::size_t first_bin;
     std::vector<double> sensitivities;
-    std::optional<SkyCover> cover;
+    std::map<std::size_t, SkyCover> cover_by_run;
   };
 
   struct CoarseBin {
@@ -39,7 +40,7 @@ class EarthSearch {
     std::size_t position;
   };
 
-  const SkyCover& cover_for(const Spectrum& spectrum, std::size_t bin);
+  const SkyCover& cover_for(const Spectrum& spectrum, std::size_t bin, std::size_t run);
   void choose_bins(const FrequencyGrid& grid, const BinBounds& bounds);
   void scan_bin(Fitter& fitter, const SkyCover& cover, std::int32_t slot);
   Scored refine(Fitter& fitter, const FrequencyGrid& grid, const BinBounds& bounds);

@@ -16,7 +16,9 @@ struct Searcher::Workspace {
   Workspace(Spectrum& spectrum, const SearchSettings& chosen)
       : settings(chosen), fitter(spectrum.pulsars(), chosen), earth(spectrum, chosen) {}
 
-  Candidate run_once(Statistic statistic, Spectrum& spectrum, BinRange bins, RandomStream& random) {
+  Candidate run_once(Statistic statistic, Spectrum& spectrum, BinRange bins, RandomKey key,
+                     std::size_t run) {
+    RandomStream random(key, Purpose::search, run);
     bounds.set_to_power(spectrum, bins);
     const std::size_t top = bounds.highest_bin();
     if (statistic == Statistic::fp) return incoherent_candidate(spectrum, top);
@@ -25,7 +27,7 @@ struct Searcher::Workspace {
       return paper_pso(fitter, spectrum, bins, settings, random);
     if (statistic != Statistic::earth && !swarm) swarm.emplace(spectrum, settings);
     const Scored best = statistic == Statistic::earth
-                            ? earth.run(fitter, spectrum, bounds)
+                            ? earth.run(fitter, spectrum, bounds, run)
                             : swarm->run(fitter, spectrum, bounds, random);
     return candidate_for(statistic, spectrum, fitter.trial_wave(best.particle));
   }
@@ -55,8 +57,7 @@ Candidate Searcher::maximise(Statistic statistic, Spectrum& spectrum, RandomKey 
   Candidate best;
   double worst_value = 0;
   for (std::size_t run = 0; run == 0 || run < settings.runs; ++run) {
-    RandomStream random(key, Purpose::search, run);
-    Candidate candidate = workspace_->run_once(statistic, spectrum, bins, random);
+    Candidate candidate = workspace_->run_once(statistic, spectrum, bins, key, run);
     worst_value = run == 0 ? candidate.value : std::min(worst_value, candidate.value);
     if (run == 0 || candidate.value > best.value) best = std::move(candidate);
   }

@@ -66,18 +66,47 @@ class ResponseBasis {
   std::vector<double> second_;
 };
 
+SkyFrame frame_beside(const SkyFrame& frame, std::complex<double> offset_rad) {
+  return sky_frame(sky_position(frame.direction + offset_rad.real() * frame.east +
+                                offset_rad.imag() * frame.north));
+}
+
+/// Walks to where the polarisations are sensed least evenly, in ever smaller steps, and adds two
+/// blocks of positions from the way. With few pulsars such a valley can be arcminutes wide.
+void add_way_down(ResponseBasis& basis, SkyFrame frame, std::vector<SkyFrame>& positions) {
+  double lowest = basis.move_to(frame);
+  std::complex<double> step_rad = 0.03;
+  for (std::size_t scale = 0; scale < block_size; ++scale, step_rad *= std::polar(0.75, 1.0)) {
+    const SkyFrame centre = frame;
+    for (const std::complex<double> way : {std::complex(1.0, 0.0), {0, 1}, {-1, 0}, {0, -1}}) {
+      const SkyFrame probe = frame_beside(centre, way * step_rad);
+      if (way.real() + way.imag() > 0) positions.push_back(probe);
+      const double evenness = basis.move_to(probe);
+      if (evenness >= lowest) continue;
+      lowest = evenness;
+      frame = probe;
+    }
+  }
+}
+
 /// Half of them lie where the array is nearly blind to one polarisation: there the basis turns
 /// fast.
 std::vector<SkyFrame> positions_to_try(ResponseBasis& basis, const SkySpread& spread,
-                                       std::size_t count) {
+                                       std::size_t count, std::size_t variant) {
+  const std::size_t first = 3 * count * variant;
   std::vector<std::pair<double, std::size_t>> by_evenness;
-  for (std::size_t i = count / 2; i < 3 * count; ++i)
+  for (std::size_t i = first + count / 2; i < first + 3 * count; ++i)
     by_evenness.emplace_back(basis.move_to(spread.position(i)), i);
   std::sort(by_evenness.begin(), by_evenness.end());
   std::vector<SkyFrame> positions;
   for (std::size_t i = 0; i < count / 2; ++i) {
-    positions.push_back(spread.position(i));
+    positions.push_back(spread.position(first + i));
     positions.push_back(spread.position(by_evenness[i].second));
+  }
+  constexpr std::size_t most_walks = 96;
+  constexpr double nearly_blind = 0.05;
+  for (std::size_t i = 0; i < most_walks && by_evenness[i].first < nearly_blind; ++i) {
+    add_way_down(basis, spread.position(by_evenness[i].second), positions);
   }
   return positions;
 }
@@ -148,21 +177,21 @@ std::vector<SkyFrame> positions_between(const std::vector<SkyFrame>& chosen, std
     for (int n = 0; n < around_each; ++n) {
       const std::complex<double> offset = std::polar(
           spacing_rad * (n % 2 == 0 ? 0.45 : 1), two_pi * n / around_each + static_cast<double>(i));
-      positions.push_back(sky_frame(sky_position(
-          chosen[i].direction + offset.real() * chosen[i].east + offset.imag() * chosen[i].north)));
+      positions.push_back(frame_beside(chosen[i], offset));
     }
   }
   return positions;
 }
 
 /// Wherever a round still adds positions, the next looks between them.
-std::vector<SkyFrame> choose_cover(ResponseBasis& basis, const SkySpread& spread, double mismatch) {
+std::vector<SkyFrame> choose_cover(ResponseBasis& basis, const SkySpread& spread, double mismatch,
+                                   std::size_t variant) {
   constexpr int most_rounds = 6;
   const std::size_t pulsars = spread.pulsars().size();
   const double blocks = std::clamp(static_cast<double>(pulsars) * 2 / mismatch, 128.0, 2048.0);
   const std::size_t count = block_size * static_cast<std::size_t>(blocks);
   GreedyCover cover(basis, pulsars, mismatch);
-  cover.extend(positions_to_try(basis, spread, count));
+  cover.extend(positions_to_try(basis, spread, count, variant));
   std::size_t settled = 0;
   for (int round = 0;
        round < most_rounds && settled < cover.chosen.size() && cover.chosen.size() < count;
@@ -177,10 +206,10 @@ std::vector<SkyFrame> choose_cover(ResponseBasis& basis, const SkySpread& spread
 }  // namespace
 
 SkyCover cover_sky(const std::vector<Pulsar>& pulsars, const std::vector<double>& sensitivities,
-                   double mismatch) {
+                   double mismatch, std::size_t variant) {
   ResponseBasis basis(pulsars, sensitivities);
   const SkySpread spread(pulsars, sensitivities, {.near_pulsars = 0.45, .near_antipodes = 0.08});
-  const std::vector<SkyFrame> chosen = choose_cover(basis, spread, mismatch);
+  const std::vector<SkyFrame> chosen = choose_cover(basis, spread, mismatch, variant);
 
   SkyCover cover{.bases = basis.at_all(chosen)};
   std::vector<float> match(chosen.size());

@@ -18,7 +18,8 @@ struct SkyCover {
 };
 
 /// At any position that was tried, some point of the cover loses at most `mismatch` of the power.
+/// Covers of different `variant` share no position.
 SkyCover cover_sky(const std::vector<Pulsar>& pulsars, const std::vector<double>& sensitivities,
-                   double mismatch);
+                   double mismatch, std::size_t variant = 0);
 
 }  // namespace cwswarm

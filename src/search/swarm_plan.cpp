@@ -21,14 +21,15 @@ std::size_t SwarmPlan::generations(double unexplained_share) const {
   return static_cast<std::size_t>(std::clamp(3.4 + 24 * unexplained_share, 3.0, 9.0));
 }
 
-SwarmPlan swarm_plan(Statistic statistic, const Spectrum& spectrum,
+SwarmPlan swarm_plan(Statistic statistic, const Spectrum& spectrum, BinRange bins,
                      const SearchSettings& settings) {
   const double rugged = ruggedness(spectrum.pulsars().size());
   const double up_to_one = std::min(rugged, 1.0);
   // Averaging over the phases smooths most of the basins away.
   const bool smooth = statistic == Statistic::marginal;
-  // Real pulsars differ widely in sensitivity, and from bin to bin, which makes narrower basins.
-  const double full_starts = spectrum.is_round() ? 176 : 352;
+  // Real pulsars differ widely in sensitivity, and from bin to bin, so the peaks of a band have
+  // narrower basins and share less with their neighbours.
+  const double full_starts = spectrum.is_round() || bins.count == 1 ? 176 : 352;
   const double usual_starts = (smooth ? 64 : full_starts) * std::pow(1.7, rugged);
   const double effort = settings.particles > 0
                             ? static_cast<double>(settings.particles) / usual_starts

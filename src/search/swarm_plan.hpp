@@ -24,7 +24,8 @@ struct SwarmPlan {
   [[nodiscard]] std::size_t generations(double unexplained_share) const;
 };
 
-SwarmPlan swarm_plan(Statistic statistic, const Spectrum& spectrum, const SearchSettings& settings);
+SwarmPlan swarm_plan(Statistic statistic, const Spectrum& spectrum, BinRange bins,
+                     const SearchSettings& settings);
 
 /// For SkyStarts.
 double silencing_share(std::size_t pulsars);

@@ -14,7 +14,8 @@ constexpr int usual_first_steps = 7;
 
 SkyStarts make_starts(Spectrum& spectrum, const SearchSettings& settings) {
   // Several times what one search uses, so that independent runs share few starts.
-  const std::size_t starts = swarm_plan(Statistic::full, spectrum, settings).starts;
+  const std::size_t starts =
+      swarm_plan(Statistic::full, spectrum, spectrum.grid().all(), settings).starts;
   const std::size_t blocks = std::clamp<std::size_t>(48 * starts / block_size, 256, 16384);
   if (settings.fixed_position) return SkyStarts(blocks);
   return {SkySpread(spectrum.pulsars(), typical_sensitivities(spectrum, spectrum.grid().all()),
@@ -31,7 +32,7 @@ SwarmSearch::SwarmSearch(Spectrum& spectrum, const SearchSettings& settings)
 
 Scored SwarmSearch::run(Fitter& fitter, Spectrum& spectrum, BinBounds& bounds,
                         RandomStream& random) {
-  plan_ = swarm_plan(fitter.statistic(), spectrum, settings_);
+  plan_ = swarm_plan(fitter.statistic(), spectrum, bounds.bins(), settings_);
   elite_.reset(plan_.basins);
   starts_.shuffle(random);
 

@@ -164,13 +164,18 @@ TEST(Searcher, EarthTermIsAtLeastTheBestOfADenseSkyUnderAnyMetric) {
 TEST(Searcher, BitsDependOnNeitherThreadsNorEarlierSearches) {
   const auto spectrum = paper_spectrum(ipta12());
   for (const Optimizer optimizer : {Optimizer::swarm, Optimizer::pso}) {
-    const std::size_t iterations = optimizer == Optimizer::pso ? 20 : 0;
-    Searcher used(*spectrum, {.optimizer = optimizer, .iterations = iterations, .threads = 3});
+    // Enough particles for the threads to be used.
+    const SearchSettings settings{.optimizer = optimizer,
+                                  .particles = optimizer == Optimizer::pso ? 8000U : 1000U,
+                                  .iterations = 2};
+    SearchSettings threaded = settings;
+    threaded.threads = 3;
+    Searcher used(*spectrum, threaded);
     for (std::uint64_t realization = 0; realization < 3; ++realization) {
       spectrum->set_noise({.realization = realization});
       for (const Statistic statistic : coherent_statistics) {
         if (statistic == Statistic::marginal && optimizer == Optimizer::pso) continue;
-        Searcher fresh(*spectrum, {.optimizer = optimizer, .iterations = iterations});
+        Searcher fresh(*spectrum, settings);
         const Candidate expected = fresh.maximise(statistic, *spectrum, {.seed = realization});
         const Candidate found = used.maximise(statistic, *spectrum, {.seed = realization});
         EXPECT_EQ(found.value, expected.value);

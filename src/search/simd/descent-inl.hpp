@@ -222,14 +222,19 @@ class Descent {
   std::vector<JacobianRow> rows_;
 };
 
+template <class Model>
+void descend_with(const Problem& problem, std::span<ParticleBlock> blocks, int steps) {
+  run_on_blocks<Descent<Model>>(problem, blocks, steps, steps + 1);
+}
+
 void descend_on_target(const Problem& problem, std::span<ParticleBlock> blocks, int steps) {
   if (problem.statistic == Statistic::earth) {
-    run_on_blocks<Descent<EarthModel>>(problem, blocks, steps);
+    descend_with<EarthModel>(problem, blocks, steps);
   } else if (problem.statistic == Statistic::full) {
-    problem.round ? run_on_blocks<Descent<RoundFullModel>>(problem, blocks, steps)
-                  : run_on_blocks<Descent<FullModel>>(problem, blocks, steps);
+    (problem.round ? descend_with<RoundFullModel> : descend_with<FullModel>)(problem, blocks,
+                                                                             steps);
   } else {
-    problem.round ? run_on_blocks<Descent<RoundMarginalModel>>(problem, blocks, steps)
-                  : run_on_blocks<Descent<MarginalModel>>(problem, blocks, steps);
+    (problem.round ? descend_with<RoundMarginalModel> : descend_with<MarginalModel>)(problem,
+                                                                                     blocks, steps);
   }
 }

@@ -154,11 +154,16 @@ void run_on_range(const Problem& problem, std::span<ParticleBlock> blocks, std::
   }
 }
 
-/// The same over threads. No particle sees another, so their number changes nothing.
+/// The same over threads, for a kernel that passes over the pulsars this many times. No particle
+/// sees another, so the number of threads changes nothing.
 template <class Kernel>
 void run_on_blocks(const Problem& problem, std::span<ParticleBlock> blocks,
-                   const typename Kernel::Settings& settings) {
-  share_out(blocks.size(), problem.threads,
+                   const typename Kernel::Settings& settings, int passes = 1) {
+  // About 0.15 ms of work. For less, waking the threads costs more than they save.
+  constexpr std::size_t worth_sharing = 2500;
+  const std::size_t work =
+      blocks.size() * problem.pulsars.size() * static_cast<std::size_t>(passes);
+  share_out(blocks.size(), work < worth_sharing ? 1 : problem.threads,
             std::bind(run_on_range<Kernel>, std::cref(problem), blocks, std::placeholders::_1,
                       std::placeholders::_2, std::cref(settings)));
 }
