@@ -36,6 +36,8 @@ def area(axes: Axes, layer: Layer, x: Floats, y: Floats) -> None:
 def histogram(axes: Axes, layer: Layer, x: Floats, y: Floats) -> None:
     axes.stairs(y, x, fill=True, color=colour(layer), alpha=0.35, linewidth=0)
     axes.stairs(y, x, color=colour(layer), linewidth=0.8)
+    if (y % 1 == 0).all():
+        axes.locator_params("y", integer=True)
 
 
 def bars(axes: Axes, layer: Layer, _: Floats, y: Floats) -> None:
