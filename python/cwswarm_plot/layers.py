@@ -126,7 +126,7 @@ def image(axes: Axes, layer: Layer, x: Floats, y: Floats) -> None:
         if np.nanmin(z) < level < np.nanmax(z):
             axes.contour(x, y, z, [level], colors="black", linewidths=0.6, linestyles=dashes)
         axes.plot(np.nan, np.nan, dashes, color="black", linewidth=0.6, label=f"{level:.0%} region")
-    if layer["label"]:
+    if layer["label"] and axes.figure is not None:
         axes.figure.colorbar(mesh, ax=axes, shrink=0.75, label=plain(layer["label"]))
 
 

@@ -35,7 +35,7 @@ def name_pulsars(axes: Axes, layer: Layer) -> None:
 
     The figure must have its final layout.
     """
-    if len(layer["texts"]) > MOST_NAMED_PULSARS:
+    if len(layer["texts"]) > MOST_NAMED_PULSARS or axes.figure is None:
         return
     places = np.column_stack([longitude(floats(layer["x"])), np.radians(floats(layer["y"]))])
     stars = axes.transData.transform(places)
