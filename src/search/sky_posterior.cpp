@@ -4,6 +4,8 @@
 #include <cmath>
 
 #include "cwswarm/search/searcher.hpp"
+#include "cwswarm/statistic/coherent.hpp"
+#include "search/leak_free_spectrum.hpp"
 #include "search/open_bins.hpp"
 #include "search/population.hpp"
 #include "search/slice_table.hpp"
@@ -16,10 +18,11 @@ namespace {
 BinRange plausible_bins(Spectrum& spectrum, const Candidate& best) {
   constexpr double margin = 200;
   const std::span<const double> power = spectrum.power();
+  const double misfit = incoherent_power(slice_at(spectrum, best.bin)) - best.value;
   std::size_t first = best.bin;
   std::size_t last = best.bin;
   for (std::size_t bin = 0; bin < power.size(); ++bin) {
-    if (power[bin] < best.value - margin) continue;
+    if (power[bin] < power[best.bin] - misfit - margin) continue;
     first = std::min(first, bin);
     last = std::max(last, bin);
   }
@@ -108,8 +111,9 @@ Population prior_population(std::span<const float> slot_misfits,
 
 }  // namespace
 
-SkyMap sky_posterior(Statistic likelihood, Spectrum& spectrum, const SkyPosteriorSettings& settings,
+SkyMap sky_posterior(Statistic likelihood, Spectrum& data, const SkyPosteriorSettings& settings,
                      RandomKey key) {
+  LeakFreeSpectrum spectrum(data);
   const Candidate best = Searcher(spectrum, {.effort = 0.25}).maximise(likelihood, spectrum, key);
   SoftenedMisfit softened(likelihood, spectrum, best);
   const std::span<const double> power =

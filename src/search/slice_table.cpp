@@ -20,7 +20,7 @@ PulsarDatum round_datum(const Projection& projection, double scale, double weigh
 PulsarDatum general_datum(const Projection& projection, double scale, double weight) {
   // These floors keep the kernels' squares of blind directions inside single precision's range.
   constexpr double least_weight = 1e-6;
-  constexpr double least_roundness = 1e-4;
+  constexpr double least_roundness = 1e-6;
   const Metric& metric = projection.metric;
   const double roundness = metric.major > 0 ? metric.minor / metric.major : 1;
   return {.whitened_re = static_cast<float>(scale * projection.whitened.real()),

@@ -49,6 +49,13 @@ class DftSpectrum final : public ArraySpectrum {
     return (sampling_.span_s() - sampling_.cadence_s) / 2;
   }
 
+  /// The mean of cos(2 omega t) over the epochs, with t from their middle.
+  [[nodiscard]] double leakage(std::size_t bin) const override {
+    const double step_rad = two_pi * grid_.frequency_hz(bin) * sampling_.cadence_s;
+    const auto epochs = static_cast<double>(sampling_.epochs);
+    return std::sin(epochs * step_rad) / (epochs * std::sin(step_rad));
+  }
+
   void slice(std::size_t bin, std::span<Projection> out) override {
     const double angular = two_pi * grid_.frequency_hz(bin);
     phasors_.set(angular * reference_time_s(), -angular * sampling_.cadence_s);

@@ -6,6 +6,7 @@ import subprocess
 from pathlib import Path
 
 import pytest
+from engine_tools import end
 
 PROJECT = Path(__file__).resolve().parents[2]
 BIN = Path(os.environ.get("CWSWARM_BIN_DIR", PROJECT / "build" / "bin"))
@@ -56,7 +57,7 @@ class Program:
             try:
                 stdout, stderr = process.communicate(timeout=timeout)
             finally:
-                process.terminate()
+                end(process)
         assert status in (None, process.returncode), f"status {process.returncode}:\n{stderr}"
         return subprocess.CompletedProcess(process.args, process.returncode, stdout, stderr)
 

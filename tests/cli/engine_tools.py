@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+import subprocess
 import time
 from pathlib import Path
 
@@ -75,6 +76,15 @@ def send(pid, signal):
         os.kill(pid, signal)
 
 
+def end(process):
+    """Asks first, so that mpirun takes its ranks with it."""
+    process.terminate()
+    try:
+        process.wait(timeout=10)
+    except subprocess.TimeoutExpired:
+        process.kill()
+
+
 @contextlib.contextmanager
 def running(program, *arguments, **options):
     """A run in the background, which does not outlive the test."""
@@ -82,4 +92,4 @@ def running(program, *arguments, **options):
         try:
             yield process
         finally:
-            process.terminate()
+            end(process)

@@ -71,8 +71,14 @@ def kill_at_random(cwswarm, command, path, chance):
         for rank in victims:
             if rank in pids and process.poll() is None:
                 send(pids[rank], signal.SIGKILL)
-        process.communicate(timeout=60)
-    assert process.returncode in (0, 128 + signal.SIGKILL)
+        try:
+            process.communicate(timeout=15)
+        except subprocess.TimeoutExpired:
+            # Open MPI 4's launcher can deadlock when a rank dies while the others start.
+            for pid in [*rank_pids(process).values(), process.pid]:
+                send(pid, signal.SIGKILL)
+            process.communicate(timeout=60)
+    assert process.returncode in (0, 128 + signal.SIGKILL, -signal.SIGKILL)
     assert finished_jobs(path) >= before
     return process.returncode != 0
 

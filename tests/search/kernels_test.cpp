@@ -111,7 +111,7 @@ TEST_P(Kernels, EveryMisfitEqualsThePlainOneBeforeAndAfterDescentWhichEndsAtAMax
         fitter.start(statistic, spectrum, power);
         Swarm swarm =
             random_swarm(fitter, statistic == Statistic::marginal ? 1 / std::sqrt(power) : 1);
-        for (const int steps : {0, 80}) {
+        for (const int steps : {0, 240}) {  // as many as the final polish may take
           fitter.descend(swarm, steps);
           for (std::size_t i = 0; i < swarm.size(); ++i) {
             const double plain = plain_value(statistic, fitter.trial_wave(swarm[i]));

@@ -6,6 +6,7 @@
 
 #include "cwswarm/statistic/coherent.hpp"
 #include "cwswarm/statistic/pulsar_phase.hpp"
+#include "search/leak_free_spectrum.hpp"
 #include "support/signals.hpp"
 
 namespace cwswarm {
@@ -31,9 +32,10 @@ TEST(SkyPosterior, EqualsPlainIntegrationOverThePrior) {
   const auto spectrum = testing::paper_spectrum(pulsars, 8e-9, 1.3e-8);
   spectrum->set_noise({.seed = 1});
   testing::inject(*spectrum, testing::virgo_with(6e-16));
+  LeakFreeSpectrum exact(*spectrum);
   std::vector<std::vector<Projection>> slices;
   for (std::size_t bin = 0; bin < spectrum->grid().count; ++bin)
-    slices.push_back(slice_at(*spectrum, bin));
+    slices.push_back(slice_at(exact, bin));
 
   for (const Statistic likelihood : {Statistic::marginal, Statistic::earth}) {
     RandomStream random({.seed = 2}, Purpose::source);
@@ -41,11 +43,11 @@ TEST(SkyPosterior, EqualsPlainIntegrationOverThePrior) {
     std::vector<double> weights;
     for (int draw = 0; draw < 300000; ++draw) {
       const Source source = source_from_prior(random, spectrum->grid());
-      const std::vector<Projection>& slice =
-          slices[spectrum->grid().nearest_bin(source.frequency_hz)];
+      const std::size_t bin = spectrum->grid().nearest_bin(source.frequency_hz);
+      const std::vector<Projection>& slice = slices[bin];
       const auto patterns = antenna_patterns(pulsars, source.position);
       const Amplitudes amplitudes = amplitudes_of(source);
-      double value = 0;
+      double value = exact.power()[bin] - incoherent_power(slice);
       for (std::size_t j = 0; j < slice.size(); ++j) {
         const std::complex<double> earth = earth_term(patterns[j], amplitudes);
         value += likelihood == Statistic::marginal
@@ -72,6 +74,16 @@ TEST(SkyPosterior, EqualsPlainIntegrationOverThePrior) {
     EXPECT_GT(effective, 500);
     EXPECT_LT(map.credible_area_sr(0.5), 0.8 * two_pi);  // or a flat map would pass too
   }
+}
+
+TEST(SkyPosterior, LeakageOfThePapersTransformDoesNotMoveAStrongSource) {
+  if (!sky_maps_available()) GTEST_SKIP() << "built without HEALPix";
+  const auto spectrum = testing::paper_spectrum(testing::ipta12());
+  Source source = testing::virgo_with(1e-13);
+  source.frequency_hz = spectrum->grid().frequency_hz(72);  // 3.25 cycles leak 5%
+  testing::inject(*spectrum, source);
+  EXPECT_LT(sky_posterior(Statistic::marginal, *spectrum, {}, {}).credible_level(source.position),
+            0.5);
 }
 
 TEST(SkyPosterior, AreaShrinksAsTheSquareOfTheStrengthAndPixelsFollow) {

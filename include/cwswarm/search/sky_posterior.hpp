@@ -17,7 +17,7 @@ struct SkyPosteriorSettings {
 
 /// The posterior over the sky with everything else integrated out. `likelihood` is `marginal`,
 /// or `earth` for the model without pulsar terms.
-SkyMap sky_posterior(Statistic likelihood, Spectrum& spectrum, const SkyPosteriorSettings& settings,
+SkyMap sky_posterior(Statistic likelihood, Spectrum& data, const SkyPosteriorSettings& settings,
                      RandomKey key);
 
 }  // namespace cwswarm

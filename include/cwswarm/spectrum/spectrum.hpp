@@ -51,6 +51,10 @@ class Spectrum {
   /// True if every metric has major == minor and is the same at all frequencies.
   [[nodiscard]] virtual bool is_round() const = 0;
 
+  /// Not 0 where the metric is only approximate: then the real part of a signal is whitened with
+  /// 1 + leakage times the stated gain, and the imaginary part with 1 - leakage.
+  [[nodiscard]] virtual double leakage(std::size_t /*bin*/) const { return 0; }
+
   /// One bin, summed directly. Its bits do not depend on what was asked before.
   virtual void slice(std::size_t bin, std::span<Projection> out) = 0;
 

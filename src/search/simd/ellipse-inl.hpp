@@ -17,6 +17,7 @@ struct Ellipse {
   Complex earth;  ///< the Earth term along the metric's axes
   Complex data;   ///< whitened, and relative to the centre
   Floats inverse_t;
+  Floats shrinkage;  ///< the radius over the true one
   Floats radius;
   Floats inverse_radius;
   Floats across;
@@ -30,6 +31,7 @@ struct Ellipse {
     const Floats size = magnitude(z);
     const Floats limited_t = hn::Max(hn::Abs(t), size * all(1 / largest_radius));
     inverse_t = hn::CopySign(inverse(limited_t), t);
+    shrinkage = t * inverse_t;
     radius = size * hn::Abs(inverse_t);
     inverse_radius = limited_t / size;
     earth.re = inverse_t * z.re;

@@ -7,17 +7,21 @@ struct FullModel {
   static constexpr float step_share = 0.7F;
   static constexpr bool round = false;
   static constexpr float smallest_t = 1e-7F;
-  /// A larger circle is as good as straight, and single precision would lose the data beside it.
-  static constexpr float largest_radius = 1e3F;
+  /// Beside a larger circle single precision would lose the data, so the distance is extrapolated.
+  static constexpr float largest_radius = 1e4F;
 
   static HWY_INLINE Term<1> term(const Datum& datum, const Ellipse& ellipse) {
     const Complex unit = ellipse.nearest().unit;
     const Complex nearest = ellipse.earth + ellipse.radius * unit;
     const Complex miss = datum.whitened - Complex{nearest.re, datum.roundness * nearest.im};
     const Floats outward = dot(miss, {datum.roundness * unit.re, unit.im});
-    return {norm(miss),
-            {circle_row(hn::CopySign(magnitude(miss), outward), nearest,
-                        ellipse.inverse_t * ellipse.inverse_normal(unit, datum.roundness))}};
+    const Floats inverse_normal = ellipse.inverse_normal(unit, datum.roundness);
+    // Rounding and the limit on the radius leave `nearest` off the true circle, by this much.
+    const Floats off_circle =
+        inverse_normal * dot(nearest, (all(0.5F) * ellipse.shrinkage) * nearest - ellipse.earth);
+    const Floats distance = hn::CopySign(magnitude(miss), outward) + off_circle;
+    return {distance * distance,
+            {circle_row(distance, nearest, ellipse.inverse_t * inverse_normal)}};
   }
 };
 
@@ -102,6 +106,10 @@ struct MarginalModel {
     const Complex slope =
         ellipse.inverse_normal(nearest.unit, roundness) * (earth + radius * nearest.unit);
     const Floats uncertainty = hn::Max(all(1) - magnitude(unit), all(0));
-    return averaged_term(misfit, gradient, slope, uncertainty, roundness, earth, ellipse.inverse_t);
+    // Data well inside a long flat ellipse fit it wherever it lies.
+    const Floats softness =
+        uncertainty / (all(1) + all(0.1F) * radius * (all(1) - roundness) * radius * uncertainty);
+    return averaged_term(misfit, gradient, (all(1) - uncertainty) * slope, softness, roundness,
+                         earth, ellipse.inverse_t);
   }
 };

@@ -65,13 +65,11 @@ struct RoundFullModel {
 };
 
 /// Two rows for a misfit with the given half gradient by the Earth term. Its half Hessian is taken
-/// as that of the distance to the circle where the phase is well known (`certainty`, the length of
-/// the mean phasor, near 1), and as the metric itself where it is not.
-HWY_INLINE Term<2> averaged_term(Floats misfit, Complex gradient, Complex distance_slope,
-                                 Floats uncertainty, Floats roundness, Complex earth,
-                                 Floats inverse_t) {
-  const Complex sharp = (all(1) - uncertainty) * distance_slope;
-  const Floats soft_re = all(1.5F) * uncertainty + all(1e-8F);
+/// as the square of `sharp`, from the distance to the circle, which counts where the phase is well
+/// known, plus `softness` times the metric itself, which counts where it is not.
+HWY_INLINE Term<2> averaged_term(Floats misfit, Complex gradient, Complex sharp, Floats softness,
+                                 Floats roundness, Complex earth, Floats inverse_t) {
+  const Floats soft_re = all(1.5F) * softness + all(1e-8F);
   const Floats soft_im = soft_re * roundness * roundness;
   const Floats first = sharp.re * sharp.re + soft_re;
   const Floats inverse_first = inverse(hn::Sqrt(first));
@@ -127,7 +125,7 @@ struct RoundMarginalModel {
     const Complex by_radius = inverse(radius) * earth;
     const Complex gradient =
         (uncertainty * radius + distance) * by_reach + (uncertainty * reach - distance) * by_radius;
-    return averaged_term(misfit, gradient, by_reach - by_radius, uncertainty, all(1), earth,
-                         inverse_t);
+    return averaged_term(misfit, gradient, (all(1) - uncertainty) * (by_reach - by_radius),
+                         uncertainty, all(1), earth, inverse_t);
   }
 };
