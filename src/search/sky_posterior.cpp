@@ -135,7 +135,8 @@ SkyMap sky_posterior(Statistic likelihood, Spectrum& data, const SkyPosteriorSet
 
   RandomStream random(key, Purpose::sky_map);
   Population population = prior_population(shortfalls, settings, random);
-  constexpr int moves_per_step = 16;
+  // The Earth term alone has a simpler posterior, through which the samples spread sooner.
+  const int moves_per_step = likelihood == Statistic::earth ? 6 : 16;
   for (double sharpness = 0; sharpness < 1;) {
     sharpness =
         sharpness == 0 ? 1 / (1 + highest) : std::min({1.0, 1.35 * sharpness, sharpness + 0.1});
@@ -145,7 +146,7 @@ SkyMap sky_posterior(Statistic likelihood, Spectrum& data, const SkyPosteriorSet
   }
 
   constexpr int collections = 16;
-  constexpr int moves_between = 10;
+  const int moves_between = moves_per_step * 5 / 8;
   std::vector<Vector3> directions;
   double moves_made = 0;
   for (int collection = 0; collection < collections; ++collection) {

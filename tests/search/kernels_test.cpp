@@ -81,7 +81,9 @@ class Kernels : public ::testing::TestWithParam<std::string> {
   [[nodiscard]] double plain_gain_nearby(Statistic statistic, const TrialWave& wave) const {
     const double size = std::hypot(std::abs(wave.amplitudes.plus), std::abs(wave.amplitudes.cross));
     double best = -1e300;
-    for (const double step : {1e-2, -1e-2, 1e-3, -1e-3}) {
+    // A fraction of the width of a maximum, so that no step reaches the next one.
+    const double width = 1 / std::sqrt(incoherent_power(slice_));
+    for (const double step : {0.1 * width, -0.1 * width, 0.01 * width, -0.01 * width}) {
       std::vector<TrialWave> near(6, wave);
       near[0].position.ra_rad += step;
       near[1].position.dec_rad += step;
