@@ -103,8 +103,11 @@ struct MarginalModel {
     const Complex pull{radius * unit.re - data.re,
                        roundness * (radius * roundness * unit.im - data.im)};
     const Complex gradient = pull - (sums.radial_miss * inverse_weight * inverse_radius) * earth;
+    // The noise blunts the ends of a flat ellipse, so data just inside still feel them.
+    const Floats blunted =
+        hn::Sqrt(roundness * roundness + (all(1) - roundness) / (all(1) + radius));
     const Complex slope =
-        ellipse.inverse_normal(nearest.unit, roundness) * (earth + radius * nearest.unit);
+        ellipse.inverse_normal(nearest.unit, blunted) * (earth + radius * nearest.unit);
     const Floats uncertainty = hn::Max(all(1) - magnitude(unit), all(0));
     // Data well inside a long flat ellipse fit it wherever it lies.
     const Floats softness =
