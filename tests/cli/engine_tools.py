@@ -71,6 +71,14 @@ def rank_pids(mpirun):
     return pids
 
 
+def is_running(pid):
+    """False too for a process that has ended and waits to be reaped."""
+    try:
+        return bool(Path(f"/proc/{pid}/cmdline").read_bytes())
+    except OSError:
+        return False
+
+
 def send(pid, signal):
     with contextlib.suppress(ProcessLookupError):
         os.kill(pid, signal)

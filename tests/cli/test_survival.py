@@ -15,6 +15,7 @@ from engine_tools import (
     assert_same_bits,
     datasets,
     finished_jobs,
+    is_running,
     rank_pids,
     running,
     send,
@@ -71,14 +72,16 @@ def kill_at_random(cwswarm, command, path, chance):
         for rank in victims:
             if rank in pids and process.poll() is None:
                 send(pids[rank], signal.SIGKILL)
+        # Open MPI 4's launcher can deadlock or crash when a rank dies while the others start.
         try:
-            process.communicate(timeout=15)
+            _, stderr = process.communicate(timeout=15)
         except subprocess.TimeoutExpired:
-            # Open MPI 4's launcher can deadlock when a rank dies while the others start.
-            for pid in [*rank_pids(process).values(), process.pid]:
-                send(pid, signal.SIGKILL)
-            process.communicate(timeout=60)
-    assert process.returncode in (0, 128 + signal.SIGKILL, -signal.SIGKILL)
+            process.kill()
+            _, stderr = process.communicate(timeout=60)
+        for pid in filter(is_running, pids.values()):
+            send(pid, signal.SIGKILL)
+        wait_until(lambda: not any(map(is_running, pids.values())))
+    assert "cwswarm: error" not in stderr
     assert finished_jobs(path) >= before
     return process.returncode != 0
 
