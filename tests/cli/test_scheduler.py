@@ -135,14 +135,19 @@ def test_a_second_run_is_refused_while_the_first_lives(toy, tmp_path):
 
 @pytest.mark.parametrize("jobs_before", [0, 1000])
 def test_a_kill_while_the_new_file_is_built_leaves_the_old_one(toy, tmp_path, jobs_before):
-    if jobs_before:
-        toy(f"jobs={jobs_before}", "out=toy.h5")
-    staged = tmp_path / "toy.h5.cwswarm-new"
-    with running(toy, "jobs=10000000", "out=toy.h5") as process:
-        wait_until(staged.exists, pause=0.001)
-        process.kill()
-    assert staged.exists()
-    assert finished_jobs(tmp_path / "toy.h5") == jobs_before
+    path, staged = tmp_path / "toy.h5", tmp_path / "toy.h5.cwswarm-new"
+
+    def killed_in_time():
+        path.unlink(missing_ok=True)
+        if jobs_before:
+            toy(f"jobs={jobs_before}", "out=toy.h5")
+        with running(toy, "jobs=10000000", "out=toy.h5", "max_time_ms=1") as process:
+            wait_until(lambda: staged.exists() or process.poll() is not None, pause=0.001)
+            process.kill()
+        return staged.exists()
+
+    wait_until(killed_in_time)
+    assert finished_jobs(path) == jobs_before
     assert jobs_by_rank(toy("jobs=1500", "out=toy.h5")) == [1500 - jobs_before]
     assert len(check_rows(tmp_path / "toy.h5")) == 1500
     assert os.listdir(tmp_path) == ["toy.h5"]

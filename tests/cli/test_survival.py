@@ -103,8 +103,9 @@ def test_sigkill_at_random_moments_changes_no_bit(
 ):
     reference = whole(*command, "--realizations", sizes[-1])
     chance = random.Random(kills + shards)
+    paths = [tmp_path / f"{shard}.h5" for shard in range(shards)]
+    # A run may finish before its kill, so this takes as many whole campaigns as it needs.
     while kills > 0:
-        paths = [tmp_path / f"{kills}-{shard}.h5" for shard in range(shards)]
         for size in sizes:
             for shard, path in enumerate(paths):
                 run = (*command, "--realizations", size, "--shard", f"{shard}/{shards}")
@@ -118,7 +119,8 @@ def test_sigkill_at_random_moments_changes_no_bit(
                 cwswarm(*run, "--out", path)
         cwswarm("merge", *paths, "--out", "merged.h5")
         assert_same_bits(paths[0] if shards == 1 else tmp_path / "merged.h5", reference)
-        os.remove(tmp_path / "merged.h5")
+        for path in (*paths, tmp_path / "merged.h5"):
+            path.unlink()
     assert not list(tmp_path.glob("*.cwswarm-*"))
 
 
