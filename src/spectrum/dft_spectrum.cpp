@@ -19,8 +19,27 @@ namespace {
 struct DftSweep {
   std::size_t stride;
   RealFft fft;
-  std::vector<std::complex<double>> values;  ///< [multiple / stride][pulsar]
+  std::vector<std::complex<double>> values;  ///< [pulsar][multiple / stride]
   bool current = false;
+};
+
+/// A series about its middle, from there outwards. A Fourier sum over it has half the terms.
+struct MirroredSeries {
+  std::vector<double> even;
+  std::vector<double> odd;
+
+  void set(std::span<const double> series) {
+    const std::size_t half = (series.size() + 1) / 2;
+    even.resize(half);
+    odd.resize(half);
+    for (std::size_t k = 0; k < half; ++k) {
+      const double later = series[series.size() - half + k];
+      const double earlier = series[half - 1 - k];
+      even[k] = later + earlier;
+      odd[k] = later - earlier;
+    }
+    if (series.size() % 2 == 1) even[0] /= 2;
+  }
 };
 
 class DftSpectrum final : public ArraySpectrum {
@@ -33,7 +52,9 @@ class DftSpectrum final : public ArraySpectrum {
         observed_s_(std::move(residuals_s)),
         samples_(pulsars_.size(), std::vector<double>(sampling.epochs)),
         unit_noise_(std::sqrt(2 / static_cast<double>(sampling.epochs))),
-        phasors_(sampling.epochs) {
+        phasors_(sampling.epochs),
+        mirrored_(pulsars_.size()),
+        mirrored_phasors_((sampling.epochs + 1) / 2) {
     for (const Pulsar& pulsar : pulsars_) {
       const double sensitivity = 1 / (unit_noise_ * pulsar.rms_s.value());
       metrics_.push_back({.major = sensitivity, .minor = sensitivity});
@@ -57,10 +78,13 @@ class DftSpectrum final : public ArraySpectrum {
   }
 
   void slice(std::size_t bin, std::span<Projection> out) override {
-    const double angular = two_pi * grid_.frequency_hz(bin);
-    phasors_.set(angular * reference_time_s(), -angular * sampling_.cadence_s);
+    for (std::size_t j = 0; !mirrored_current_ && j < pulsars_.size(); ++j)
+      mirrored_[j].set(samples_[j]);
+    mirrored_current_ = true;
+    const double step_rad = -two_pi * grid_.frequency_hz(bin) * sampling_.cadence_s;
+    mirrored_phasors_.set(sampling_.epochs % 2 == 0 ? step_rad / 2 : 0, step_rad);
     for (std::size_t j = 0; j < pulsars_.size(); ++j) {
-      out[j] = {phasors_.weighted_sum(samples_[j]), metrics_[j]};
+      out[j] = {mirrored_phasors_.weighted_sum(mirrored_[j].even, mirrored_[j].odd), metrics_[j]};
     }
   }
 
@@ -72,11 +96,13 @@ class DftSpectrum final : public ArraySpectrum {
     if (sweep == sweeps_.end()) return slice(bin, out);
     if (!sweep->current) transform(*sweep);
     const std::complex<double> turn = to_reference_time_[bin];
-    const std::complex<double>* values = &sweep->values[multiple / sweep->stride * pulsars_.size()];
+    const std::size_t row_length = sweep->values.size() / pulsars_.size();
+    const std::size_t column = multiple / sweep->stride;
     for (std::size_t j = 0; j < pulsars_.size(); ++j) {
+      const std::complex<double> value = sweep->values[j * row_length + column];
       // Spelled out, because std::complex checks every product for infinities.
-      out[j].whitened = {values[j].real() * turn.real() - values[j].imag() * turn.imag(),
-                         values[j].real() * turn.imag() + values[j].imag() * turn.real()};
+      out[j].whitened = {value.real() * turn.real() - value.imag() * turn.imag(),
+                         value.real() * turn.imag() + value.imag() * turn.real()};
       out[j].metric = metrics_[j];
     }
   }
@@ -154,13 +180,10 @@ class DftSpectrum final : public ArraySpectrum {
   }
 
   void transform(DftSweep& sweep) {
-    const std::size_t last = (grid_.first_multiple + grid_.count - 1) / sweep.stride;
-    sweep.values.resize((last + 1) * pulsars_.size());
+    const std::size_t row_length = (grid_.first_multiple + grid_.count - 1) / sweep.stride + 1;
+    sweep.values.resize(row_length * pulsars_.size());
     for (std::size_t j = 0; j < pulsars_.size(); ++j) {
-      const auto values = sweep.fft(samples_[j]);
-      for (std::size_t k = grid_.first_multiple / sweep.stride; k <= last; ++k) {
-        sweep.values[k * pulsars_.size() + j] = values[k];
-      }
+      std::copy_n(sweep.fft(samples_[j]).data(), row_length, &sweep.values[j * row_length]);
     }
     sweep.current = true;
   }
@@ -172,6 +195,7 @@ class DftSpectrum final : public ArraySpectrum {
   }
 
   void forget_transforms() {
+    mirrored_current_ = false;
     power_.clear();
     summed_power_current_ = false;
     for (DftSweep& sweep : sweeps_) sweep.current = false;
@@ -200,6 +224,10 @@ class DftSpectrum final : public ArraySpectrum {
   double unit_noise_;  ///< the noise's scatter in samples_
   std::vector<Metric> metrics_;
   mutable Phasors phasors_;
+
+  std::vector<MirroredSeries> mirrored_;
+  Phasors mirrored_phasors_;
+  bool mirrored_current_ = false;
 
   std::optional<SummedPower> summed_power_;
   bool summed_power_current_ = false;

@@ -8,6 +8,7 @@
 
 #include "cwswarm/core/errors.hpp"
 #include "cwswarm/spectrum/real_fft.hpp"
+#include "spectrum/phasors.hpp"
 
 namespace cwswarm {
 namespace {
@@ -59,7 +60,7 @@ class LikelihoodSpectrum final : public ArraySpectrum {
       channels_.push_back(channel_for(std::move(model), gains));
     }
     for (std::vector<double>& space : scratch_) space.resize(most_nodes);
-    phasors_.resize(most_nodes);
+    phasors_ = Phasors(most_nodes);
     set_observed();
   }
 
@@ -72,17 +73,10 @@ class LikelihoodSpectrum final : public ArraySpectrum {
 
   void slice(std::size_t bin, std::span<Projection> out) override {
     update_nodes();
-    if (bin != phasor_bin_) {
-      for (std::size_t n = 0; n < phasors_.size(); ++n) {
-        phasors_[n] = std::polar(1.0, -lattice_.phase_rad(bin, static_cast<std::int64_t>(n)));
-      }
-      phasor_bin_ = bin;
-    }
+    phasors_.set(0, -lattice_.phase_rad(bin, 1));
     for (std::size_t j = 0; j < channels_.size(); ++j) {
       const PulsarChannel& channel = channels_[j];
-      std::complex<double> sum;
-      for (std::size_t n = 0; n < channel.on_nodes.size(); ++n)
-        sum += channel.on_nodes[n] * phasors_[n];
+      const std::complex<double> sum = phasors_.weighted_sum(channel.on_nodes, channel.on_nodes);
       out[j] = {channel.whiteners[bin](sum), channel.model.metrics[bin]};
     }
   }
@@ -244,8 +238,7 @@ class LikelihoodSpectrum final : public ArraySpectrum {
   bool holds_observed_ = false;
   RealFft fft_;
   std::vector<double> power_;
-  std::vector<std::complex<double>> phasors_;
-  std::size_t phasor_bin_ = SIZE_MAX;
+  Phasors phasors_{0};
   mutable std::array<std::vector<double>, 3> scratch_;
 };
 

@@ -19,23 +19,24 @@ void Phasors::set(double first_rad, double step_rad) {
   }
 }
 
-std::complex<double> Phasors::weighted_sum(std::span<const double> weights) const {
+std::complex<double> Phasors::weighted_sum(std::span<const double> real_weights,
+                                           std::span<const double> imag_weights) const {
   // Spelled-out partial sums let the compiler vectorise without choosing the order itself.
   constexpr std::size_t ways = 8;
   double real[ways] = {};
   double imag[ways] = {};
-  const std::size_t whole = weights.size() / ways * ways;
+  const std::size_t whole = real_weights.size() / ways * ways;
   for (std::size_t n = 0; n < whole; n += ways) {
 #pragma omp simd
     for (std::size_t k = 0; k < ways; ++k) {
-      real[k] += weights[n + k] * cos_[n + k];
-      imag[k] += weights[n + k] * sin_[n + k];
+      real[k] += real_weights[n + k] * cos_[n + k];
+      imag[k] += imag_weights[n + k] * sin_[n + k];
     }
   }
   std::complex<double> sum;
   for (std::size_t k = 0; k < ways; ++k) sum += std::complex(real[k], imag[k]);
-  for (std::size_t n = whole; n < weights.size(); ++n) {
-    sum += weights[n] * std::complex(cos_[n], sin_[n]);
+  for (std::size_t n = whole; n < real_weights.size(); ++n) {
+    sum += std::complex(real_weights[n] * cos_[n], imag_weights[n] * sin_[n]);
   }
   return sum;
 }

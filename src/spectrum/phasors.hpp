@@ -14,8 +14,9 @@ class Phasors {
 
   void set(double first_rad, double step_rad);
 
-  /// The sum over n of weights[n] times phasor n.
-  [[nodiscard]] std::complex<double> weighted_sum(std::span<const double> weights) const;
+  /// The sum over n of phasor n, with a weight for its real and one for its imaginary part.
+  [[nodiscard]] std::complex<double> weighted_sum(std::span<const double> real_weights,
+                                                  std::span<const double> imag_weights) const;
 
   /// Adds Re(amplitude times phasor n) to series[n].
   void add_real_part(std::complex<double> amplitude, std::span<double> series) const;
