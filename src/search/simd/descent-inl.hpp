@@ -106,11 +106,11 @@ class Descent {
   Descent(const Problem& problem, int steps)
       : steps_(steps),
         fixed_sky_(problem.fixed_sky),
-        patterns_(problem.pulsars.size()),
-        earth_terms_(problem.pulsars.size()),
-        ellipses_(elliptic ? problem.pulsars.size() : 0),
-        terms_(problem.pulsars.size()),
-        rows_(Model::row_count * problem.pulsars.size()) {}
+        patterns_(scratch<Pattern>(problem.pulsars.size())),
+        earth_terms_(scratch<Complex>(problem.pulsars.size())),
+        ellipses_(scratch<Ellipse>(elliptic ? problem.pulsars.size() : 0)),
+        terms_(scratch<Term<Model::row_count>>(problem.pulsars.size())),
+        rows_(scratch<JacobianRow>(Model::row_count * problem.pulsars.size())) {}
 
   HWY_NOINLINE void run(const BlockPart& part, std::span<const Datum> data, std::size_t /*first*/) {
     Wave wave = part.wave();
@@ -215,11 +215,11 @@ class Descent {
 
   int steps_;
   bool fixed_sky_;
-  std::vector<Pattern> patterns_;
-  std::vector<Complex> earth_terms_;
-  std::vector<Ellipse> ellipses_;
-  std::vector<Term<Model::row_count>> terms_;
-  std::vector<JacobianRow> rows_;
+  std::span<Pattern> patterns_;
+  std::span<Complex> earth_terms_;
+  std::span<Ellipse> ellipses_;
+  std::span<Term<Model::row_count>> terms_;
+  std::span<JacobianRow> rows_;
 };
 
 template <class Model>

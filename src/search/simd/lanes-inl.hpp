@@ -19,6 +19,14 @@ HWY_INLINE Floats load(const float* from) { return hn::LoadU(LaneTag(), from); }
 HWY_INLINE void store(Floats value, float* to) { hn::StoreU(value, LaneTag(), to); }
 HWY_INLINE Floats inverse(Floats value) { return all(1) / value; }
 
+/// This thread's one array of the type, so that a kernel need not allocate on every call.
+template <class Element>
+std::span<Element> scratch(std::size_t count) {
+  thread_local std::vector<Element> space;
+  if (space.size() < count) space.resize(count);
+  return {space.data(), count};
+}
+
 // The alignment is spelled out for std::vector, whose code is compiled without this instruction
 // set.
 struct alignas(sizeof(Floats)) Complex {

@@ -67,49 +67,57 @@ struct Datum {
 /// Holds the data for the lanes in hand. Most neighbours share a frequency, and then nothing moves.
 class LaneData {
  public:
-  explicit LaneData(const Problem& problem) : problem_(problem), data_(problem.pulsars.size()) {
+  explicit LaneData(const Problem& problem)
+      : problem_(problem), data_(scratch<Datum>(problem.pulsars.size())) {
     slots_.fill(-1);
     for (std::size_t j = 0; j < data_.size(); ++j) {
       const std::array<float, 3>& direction = problem.pulsars[j];
-      data_[j].direction = {all(direction[0]), all(direction[1]), all(direction[2])};
+      data_[j].direction.x = all(direction[0]);
+      data_[j].direction.y = all(direction[1]);
+      data_[j].direction.z = all(direction[2]);
     }
   }
 
   std::span<const Datum> for_slots(const std::int32_t* slots) {
     if (!std::equal(slots_.begin(), slots_.end(), slots)) {
       std::copy_n(slots, lane_count, slots_.begin());
-      gather();
+      const bool alike = std::equal(slots_.begin() + 1, slots_.end(), slots);
+      alike ? fetch<true>() : fetch<false>();
     }
     return data_;
   }
 
  private:
-  void gather() {
+  using Offsets = hn::Vec<hn::RebindToSigned<LaneTag>>;
+
+  template <bool alike>
+  static HWY_INLINE Floats lanes_of(const float& first, Offsets offsets) {
+    return alike ? all(first) : hn::GatherIndex(LaneTag(), &first, offsets);
+  }
+
+  /// Gathering is slow, and lanes that are `alike` in frequency need none.
+  template <bool alike>
+  void fetch() {
     const hn::RebindToSigned<LaneTag> index_tag;
     constexpr std::size_t floats_per_datum = sizeof(PulsarDatum) / sizeof(float);
     const auto row_length = static_cast<std::int32_t>(floats_per_datum * data_.size());
-    const auto rows = hn::LoadU(index_tag, slots_.data()) * hn::Set(index_tag, row_length);
+    const Offsets rows = hn::LoadU(index_tag, slots_.data()) * hn::Set(index_tag, row_length);
+    const std::size_t first_row = alike ? static_cast<std::size_t>(slots_[0]) : 0;
     for (std::size_t j = 0; j < data_.size(); ++j) {
-      const PulsarDatum& first = problem_.data[j];
+      const PulsarDatum& first = problem_.data[first_row * data_.size() + j];
       Datum& datum = data_[j];
-      datum.whitened = {hn::GatherIndex(LaneTag(), &first.whitened_re, rows),
-                        hn::GatherIndex(LaneTag(), &first.whitened_im, rows)};
+      datum.whitened.re = lanes_of<alike>(first.whitened_re, rows);
+      datum.whitened.im = lanes_of<alike>(first.whitened_im, rows);
       datum.power = norm(datum.whitened);
-      if (problem_.round) {
-        datum.weight = all(first.weight);
-        datum.roundness = all(1);
-        datum.axis = {all(1), all(0)};
-        continue;
-      }
-      datum.weight = hn::GatherIndex(LaneTag(), &first.weight, rows);
-      datum.roundness = hn::GatherIndex(LaneTag(), &first.roundness, rows);
-      datum.axis = {hn::GatherIndex(LaneTag(), &first.axis_re, rows),
-                    hn::GatherIndex(LaneTag(), &first.axis_im, rows)};
+      datum.weight = lanes_of<alike>(first.weight, rows);
+      datum.roundness = problem_.round ? all(1) : lanes_of<alike>(first.roundness, rows);
+      datum.axis.re = problem_.round ? all(1) : lanes_of<alike>(first.axis_re, rows);
+      datum.axis.im = problem_.round ? all(0) : lanes_of<alike>(first.axis_im, rows);
     }
   }
 
   const Problem& problem_;
-  std::vector<Datum> data_;
+  std::span<Datum> data_;
   std::array<std::int32_t, lane_count> slots_{};
 };
 
@@ -163,7 +171,9 @@ void run_on_blocks(const Problem& problem, std::span<ParticleBlock> blocks,
   constexpr std::size_t worth_sharing = 2500;
   const std::size_t work =
       blocks.size() * problem.pulsars.size() * static_cast<std::size_t>(passes);
-  share_out(blocks.size(), work < worth_sharing ? 1 : problem.threads,
+  if (problem.threads == 1 || work < worth_sharing)
+    return run_on_range<Kernel>(problem, blocks, 0, blocks.size(), settings);
+  share_out(blocks.size(), problem.threads,
             std::bind(run_on_range<Kernel>, std::cref(problem), blocks, std::placeholders::_1,
                       std::placeholders::_2, std::cref(settings)));
 }
