@@ -37,6 +37,12 @@ void Elite::admit(const Fitter& fitter, const Swarm& swarm) {
 }
 
 void Elite::admit(const Scored& newcomer) {
+  constexpr double same_value = 0.02;
+  if (members_.empty() || newcomer.value > best().value + same_value) {
+    finds_of_best_ = 1;
+  } else if (newcomer.value > best().value - same_value) {
+    ++finds_of_best_;
+  }
   auto place = std::find_if(members_.begin(), members_.end(), [&](const Scored& member) {
     return same_basin(member.particle, newcomer.particle);
   });

@@ -49,6 +49,26 @@ const Problem& Fitter::problem() {
   return problem_;
 }
 
+void Fitter::descend_roughly(Swarm& swarm, int steps) {
+  if (round()) return descend(swarm, steps);
+  Problem rounded = problem();
+  rounded.round = true;
+  rounded.data = table_.rounded_data();
+  const auto nearly_round = [&](const ParticleBlock& block) {
+    return std::all_of(block.slots.begin(), block.slots.end(),
+                       [&](std::int32_t slot) { return table_.nearly_round(slot); });
+  };
+  const std::span<ParticleBlock> blocks = swarm.blocks();
+  for (auto first = blocks.begin(); first != blocks.end();) {
+    const bool rough = nearly_round(*first);
+    const auto end = std::find_if(first, blocks.end(), [&](const ParticleBlock& block) {
+      return nearly_round(block) != rough;
+    });
+    cwswarm::descend(rough ? rounded : problem_, {first, end}, steps);
+    first = end;
+  }
+}
+
 Vector3 Fitter::nearest_pulsar(Vector3 direction) const {
   Vector3 nearest = -1 * direction;
   for (const auto& [x, y, z] : directions_) {
@@ -74,11 +94,14 @@ void Fitter::keep(Swarm& swarm, std::size_t count, float steps_ahead) {
   const auto last_kept = ranked_.begin() + static_cast<std::ptrdiff_t>(count - 1);
   std::nth_element(ranked_.begin(), last_kept, ranked_.end(), std::greater<>());
   auto ties = std::count(ranked_.begin(), last_kept + 1, *last_kept);
-  kept_.clear();
-  for (std::size_t i = 0; i < swarm.size(); ++i) {
-    if (values_[i] > *last_kept || (values_[i] == *last_kept && ties-- > 0)) kept_.add(swarm[i]);
+  kept_.resize(swarm.size());
+  std::size_t kept = 0;
+  for (std::uint32_t i = 0; i < swarm.size(); ++i) {
+    kept_[kept] = i;
+    kept += values_[i] > *last_kept ? 1 : 0;
+    if (values_[i] == *last_kept && ties-- > 0) ++kept;
   }
-  std::swap(swarm, kept_);
+  swarm.keep(std::span(kept_).first(kept));
 }
 
 TrialWave Fitter::trial_wave(const Particle& particle) const {

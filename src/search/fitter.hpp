@@ -45,6 +45,10 @@ class Fitter {
 
   void descend(Swarm& swarm, int steps) { cwswarm::descend(problem(), swarm.blocks(), steps); }
 
+  /// The same for half the cost or less, by taking nearly round metrics as round. The misfits are
+  /// then some per cent off: enough to tell which particles deserve more work.
+  void descend_roughly(Swarm& swarm, int steps);
+
   [[nodiscard]] double value(const Swarm& swarm, std::size_t i) const {
     return table_.power(swarm.slot(i)) - table_.unscaled(swarm.misfit(i));
   }
@@ -69,7 +73,7 @@ class Fitter {
   SliceTable table_;
   std::vector<float> values_;
   std::vector<float> ranked_;
-  Swarm kept_;
+  std::vector<std::uint32_t> kept_;
 };
 
 }  // namespace cwswarm

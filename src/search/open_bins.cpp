@@ -45,10 +45,10 @@ void split_hill(std::size_t low, std::size_t top, std::size_t high,
 
 }  // namespace
 
-bool worth_sweeping(const FrequencyGrid& grid, std::size_t bin_count, std::size_t stride) {
+std::size_t sweep_stride(const FrequencyGrid& grid, std::size_t bin_count, std::size_t stride) {
   // The fine transform costs about as much as this many direct sums per unit of oversampling.
-  constexpr std::size_t break_even = 15;
-  return bin_count * stride > break_even * grid.oversample;
+  constexpr std::size_t break_even = 30;
+  return bin_count * stride > break_even * grid.oversample ? stride : 0;
 }
 
 void BinBounds::set_to_power(Spectrum& spectrum, BinRange bins) {
@@ -58,17 +58,18 @@ void BinBounds::set_to_power(Spectrum& spectrum, BinRange bins) {
   if (bins.count == spectrum.grid().count || bins.count > 2 * spectrum.grid().oversample) {
     const std::span<const double> power = spectrum.power().subspan(bins.first, bins.count);
     bounds_.assign(power.begin(), power.end());
-    return;
+  } else {
+    bounds_.clear();
+    for (std::size_t bin = bins.first; bin < bins.end(); ++bin) {
+      spectrum.slice(bin, slice_);
+      bounds_.push_back(incoherent_power(slice_));
+    }
   }
-  bounds_.clear();
-  for (std::size_t bin = bins.first; bin < bins.end(); ++bin) {
-    spectrum.slice(bin, slice_);
-    bounds_.push_back(incoherent_power(slice_));
-  }
+  find_highest();
 }
 
 void BinBounds::tighten_for_marginal(Spectrum& spectrum, double level) {
-  swept_ = worth_sweeping(spectrum.grid(), count_above(level), 1);
+  swept_ = stride_above(spectrum.grid(), level) > 0;
   for (std::size_t i = 0; i < bounds_.size(); ++i) {
     if (bounds_[i] <= level) continue;
     swept_ ? spectrum.swept_slice(bins_.first + i, 1, slice_)
@@ -78,9 +79,10 @@ void BinBounds::tighten_for_marginal(Spectrum& spectrum, double level) {
       bounds_[i] += marginal_ceiling(std::norm(projection.whitened));
     }
   }
+  find_highest();
 }
 
-std::size_t BinBounds::highest_bin() const {
+void BinBounds::find_highest() {
   std::size_t best = 0;
   double highest = bounds_[0];
   for (std::size_t i = 1; i < bounds_.size(); ++i) {
@@ -89,12 +91,14 @@ std::size_t BinBounds::highest_bin() const {
     highest = bounds_[i];
     best = i;
   }
-  return bins_.first + best;
+  highest_bin_ = bins_.first + best;
 }
 
-std::size_t BinBounds::count_above(double level) const {
-  return static_cast<std::size_t>(
-      std::count_if(bounds_.begin(), bounds_.end(), [&](double bound) { return bound > level; }));
+std::size_t BinBounds::stride_above(const FrequencyGrid& grid, double level) const {
+  if (swept_) return 1;
+  const auto count =
+      std::count_if(bounds_.begin(), bounds_.end(), [&](double bound) { return bound > level; });
+  return sweep_stride(grid, static_cast<std::size_t>(count), 1);
 }
 
 void find_peaks(const BinBounds& bounds, double level, std::span<const std::size_t> reach,
@@ -109,8 +113,8 @@ void find_peaks(const BinBounds& bounds, double level, std::span<const std::size
     while (bin + 1 < end && bounds[bin + 1] <= bounds[bin] && bounds[bin + 1] > level) ++bin;
     split_hill(low, top, bin, reach, peaks);
   }
-  std::stable_sort(peaks.begin(), peaks.end(), [&](const Peak& a, const Peak& b) {
-    return bounds[a.anchor] > bounds[b.anchor];
+  std::sort(peaks.begin(), peaks.end(), [&](const Peak& a, const Peak& b) {
+    return std::pair(bounds[a.anchor], b.anchor) > std::pair(bounds[b.anchor], a.anchor);
   });
 }
 

@@ -16,17 +16,19 @@ class BinBounds {
   /// Lowers the bounds that exceed `level` to those of the marginal statistic for round metrics.
   void tighten_for_marginal(Spectrum& spectrum, double level);
 
-  /// Whether that took the fine transform of the whole band, which is then free to others.
-  [[nodiscard]] bool swept() const { return swept_; }
+  /// The stride with which to load all the bins above `level`; see sweep_stride.
+  [[nodiscard]] std::size_t stride_above(const FrequencyGrid& grid, double level) const;
 
   [[nodiscard]] BinRange bins() const { return bins_; }
   [[nodiscard]] double operator[](std::size_t bin) const { return bounds_[bin - bins_.first]; }
-  [[nodiscard]] std::size_t highest_bin() const;
-  [[nodiscard]] std::size_t count_above(double level) const;
+  [[nodiscard]] std::size_t highest_bin() const { return highest_bin_; }
 
  private:
+  void find_highest();
+
   BinRange bins_;
-  bool swept_ = false;
+  std::size_t highest_bin_ = 0;
+  bool swept_ = false;  ///< the fine transform is made, and so is free to others
   std::vector<double> bounds_;
   std::vector<Projection> slice_;
 };
@@ -42,7 +44,8 @@ struct Peak {
 void find_peaks(const BinBounds& bounds, double level, std::span<const std::size_t> reach,
                 std::vector<Peak>& peaks);
 
-/// Whether one transform of the band costs less than summing this many bins directly.
-bool worth_sweeping(const FrequencyGrid& grid, std::size_t bin_count, std::size_t stride);
+/// `stride` if one transform of the band at that stride costs less than summing this many bins
+/// directly, and otherwise 0.
+std::size_t sweep_stride(const FrequencyGrid& grid, std::size_t bin_count, std::size_t stride);
 
 }  // namespace cwswarm

@@ -65,6 +65,12 @@ Particle moved_to(const Particle& particle, Vector3 direction) {
   return moved;
 }
 
+Particle moved_beside(const Particle& particle, Vector3 centre, std::complex<double> offset_rad) {
+  const Vector3 axis = axis_of(particle);
+  return moved_to(particle, centre + offset_rad.real() * axis +
+                                offset_rad.imag() * cross(direction_of(particle), axis));
+}
+
 Particle opposite_of(const Particle& particle, RandomStream& random) {
   using P = Particle;
   Particle twin = particle;
@@ -82,10 +88,8 @@ Particle neighbour_of(const Particle& particle, bool fixed_sky, RandomStream& ra
   const auto changed = [&, scale = 1.4 * size](std::size_t k) {
     return particle.fields[P::plus_re + k] + scale * change.at(k);
   };
-  const Vector3 step = along_axis * axis_of(particle) +
-                       across_axis * cross(direction_of(particle), axis_of(particle));
-  Particle child =
-      fixed_sky ? particle : moved_to(particle, direction_of(particle) + 0.35 * size * step);
+  const std::complex<double> step_rad = 0.35 * size * std::complex(along_axis, across_axis);
+  Particle child = fixed_sky ? particle : moved_beside(particle, direction_of(particle), step_rad);
   set_polarisation(child, {{changed(0), changed(1)}, {changed(2), changed(3)}});
   child.fields[P::t] *= static_cast<float>(0.3 + 0.8 * t_factor);
   child.fields[P::damping] = starting_damping;

@@ -22,6 +22,9 @@ void set_polarisation(Particle& particle, const Amplitudes& amplitudes);
 /// The same wave from a nearby direction.
 Particle moved_to(const Particle& particle, Vector3 direction);
 
+/// The same wave from beside `centre`, by an offset along the particle's own two axes.
+Particle moved_beside(const Particle& particle, Vector3 centre, std::complex<double> offset_rad);
+
 /// The wave from the opposite direction. Each pulsar's Earth term keeps its phase, and at large
 /// amplitude only the phases count, so one maximum there has a twin here.
 Particle opposite_of(const Particle& particle, RandomStream& random);

@@ -1,6 +1,8 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
+#include <cmath>
 #include <cstddef>
 #include <cstdint>
 #include <limits>
@@ -37,8 +39,19 @@ struct Particle {
   std::int32_t slot = 0;  ///< its frequency, as a row of the SliceTable
 };
 
+/// The same wave at another frequency.
+inline Particle in_slot(Particle particle, std::int32_t slot) {
+  particle.slot = slot;
+  return particle;
+}
+
 /// The widest vector of any instruction set. Threads share out whole blocks.
 inline constexpr std::size_t block_size = 16;
+
+/// The nearest number of particles that fills one or more blocks.
+inline std::size_t whole_blocks(double particles) {
+  return block_size * static_cast<std::size_t>(std::max(1.0, std::round(particles / block_size)));
+}
 
 /// Particles field by field, so that each lies in one SIMD lane.
 struct alignas(64) ParticleBlock {
@@ -99,6 +112,22 @@ class Swarm {
     blocks_.back().slots.fill(slot);
     size_ = blocks_.size() * block_size;
     return blocks_.back();
+  }
+
+  /// Drops all but the particles with these numbers, which must rise.
+  void keep(std::span<const std::uint32_t> numbers) {
+    size_ = numbers.size();
+    const std::size_t block_count = (size_ + block_size - 1) / block_size;
+    for (std::size_t i = 0; i < block_count * block_size; ++i) {
+      const std::size_t from = i < size_ ? numbers[i] : i / block_size * block_size;
+      const ParticleBlock& source = blocks_[from / block_size];
+      ParticleBlock& target = blocks_[i / block_size];
+      for (std::size_t f = 0; f < Particle::field_count; ++f) {
+        target.fields[f][i % block_size] = source.fields[f][from % block_size];
+      }
+      target.slots[i % block_size] = source.slots[from % block_size];
+    }
+    blocks_.resize(block_count);
   }
 
  private:

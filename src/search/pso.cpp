@@ -22,7 +22,7 @@ class CubeFitness {
       : fitter_(fitter),
         spectrum_(spectrum),
         bins_(bins),
-        stride_(worth_sweeping(spectrum.grid(), bins.count, 1) ? 1 : 0),
+        stride_(sweep_stride(spectrum.grid(), bins.count, 1)),
         fixed_position_(fixed_position),
         first_phase_(fixed_position ? 1 : 3),
         phase_count_(fitter.statistic() == Statistic::full ? spectrum.pulsars().size() : 0) {}

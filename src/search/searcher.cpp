@@ -14,7 +14,7 @@ namespace cwswarm {
 
 struct Searcher::Workspace {
   Workspace(Spectrum& spectrum, const SearchSettings& chosen)
-      : settings(chosen), fitter(spectrum.pulsars(), chosen), earth(spectrum, chosen) {}
+      : settings(chosen), fitter(spectrum.pulsars(), chosen), sky(spectrum, chosen.effort) {}
 
   Candidate run_once(Statistic statistic, Spectrum& spectrum, BinRange bins, RandomKey key,
                      std::size_t run) {
@@ -25,9 +25,11 @@ struct Searcher::Workspace {
     fitter.start(statistic, spectrum, bounds[top]);
     if (settings.optimizer == Optimizer::pso)
       return paper_pso(fitter, spectrum, bins, settings, random);
-    if (statistic != Statistic::earth && !swarm) swarm.emplace(spectrum, settings);
+    sky.start_run(run);
+    if (statistic == Statistic::earth && !earth) earth.emplace(spectrum, settings, sky);
+    if (statistic != Statistic::earth && !swarm) swarm.emplace(spectrum, settings, sky);
     const Scored best = statistic == Statistic::earth
-                            ? earth.run(fitter, spectrum, bounds, run)
+                            ? earth->run(fitter, spectrum.grid(), bounds)
                             : swarm->run(fitter, spectrum, bounds, random);
     return candidate_for(statistic, spectrum, fitter.trial_wave(best.particle));
   }
@@ -35,7 +37,8 @@ struct Searcher::Workspace {
   SearchSettings settings;
   Fitter fitter;
   BinBounds bounds;
-  EarthSearch earth;
+  SkyGrid sky;
+  std::optional<EarthSearch> earth;
   std::optional<SwarmSearch> swarm;
 };
 

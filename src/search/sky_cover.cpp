@@ -203,15 +203,29 @@ std::vector<SkyFrame> choose_cover(ResponseBasis& basis, const SkySpread& spread
   return cover.chosen;
 }
 
+/// Moves to the front the few positions that cover the others roughly, and returns their number.
+std::size_t put_outline_first(ResponseBasis& basis, std::size_t pulsars, double mismatch,
+                              std::vector<SkyFrame>& positions) {
+  GreedyCover outline(basis, pulsars, mismatch);
+  outline.extend(positions);
+  std::stable_partition(positions.begin(), positions.end(), [&](const SkyFrame& position) {
+    return std::any_of(outline.chosen.begin(), outline.chosen.end(), [&](const SkyFrame& chosen) {
+      return length(chosen.direction - position.direction) == 0;
+    });
+  });
+  return outline.chosen.size();
+}
+
 }  // namespace
 
 SkyCover cover_sky(const std::vector<Pulsar>& pulsars, const std::vector<double>& sensitivities,
                    double mismatch, std::size_t variant) {
   ResponseBasis basis(pulsars, sensitivities);
   const SkySpread spread(pulsars, sensitivities, {.near_pulsars = 0.45, .near_antipodes = 0.08});
-  const std::vector<SkyFrame> chosen = choose_cover(basis, spread, mismatch, variant);
+  std::vector<SkyFrame> chosen = choose_cover(basis, spread, mismatch, variant);
+  const std::size_t outline_size = put_outline_first(basis, pulsars.size(), 4 * mismatch, chosen);
 
-  SkyCover cover{.bases = basis.at_all(chosen)};
+  SkyCover cover{.bases = basis.at_all(chosen), .outline_size = outline_size};
   std::vector<float> match(chosen.size());
   std::vector<std::uint32_t> order(chosen.size());
   for (std::size_t i = 0; i < chosen.size(); ++i) {

@@ -15,6 +15,9 @@ struct SkyCover {
   Swarm particles;
   std::vector<Neighbours> neighbours;  ///< of each position, those that match it best
   std::vector<BasisBlock> bases;       ///< for project_on_bases
+
+  /// The first this many positions are a rough cover by themselves.
+  std::size_t outline_size = 0;
 };
 
 /// At any position that was tried, some point of the cover loses at most `mismatch` of the power.

@@ -53,7 +53,7 @@ class SoftenedMisfit {
   void set_sharpness(double sharpness) {
     table_.reset(spectrum_, std::sqrt(sharpness));
     t_for_unit_strain_.clear();
-    const std::size_t stride = worth_sweeping(spectrum_.grid(), bins_.count, 1) ? 1 : 0;
+    const std::size_t stride = sweep_stride(spectrum_.grid(), bins_.count, 1);
     for (std::size_t bin = bins_.first; bin < bins_.end(); ++bin) {
       const double unit_s = table_.amplitude_unit_s(table_.slot_of(bin, stride));
       t_for_unit_strain_.push_back(

@@ -1,10 +1,14 @@
 #pragma once
 
+#include <array>
 #include <vector>
 
 #include "cwswarm/spectrum/spectrum.hpp"
 
 namespace cwswarm {
+
+/// Point `index` of a sequence that fills the unit cube evenly, from whichever index it is read.
+std::array<double, 3> even_sequence(std::size_t index);
 
 /// Each pulsar's typical Metric::major over some bins, in any one unit.
 std::vector<double> typical_sensitivities(Spectrum& spectrum, BinRange bins);
@@ -30,6 +34,7 @@ class SkySpread {
  private:
   struct Cap {
     SkyFrame centre;
+    double closest_rad;
     double radius_rad;
     double share;
   };

@@ -6,15 +6,29 @@
 namespace cwswarm {
 namespace {
 
-PulsarDatum round_datum(const Projection& projection, double scale, double weight) {
-  // Under a round metric the axis is only a turn, which can go into the data.
-  const std::complex<double> whitened = scale * projection.whitened * projection.metric.axis;
-  return {.whitened_re = static_cast<float>(whitened.real()),
-          .whitened_im = static_cast<float>(whitened.imag()),
+/// Under a round metric the axis is only a turn, which can go into the data.
+PulsarDatum round_datum(std::complex<double> whitened, std::complex<double> axis, double weight) {
+  // Spelled out, because std::complex checks every product for infinities.
+  return {.whitened_re =
+              static_cast<float>(whitened.real() * axis.real() - whitened.imag() * axis.imag()),
+          .whitened_im =
+              static_cast<float>(whitened.real() * axis.imag() + whitened.imag() * axis.real()),
           .weight = static_cast<float>(weight),
           .roundness = 1,
           .axis_re = 1,
           .axis_im = 0};
+}
+
+/// The same best-fitting signal under a round metric of the same area.
+PulsarDatum rounded(const PulsarDatum& datum) {
+  const double root = std::sqrt(datum.roundness);
+  return round_datum({datum.whitened_re * root, datum.whitened_im / root},
+                     {datum.axis_re, datum.axis_im}, datum.weight * root);
+}
+
+/// Rounding a metric changes a misfit by a share of up to the square root of this.
+double rounding_error_squared(const PulsarDatum& datum) {
+  return (1.0 - datum.roundness) * (1.0 - datum.roundness) / datum.roundness;
 }
 
 PulsarDatum general_datum(const Projection& projection, double scale, double weight) {
@@ -38,6 +52,7 @@ void SliceTable::reset(Spectrum& spectrum, double scale) {
   slot_by_bin_.resize(spectrum.grid().count, -1);
   entries_.clear();
   data_.clear();
+  rounded_data_.clear();
   slice_.resize(spectrum.pulsars().size());
   spectrum_ = &spectrum;
   scale_ = scale;
@@ -56,14 +71,28 @@ std::int32_t SliceTable::slot_of(std::size_t bin, std::size_t stride) {
   }
   const double inverse_sensitivity =
       sensitivity_squared > 0 ? 1 / std::sqrt(sensitivity_squared) : 0;
+  const std::size_t first = data_.size();
+  data_.resize(first + slice_.size());
   const bool round = spectrum_->is_round();
-  for (const Projection& projection : slice_) {
+  double rounding_errors = 0;
+  for (std::size_t j = 0; j < slice_.size(); ++j) {
+    const Projection& projection = slice_[j];
     const double weight = projection.metric.major * inverse_sensitivity;
-    data_.push_back(round ? round_datum(projection, scale_, weight)
-                          : general_datum(projection, scale_, weight));
+    if (round) {
+      data_[first + j] = round_datum(scale_ * projection.whitened, projection.metric.axis, weight);
+      continue;
+    }
+    data_[first + j] = general_datum(projection, scale_, weight);
+    rounded_data_.push_back(rounded(data_[first + j]));
+    rounding_errors += rounding_error_squared(data_[first + j]);
   }
+  constexpr double tolerable_error = 0.25;
   slot_by_bin_[bin] = static_cast<std::int32_t>(entries_.size());
-  entries_.push_back({.bin = bin, .power = power, .unit_s = inverse_sensitivity / scale_});
+  entries_.push_back({.bin = bin,
+                      .power = power,
+                      .unit_s = inverse_sensitivity / scale_,
+                      .nearly_round = rounding_errors < tolerable_error * tolerable_error *
+                                                            static_cast<double>(slice_.size())});
   return slot_by_bin_[bin];
 }
 

@@ -16,9 +16,20 @@ double ruggedness(std::size_t pulsars) {
 
 }  // namespace
 
-std::size_t SwarmPlan::generations(double unexplained_share) const {
-  if (fixed_generations > 0) return fixed_generations;
-  return static_cast<std::size_t>(std::clamp(3.4 + 24 * unexplained_share, 3.0, 9.0));
+/// In simulations, the chance that one more generation finds a better maximum follows the ratio of
+/// the two sides below. It is small if the best basin stands far above its rivals, or was found
+/// often.
+bool SwarmPlan::worth_another(std::size_t generations, double gap, const Elite& elite) const {
+  constexpr std::size_t fewest = 3;
+  constexpr std::size_t most = 16;
+  constexpr std::size_t rival = 7;
+  if (fixed_generations > 0) return generations < fixed_generations;
+  if (generations < fewest) return true;
+  if (generations >= most || elite.members().size() <= rival) return false;
+  const double lead = elite.best().value - elite.members()[rival].value + 0.05;
+  const auto tries = static_cast<double>(generations + 1);
+  const double finds = static_cast<double>(elite.finds_of_best()) / effort;
+  return tries * tries * lead * std::sqrt(finds) < 55 * gap;
 }
 
 SwarmPlan swarm_plan(Statistic statistic, const Spectrum& spectrum, BinRange bins,
@@ -29,7 +40,7 @@ SwarmPlan swarm_plan(Statistic statistic, const Spectrum& spectrum, BinRange bin
   const bool smooth = statistic == Statistic::marginal;
   // Real pulsars differ widely in sensitivity, and from bin to bin, so the peaks of a band have
   // narrower basins and share less with their neighbours.
-  const double full_starts = spectrum.is_round() || bins.count == 1 ? 176 : 352;
+  const double full_starts = spectrum.is_round() || bins.count == 1 ? 128 : 256;
   const double usual_starts = (smooth ? 64 : full_starts) * std::pow(1.7, rugged);
   const double effort = settings.particles > 0
                             ? static_cast<double>(settings.particles) / usual_starts
@@ -39,19 +50,17 @@ SwarmPlan swarm_plan(Statistic statistic, const Spectrum& spectrum, BinRange bin
           .fewest_starts = whole_blocks(block_size * effort),
           .neighbours = neighbours > 0 ? whole_blocks(neighbours) : 0,
           .basins = whole_blocks((16 + 16 * up_to_one) * std::sqrt(effort)),
+          .first_steps = 6 + static_cast<int>(std::lround(2 * up_to_one)),
           .survival = 0.42 - 0.14 * up_to_one,
-          .hope = (smooth ? 1.1 : 0.65 + 0.6 * up_to_one) * std::pow(effort, 0.25),
+          .hope = (smooth ? 0.75 : 0.8 + 0.45 * up_to_one) * std::pow(effort, 0.25),
           .fixed_generations = settings.iterations > 0 ? settings.iterations
                                : smooth                ? 3
-                                                       : 0};
+                                                       : 0,
+          .effort = effort};
 }
 
 double silencing_share(std::size_t pulsars) {
   return 0.85 - 0.5 * std::min(ruggedness(pulsars), 1.0);
-}
-
-std::size_t whole_blocks(double particles) {
-  return block_size * static_cast<std::size_t>(std::max(1.0, std::round(particles / block_size)));
 }
 
 }  // namespace cwswarm

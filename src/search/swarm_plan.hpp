@@ -3,6 +3,7 @@
 #include <cstddef>
 
 #include "cwswarm/search/searcher.hpp"
+#include "search/elite.hpp"
 
 namespace cwswarm {
 
@@ -13,6 +14,7 @@ struct SwarmPlan {
   std::size_t fewest_starts;  ///< at any peak in any generation
   std::size_t neighbours;     ///< of the best basins, in each generation
   std::size_t basins;         ///< how many are remembered
+  int first_steps;            ///< of a new particle's descent
   double survival;            ///< the share of new particles that go on after their first steps
 
   /// More search may raise a peak's value by this times the square root of its gap to the bound.
@@ -20,8 +22,10 @@ struct SwarmPlan {
 
   std::size_t fixed_generations;  ///< 0 to follow the data
 
-  /// The more of the power the best fit leaves over, the more basins compete with it.
-  [[nodiscard]] std::size_t generations(double unexplained_share) const;
+  double effort;  ///< 1 by default
+
+  /// After this many generations, with the best value `gap` below the highest open bound.
+  [[nodiscard]] bool worth_another(std::size_t generations, double gap, const Elite& elite) const;
 };
 
 SwarmPlan swarm_plan(Statistic statistic, const Spectrum& spectrum, BinRange bins,
@@ -29,8 +33,5 @@ SwarmPlan swarm_plan(Statistic statistic, const Spectrum& spectrum, BinRange bin
 
 /// For SkyStarts.
 double silencing_share(std::size_t pulsars);
-
-/// The nearest multiple of block_size, and at least one block.
-std::size_t whole_blocks(double particles);
 
 }  // namespace cwswarm

@@ -10,8 +10,6 @@
 namespace cwswarm {
 namespace {
 
-constexpr int usual_first_steps = 7;
-
 SkyStarts make_starts(Spectrum& spectrum, const SearchSettings& settings) {
   // Several times what one search uses, so that independent runs share few starts.
   const std::size_t starts =
@@ -23,10 +21,15 @@ SkyStarts make_starts(Spectrum& spectrum, const SearchSettings& settings) {
           silencing_share(spectrum.pulsars().size()), blocks};
 }
 
+/// Over the phases the mean signal is the Earth term, so its maxima are good starts for their
+/// average.
+bool earth_term_leads(const Fitter& fitter) { return fitter.statistic() == Statistic::marginal; }
+
 }  // namespace
 
-SwarmSearch::SwarmSearch(Spectrum& spectrum, const SearchSettings& settings)
+SwarmSearch::SwarmSearch(Spectrum& spectrum, const SearchSettings& settings, SkyGrid& sky)
     : settings_(settings),
+      sky_(sky),
       starts_(make_starts(spectrum, settings)),
       reach_(warm_start_reach(spectrum)) {}
 
@@ -39,19 +42,18 @@ Scored SwarmSearch::run(Fitter& fitter, Spectrum& spectrum, BinBounds& bounds,
   const std::size_t top = bounds.highest_bin();
   sites_.assign(1, {.peak = {top, {top, 1}}, .slot = fitter.table().slot_of(top)});
   index_sites();
-  explore(fitter, {&sites_.front()}, false, random);
-  const double unexplained = bounds[top] > 0 ? 1 - elite_.best().value / bounds[top] : 0;
+  chosen_.assign(1, &sites_.front());
+  explore(fitter, false, random);
   open_sites(fitter, spectrum, bounds);
   scout(fitter, random);
 
-  std::vector<Site*> hopeful;
-  for (std::size_t generation = 0; generation < plan_.generations(unexplained); ++generation) {
-    hopeful.clear();
-    for (Site& site : sites_) {
-      if (may_win(site, bounds)) hopeful.push_back(&site);
-    }
-    if (hopeful.empty()) break;
-    explore(fitter, hopeful, generation % 2 == 1, random);
+  for (std::size_t generation = 0;; ++generation) {
+    choose_sites([&](const Site& site) { return may_win(site, bounds); });
+    if (chosen_.empty()) break;
+    // The sites are in order of their bounds.
+    const double gap = bounds[chosen_.front()->peak.anchor] - elite_.best().value;
+    if (!plan_.worth_another(generation, gap, elite_)) break;
+    explore(fitter, generation == 1 && earth_term_leads(fitter), random);
     explore_neighbours(fitter, random);
   }
   if (fitter.statistic() == Statistic::full && !fitter.fixed_sky())
@@ -71,9 +73,7 @@ void SwarmSearch::open_sites(Fitter& fitter, Spectrum& spectrum, BinBounds& boun
   }
   const Site first = sites_.front();
   find_peaks(bounds, open_level(), reach_, peaks_);
-  const std::size_t stride =
-      worth_sweeping(spectrum.grid(), bounds.count_above(open_level()), 1) || bounds.swept() ? 1
-                                                                                             : 0;
+  const std::size_t stride = bounds.stride_above(spectrum.grid(), open_level());
   sites_.clear();
   for (const Peak& peak : peaks_) {
     for (std::size_t bin = peak.bins.first; stride > 0 && bin < peak.bins.end(); ++bin) {
@@ -108,22 +108,31 @@ bool SwarmSearch::may_win(const Site& site, const BinBounds& bounds) const {
   return site.leader.value + hope > best;
 }
 
-void SwarmSearch::scout(Fitter& fitter, RandomStream& random) {
-  std::vector<Site*> unseen;
+template <class Condition>
+void SwarmSearch::choose_sites(Condition condition) {
+  chosen_.clear();
   for (Site& site : sites_) {
-    if (site.starts == 0) unseen.push_back(&site);
+    if (condition(site)) chosen_.push_back(&site);
   }
-  start_particles(fitter, unseen, plan_.fewest_starts, true, random);
+}
+
+void SwarmSearch::scout(Fitter& fitter, RandomStream& random) {
+  choose_sites([](const Site& site) { return site.starts == 0; });
+  if (earth_term_leads(fitter)) {
+    start_from_earth_term(fitter, plan_.fewest_starts / 2);
+  } else {
+    start_at_random(fitter, plan_.fewest_starts, random);
+  }
   evolve(fitter, 5, 0.2);
 }
 
 /// Peaks that compete share the work, but each one more adds some.
-void SwarmSearch::explore(Fitter& fitter, const std::vector<Site*>& sites, bool from_earth_term,
-                          RandomStream& random) {
+void SwarmSearch::explore(Fitter& fitter, bool from_earth_term, RandomStream& random) {
   const std::size_t each =
-      whole_blocks(static_cast<double>(plan_.starts) / std::sqrt(sites.size()));
-  start_particles(fitter, sites, std::max(each, plan_.fewest_starts), from_earth_term, random);
-  evolve(fitter, usual_first_steps, plan_.survival);
+      std::max(whole_blocks(static_cast<double>(plan_.starts) / std::sqrt(chosen_.size())),
+               plan_.fewest_starts);
+  from_earth_term ? start_from_earth_term(fitter, each) : start_at_random(fitter, each, random);
+  evolve(fitter, plan_.first_steps, plan_.survival);
 }
 
 /// Apart from the fresh starts, which these would crowd out by starting higher.
@@ -136,7 +145,7 @@ void SwarmSearch::explore_neighbours(Fitter& fitter, RandomStream& random) {
                    ? opposite_of(parent, random)
                    : neighbour_of(parent, fitter.fixed_sky(), random));
   }
-  evolve(fitter, usual_first_steps - 1, plan_.survival);
+  evolve(fitter, plan_.first_steps - 1, plan_.survival);
 }
 
 void SwarmSearch::explore_opposites(Fitter& fitter, RandomStream& random) {
@@ -144,35 +153,46 @@ void SwarmSearch::explore_opposites(Fitter& fitter, RandomStream& random) {
   for (std::size_t i = 0; i < 2 * plan_.basins; ++i) {
     swarm_.add(opposite_of(elite_.members()[i % elite_.members().size()].particle, random));
   }
-  evolve(fitter, usual_first_steps, 1);
+  evolve(fitter, plan_.first_steps, 1);
 }
 
-/// Over the phases the mean signal is the Earth term, so its fit is a good start for their average.
-void SwarmSearch::start_particles(Fitter& fitter, const std::vector<Site*>& sites, std::size_t each,
-                                  bool from_earth_term, RandomStream& random) {
+void SwarmSearch::start_at_random(Fitter& fitter, std::size_t each, RandomStream& random) {
   swarm_.clear();
-  for (Site* site : sites) {
+  for (Site* site : chosen_) {
     for (std::size_t added = 0; added < each; added += block_size)
       starts_.add_block(swarm_, site->slot, random);
     site->starts += each;
   }
-  if (from_earth_term && fitter.statistic() == Statistic::marginal) {
-    fit_earth_term(fitter.problem(), swarm_.blocks());
-  } else {
-    guess_amplitudes(fitter.problem(), swarm_.blocks());
+  guess_amplitudes(fitter.problem(), swarm_.blocks());
+}
+
+void SwarmSearch::start_from_earth_term(Fitter& fitter, std::size_t each) {
+  swarm_.clear();
+  for (Site* site : chosen_) {
+    site->starts += each;
+    if (fitter.fixed_sky()) {
+      swarm_.add(in_slot(particle_at_pole(), site->slot));
+      continue;
+    }
+    const double largest = sky_.scan(fitter, site->slot);
+    hilltops_.clear();
+    sky_.add_hilltops(largest - 0.4 * std::abs(largest), hilltops_);
+    keep_highest(hilltops_, each);
+    for (const SkyGrid::Point& point : hilltops_) swarm_.add(point.particle());
   }
+  fit_earth_term(fitter.problem(), swarm_.blocks());
 }
 
 /// All the particles descend a little, and the most promising go on, twice.
 void SwarmSearch::evolve(Fitter& fitter, int first_steps, double survival) {
   if (swarm_.empty()) return;
-  fitter.descend(swarm_, first_steps);
+  fitter.descend_roughly(swarm_, first_steps);
   note_leaders(fitter);
   fitter.keep_promising(swarm_, whole_blocks(static_cast<double>(swarm_.size()) * survival));
-  fitter.descend(swarm_, 4);
+  fitter.descend_roughly(swarm_, 3);
   note_leaders(fitter);
   fitter.keep_promising(swarm_, whole_blocks(static_cast<double>(swarm_.size()) * 0.35));
-  fitter.descend(swarm_, 6);
+  fitter.descend(swarm_, 5);
   note_leaders(fitter);
   elite_.admit(fitter, swarm_);
 }

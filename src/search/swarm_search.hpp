@@ -4,6 +4,7 @@
 
 #include "search/elite.hpp"
 #include "search/open_bins.hpp"
+#include "search/sky_grid.hpp"
 #include "search/sky_starts.hpp"
 #include "search/swarm_plan.hpp"
 
@@ -16,7 +17,7 @@ namespace cwswarm {
 /// neighbourhood of the best basins. Last, every open bin starts from the best particles near it.
 class SwarmSearch {
  public:
-  SwarmSearch(Spectrum& spectrum, const SearchSettings& settings);
+  SwarmSearch(Spectrum& spectrum, const SearchSettings& settings, SkyGrid& sky);
 
   /// Afterwards every bin whose bound exceeds the result is in the fitter's table, and was
   /// searched.
@@ -35,27 +36,31 @@ class SwarmSearch {
   void open_sites(Fitter& fitter, Spectrum& spectrum, BinBounds& bounds);
   void index_sites();
   [[nodiscard]] bool may_win(const Site& site, const BinBounds& bounds) const;
+  template <class Condition>
+  void choose_sites(Condition condition);
 
   void scout(Fitter& fitter, RandomStream& random);
-  void explore(Fitter& fitter, const std::vector<Site*>& sites, bool from_earth_term,
-               RandomStream& random);
+  void explore(Fitter& fitter, bool from_earth_term, RandomStream& random);
   void explore_neighbours(Fitter& fitter, RandomStream& random);
   void explore_opposites(Fitter& fitter, RandomStream& random);
-  void start_particles(Fitter& fitter, const std::vector<Site*>& sites, std::size_t each,
-                       bool from_earth_term, RandomStream& random);
+  void start_at_random(Fitter& fitter, std::size_t each, RandomStream& random);
+  void start_from_earth_term(Fitter& fitter, std::size_t each);
   void evolve(Fitter& fitter, int first_steps, double survival);
   void note_leaders(const Fitter& fitter);
   void visit_open_bins(Fitter& fitter, const BinBounds& bounds);
 
   SearchSettings settings_;
+  SkyGrid& sky_;
   SkyStarts starts_;
   std::vector<std::size_t> reach_;
   SwarmPlan plan_{};
   Swarm swarm_;
   Elite elite_;
+  std::vector<SkyGrid::Point> hilltops_;
   std::vector<Peak> peaks_;
   std::vector<Site> sites_;
   std::vector<Site*> site_by_slot_;
+  std::vector<Site*> chosen_;  ///< the sites that get new particles next
 };
 
 }  // namespace cwswarm

@@ -143,6 +143,55 @@ TEST_P(Kernels, EveryMisfitEqualsThePlainOneBeforeAndAfterDescentWhichEndsAtAMax
   }
 }
 
+// A squared distance under the metric lies between roundness^2 and 1 times that under its major
+// axis alone, and the rounded metric takes the geometric mean.
+TEST_P(Kernels, RoughMisfitsAreWithinTheRoundnessOfThePlainOnesAndFlatMetricsStayExact) {
+  for (const double roundness : {0.98, 0.85, 0.3}) {
+    testing::GivenSpectrum spectrum = make_data(roundness, 3);
+    const double power = spectrum.power()[0];
+    Fitter fitter(pulsars_, {});
+    fitter.start(Statistic::full, spectrum, power);
+    Swarm swarm = random_swarm(fitter, 1);
+    const bool rounded = fitter.table().nearly_round(swarm.slot(0));
+    EXPECT_EQ(rounded, roundness > 0.5);
+    fitter.descend_roughly(swarm, 2);
+    for (std::size_t i = 0; i < swarm.size(); ++i) {
+      const double plain = power - plain_value(Statistic::full, fitter.trial_wave(swarm[i]));
+      EXPECT_NEAR(std::log((power - fitter.value(swarm, i)) / plain), 0,
+                  1e-3 + (rounded ? -std::log(roundness) : 0));
+    }
+  }
+}
+
+TEST_P(Kernels, ParticlesAtSeveralFrequenciesEachSeeTheirOwnData) {
+  const auto spectrum = testing::paper_spectrum(pulsars_);
+  spectrum->set_noise({.seed = 8});
+  Fitter fitter(pulsars_, {});
+  fitter.start(Statistic::full, *spectrum, 24);
+  const Swarm waves = random_swarm(fitter, 1);
+  Swarm swarm;
+  for (std::size_t i = 0; i < waves.size(); ++i) {
+    const std::size_t bin = i < block_size ? 500 + 40 * (i % 5) : 900;
+    swarm.add(in_slot(waves[i], fitter.table().slot_of(bin)));
+  }
+  fitter.descend(swarm, 0);
+  std::vector<double> values;
+  for (std::size_t i = 0; i < swarm.size(); ++i) {
+    const TrialWave wave = fitter.trial_wave(swarm[i]);
+    slice_ = slice_at(*spectrum, wave.bin);
+    values.push_back(fitter.value(swarm, i));
+    EXPECT_NEAR(values.back(), plain_value(Statistic::full, wave), 0.01);
+  }
+
+  std::vector<double> ranked = values;
+  std::sort(ranked.rbegin(), ranked.rend());
+  std::erase_if(values, [&](double value) { return value < ranked[18]; });
+  fitter.keep_best(swarm, 19);
+  fitter.descend(swarm, 0);
+  ASSERT_EQ(swarm.size(), values.size());
+  for (std::size_t i = 0; i < values.size(); ++i) EXPECT_EQ(fitter.value(swarm, i), values[i]);
+}
+
 TEST_P(Kernels, LinearFitsEqualTheSvd) {
   for (const double roundness : {1.0, 0.3, 0.0}) {
     testing::GivenSpectrum spectrum = make_data(roundness, 2);

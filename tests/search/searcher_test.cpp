@@ -109,7 +109,8 @@ TEST(Searcher, NoSkippedFrequencyHasABoundAboveTheResult) {
   for (const char* array : {"ipta12", "ipta30"}) {
     const auto spectrum = paper_spectrum(built_in_array(array).value());
     Fitter fitter(spectrum->pulsars(), {});
-    SwarmSearch search(*spectrum, {});
+    SkyGrid sky(*spectrum, 1);
+    SwarmSearch search(*spectrum, {}, sky);
     for (std::uint64_t realization = 0; realization < 10; ++realization) {
       const Statistic statistic = realization % 5 == 0 ? Statistic::marginal : Statistic::full;
       spectrum->set_noise({.realization = realization});
@@ -158,6 +159,53 @@ TEST(Searcher, EarthTermIsAtLeastTheBestOfADenseSkyUnderAnyMetric) {
                          earth_fit(slice, antenna_patterns(ipta12(), spiral_point(i, 3000))).value);
     }
     expect_reaches(Searcher(spectrum, {}).maximise(Statistic::earth, spectrum, {}).value, highest);
+  }
+}
+
+/// ipta12 with one pulsar far more precise than the others, of which two are three degrees apart.
+std::vector<Pulsar> lopsided_array() {
+  std::vector<Pulsar> pulsars = ipta12();
+  for (Pulsar& pulsar : pulsars) pulsar.rms_s = 500e-9;
+  pulsars[0].rms_s = 10e-9;
+  pulsars[2].position = {pulsars[1].position.ra_rad + 0.05, pulsars[1].position.dec_rad};
+  return pulsars;
+}
+
+// The precise pulsar is silent, so the weak ones decide. Without noise the maximum is the power.
+TEST(Searcher, EarthTermIsFoundBesideWeakPulsars) {
+  const std::vector<Pulsar> pulsars = lopsided_array();
+  const auto spectrum =
+      make_dft_spectrum(pulsars, {}, single_frequency_grid(5 / EvenSampling().span_s()));
+  Searcher searcher(*spectrum, {});
+  RandomStream random({.seed = 9}, Purpose::source);
+  constexpr int sources = 400;
+  int missed = 0;
+  for (int i = 0; i < sources; ++i) {
+    const auto patterns =
+        antenna_patterns(pulsars, sky_position(unit_vector(pulsars[1].position) +
+                                               0.05 * unit_vector(random.isotropic_position())));
+    const Amplitudes wave{1e-6 * patterns[0].cross, -1e-6 * patterns[0].plus};
+    std::vector<PulsarSignal> signals(pulsars.size());
+    for (std::size_t j = 0; j < pulsars.size(); ++j) {
+      signals[j].earth_term = {.frequency_hz = spectrum->grid().frequency_hz(0),
+                               .amplitude_s = earth_term(patterns[j], wave)};
+    }
+    spectrum->set_zero();
+    spectrum->add_signals(signals);
+    if (searcher.maximise(Statistic::earth, *spectrum, {}).value < 0.999 * spectrum->power()[0])
+      ++missed;
+  }
+  EXPECT_LE(missed, 4 + 3 * 2);  // 1% of the sources, and three standard deviations of that
+}
+
+TEST(Searcher, MarginalIsAtLeastItsValueAtTheEarthTermsMaximum) {
+  const auto spectrum = paper_spectrum(lopsided_array(), 2e-8, 6e-8);
+  Searcher searcher(*spectrum, {});
+  for (std::uint64_t realization = 0; realization < 30; ++realization) {
+    spectrum->set_noise({.seed = 10, .realization = realization});
+    const Source source = searcher.maximise(Statistic::earth, *spectrum, {}).source;
+    expect_reaches(searcher.maximise(Statistic::marginal, *spectrum, {}).value,
+                   value_at_truth(Statistic::marginal, *spectrum, source, {}));
   }
 }
 
