@@ -63,10 +63,9 @@ std::unique_ptr<ResultReader> open_previous(const CampaignDescription& descripti
   try {
     auto old = std::make_unique<ResultReader>(settings.path);
     check_resumable(*old, description, settings.shard);
-    // A requeued job repeats its --overwrite. It must not lose rows that it would only make again.
-    const bool same_bits = old->header().simd_targets == std::vector{settings.simd_target} &&
-                           old->header().versions == std::vector<std::string>{CWSWARM_VERSION};
-    if (settings.overwrite && (old->is_complete() || !same_bits)) return nullptr;
+    // A requeued job repeats its --overwrite, perhaps on other nodes, and must not lose its rows.
+    const bool same_version = old->header().versions == std::vector<std::string>{CWSWARM_VERSION};
+    if (settings.overwrite && (old->is_complete() || !same_version)) return nullptr;
     return old;
   } catch (const InputError& error) {
     if (settings.overwrite) return nullptr;

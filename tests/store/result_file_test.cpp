@@ -164,7 +164,8 @@ TEST_F(ResultFile, AnotherCampaignIsRefusedByNameAndTheFileIsUntouched) {
 
 TEST_F(ResultFile, OverwriteSparesOnlyAnUnfinishedRunOfTheSameCampaign) {
   run(ToyCampaign({10}), {.path = file}, 4);
-  EXPECT_EQ(run(ToyCampaign({10}), {.path = file, .overwrite = true}), 6U);
+  EXPECT_EQ(run(ToyCampaign({10}), {.path = file, .overwrite = true}, 1), 6U);
+  EXPECT_EQ(run(ToyCampaign({10}), {.path = file, .overwrite = true, .simd_target = "AVX3"}), 5U);
   EXPECT_EQ(run(ToyCampaign({10}), {.path = file, .overwrite = true}), 10U);
 }
 
