@@ -81,8 +81,6 @@ std::vector<std::string> split_lines(std::string_view text, std::string_view ori
 
 }  // namespace
 
-std::string shown_path(const std::filesystem::path& path) { return printable(path.string()); }
-
 std::string read_first_bytes(const std::filesystem::path& path, std::size_t count) {
   const auto failure = [&path] {
     return InputError(fmt::format("cannot read {}: {}", shown_path(path), std::strerror(errno)));

@@ -6,10 +6,9 @@
 #include <string_view>
 #include <vector>
 
-namespace cwswarm {
+#include "cwswarm/core/messages.hpp"
 
-/// The path as messages show it.
-std::string shown_path(const std::filesystem::path& path);
+namespace cwswarm {
 
 /// The file's bytes. Throws InputError if it cannot be read or holds more than `limit`.
 std::string read_bytes(const std::filesystem::path& path, std::size_t limit);

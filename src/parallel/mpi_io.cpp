@@ -7,7 +7,7 @@
 #include <array>
 
 #include "cwswarm/core/errors.hpp"
-#include "cwswarm/core/units.hpp"
+#include "cwswarm/core/messages.hpp"
 
 namespace cwswarm {
 namespace {
@@ -45,8 +45,8 @@ void create_with_hints(const std::filesystem::path& file, const std::vector<Sett
   std::array<char, MPI_MAX_ERROR_STRING> reason{};
   int length = 0;
   MPI_Error_string(error, reason.data(), &length);
-  throw InputError(fmt::format("MPI-IO cannot create {} with these hints: {}",
-                               printable(file.string()), reason.data()));
+  throw InputError(
+      fmt::format("MPI-IO cannot create {} with these hints: {}", shown_path(file), reason.data()));
 }
 
 void use_mpi_io(std::int64_t access_list, const std::vector<Setting>& hints) {

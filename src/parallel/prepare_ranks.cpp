@@ -5,7 +5,7 @@
 #include <sstream>
 
 #include "cwswarm/core/errors.hpp"
-#include "cwswarm/core/units.hpp"
+#include "cwswarm/core/messages.hpp"
 #include "cwswarm/parallel/run_campaign.hpp"
 #include "cwswarm/search/simd_target.hpp"
 #include "cwswarm/store/output_file.hpp"
@@ -22,8 +22,8 @@ void check_launch(const Session& session, const RunSettings& settings) {
       "{} tasks were started, but MPI has not joined them: each believes that it is alone", tasks);
   const char* remedy = "Use srun --mpi=pmix, or the mpirun of the MPI that cwswarm was built with";
   if (!settings.out.empty()) {
-    throw InputError(fmt::format("{}, and all would write {}. {}", problem,
-                                 printable(settings.out.string()), remedy));
+    throw InputError(
+        fmt::format("{}, and all would write {}. {}", problem, shown_path(settings.out), remedy));
   }
   session.warn(fmt::format("{}, and does all the work. {}", problem, remedy));
 }

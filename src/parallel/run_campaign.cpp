@@ -10,7 +10,7 @@
 #include <cstdlib>
 
 #include "cwswarm/core/errors.hpp"
-#include "cwswarm/core/units.hpp"
+#include "cwswarm/core/messages.hpp"
 #include "cwswarm/search/simd_target.hpp"
 #include "cwswarm/store/output_file.hpp"
 #include "cwswarm/store/result_file.hpp"
@@ -32,7 +32,7 @@ class TemporaryFolder {
     const char* parent = std::getenv("TMPDIR");
     path_ = fmt::format("{}/cwswarm-XXXXXX", parent != nullptr && *parent != 0 ? parent : "/tmp");
     if (mkdtemp(path_.data()) != nullptr) return;
-    const std::string reason = std::generic_category().message(errno);
+    const std::string reason = system_reason(errno);
     throw InputError(
         fmt::format("cannot make the temporary folder {}: {}. Set TMPDIR, or give --out",
                     printable(path_), reason));
@@ -146,7 +146,7 @@ class CampaignRun {
     session_.together([&] {
       opened = FileDescriptor(path, O_RDWR);
       if (opened) return;
-      const std::string reason = std::generic_category().message(errno);
+      const std::string reason = system_reason(errno);
       throw InputError(
           fmt::format("rank {} cannot open {}: {}. --out must be on a file system that "
                       "all nodes share",
@@ -259,7 +259,7 @@ class CampaignRun {
                        count, file_name());
   }
 
-  [[nodiscard]] std::string file_name() const { return printable(settings_.out.string()); }
+  [[nodiscard]] std::string file_name() const { return shown_path(settings_.out); }
 
   const Session& session_;
   Campaign& campaign_;

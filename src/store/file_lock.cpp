@@ -9,7 +9,7 @@
 #include <fstream>
 
 #include "cwswarm/core/errors.hpp"
-#include "store/messages.hpp"
+#include "cwswarm/core/messages.hpp"
 
 namespace cwswarm {
 namespace {

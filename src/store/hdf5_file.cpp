@@ -9,8 +9,8 @@
 #include <type_traits>
 
 #include "cwswarm/core/errors.hpp"
+#include "cwswarm/core/messages.hpp"
 #include "cwswarm/store/file_descriptor.hpp"
-#include "store/messages.hpp"
 
 namespace cwswarm {
 namespace {

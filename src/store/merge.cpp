@@ -7,9 +7,9 @@
 #include <set>
 
 #include "cwswarm/core/errors.hpp"
+#include "cwswarm/core/messages.hpp"
 #include "cwswarm/store/result_file.hpp"
 #include "store/build_file.hpp"
-#include "store/messages.hpp"
 
 namespace cwswarm {
 namespace {

@@ -6,8 +6,8 @@
 #include <utility>
 
 #include "cwswarm/core/errors.hpp"
+#include "cwswarm/core/messages.hpp"
 #include "cwswarm/store/result_file.hpp"
-#include "store/messages.hpp"
 
 namespace cwswarm {
 

@@ -6,7 +6,7 @@
 #include <cerrno>
 
 #include "cwswarm/core/errors.hpp"
-#include "store/messages.hpp"
+#include "cwswarm/core/messages.hpp"
 
 namespace cwswarm {
 namespace {

@@ -6,6 +6,7 @@
 
 #include "cwswarm/core/units.hpp"
 
+// How messages show a path and an errno.
 namespace cwswarm {
 
 inline std::string shown_path(const std::filesystem::path& path) {
