@@ -4,6 +4,7 @@
 
 #include "cwswarm/core/units.hpp"
 #include "formats/limits.hpp"
+#include "formats/text.hpp"
 
 namespace cwswarm {
 namespace {
@@ -45,6 +46,11 @@ std::optional<std::string> ungrouped(std::string_view whole) {
 
 }  // namespace
 
+bool starts_hash_comment(std::string_view text) {
+  return text.starts_with('#') && !is_one_of(text.substr(0, text.find_first_of(" \t,;|")),
+                                             "#N/A #VALUE! #REF! #DIV/0! #NUM! #NAME? #NULL!");
+}
+
 std::optional<std::vector<std::string>> split_cells(std::string_view line, char delimiter) {
   const auto ends_cell = [delimiter](char c) {
     return c == delimiter || (delimiter == any_space && c == '\t');
@@ -56,7 +62,8 @@ std::optional<std::vector<std::string>> split_cells(std::string_view line, char 
            (delimiter == any_space || line.front() != delimiter)) {
       line.remove_prefix(1);
     }
-    const bool comment = line.starts_with('#') && (line.size() < before || delimiter == any_space);
+    const bool comment =
+        starts_hash_comment(line) && (line.size() < before || delimiter == any_space);
     if (comment || (line.empty() && delimiter == any_space)) break;
 
     std::string cell;

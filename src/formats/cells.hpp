@@ -11,6 +11,9 @@ namespace cwswarm {
 /// The delimiter that stands for any run of spaces and tabs.
 inline constexpr char any_space = ' ';
 
+/// Whether the text starts with a # that is not a spreadsheet's error value, such as #N/A.
+bool starts_hash_comment(std::string_view text);
+
 /// The trimmed and unquoted cells, up to a comment. Nothing if a quote is still open at the end.
 std::optional<std::vector<std::string>> split_cells(std::string_view line, char delimiter);
 

@@ -64,7 +64,11 @@ double sexagesimal_rad(const Table& table, std::size_t row, std::size_t column, 
   }
   std::string text(table.cell(row, column));
   std::replace(text.begin(), text.end(), ',', '.');
-  if (unit == "dms") return parse_sexagesimal(text).value_or(0) * degree_rad;
+  if (unit == "dms" && quantity != Quantity::declination) {
+    const double degrees = parse_sexagesimal(text).value_or(0);
+    if (std::abs(degrees) > 360) table.refuse(row, column, "outside the full circle");
+    return wrap_positive(degrees * degree_rad);
+  }
   return parse_quantity(text, quantity,
                         table.place(row) + ": " + printable(table.heading(column).text));
 }

@@ -20,7 +20,7 @@ constexpr std::array<char, 5> delimiters{'\t', ';', ',', '|', any_space};
 
 bool is_comment(std::string_view line) {
   line = trimmed(line);
-  return line.starts_with('#') || line.starts_with('%') || line.starts_with("//") ||
+  return starts_hash_comment(line) || line.starts_with('%') || line.starts_with("//") ||
          line.starts_with("```");
 }
 
@@ -131,18 +131,23 @@ void refuse_rows_above(const Text& text, const Header& header) {
   }
 }
 
-/// The first line that splits into as many cells as `headings`, at least two of them numbers.
+/// The first line that looks like data, if it splits into as many cells as `headings`.
 std::optional<Header> first_row_for(const Text& text, const Cells& headings) {
   for (std::size_t i = 0; i < text.lines.size(); ++i) {
     if (is_filler(text.lines[i]) || is_comment(text.lines[i])) continue;
+    bool is_data = false;
     for (const char delimiter : delimiters) {
       const Cells cells = split_cells(text.lines[i], delimiter).value_or(Cells{});
-      if (cells.size() != headings.size() || count_numbers(cells) < 2) continue;
+      const bool fits = cells.size() == headings.size();
+      // A row such as "53000 NaN NaN" must not pass for a title.
+      if (count_numbers(cells) < 2 && !(fits && cell_number(cells.front()))) continue;
+      is_data = true;
+      if (!fits) continue;
       Header header{.line = i, .delimiter = delimiter};
       for (const std::string& heading : headings) header.headings.push_back(parse_heading(heading));
       return header;
     }
-    if (count_numbers(split_cells(text.lines[i], any_space).value_or(Cells{})) >= 2) break;
+    if (is_data) break;
   }
   return std::nullopt;
 }

@@ -90,6 +90,8 @@ TEST(PulsarTable, RefusalsNameTheLineAndTheCause) {
   EXPECT_TRUE(refused("A,1,1,9\n" + header + "B,1,1,9\n", "p.csv:1", "above the header"));
   EXPECT_TRUE(refused("name,ra,dec\nA,1.2,0.5\n", "p.csv:2", "ra_deg or ra_rad"));
   EXPECT_TRUE(refused("name,ra_deg,dec_deg\nA,04:37:00,5\n", "p.csv:2", "raj"));
+  EXPECT_TRUE(refused("name,ra_hms,dec_dms\nA,04:37:00,95:00:00\n", "p.csv:2", "pole"));
+  EXPECT_TRUE(refused("name,ra_dms,dec_dms\nA,400:37:00,5:00:00\n", "p.csv:2", "circle"));
   EXPECT_TRUE(refused("name,ra_rad,dec_rad,rms\nA,1,1,9\n", "p.csv:1", "no unit"));
   EXPECT_TRUE(refused("name,ra_rad,dec_rad,ra_rad\nA,1,1,2\n", "p.csv:1", "twice"));
   EXPECT_TRUE(refused("name ra_rad dec_rad distance_kpc rms_ns\nA 1 1 9\n", "p.csv:2", "NA"));
@@ -132,9 +134,22 @@ TEST(ResidualTable, NoUnitIsGuessedAndNoRowDropped) {
   EXPECT_TRUE(
       refuses_with([] { residuals_in("time,residual_us\n53000,1\n"); }, {"r.csv:1", "mjd"}));
   EXPECT_TRUE(refuses_with([] { residuals_in("53000 1 1\n"); }, {"r.csv:1", "--columns"}));
-  for (const char* row : {"53001,NaN,1", "53001,1", "53001,1,0", "2453001,1,1", "total,1,1"}) {
+  for (const char* row :
+       {"53001,NaN,1", "53001,1", "53001,1,0", "2453001,1,1", "total,1,1", "#VALUE!,1,1"}) {
     EXPECT_TRUE(refuses_with([&] { residuals_in(header + row); }, {"r.csv:3"})) << row;
   }
+  const ReadSettings headerless{.columns = {"mjd", "residual_us", "error_us"}};
+  EXPECT_TRUE(
+      refuses_with([&] { residuals_in("53000 NaN NaN\n53001 1 1\n", headerless); }, {"r.csv:1"}));
+  EXPECT_TRUE(
+      refuses_with([&] { residuals_in("53000,1\n53001,1,1\n", headerless); }, {"--columns"}));
+}
+
+TEST(PulsarTable, ASpreadsheetsMissingValueIsNoComment) {
+  const Pulsar pulsar =
+      pulsars_in("name, ra_rad, dec_rad, rms_ns, dist_kpc\nA, 1, 1, #N/A, 2\n")[0];
+  EXPECT_FALSE(pulsar.rms_s);
+  EXPECT_NEAR(pulsar.distance_kpc.value_or(0), 2, 1e-14);
 }
 
 TEST(ParFile, EveryKindOfPositionAgrees) {
