@@ -11,6 +11,7 @@
 #include "formats/noise_assignment.hpp"
 #include "formats/pulsar_files.hpp"
 #include "formats/pulsar_names.hpp"
+#include "formats/table.hpp"
 
 namespace cwswarm {
 namespace {
@@ -47,10 +48,18 @@ void read_data_settings(const std::filesystem::path& path, DataSet& data) {
   for (const ConfigEntry& entry : read_config_file(path)) {
     const std::string item =
         fmt::format("{}:{}: {}", shown_path(path), entry.line, printable(entry.key));
+    const auto set_once = [&item](auto& setting, auto value) {
+      if (setting && *setting != value) {
+        throw InputError(
+            fmt::format("{} is {}, but the data set's settings already say {}; keep one", item,
+                        name_of(value), name_of(*setting)));
+      }
+      setting = value;
+    };
     if (entry.key == "transform") {
-      data.transform = transform_named(entry.value, item);
+      set_once(data.transform, transform_named(entry.value, item));
     } else if (entry.key == "timing-model") {
-      data.timing_model = timing_model_named(entry.value, item);
+      set_once(data.timing_model, timing_model_named(entry.value, item));
     } else {
       throw InputError(item + " is unknown; a data set's settings are transform and timing-model");
     }
@@ -60,10 +69,13 @@ void read_data_settings(const std::filesystem::path& path, DataSet& data) {
 /// Finds the pulsars in a list of files, each with its position.
 class CandidateReader {
  public:
-  CandidateReader(const std::vector<InputFile>& files, const ReadSettings& settings, DataSet& data)
+  CandidateReader(std::vector<InputFile> files, const ReadSettings& settings, DataSet& data)
       : settings_(settings), data_(data) {
     for (const InputFile& file : files) catalogue_.add(file);
-    for (const InputFile& file : files) read(file);
+    for (InputFile& file : files) {
+      if (is_headerless_table(file)) file.kind = FileKind::residual_table;
+      read(file);
+    }
     for (const InputFile& file : files) account_for_unread(file);
     for (const Catalogue::Listed& row : catalogue_.table_rows()) {
       if (!row.needs_data || has(row.pulsar.name)) continue;
@@ -97,6 +109,18 @@ class CandidateReader {
   [[nodiscard]] bool has(const std::string& name) const {
     return std::any_of(candidates_.begin(), candidates_.end(),
                        [&name](const Candidate& one) { return is_called(one.timed.pulsar, name); });
+  }
+
+  [[nodiscard]] bool is_headerless_table(const InputFile& file) const {
+    if (file.kind != FileKind::unknown || settings_.columns.empty() ||
+        !catalogue_.is_named_after_a_pulsar(file.path)) {
+      return false;
+    }
+    try {
+      return has_rows_for(read_text(file.path), settings_.columns);
+    } catch (const InputError&) {
+      return false;
+    }
   }
 
   void add_failure(const InputFile& file, const std::string& error) {

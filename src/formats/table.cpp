@@ -187,6 +187,10 @@ bool is_table(const Text& text, const TableKind& kind) {
   return header && header->has_rows;
 }
 
+bool has_rows_for(const Text& text, const std::vector<std::string>& headings) {
+  return first_row_for(text, headings).has_value();
+}
+
 Table::Table(const Text& text, const TableKind& kind, const std::vector<std::string>& headings)
     : origin_(text.origin), legacy_encoding_(text.legacy_encoding) {
   std::optional<Header> header = find_header(text, kind);

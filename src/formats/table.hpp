@@ -21,6 +21,9 @@ struct TableKind {
 bool is_header_line(std::string_view line, const TableKind& kind);
 bool is_table(const Text& text, const TableKind& kind);
 
+/// Whether `headings` can stand in for the text's header.
+bool has_rows_for(const Text& text, const std::vector<std::string>& headings);
+
 /// The cells under the header, whatever separates them, without titles, comments and empty rows.
 /// Everything here throws InputError naming the file and line.
 class Table {

@@ -80,6 +80,21 @@ TEST_F(DataFolder, Tempo2sFitIsNotTakenForAParFile) {
   EXPECT_EQ(read({.columns = {"bat", "post", "err"}}).pulsars.at(0).uncertainties_s.at(1), 5e-7);
 }
 
+TEST_F(DataFolder, TablesWithoutAHeaderAreFoundAmongAPulsarsOtherFiles) {
+  const std::string rows = "53000.5 -1e-6 0.25\n53001.5 2e-6 0.5\n";
+  const ReadSettings settings{.columns = {"bat", "post", "err"}};
+  folder.write("B1855+09.log", "The fit converged\n");
+  folder.write("B1855+09_v4.txt", rows);
+  EXPECT_EQ(read(settings).pulsars.at(0).size(), 2U);
+  folder.write("B1855+09_v5.txt", rows);
+  EXPECT_TRUE(testing::refuses_with([&] { static_cast<void>(read(settings)); }, {"same pulsar"}));
+}
+
+TEST_F(DataFolder, SettingsMustNotContradictEachOther) {
+  folder.write("settings.ini", "timing-model = none\ntiming-model = quadratic\n");
+  EXPECT_TRUE(refuses({"settings.ini:2", "quadratic", "none"}));
+}
+
 TEST_F(DataFolder, TheTwoEquadsStandOnEitherSideOfEfac) {
   const auto variance_us = [this](const std::string& key, EquadConvention bare) {
     return 1e12 * with_noise(R"({"B1855+09_430_ASP_efac": 2, "B1855+09_430_ASP_)" + key + "\": -6}",
