@@ -3,7 +3,9 @@
 import os
 import re
 import shutil
+import signal
 import subprocess
+from pathlib import Path
 
 import pytest
 from conftest import MPI_ENVIRONMENT
@@ -84,10 +86,19 @@ def test_every_script_gives_the_bits_of_a_plain_run(cluster, cwswarm, tmp_path):
     assert cluster.logs().count("on 2 ranks") == 4
 
 
+def is_pending(pid, number):
+    mask = re.search(r"ShdPnd:\s*(\w+)", Path(f"/proc/{pid}/status").read_text()).group(1)
+    return int(mask, 16) >> (number - 1) & 1
+
+
 def warn_while_unfinished(cluster, job, path):
-    """Sends what Slurm sends before the time limit, as soon as the run has made its file."""
+    """Sends what Slurm sends before the time limit, and holds rank 0 still until it has come."""
     wait_until(path.exists, pause=0.005)
+    leader = int(Path(f"{path}.cwswarm-lock").read_text().split()[1])
+    os.kill(leader, signal.SIGSTOP)
     cluster.run("scancel", "--batch", "--signal=USR1", job)
+    wait_until(lambda: is_pending(leader, signal.SIGUSR1))
+    os.kill(leader, signal.SIGCONT)
     cluster.start_again(job)
 
 
