@@ -23,6 +23,12 @@ namespace {
 constexpr double most_realizations = 1e13;
 constexpr std::uint64_t most_locations = 100000;
 
+std::string digest_of(const std::vector<double>& numbers) {
+  Digest digest;
+  digest.add(numbers);
+  return fmt::format("{:016x}", digest.value());
+}
+
 }  // namespace
 
 std::vector<OptionGroup> campaign_options(std::vector<OptionGroup> own) {
@@ -71,12 +77,6 @@ std::vector<SkyPosition> read_locations(const Options& options, std::vector<Sett
                                             : fmt::format("{} positions, digest {}", count,
                                                           digest_of(angles_rad))});
   return locations;
-}
-
-std::string digest_of(const std::vector<double>& numbers) {
-  Digest digest;
-  digest.add(numbers);
-  return fmt::format("{:016x}", digest.value());
 }
 
 CampaignPlan plan_for(const Invocation& call, ArrayInput input) {

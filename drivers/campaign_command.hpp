@@ -25,9 +25,6 @@ Option locations_option(std::string help, std::string fallback);
 /// The spiral of that many points, or the positions in that table, and their identity.
 std::vector<SkyPosition> read_locations(const Options& options, std::vector<Setting>& identity);
 
-/// A short text that differs whenever the numbers do.
-std::string digest_of(const std::vector<double>& numbers);
-
 /// A campaign being put together: a command adds its cases and its part of the identity.
 struct CampaignPlan {
   RunSettings run;

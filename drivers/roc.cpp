@@ -69,7 +69,7 @@ std::vector<double> null_tail(const Records& calibration, Statistic statistic,
 }
 
 /// Copies the calibration's tails, so that the result stands alone.
-std::vector<FixedDataset> reuse_calibration(const Invocation& call, CampaignPlan& plan) {
+std::vector<FixedDataset> reuse_calibration(const Invocation& call, const CampaignPlan& plan) {
   const std::string& path = call.options.text("null");
   const std::string item = "--null " + printable(path);
   // The calibration may still be running: one rank reads it, so that all see the same rows.
@@ -92,7 +92,6 @@ std::vector<FixedDataset> reuse_calibration(const Invocation& call, CampaignPlan
   });
 
   std::vector<FixedDataset> fixed;
-  std::vector<double> all;
   for (std::size_t s = 0; s < tails.size(); ++s) {
     std::vector<double>& tail = tails[s];
     call.session.broadcast(tail);
@@ -100,9 +99,7 @@ std::vector<FixedDataset> reuse_calibration(const Invocation& call, CampaignPlan
     fixed.push_back(one_number(dataset::null_count(statistic), "1", tail.front()));
     fixed.push_back(
         {dataset::null_largest_values(statistic), "1", std::vector(tail.begin() + 1, tail.end())});
-    all.insert(all.end(), tail.begin(), tail.end());
   }
-  plan.identity.push_back({"null", fmt::format("{:.0f} sets, digest {}", all[0], digest_of(all))});
   return fixed;
 }
 
@@ -114,7 +111,8 @@ int run_roc(const Invocation& call) {
   const bool reuses = call.options.given("null");
   const std::vector<FixedDataset> null =
       reuses ? reuse_calibration(call, plan) : std::vector<FixedDataset>();
-  if (!reuses) plan.identity.push_back(call.options.setting("null"));
+  // No row depends on the calibration, so one that has grown since only renews the thresholds.
+  plan.identity.push_back({"null", reuses ? "a file" : "none"});
   plan.study.cases = {{.realizations = reuses ? 0 : call.options.count("noise-sets")}};
   for (const Injection& source : sources) {
     plan.study.cases.push_back({source, call.options.count("realizations")});

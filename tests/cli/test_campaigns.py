@@ -168,11 +168,16 @@ def test_the_stored_config_runs_the_campaign_again_from_elsewhere(cwswarm):
 
 
 def test_a_reused_calibration_gives_the_same_roc_and_must_match(cwswarm, data):
-    run(cwswarm, f"calibrate {IPTA} --realizations 100 --statistic full,earth,fp", "null.h5")
+    calibrate = f"calibrate {IPTA} --statistic full,earth,fp --realizations"
     roc = f"roc {IPTA} --snr 6 --realizations 30".split()
+    # The calibration grows after the injections were run, which must not cost them.
+    run(cwswarm, f"{calibrate} 20", "null.h5")
+    cwswarm(*roc, "--null", "null.h5", "--out", "reused.h5")
+    run(cwswarm, f"{calibrate} 100", "null.h5")
     whole = cwswarm.json(*roc, "--noise-sets", 100, "--out", "whole.h5")
-    reused = cwswarm.json(*roc, "--null", "null.h5", "--out", "reused.h5", ranks=2)
-    assert reused["cases"][0]["detection"] == whole["cases"][0]["detection"]
+    for out in ("reused.h5", "fresh.h5"):
+        reused = cwswarm.json(*roc, "--null", "null.h5", "--out", out, ranks=2)
+        assert reused["cases"][0]["detection"] == whole["cases"][0]["detection"]
     for change in ("--effort 2", "--oversample 16", "--span 10yr", "--statistic marginal"):
         stderr = cwswarm.refuses(*roc, *change.split(), "--null", "null.h5", "--out", "x.h5")
         assert change.split()[0] in stderr
