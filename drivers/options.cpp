@@ -17,10 +17,13 @@
 namespace cwswarm {
 namespace {
 
-/// A name that is no file, such as that of a built-in array, stays as it is.
-std::string path_from_anywhere(const std::string& path) {
+/// A name that is no file, such as that of a built-in array, stays as it is, even beside a folder
+/// of that name.
+std::string path_from_anywhere(const Option& option, const std::string& path) {
   std::error_code error;
   if (!std::filesystem::exists(path, error)) return path;
+  if (option.value_name.ends_with("FILE") && std::filesystem::is_directory(path, error))
+    return path;
   const std::filesystem::path absolute = std::filesystem::absolute(path, error);
   return error ? path : absolute.string();
 }
@@ -89,6 +92,11 @@ void Options::read_config(const std::string& path,
   for (const ConfigEntry& line : read_config_file(path)) {
     if (std::count(skipped_sections.begin(), skipped_sections.end(), line.section) > 0) continue;
     const std::string place = fmt::format("{}:{}: ", printable(path), line.line);
+    // A misspelt section would apply to every command.
+    if (const std::string hint = suggestion(line.section, skipped_sections, ""); !hint.empty()) {
+      throw InputError(
+          fmt::format("{}the section {} is not a command{}", place, in_quotes(line.section), hint));
+    }
     if (!declares(line.key)) throw InputError(place + unknown(line.key, ""));
     if (line.key == "config" || line.key == "help") {
       throw InputError(place + line.key + " belongs on the command line");
@@ -112,7 +120,12 @@ void Options::settle_conflicts() {
         if (one.origin == Origin::fallback || !given(name)) continue;
         Entry& other = entry(name);
         if (one.origin != other.origin) {
-          reset(one.origin == Origin::config ? one : other);
+          Entry& loser = one.origin == Origin::config ? one : other;
+          const Entry& winner = one.origin == Origin::config ? other : one;
+          warnings_.push_back(fmt::format("{} in {} is not used, because --{} contradicts it",
+                                          loser.option.name, printable(text("config")),
+                                          winner.option.name));
+          reset(loser);
         } else if (refuse) {
           throw InputError(fmt::format("--{} and --{} contradict each other: {}", one.option.name,
                                        name, one.option.conflict));
@@ -120,6 +133,18 @@ void Options::settle_conflicts() {
       }
     }
   }
+}
+
+bool Options::belongs_in_config(const Entry& known) const {
+  const auto excludes = [](const Entry& one, const Entry& other) {
+    const std::vector<std::string>& names = one.option.excludes;
+    return std::find(names.begin(), names.end(), other.option.name) != names.end();
+  };
+  const auto overrules = [&](const Entry& other) {
+    return other.origin != Origin::fallback && (excludes(known, other) || excludes(other, known));
+  };
+  return known.option.in_config && !known.values.empty() &&
+         std::none_of(entries_.begin(), entries_.end(), overrules);
 }
 
 const Options::Entry& Options::entry(std::string_view name) const {
@@ -178,7 +203,7 @@ Setting Options::setting(std::string_view name) const {
 std::vector<Setting> Options::settings() const {
   std::vector<Setting> all;
   for (const Entry& known : entries_) {
-    if (known.option.in_config && !known.values.empty()) all.push_back(setting(known.option.name));
+    if (belongs_in_config(known)) all.push_back(setting(known.option.name));
   }
   return all;
 }
@@ -186,14 +211,14 @@ std::vector<Setting> Options::settings() const {
 std::string Options::config() const {
   std::string ini;
   for (const Entry& known : entries_) {
-    if (!known.option.in_config || known.values.empty()) continue;
+    if (!belongs_in_config(known)) continue;
     // A default stays a comment: once given, it could contradict another option.
     const bool by_default = known.origin == Origin::fallback;
     const bool is_flag = known.option.type == OptionType::flag;
     for (const std::string& value : is_flag ? known.values : known.typed) {
       const bool is_path = known.option.type == OptionType::input_path && !by_default;
       ini += fmt::format("{}{} = {}\n", by_default ? "# by default, " : "", known.option.name,
-                         config_value(is_path ? path_from_anywhere(value) : value));
+                         config_value(is_path ? path_from_anywhere(known.option, value) : value));
     }
   }
   return ini;

@@ -89,6 +89,9 @@ class Options {
   /// The words that belong to no option.
   [[nodiscard]] const std::vector<std::string>& operands() const { return operands_; }
 
+  /// One for each option of the config file that gave way to a contradicting one.
+  [[nodiscard]] const std::vector<std::string>& warnings() const { return warnings_; }
+
   /// For a campaign's identity: 10nHz and 1e-8 give the same value. "none" without a value.
   [[nodiscard]] Setting setting(std::string_view name) const;
 
@@ -111,6 +114,8 @@ class Options {
   [[nodiscard]] const Entry& entry(std::string_view name) const;
   [[nodiscard]] Entry& entry(std::string_view name);
   [[nodiscard]] std::string unknown(const std::string& name, const std::string& dashes) const;
+  /// Not so for a default that a given option contradicts, as --data does that of --array.
+  [[nodiscard]] bool belongs_in_config(const Entry& known) const;
   static void assign(Entry& target, const std::vector<std::string>& typed, Origin origin,
                      const std::string& item);
   static void reset(Entry& target);
@@ -119,6 +124,7 @@ class Options {
 
   std::vector<Entry> entries_;
   std::vector<std::string> operands_;
+  std::vector<std::string> warnings_;
 };
 
 /// "--snr X,...", as --help shows it.

@@ -47,6 +47,7 @@ int run_command(const Command& command, const std::vector<std::string>& words,
                       in_quotes(options->operands().front()), command.name));
     }
   });
+  for (const std::string& warning : options.value().warnings()) session.warn(warning);
   return command.run({.command_name = command.name,
                       .command_line = "cwswarm " + shell_line(words),
                       .options = options.value(),

@@ -156,6 +156,7 @@ def test_the_same_campaign_in_other_words_resumes(cwswarm):
 def test_the_stored_config_runs_the_campaign_again_from_elsewhere(cwswarm):
     (cwswarm.folder / "my #1 sky.csv").write_text("ra_deg,dec_deg\n0,90\n187,-12\n")
     options = f"{IPTA} --snr 30 --realizations 2 --random-phases --seed 4 --out x.h5".split()
+    (cwswarm.folder / "ipta12").mkdir()  # not the array
     cwswarm("survey", *options, "--locations", "my #1 sky.csv")
     elsewhere = cwswarm.folder / "elsewhere"
     elsewhere.mkdir()

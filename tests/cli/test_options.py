@@ -142,6 +142,24 @@ def test_the_command_line_wins_over_a_config_file(cwswarm):
     assert [resolved[name] for name in names] == ["7", "2", "3", "none", "1e-14", "true", "false"]
 
 
+def test_an_option_that_gives_way_is_named(cwswarm):
+    (cwswarm.folder / "run.ini").write_text("data = epta\n")
+    stderr = cwswarm("calibrate", "--config", "run.ini", "--span", "10yr", "--check").stderr
+    assert "data in run.ini is not used, because --span" in stderr
+
+
+def test_a_misspelt_section_does_not_apply_to_other_commands(cwswarm):
+    (cwswarm.folder / "run.ini").write_text("[general]\nruns = 2\n[localise]\nseed = 3\n")
+    stderr = cwswarm.refuses(*CALIBRATE.split(), "--config", "run.ini")
+    assert "run.ini:4" in stderr
+    assert "did you mean localize" in stderr
+
+
+def test_check_shows_no_default_that_a_given_option_contradicts(cwswarm):
+    cwswarm(*SIMULATE.split())
+    assert "array" not in settings(cwswarm, "calibrate --data x")
+
+
 @pytest.mark.parametrize("line", ["sede = 1", "seed = x", "runs = 3", "config = run.ini", "seed"])
 def test_a_bad_config_line_is_named(cwswarm, line):
     (cwswarm.folder / "run.ini").write_text(f"runs = 2\n{line}\n")
