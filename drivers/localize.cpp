@@ -12,10 +12,13 @@ SourceChoices localized_source() { return {.offers_prior = true}; }
 
 void plan_sky_maps(const Invocation& call, CampaignPlan& plan) {
   const Options& options = call.options;
-  const bool from_prior = options.text("source") == "prior";
+  const bool from_prior =
+      plan.study.cases.front().injection.value().strength.kind == Strength::Kind::h0_range;
   if (!options.flag("sky-maps")) {
     if (options.given("prior-h0") && !from_prior) {
-      throw InputError("--prior-h0 is for --sky-maps or --source prior, and neither is given");
+      throw InputError(
+          "--prior-h0 does nothing here: it is for --sky-maps, or for --source prior with no "
+          "--snr, --h0 or --distance");
     }
     return;
   }
@@ -30,7 +33,7 @@ void plan_sky_maps(const Invocation& call, CampaignPlan& plan) {
   if (!from_prior) {
     call.console.note(
         "Credible regions hold the truth as often as they say only for sources drawn from the "
-        "map's prior; --source prior draws those.");
+        "map's prior; --source prior draws those, unless a strength is given.");
   }
 }
 

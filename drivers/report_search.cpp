@@ -65,7 +65,8 @@ void report_search(Report& report) {
   for (const Statistic statistic : statistics_in(report.records)) {
     report_candidate(report, statistic);
   }
-  if (finished_jobs(report.records).total > 0 || !report.values.empty()) report_calibration(report);
+  const bool asked = !report.values.empty() || !report.false_alarms.empty();
+  if (finished_jobs(report.records).total > 0 || asked) report_calibration(report);
 }
 
 }  // namespace cwswarm

@@ -6,6 +6,7 @@
 #include "cwswarm/campaign/dataset_names.hpp"
 #include "cwswarm/campaign/study_campaign.hpp"
 #include "cwswarm/core/errors.hpp"
+#include "cwswarm/core/units.hpp"
 #include "cwswarm/formats/sky_map_fits.hpp"
 #include "option_values.hpp"
 #include "plot.hpp"
@@ -66,9 +67,8 @@ std::filesystem::path sky_map_figure(const Options& options) {
 void check_search_options(const Invocation& call, std::size_t data_sets) {
   const Options& options = call.options;
   if (data_sets == 0) throw InputError("search needs a data set: name its folder or its files");
-  for (const auto& [name, needed] : {std::pair{"null-method", "calibrate"},
-
-                                     std::pair{"prior-h0", "sky-map"}}) {
+  for (const auto& [name, needed] :
+       {std::pair{"null-method", "calibrate"}, std::pair{"prior-h0", "sky-map"}}) {
     if (options.given(name) && !options.given(needed)) {
       throw InputError(fmt::format("--{} does nothing without --{}", name, needed));
     }
@@ -86,11 +86,14 @@ void check_search_options(const Invocation& call, std::size_t data_sets) {
     return std::filesystem::absolute(path).lexically_normal();
   };
   const std::filesystem::path map = whole(options.text("sky-map"));
-  if (map == whole(sky_map_figure(options)) ||
-      (options.given("out") && map == whole(options.text("out")))) {
-    throw InputError(
-        "--sky-map needs a name of its own that ends in .fits; it has that of --out "
-        "or of its own figure");
+  const std::filesystem::path figure = whole(sky_map_figure(options));
+  const std::filesystem::path out =
+      options.given("out") ? whole(options.text("out")) : std::filesystem::path();
+  if (map == figure || map == out || figure == out) {
+    throw InputError(fmt::format(
+        "--sky-map is {}; the map, its figure {} and --out need three different names, as with "
+        "--sky-map map.fits",
+        in_quotes(options.text("sky-map")), in_quotes(sky_map_figure(options).string())));
   }
   call.session.on_root([&] { check_sky_map_output(options.text("sky-map")); });
 }
@@ -181,8 +184,7 @@ bool search_data_set(const Invocation& call, const std::string& name, const Camp
     outcome = run_campaign(call.session, campaign.value(), plan.run);
   }
   call.session.on_root([&] {
-    // --out may hold the sets of an earlier run, with or without --calibrate now.
-    if (outcome.records && outcome.records->description().realizations_per_case.at(0) > 0) {
+    if (call.options.given("calibrate")) {
       for (const Observation& one : result.observations) {
         result.alarms.push_back(
             false_alarm(*outcome.records, one.statistic, one.found.candidate.value));

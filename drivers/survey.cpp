@@ -14,6 +14,10 @@ int run_survey(const Invocation& call) {
         "a survey measures how well sources all over the sky are located, and --target-ra with "
         "--target-dec fixes the position; use localize or roc for a target");
   }
+  if (plan.study.statistics == std::vector{Statistic::fp}) {
+    throw InputError(
+        "--statistic is fp, which finds no position; a survey needs full, earth or marginal");
+  }
   Injection source = read_sources(call.options).front();
   check_sources({source}, plan.array(), call.console);
   for (const SkyPosition& location : read_locations(call.options, plan.identity)) {

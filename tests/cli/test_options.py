@@ -63,11 +63,13 @@ REFUSALS = [
     (f"{LOCALIZE} --snr 8 --dec 12.7", "--dec"),
     (f"{LOCALIZE} --snr 8 --cos-inclination 1.1", "from -1 to 1"),
     (f"{LOCALIZE} --snr 8 --prior-h0 1e-15,1e-14", "--prior-h0"),
+    (f"{LOCALIZE} --source prior --snr 8 --prior-h0 1e-15,1e-14", "--prior-h0"),
     (f"{LOCALIZE} --source prior --prior-h0 1e-14,1e-15", "--prior-h0"),
     (f"{LOCALIZE} --snr 8 --sky-maps --target-ra 1 --target-dec 0", "no sky map"),
     (f"{ROC} --snr 8 --null missing.h5", "missing.h5"),
     (f"{ROC} --snr 8 --null a.h5 --noise-sets 10", "--null and --noise-sets"),
     (f"{ROC} --snr 8 --chirp-mass 0,1e12", "merges"),
+    (f"{SURVEY} --statistic fp", "no position"),
     (f"{SURVEY} --locations 0", "--locations"),
     (f"{SURVEY} --locations 1e9", "--locations"),
     (f"{SURVEY} --locations missing.csv", "missing.csv"),
@@ -91,6 +93,7 @@ REFUSALS = [
     ("search . --prior-h0 1e-15,1e-14", "--sky-map"),
     ("search . .. --out x.h5", "one at a time"),
     ("search . --sky-map x.png", "--sky-map"),
+    ("search . --sky-map x.fits --out x.png", "three different names"),
 ]
 
 
