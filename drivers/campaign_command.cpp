@@ -11,6 +11,7 @@
 #include "cwswarm/core/units.hpp"
 #include "cwswarm/formats/digest.hpp"
 #include "cwswarm/formats/pulsar_table.hpp"
+#include "json_line.hpp"
 #include "option_values.hpp"
 #include "report.hpp"
 #include "run_options.hpp"
@@ -167,10 +168,6 @@ int finish_campaign(const Invocation& call, const CampaignPlan& plan,
   if (!outcome.finished) return exit_stopped;
   call.session.on_root([&] { print_report(plan.run.out, call.options.flag("json")); });
   return exit_done;
-}
-
-std::string json_line(const nlohmann::ordered_json& json) {
-  return json.dump(-1, ' ', false, nlohmann::ordered_json::error_handler_t::replace);
 }
 
 }  // namespace cwswarm

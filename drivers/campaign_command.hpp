@@ -2,7 +2,6 @@
 
 #include <functional>
 #include <memory>
-#include <nlohmann/json_fwd.hpp>
 #include <string>
 #include <vector>
 
@@ -61,8 +60,5 @@ using CampaignMaker = std::function<std::unique_ptr<Campaign>(CampaignDescriptio
 /// Checks, runs and reports the campaign; returns the exit status. By default it is the study's.
 int finish_campaign(const Invocation& call, const CampaignPlan& plan,
                     CampaignDescription description, const CampaignMaker& make = {});
-
-/// One line, with whatever in the users' text is not UTF-8 replaced.
-std::string json_line(const nlohmann::ordered_json& json);
 
 }  // namespace cwswarm

@@ -7,6 +7,7 @@
 #include "cwswarm/core/units.hpp"
 #include "cwswarm/parallel/session.hpp"
 #include "cwswarm/store/result_file.hpp"
+#include "json_line.hpp"
 
 namespace cwswarm {
 namespace {
@@ -20,7 +21,7 @@ void print_merged(const Invocation& call, const MergeSettings& settings,
                                         {"jobs", outcome.jobs},
                                         {"finished", outcome.finished},
                                         {"gaps", outcome.gaps}};
-    call.console.print(result.dump(-1, ' ', false, nlohmann::json::error_handler_t::replace));
+    call.console.print(json_line(result));
     return;
   }
   call.console.print(fmt::format("{} {} {} of {} jobs{}.", printable(settings.out.string()),
@@ -47,7 +48,7 @@ int run_merge(const Invocation& call) {
 
 Command merge_command() {
   return {.name = "merge",
-          .summary = "Join the shards of a campaign into one file.",
+          .summary = "Join the shards of a campaign into one file",
           .description =
               "Joins result files of one campaign, such as those made with --shard, into the file "
               "that a single run would have written. Files whose settings differ or whose jobs "

@@ -7,6 +7,7 @@
 #include "cwswarm/core/units.hpp"
 #include "cwswarm/parallel/session.hpp"
 #include "cwswarm/store/result_file.hpp"
+#include "json_line.hpp"
 #include "plot_python.hpp"
 #include "report_parts.hpp"
 
@@ -33,9 +34,7 @@ void print_figure_files(const Invocation& call, const Records& records,
     json["files"].push_back(file.string());
     text += printable(file.string()) + "\n";
   }
-  call.console.print(call.options.flag("json")
-                         ? json.dump(-1, ' ', false, nlohmann::json::error_handler_t::replace)
-                         : text);
+  call.console.print(call.options.flag("json") ? json_line(json) : text);
 }
 
 int run_plot(const Invocation& call) {
@@ -47,7 +46,7 @@ int run_plot(const Invocation& call) {
     throw InputError(fmt::format("{} has too little to draw: {}", printable(file.string()),
                                  progress_text(*records)));
   }
-  if (!call.session.is_root()) return 0;
+  if (!call.session.is_root()) return exit_done;
 
   const Proportion jobs = finished_jobs(*records);
   std::vector<Drawing> drawings;
@@ -63,7 +62,7 @@ int run_plot(const Invocation& call) {
   const PythonPlotter plotter;
   if (!call.options.flag("check")) plotter.draw(drawings);
   print_figure_files(call, *records, files);
-  return 0;
+  return exit_done;
 }
 
 }  // namespace

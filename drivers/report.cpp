@@ -14,6 +14,7 @@
 #include "cwswarm/store/result_file.hpp"
 #include "cwswarm/summary/convergence.hpp"
 #include "cwswarm/summary/figures.hpp"
+#include "json_line.hpp"
 #include "report_parts.hpp"
 #include "search_options.hpp"
 
@@ -83,8 +84,7 @@ void finish_report(Report& report, const std::filesystem::path& file, bool as_js
   report_convergence(report);
   report.json["warnings"] = report.warnings;
   const Console console(true);
-  console.print(as_json ? report.json.dump(-1, ' ', false, nlohmann::json::error_handler_t::replace)
-                        : report.text);
+  console.print(as_json ? json_line(report.json) : report.text);
   for (const std::string& warning : report.warnings) console.warn(warning);
 }
 
@@ -122,7 +122,7 @@ int run_report(const Invocation& call) {
                 .values = call.options.numbers("value"),
                 .value_statistics = statistics_for_values(call.options, *records)};
   if (call.session.is_root()) finish_report(report, file, call.options.flag("json"));
-  return 0;
+  return exit_done;
 }
 
 }  // namespace

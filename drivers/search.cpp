@@ -8,6 +8,7 @@
 #include "cwswarm/core/errors.hpp"
 #include "cwswarm/core/units.hpp"
 #include "cwswarm/formats/sky_map_fits.hpp"
+#include "json_line.hpp"
 #include "option_values.hpp"
 #include "plot.hpp"
 #include "run_options.hpp"

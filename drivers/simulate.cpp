@@ -9,6 +9,7 @@
 #include "cwswarm/core/units.hpp"
 #include "cwswarm/formats/data_set_files.hpp"
 #include "cwswarm/spectrum/dft_spectrum.hpp"
+#include "json_line.hpp"
 #include "search_options.hpp"
 #include "source_options.hpp"
 
