@@ -1,4 +1,11 @@
 // Compiles the kernels of simd/ for every instruction set, and picks one at run time.
+
+// Highway's NEON set is built with this extension, but GCC leaves it off implicit constructors and
+// then cannot inline into them. None of its instructions is used.
+#if defined(__aarch64__) && !defined(__clang__)
+#pragma GCC target("+crypto")
+#endif
+
 #include "search/kernels.hpp"
 
 #include <algorithm>
