@@ -21,13 +21,6 @@ std::vector<Field<InjectedSignal>> ladder_truth_fields(std::size_t pulsars) {
   return fields;
 }
 
-/// A ladder searches a few bins many times, with a quarter of the swarm. A maximum that it misses
-/// makes the source look weaker, so it can only raise the result.
-SearchSettings for_ladders(SearchSettings settings) {
-  if (settings.optimizer == Optimizer::swarm) settings.effort /= 4;
-  return settings;
-}
-
 }  // namespace
 
 CampaignDescription describe_limit(const Study& study, const SearchedArray& array,
@@ -57,7 +50,6 @@ LimitCampaign::LimitCampaign(Study study, CampaignDescription description, const
       description_(std::move(description)),
       array_(array),
       searcher_(array, study_.search),
-      ladder_searcher_(array, for_ladders(study_.search)),
       // A blind search finds a source wherever its peak falls, within half of 1 / span.
       bins_to_either_side_(goal.false_alarm ? array.grid().oversample / 2 : 0),
       truth_fields_(ladder_truth_fields(array.pulsars().size())),
@@ -127,7 +119,7 @@ bool LimitCampaign::run(JobKey job, std::span<double> row) {
       if (!climbing[s]) continue;
       const std::span<double> values = results.subspan(s * (1 + rungs) + 1, rungs);
       values[rung] =
-          ladder_searcher_.maximise(study_.statistics[s], array_, key, bins_of(*injection)).value;
+          searcher_.maximise(study_.statistics[s], array_, key, bins_of(*injection)).value;
       value_of(s) = values[0];
       // The statistic is convex in h0: once it rises, it cannot come back down to the level.
       const bool rises = rung >= 2 && values[rung] > values[rung - 1];

@@ -46,7 +46,6 @@ class LimitCampaign final : public Campaign {
   CampaignDescription description_;
   ArraySpectrum& array_;
   Searcher searcher_;
-  Searcher ladder_searcher_;
   std::size_t bins_to_either_side_;
   std::vector<Field<InjectedSignal>> truth_fields_;
   std::vector<double> ladder_scale_;  ///< by case; above 1 where the data hold something loud
