@@ -4,7 +4,7 @@
 
 #include "command.hpp"
 #include "cwswarm/core/errors.hpp"
-#include "cwswarm/core/units.hpp"
+#include "cwswarm/core/messages.hpp"
 #include "cwswarm/parallel/session.hpp"
 #include "cwswarm/store/result_file.hpp"
 #include "json_line.hpp"
@@ -24,7 +24,7 @@ void print_merged(const Invocation& call, const MergeSettings& settings,
     call.console.print(json_line(result));
     return;
   }
-  call.console.print(fmt::format("{} {} {} of {} jobs{}.", printable(settings.out.string()),
+  call.console.print(fmt::format("{} {} {} of {} jobs{}.", shown_path(settings.out),
                                  settings.check_only ? "would hold" : "holds", outcome.finished,
                                  outcome.jobs,
                                  outcome.gaps.empty() ? "" : ", so it is unfinished"));

@@ -4,7 +4,7 @@
 
 #include "command.hpp"
 #include "cwswarm/core/errors.hpp"
-#include "cwswarm/core/units.hpp"
+#include "cwswarm/core/messages.hpp"
 #include "cwswarm/parallel/session.hpp"
 #include "cwswarm/store/result_file.hpp"
 #include "json_line.hpp"
@@ -19,8 +19,8 @@ std::filesystem::path figure_folder(const Options& options, const std::filesyste
   if (options.given("out")) folder = options.text("out");
   std::error_code error;
   if (std::filesystem::exists(folder, error) && !std::filesystem::is_directory(folder, error)) {
-    throw InputError(fmt::format("{} is a file; give --out a folder for the figures",
-                                 printable(folder.string())));
+    throw InputError(
+        fmt::format("{} is a file; give --out a folder for the figures", shown_path(folder)));
   }
   return folder;
 }
@@ -32,7 +32,7 @@ void print_figure_files(const Invocation& call, const Records& records,
   std::string text = jobs.total > 0 ? progress_text(records) + "\n" : "";
   for (const std::filesystem::path& file : files) {
     json["files"].push_back(file.string());
-    text += printable(file.string()) + "\n";
+    text += shown_path(file) + "\n";
   }
   call.console.print(call.options.flag("json") ? json_line(json) : text);
 }
@@ -43,8 +43,8 @@ int run_plot(const Invocation& call) {
   const std::filesystem::path folder = figure_folder(call.options, file);
   std::vector<Figure> figures = result_kind(*records).figures(*records);
   if (figures.empty()) {
-    throw InputError(fmt::format("{} has too little to draw: {}", printable(file.string()),
-                                 progress_text(*records)));
+    throw InputError(
+        fmt::format("{} has too little to draw: {}", shown_path(file), progress_text(*records)));
   }
   if (!call.session.is_root()) return exit_done;
 

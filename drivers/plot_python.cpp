@@ -15,6 +15,7 @@
 #include <sstream>
 
 #include "cwswarm/core/errors.hpp"
+#include "cwswarm/core/messages.hpp"
 #include "cwswarm/core/units.hpp"
 
 namespace cwswarm {
@@ -28,7 +29,7 @@ std::filesystem::path drawing_script() {
   std::filesystem::path script = prefix / "share/cwswarm/python/draw_figures.py";
   if (!std::filesystem::exists(script, error)) {
     throw RunError(fmt::format("{} is missing; install cwswarm whole with cmake --install",
-                               printable(script.string())));
+                               shown_path(script)));
   }
   return script;
 }

@@ -9,6 +9,7 @@
 #include "command.hpp"
 #include "cwswarm/campaign/dataset_names.hpp"
 #include "cwswarm/core/errors.hpp"
+#include "cwswarm/core/messages.hpp"
 #include "cwswarm/core/units.hpp"
 #include "cwswarm/parallel/session.hpp"
 #include "cwswarm/store/result_file.hpp"
@@ -44,7 +45,7 @@ void report_heading(Report& report, const std::filesystem::path& file) {
   report.json["fmin_hz"] = fmin_hz;
   report.json["fmax_hz"] = fmax_hz;
   report.text += fmt::format(
-      "{}: {}, {} pulsars, {} nHz{}\n", printable(file.string()), records.description().kind,
+      "{}: {}, {} pulsars, {} nHz{}\n", shown_path(file), records.description().kind,
       pulsars.size(),
       fmin_hz == fmax_hz ? significant(1e9 * fmin_hz, 5)
                          : significant(1e9 * fmin_hz, 4) + " to " + significant(1e9 * fmax_hz, 4),
@@ -112,7 +113,7 @@ int run_report(const Invocation& call) {
   for (const char* option : {"value", "false-alarm"}) {
     if (call.options.given(option) && !result_kind(*records).has_noise_sets) {
       throw InputError(fmt::format("--{} needs noise sets, and {} is from {}; use calibrate",
-                                   option, printable(file.string()), records->description().kind));
+                                   option, shown_path(file), records->description().kind));
     }
   }
   nlohmann::ordered_json json;

@@ -41,7 +41,7 @@ std::vector<std::string> threshold_row(const Threshold& threshold, const NoiseDi
 
 void explain_null(Report& report) {
   const std::string method(null_method(report.records));
-  report.json["null"] = method;
+  report.json["null_method"] = method;
   if (!null_is_scrambled(report.records)) {
     report.paragraph(
         "Thresholds on the maximum of each statistic in noise. +- is one standard deviation, "

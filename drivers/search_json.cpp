@@ -43,6 +43,8 @@ nlohmann::ordered_json observation_json(const SearchResult& result, std::size_t 
   if (one.vetting) {
     json["peaks"] = peaks_json(one.statistic, one.vetting->peaks);
     json["leave_one_out"] = peaks_json(one.statistic, one.vetting->leave_one_out);
+    for (std::size_t j = 0; j < one.vetting->leave_one_out.size(); ++j)
+      json["leave_one_out"][j]["name"] = result.plan.input.pulsars[j].name;
   }
   return json;
 }

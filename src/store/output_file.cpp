@@ -43,7 +43,7 @@ void check_resumable(const ResultReader& old, const CampaignDescription& descrip
     if (held > description.realizations_per_case[i]) {
       throw InputError(fmt::format(
           "{} holds a larger campaign: case {} has {} realizations, and this command asks for {}. "
-          "--realizations and --noise-sets can only grow",
+          "--realizations, --noise-sets and --calibrate can only grow",
           old.name(), i, held, description.realizations_per_case[i]));
     }
   }
