@@ -7,7 +7,6 @@
 #include <fstream>
 
 #include "cwswarm/core/errors.hpp"
-#include "cwswarm/core/units.hpp"
 #include "data_content.hpp"
 
 namespace cwswarm {
@@ -34,16 +33,21 @@ double control_group_bytes() {
   return least;
 }
 
+/// mpirun gives a number, and srun a list such as "4(x2),3" that starts with the fullest node.
+double ranks_on_this_node() {
+  for (const char* name : {"OMPI_COMM_WORLD_LOCAL_SIZE", "SLURM_STEP_TASKS_PER_NODE"}) {
+    if (const char* text = std::getenv(name)) return std::max(1.0, std::strtod(text, nullptr));
+  }
+  return 1;
+}
+
 double memory_per_rank_bytes() {
   const double physical =
       static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGE_SIZE));
-  const char* const neighbours = std::getenv("OMPI_COMM_WORLD_LOCAL_SIZE");
-  const double ranks =
-      std::max(1.0, parse_number(neighbours == nullptr ? "" : neighbours).value_or(1));
   rlimit address_space{RLIM_INFINITY, RLIM_INFINITY};
   getrlimit(RLIMIT_AS, &address_space);
-  return std::min(
-      {physical / ranks, control_group_bytes(), static_cast<double>(address_space.rlim_cur)});
+  return std::min(std::min(physical, control_group_bytes()) / ranks_on_this_node(),
+                  static_cast<double>(address_space.rlim_cur));
 }
 
 }  // namespace

@@ -82,3 +82,9 @@ def test_all_47_nanograv_tables_are_searched(cwswarm, shared):
     assert 0 < result["results"]["earth"]["value"] < result["results"]["fp"]["value"] < np.inf
     red = [one for one in result["account"]["pulsars"] if one["noise_terms"]]
     assert len(red) == 14
+
+
+def test_the_tasks_of_a_slurm_node_share_its_memory(cwswarm):
+    command = ("calibrate", "--array", "ipta12", "--realizations", 1, "--out", "a.h5")
+    assert "memory" in cwswarm.refuses(*command, env={"SLURM_STEP_TASKS_PER_NODE": "9999999(x2),1"})
+    cwswarm(*command, env={"SLURM_STEP_TASKS_PER_NODE": "2(x9999999),1"})
