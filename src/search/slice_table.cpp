@@ -45,6 +45,13 @@ PulsarDatum general_datum(const Projection& projection, double scale, double wei
           .axis_im = static_cast<float>(metric.axis.imag())};
 }
 
+double inverse_sensitivity(Slice slice) {
+  double sum = 0;
+  for (const Projection& projection : slice)
+    sum += projection.metric.major * projection.metric.major;
+  return sum > 0 ? 1 / std::sqrt(sum) : 0;
+}
+
 }  // namespace
 
 void SliceTable::reset(Spectrum& spectrum, double scale) {
@@ -63,36 +70,27 @@ std::int32_t SliceTable::slot_of(std::size_t bin, std::size_t stride) {
   if (holds(bin)) return slot_by_bin_[bin];
   stride > 0 ? spectrum_->swept_slice(bin, stride, slice_) : spectrum_->slice(bin, slice_);
 
-  double power = 0;
-  double sensitivity_squared = 0;
-  for (const Projection& projection : slice_) {
-    power += std::norm(projection.whitened);
-    sensitivity_squared += projection.metric.major * projection.metric.major;
-  }
-  const double inverse_sensitivity =
-      sensitivity_squared > 0 ? 1 / std::sqrt(sensitivity_squared) : 0;
-  const std::size_t first = data_.size();
-  data_.resize(first + slice_.size());
+  // Round metrics are the same in every bin.
   const bool round = spectrum_->is_round();
+  if (entries_.empty() || !round) inverse_sensitivity_ = inverse_sensitivity(slice_);
+  Entry added{.bin = bin, .unit_s = inverse_sensitivity_ / scale_};
   double rounding_errors = 0;
-  for (std::size_t j = 0; j < slice_.size(); ++j) {
-    const Projection& projection = slice_[j];
-    const double weight = projection.metric.major * inverse_sensitivity;
+  for (const Projection& projection : slice_) {
+    added.power += std::norm(projection.whitened);
+    const double weight = projection.metric.major * inverse_sensitivity_;
     if (round) {
-      data_[first + j] = round_datum(scale_ * projection.whitened, projection.metric.axis, weight);
+      data_.push_back(round_datum(scale_ * projection.whitened, projection.metric.axis, weight));
       continue;
     }
-    data_[first + j] = general_datum(projection, scale_, weight);
-    rounded_data_.push_back(rounded(data_[first + j]));
-    rounding_errors += rounding_error_squared(data_[first + j]);
+    data_.push_back(general_datum(projection, scale_, weight));
+    rounded_data_.push_back(rounded(data_.back()));
+    rounding_errors += rounding_error_squared(data_.back());
   }
   constexpr double tolerable_error = 0.25;
+  added.nearly_round =
+      rounding_errors < tolerable_error * tolerable_error * static_cast<double>(slice_.size());
   slot_by_bin_[bin] = static_cast<std::int32_t>(entries_.size());
-  entries_.push_back({.bin = bin,
-                      .power = power,
-                      .unit_s = inverse_sensitivity / scale_,
-                      .nearly_round = rounding_errors < tolerable_error * tolerable_error *
-                                                            static_cast<double>(slice_.size())});
+  entries_.push_back(added);
   return slot_by_bin_[bin];
 }
 

@@ -53,6 +53,7 @@ class SliceTable {
   Spectrum* spectrum_ = nullptr;
   double scale_ = 1;
   double inverse_scale_squared_ = 1;
+  double inverse_sensitivity_ = 0;  ///< of the whole array, in the bin last loaded
   std::vector<Projection> slice_;
   std::vector<Entry> entries_;
   std::vector<PulsarDatum> data_;

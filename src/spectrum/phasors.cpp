@@ -19,8 +19,13 @@ void Phasors::set(double first_rad, double step_rad) {
   }
 }
 
-std::complex<double> Phasors::weighted_sum(std::span<const double> real_weights,
-                                           std::span<const double> imag_weights) const {
+// The wider version adds in the same order, so it gives the same bits.
+#if defined(__x86_64__) && !defined(__clang__)
+[[gnu::target_clones("avx2", "default")]]
+#endif
+std::complex<double>
+Phasors::weighted_sum(std::span<const double> real_weights,
+                      std::span<const double> imag_weights) const {
   // Spelled-out partial sums let the compiler vectorise without choosing the order itself.
   constexpr std::size_t ways = 8;
   double real[ways] = {};
