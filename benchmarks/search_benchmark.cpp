@@ -128,7 +128,11 @@ int run_benchmark(const std::vector<std::string>& words) {
       found[set] = searcher.maximise(statistic_named(name), *spectrum, key_of_set(set)).value;
     }
     search_ms += clock_ms(threads) - start_ms;
-    floor_ms += floor.time_ms(key_of_set(set));
+    // In bursts, so that the floor feels the same machine but leaves the search its caches.
+    constexpr std::size_t burst = 20;
+    if ((set + 1) % burst != 0 && set + 1 < found.size()) continue;
+    for (std::size_t i = set / burst * burst; i <= set; ++i)
+      floor_ms += floor.time_ms(key_of_set(i));
   }
   const std::string reached =
       options.number("reference-effort") > 0
