@@ -18,6 +18,13 @@ function(cwswarm_compile_options target)
                                                CWSWARM_VERSION="${PROJECT_VERSION}")
 endfunction()
 
+# For code whose own speed hardly matters, and which takes long to optimise under the sanitizers.
+function(cwswarm_quick_to_sanitize target)
+  if(CMAKE_CXX_FLAGS MATCHES "-fsanitize=")
+    target_compile_options(${target} PRIVATE -O0)
+  endif()
+endfunction()
+
 # cwswarm_module(NAME [USES modules...] [LIBRARIES targets...] [TEST_LIBRARIES targets...])
 # builds the folder's sources as cwswarm_NAME, and those of tests/NAME as test_NAME.
 function(cwswarm_module name)

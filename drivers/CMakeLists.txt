@@ -9,6 +9,9 @@ endforeach()
 target_link_libraries(cwswarm_drivers PRIVATE Boost::program_options fmt::fmt
                                               nlohmann_json::nlohmann_json)
 cwswarm_compile_options(cwswarm_drivers)
+# Options and text are not where the time goes.
+target_compile_options(cwswarm_drivers PRIVATE $<$<CONFIG:Release>:-O1>)
+cwswarm_quick_to_sanitize(cwswarm_drivers)
 
 add_executable(cwswarm main.cpp)
 target_link_libraries(cwswarm PRIVATE cwswarm_drivers)
