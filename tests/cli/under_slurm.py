@@ -47,7 +47,8 @@ class Cluster:
     def start_again(self, job):
         wait_until(lambda: self.show(job, "Restarts") == "1", pause=0.2)
         self.wait(job, "PENDING")
-        self.run("scontrol", "update", f"JobId={job}", "StartTime=now")
+        # Slurm refuses to launch a job in the second in which it revoked its last credential.
+        self.run("scontrol", "update", f"JobId={job}", "StartTime=now+2")
 
     def logs(self):
         return "".join(log.read_text() for log in self.folder.glob("slurm-*.out"))
