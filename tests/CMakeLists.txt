@@ -22,6 +22,10 @@ foreach(file ${cli_tests})
                        COST 10 SKIP_REGULAR_EXPRESSION "\n[0-9]+ skipped in ")
 endforeach()
 
+# These two run under the sanitizers as well, where Open MPI does not free all that it allocates.
+set_tests_properties(cli.scheduler cli.result_format PROPERTIES LABELS engine
+                     ENVIRONMENT "${environment};ASAN_OPTIONS=detect_leaks=0")
+
 add_test(NAME slurm COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/slurm/with-slurm ${pytest}
                             ${CMAKE_CURRENT_SOURCE_DIR}/cli/under_slurm.py)
 set_tests_properties(slurm PROPERTIES LABELS slurm ENVIRONMENT "${environment}" TIMEOUT 900
