@@ -32,7 +32,7 @@ bool SwarmPlan::worth_another(std::size_t generations, double gap, const Elite& 
   return tries * tries * lead * std::sqrt(finds) < 55 * gap;
 }
 
-SwarmPlan swarm_plan(Statistic statistic, const Spectrum& spectrum, BinRange bins,
+SwarmPlan swarm_plan(Statistic statistic, const Spectrum& spectrum, BinRange bins, double power,
                      const SearchSettings& settings) {
   const double rugged = ruggedness(spectrum.pulsars().size());
   const double up_to_one = std::min(rugged, 1.0);
@@ -40,7 +40,10 @@ SwarmPlan swarm_plan(Statistic statistic, const Spectrum& spectrum, BinRange bin
   const bool smooth = statistic == Statistic::marginal;
   // Real pulsars differ widely in sensitivity, and from bin to bin, so the peaks of a band have
   // narrower basins and share less with their neighbours.
-  const double full_starts = spectrum.is_round() || bins.count == 1 ? 128 : 256;
+  const bool uneven = !spectrum.is_round() && bins.count > 1;
+  // The broad basin of a loud source crowds out narrow ones that are higher still.
+  const bool loud = power > 10 * static_cast<double>(spectrum.pulsars().size());
+  const double full_starts = uneven ? 256 : loud ? 192 : 128;
   const double usual_starts = (smooth ? 64 : full_starts) * std::pow(1.7, rugged);
   const double effort = settings.particles > 0
                             ? static_cast<double>(settings.particles) / usual_starts

@@ -28,7 +28,8 @@ struct SwarmPlan {
   [[nodiscard]] bool worth_another(std::size_t generations, double gap, const Elite& elite) const;
 };
 
-SwarmPlan swarm_plan(Statistic statistic, const Spectrum& spectrum, BinRange bins,
+/// `power` is the highest in the bins.
+SwarmPlan swarm_plan(Statistic statistic, const Spectrum& spectrum, BinRange bins, double power,
                      const SearchSettings& settings);
 
 /// For SkyStarts.

@@ -13,7 +13,7 @@ namespace {
 SkyStarts make_starts(Spectrum& spectrum, const SearchSettings& settings) {
   // Several times what one search uses, so that independent runs share few starts.
   const std::size_t starts =
-      swarm_plan(Statistic::full, spectrum, spectrum.grid().all(), settings).starts;
+      swarm_plan(Statistic::full, spectrum, spectrum.grid().all(), 0, settings).starts;
   const std::size_t blocks = std::clamp<std::size_t>(48 * starts / block_size, 256, 16384);
   if (settings.fixed_position) return SkyStarts(blocks);
   return {SkySpread(spectrum.pulsars(), typical_sensitivities(spectrum, spectrum.grid().all()),
@@ -35,11 +35,11 @@ SwarmSearch::SwarmSearch(Spectrum& spectrum, const SearchSettings& settings, Sky
 
 Scored SwarmSearch::run(Fitter& fitter, Spectrum& spectrum, BinBounds& bounds,
                         RandomStream& random) {
-  plan_ = swarm_plan(fitter.statistic(), spectrum, bounds.bins(), settings_);
+  const std::size_t top = bounds.highest_bin();
+  plan_ = swarm_plan(fitter.statistic(), spectrum, bounds.bins(), bounds[top], settings_);
   elite_.reset(plan_.basins);
   starts_.shuffle(random);
 
-  const std::size_t top = bounds.highest_bin();
   sites_.assign(1, {.peak = {top, {top, 1}}, .slot = fitter.table().slot_of(top)});
   index_sites();
   chosen_.assign(1, &sites_.front());
