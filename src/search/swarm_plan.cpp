@@ -39,17 +39,17 @@ SwarmPlan swarm_plan(Statistic statistic, const Spectrum& spectrum, BinRange bin
   // Averaging over the phases smooths most of the basins away.
   const bool smooth = statistic == Statistic::marginal;
   // Real pulsars differ widely in sensitivity, and from bin to bin, so the peaks of a band have
-  // narrower basins and share less with their neighbours.
+  // narrower basins and need about twice the particles.
   const bool uneven = !spectrum.is_round() && bins.count > 1;
   // The broad basin of a loud source crowds out narrow ones that are higher still, unless many
   // pulsars bring many particles anyway.
   const bool loud = power > 10 * static_cast<double>(spectrum.pulsars().size());
-  const double full_starts = uneven ? 256 : loud ? 192 - 64 * up_to_one : 128;
+  const double full_starts = uneven ? 256 - 120 * up_to_one : loud ? 192 - 64 * up_to_one : 128;
   const double usual_starts = (smooth ? 64 : full_starts) * std::pow(1.7, rugged);
   const double effort = settings.particles > 0
                             ? static_cast<double>(settings.particles) / usual_starts
                             : settings.effort;
-  const double neighbours = (smooth ? 16 : 160) * rugged * effort;
+  const double neighbours = (smooth ? 16 : uneven ? 320 : 160) * rugged * effort;
   return {.starts = whole_blocks(usual_starts * effort),
           .fewest_starts = whole_blocks(block_size * effort),
           .neighbours = neighbours > 0 ? whole_blocks(neighbours) : 0,
