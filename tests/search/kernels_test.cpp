@@ -143,6 +143,41 @@ TEST_P(Kernels, EveryMisfitEqualsThePlainOneBeforeAndAfterDescentWhichEndsAtAMax
   }
 }
 
+TEST_P(Kernels, AStepOnALargeArrayCountsEveryPulsarInEitherOrder) {
+  // More than one batch of the descent on every instruction set, and the last one part full.
+  while (pulsars_.size() < 203) {
+    pulsars_.push_back(pulsars_.front());
+    pulsars_.back().position = random_.isotropic_position();
+  }
+  for (const Statistic statistic : {Statistic::full, Statistic::earth, Statistic::marginal}) {
+    for (const double roundness : {1.0, 0.3}) {
+      SCOPED_TRACE(::testing::Message() << info(statistic).name << ' ' << roundness);
+      const double power = make_data(roundness, 3).power()[0];
+      slice_[20].whitened = slice_[20].metric.major = slice_[20].metric.minor = 0;  // a blind one
+      const RandomStream same_starts = random_;
+      std::vector<double> values[2];
+      for (std::vector<double>& after_step : values) {
+        std::reverse(pulsars_.begin() + 12, pulsars_.end());
+        std::reverse(slice_.begin() + 12, slice_.end());
+        testing::GivenSpectrum spectrum(pulsars_, slice_, roundness == 1);
+        Fitter fitter(pulsars_, {});
+        fitter.start(statistic, spectrum, power);
+        random_ = same_starts;
+        Swarm swarm =
+            random_swarm(fitter, statistic == Statistic::marginal ? 1 / std::sqrt(power) : 1);
+        fitter.descend(swarm, 1);
+        for (std::size_t i = 0; i < swarm.size(); ++i) {
+          const double plain = plain_value(statistic, fitter.trial_wave(swarm[i]));
+          EXPECT_NEAR(fitter.value(swarm, i), plain, 1e-3 * (power - plain));
+          after_step.push_back(plain);
+        }
+      }
+      for (std::size_t i = 0; i < values[0].size(); ++i)
+        EXPECT_NEAR(values[0][i], values[1][i], 1e-3 * (power - values[0][i]));
+    }
+  }
+}
+
 // A squared distance under the metric lies between roundness^2 and 1 times that under its major
 // axis alone, and the rounded metric takes the geometric mean.
 TEST_P(Kernels, RoughMisfitsAreWithinTheRoundnessOfThePlainOnesAndFlatMetricsStayExact) {

@@ -47,11 +47,21 @@ HWY_INLINE Wave stepped(const Wave& wave, const Floats (&step)[free_parameters],
   return next;
 }
 
-/// Rows `first` to `last` of the normal equations: few enough for the sums to stay in registers.
+template <std::size_t first, std::size_t last>
+HWY_INLINE void copy_rows(NormalEquations& from, NormalEquations& to) {
+#pragma GCC unroll 8
+  for (std::size_t i = first; i <= last; ++i) {
+    to.right[i] = from.right[i];
+#pragma GCC unroll 8
+    for (std::size_t j = 0; j <= i; ++j) to.at(i, j) = from.at(i, j);
+  }
+}
+
+/// Adds to rows `first` to `last` of the normal equations: few enough to stay in registers.
 template <std::size_t first, std::size_t last>
 HWY_INLINE void accumulate(std::span<const JacobianRow> rows, NormalEquations& equations) {
   NormalEquations sums;
-  sums.set_zero();
+  copy_rows<first, last>(equations, sums);
   for (const JacobianRow& row : rows) {
 #pragma GCC unroll 8
     for (std::size_t i = first; i <= last; ++i) {
@@ -61,11 +71,15 @@ HWY_INLINE void accumulate(std::span<const JacobianRow> rows, NormalEquations& e
         sums.at(i, j) = sums.at(i, j) + row.entries[i] * row.entries[j];
     }
   }
-#pragma GCC unroll 8
-  for (std::size_t i = first; i <= last; ++i) {
-    equations.right[i] = sums.right[i];
-#pragma GCC unroll 8
-    for (std::size_t j = 0; j <= i; ++j) equations.at(i, j) = sums.at(i, j);
+  copy_rows<first, last>(sums, equations);
+}
+
+HWY_INLINE void take_where(Flags where, const NormalEquations& from, NormalEquations& to) {
+  for (std::size_t i = 0; i < std::size(to.lower); ++i) {
+    to.lower[i] = hn::IfThenElse(where, from.lower[i], to.lower[i]);
+  }
+  for (std::size_t i = 0; i < free_parameters; ++i) {
+    to.right[i] = hn::IfThenElse(where, from.right[i], to.right[i]);
   }
 }
 
@@ -103,14 +117,7 @@ class Descent {
  public:
   using Settings = int;  ///< the number of steps
 
-  Descent(const Problem& problem, int steps)
-      : steps_(steps),
-        fixed_sky_(problem.fixed_sky),
-        patterns_(scratch<Pattern>(problem.pulsars.size())),
-        earth_terms_(scratch<Complex>(problem.pulsars.size())),
-        ellipses_(scratch<Ellipse>(elliptic ? problem.pulsars.size() : 0)),
-        terms_(scratch<Term<Model::row_count>>(problem.pulsars.size())),
-        rows_(scratch<JacobianRow>(Model::row_count * problem.pulsars.size())) {}
+  Descent(const Problem& problem, int steps) : steps_(steps), fixed_sky_(problem.fixed_sky) {}
 
   HWY_NOINLINE void run(const BlockPart& part, std::span<const Datum> data, std::size_t /*first*/) {
     Wave wave = part.wave();
@@ -122,7 +129,9 @@ class Descent {
     equations.set_zero();
     for (int step = 0;; ++step) {
       const bool last = step == steps_;
-      const Floats trial_misfit = last ? misfit_of<false>(wave, data) : misfit_of<true>(wave, data);
+      NormalEquations trial;
+      const Floats trial_misfit =
+          last ? evaluate<false>(wave, data, trial) : evaluate<true>(wave, data, trial);
       const Flags better = trial_misfit < misfit;  // and false for a step that ended in NaN
       if (step > 0)
         progress = all(0.2F) * progress + hn::IfThenElseZero(better, misfit - trial_misfit);
@@ -130,7 +139,7 @@ class Descent {
       part.set_wave(wave, better);
       if (step > 0) damping = adapted(damping, better);
       if (last) break;
-      update(equations, wave, data, better);
+      take_where(better, trial, equations);
       NormalEquations damped = equations;
       damp(damped, damping, fixed_sky_);
       damped.solve();
@@ -146,38 +155,49 @@ class Descent {
 
  private:
   static constexpr bool elliptic = requires { Model::largest_radius; };
+  /// This many pulsars' intermediate results fit the first-level cache.
+  static constexpr std::size_t batch_size = 192 / lane_count;
 
   static HWY_INLINE Floats adapted(Floats damping, Flags better) {
     return hn::IfThenElse(better, hn::Max(damping * all(0.14F), all(1e-6F)),
                           hn::Min(hn::Max(damping * all(10), all(8e-4F)), all(1e3F)));
   }
 
+  /// The misfit at a wave and, if asked for, its normal equations.
+  template <bool with_equations>
+  HWY_INLINE Floats evaluate(const Wave& wave, std::span<const Datum> data,
+                             NormalEquations& equations) {
+    Floats misfit = all(0);
+    if (with_equations) equations.set_zero();
+    for (std::size_t first = 0; first < data.size(); first += batch_size) {
+      const auto batch = data.subspan(first, std::min(batch_size, data.size() - first));
+      add_misfit<with_equations>(wave, batch, misfit);
+      if (with_equations) add_rows(wave, batch, equations);
+    }
+    return misfit;
+  }
+
   // Each loop over the pulsars is short, so that the CPU overlaps the long divisions and square
   // roots of several pulsars.
   template <bool keep_terms>
-  HWY_INLINE Floats misfit_of(const Wave& wave, std::span<const Datum> data) {
+  HWY_INLINE void add_misfit(const Wave& wave, std::span<const Datum> batch, Floats& misfit) {
     const Vector second_axis = cross(wave.direction, wave.axis);
-    Pattern* HWY_RESTRICT patterns = patterns_.data();
-    Complex* HWY_RESTRICT earth_terms = earth_terms_.data();
-    Term<Model::row_count>* HWY_RESTRICT terms = terms_.data();
-    for (std::size_t j = 0; j < data.size(); ++j) {
-      const Pattern pattern = pattern_of(wave, second_axis, data[j]);
-      if (keep_terms) copy_by_member(pattern, patterns[j]);
-      earth_terms[j] = pattern.combine(wave.plus, wave.cross);
+    for (std::size_t j = 0; j < batch.size(); ++j) {
+      const Pattern pattern = pattern_of(wave, second_axis, batch[j]);
+      if (keep_terms) copy_by_member(pattern, patterns_[j]);
+      earth_terms_[j] = pattern.combine(wave.plus, wave.cross);
     }
     if constexpr (elliptic)
-      solve_ellipses(data, earth_terms, wave.t, Model::largest_radius, ellipses_.data());
-    Floats misfit = all(0);
-    for (std::size_t j = 0; j < data.size(); ++j) {
-      Term<Model::row_count> term = term_of(data[j], j, earth_terms[j], wave.t);
+      solve_ellipses(batch, earth_terms_, wave.t, Model::largest_radius, ellipses_);
+    for (std::size_t j = 0; j < batch.size(); ++j) {
+      Term<Model::row_count> term = term_of(batch[j], j, earth_terms_[j], wave.t);
       misfit = misfit + term.misfit;
       if (!keep_terms) continue;
       for (std::size_t k = 0; k < Model::row_count; ++k) {
-        if (!Model::round) term.rows[k].by_z = data[j].axis * term.rows[k].by_z;
-        copy_by_member(term.rows[k], terms[j].rows[k]);
+        if (!Model::round) term.rows[k].by_z = batch[j].axis * term.rows[k].by_z;
+        copy_by_member(term.rows[k], terms_[j].rows[k]);
       }
     }
-    return misfit;
   }
 
   [[nodiscard]] HWY_INLINE Term<Model::row_count> term_of(const Datum& datum, std::size_t pulsar,
@@ -189,37 +209,27 @@ class Descent {
     }
   }
 
-  /// Takes the normal equations at the wave last evaluated, in the lanes that moved there.
-  HWY_INLINE void update(NormalEquations& equations, const Wave& wave, std::span<const Datum> data,
-                         Flags moved) {
-    const Pattern* HWY_RESTRICT patterns = patterns_.data();
-    const Complex* HWY_RESTRICT earth_terms = earth_terms_.data();
-    const Term<Model::row_count>* HWY_RESTRICT terms = terms_.data();
-    JacobianRow* HWY_RESTRICT rows = rows_.data();
-    for (std::size_t j = 0; j < data.size(); ++j) {
-      for (const Row& row : terms[j].rows) {
-        *rows++ = jacobian_row(row, wave, patterns[j], data[j].weight, earth_terms[j]);
+  /// From the terms that add_misfit() kept.
+  HWY_INLINE void add_rows(const Wave& wave, std::span<const Datum> batch,
+                           NormalEquations& equations) {
+    std::size_t count = 0;
+    for (std::size_t j = 0; j < batch.size(); ++j) {
+      for (const Row& row : terms_[j].rows) {
+        rows_[count++] = jacobian_row(row, wave, patterns_[j], batch[j].weight, earth_terms_[j]);
       }
     }
-    NormalEquations fresh;
-    accumulate<0, 2>(rows_, fresh);
-    accumulate<3, 4>(rows_, fresh);
-    accumulate<5, 5>(rows_, fresh);
-    for (std::size_t i = 0; i < std::size(fresh.lower); ++i) {
-      equations.lower[i] = hn::IfThenElse(moved, fresh.lower[i], equations.lower[i]);
-    }
-    for (std::size_t i = 0; i < free_parameters; ++i) {
-      equations.right[i] = hn::IfThenElse(moved, fresh.right[i], equations.right[i]);
-    }
+    accumulate<0, 2>({rows_, count}, equations);
+    accumulate<3, 4>({rows_, count}, equations);
+    accumulate<5, 5>({rows_, count}, equations);
   }
 
   int steps_;
   bool fixed_sky_;
-  std::span<Pattern> patterns_;
-  std::span<Complex> earth_terms_;
-  std::span<Ellipse> ellipses_;
-  std::span<Term<Model::row_count>> terms_;
-  std::span<JacobianRow> rows_;
+  Pattern patterns_[batch_size];
+  Complex earth_terms_[batch_size];
+  Ellipse ellipses_[elliptic ? batch_size : 1];
+  Term<Model::row_count> terms_[batch_size];
+  JacobianRow rows_[Model::row_count * batch_size];
 };
 
 template <class Model>

@@ -19,14 +19,6 @@ HWY_INLINE Floats load(const float* from) { return hn::LoadU(LaneTag(), from); }
 HWY_INLINE void store(Floats value, float* to) { hn::StoreU(value, LaneTag(), to); }
 HWY_INLINE Floats inverse(Floats value) { return all(1) / value; }
 
-/// This thread's one array of the type, so that a kernel need not allocate on every call.
-template <class Element>
-std::span<Element> scratch(std::size_t count) {
-  thread_local std::vector<Element> space;
-  if (space.size() < count) space.resize(count);
-  return {space.data(), count};
-}
-
 // The alignment is spelled out for std::vector, whose code is compiled without this instruction
 // set.
 struct alignas(sizeof(Floats)) Complex {
@@ -78,8 +70,11 @@ struct LinearSystem {
     return lower[row * (row + 1) / 2 + column];
   }
 
+  /// Unrolled, or GCC clears memory for sums that belong in registers.
   HWY_INLINE void set_zero() {
+#pragma GCC unroll 32
     for (Floats& entry : lower) entry = all(0);
+#pragma GCC unroll 8
     for (Floats& entry : right) entry = all(0);
   }
 

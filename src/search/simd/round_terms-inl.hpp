@@ -57,10 +57,15 @@ struct RoundFullModel {
     const Complex to_centre = z - t * data;
     const Floats reach = magnitude(to_centre);
     const Floats radius = magnitude(z);
+    // One division gives all three inverses.
+    const Floats sum = reach + radius;
+    const Floats product = reach * radius;
+    const Floats inverse_all = inverse(sum * product);
+    const Floats inverse_product = inverse_all * sum;
     // (reach - radius) / t, without the cancellation at small t.
-    const Floats distance = (t * datum.power - dot(data + data, z)) / (reach + radius);
-    const Complex nearest = data + distance * (inverse(reach) * to_centre);
-    return {distance * distance, {circle_row(distance, nearest, inverse(radius))}};
+    const Floats distance = (t * datum.power - dot(data + data, z)) * (inverse_all * product);
+    const Complex nearest = data + (distance * (inverse_product * radius)) * to_centre;
+    return {distance * distance, {circle_row(distance, nearest, inverse_product * reach)}};
   }
 };
 

@@ -56,26 +56,25 @@ HWY_INLINE void normalise_amplitudes(Wave& wave) {
 
 /// A pulsar's direction and PulsarDatum, at each lane's own frequency.
 struct Datum {
-  Vector direction;
   Complex whitened;
   Floats weight;
   Floats power;  ///< |whitened|^2
   Floats roundness;
   Complex axis;
+  std::array<float, 3> toward;  ///< alike in all lanes, so it is kept once
+
+  [[nodiscard]] HWY_INLINE Vector direction() const {
+    return {all(toward[0]), all(toward[1]), all(toward[2])};
+  }
 };
 
 /// Holds the data for the lanes in hand. Most neighbours share a frequency, and then nothing moves.
 class LaneData {
  public:
   explicit LaneData(const Problem& problem)
-      : problem_(problem), data_(scratch<Datum>(problem.pulsars.size())) {
+      : problem_(problem), data_(thread_space(problem.pulsars.size())) {
     slots_.fill(-1);
-    for (std::size_t j = 0; j < data_.size(); ++j) {
-      const std::array<float, 3>& direction = problem.pulsars[j];
-      data_[j].direction.x = all(direction[0]);
-      data_[j].direction.y = all(direction[1]);
-      data_[j].direction.z = all(direction[2]);
-    }
+    for (std::size_t j = 0; j < data_.size(); ++j) data_[j].toward = problem.pulsars[j];
   }
 
   std::span<const Datum> for_slots(const std::int32_t* slots) {
@@ -89,6 +88,13 @@ class LaneData {
 
  private:
   using Offsets = hn::Vec<hn::RebindToSigned<LaneTag>>;
+
+  /// Kept between calls, so that a kernel need not allocate.
+  static std::span<Datum> thread_space(std::size_t count) {
+    thread_local std::vector<Datum> space;
+    if (space.size() < count) space.resize(count);
+    return {space.data(), count};
+  }
 
   template <bool alike>
   static HWY_INLINE Floats lanes_of(const float& first, Offsets offsets) {
@@ -135,7 +141,7 @@ struct Pattern {
 
 /// The plain reference is antenna_pattern(), whose axes are north and west.
 HWY_INLINE Pattern pattern_of(const Wave& wave, const Vector& second_axis, const Datum& datum) {
-  const Vector chord = datum.direction - wave.direction;
+  const Vector chord = datum.direction() - wave.direction;
   const Floats x = dot(chord, wave.axis);
   const Floats y = dot(chord, second_axis);
   const Floats chord_squared =
