@@ -70,7 +70,7 @@ struct LinearSystem {
     return lower[row * (row + 1) / 2 + column];
   }
 
-  /// Unrolled, or GCC clears memory for sums that belong in registers.
+  /// Unrolled, or GCC calls on a string instruction that is slow to start.
   HWY_INLINE void set_zero() {
 #pragma GCC unroll 32
     for (Floats& entry : lower) entry = all(0);
