@@ -4,6 +4,7 @@ project(cwswarm VERSION 1.0.0 LANGUAGES C CXX
 
 find_package(GTest QUIET)
 option(CWSWARM_TESTS "Build the tests (by default, if GoogleTest is found)" ${GTest_FOUND})
+option(CWSWARM_QUICK_BUILD "Optimise only the numerical code" OFF)
 option(CWSWARM_WERROR "Treat compiler warnings as errors" OFF)
 set(CWSWARM_SHARED_DIR "${PROJECT_SOURCE_DIR}/../shared" CACHE PATH
     "Reference values and public data; tests that need them skip without it")
@@ -30,12 +31,14 @@ if(CWSWARM_TESTS)
 endif()
 
 # In the order that includes run: a module may use only those before it.
-foreach(folder src/core src/model src/spectrum src/statistic src/search src/campaign src/summary
-               src/formats src/store src/parallel drivers drivers/library drivers/manual
-               benchmarks benchmarks/cluster)
-  if(EXISTS "${PROJECT_SOURCE_DIR}/${folder}/CMakeLists.txt")
-    add_subdirectory(${folder})
+foreach(module core model noise spectrum likelihood search statistics inference campaign summary
+               figures report io store run mpi settings analysis)
+  if(EXISTS "${PROJECT_SOURCE_DIR}/src/${module}/CMakeLists.txt")
+    add_subdirectory(src/${module})
   endif()
+endforeach()
+foreach(folder drivers drivers/library drivers/manual benchmarks benchmarks/cluster)
+  add_subdirectory(${folder})
 endforeach()
 
 include(cmake/Install.cmake)

@@ -8,12 +8,12 @@
 #include <filesystem>
 #include <fstream>
 
-#include "cwswarm/parallel/session.hpp"
-#include "cwswarm/search/searcher.hpp"
-#include "cwswarm/search/simd_target.hpp"
-#include "cwswarm/spectrum/real_fft.hpp"
-#include "cwswarm/summary/proportion.hpp"
 #include "data_input.hpp"
+#include "run/session.hpp"
+#include "search/searcher.hpp"
+#include "search/simd/simd_target.hpp"
+#include "spectrum/real_fft.hpp"
+#include "summary/proportion.hpp"
 #include "trial_arrays.hpp"
 
 namespace cwswarm {

@@ -5,8 +5,8 @@
 #include <string>
 #include <vector>
 
-#include "cwswarm/core/errors.hpp"
-#include "cwswarm/spectrum/dft_spectrum.hpp"
+#include "cwswarm/errors.hpp"
+#include "spectrum/dft_spectrum.hpp"
 
 // The arrays and data sets on which the search is measured.
 namespace cwswarm {

@@ -18,23 +18,29 @@ function(cwswarm_compile_options target)
                                                CWSWARM_VERSION="${PROJECT_VERSION}")
 endfunction()
 
-# For code whose own speed hardly matters, and which takes long to optimise under the sanitizers.
-function(cwswarm_quick_to_sanitize target)
-  if(CMAKE_CXX_FLAGS MATCHES "-fsanitize=")
+# For code that is not where the time goes, and takes long to optimise.
+function(cwswarm_optimise_lightly target)
+  if(CWSWARM_QUICK_BUILD OR CMAKE_CXX_FLAGS MATCHES "-fsanitize=")
     target_compile_options(${target} PRIVATE -O0)
+  else()
+    target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-O1>)
   endif()
 endfunction()
 
-# cwswarm_module(NAME [USES modules...] [LIBRARIES targets...] [TEST_LIBRARIES targets...])
+# cwswarm_module(NAME [USES modules...] [LIBRARIES targets...] [TEST_LIBRARIES targets...]
+#                [LEFT_OUT patterns...])
 # builds the folder's sources as cwswarm_NAME, and those of tests/NAME as test_NAME.
 function(cwswarm_module name)
-  cmake_parse_arguments(ARG "" "" "USES;LIBRARIES;TEST_LIBRARIES" ${ARGN})
+  cmake_parse_arguments(ARG "" "" "USES;LIBRARIES;TEST_LIBRARIES;LEFT_OUT" ${ARGN})
   list(TRANSFORM ARG_USES PREPEND cwswarm_)
-  file(GLOB sources CONFIGURE_DEPENDS *.cpp)
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
+  foreach(pattern ${ARG_LEFT_OUT})
+    list(FILTER sources EXCLUDE REGEX "/src/${name}/${pattern}")
+  endforeach()
   add_library(cwswarm_${name} STATIC ${sources})
   target_include_directories(cwswarm_${name}
                              PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
-                             PRIVATE ${PROJECT_SOURCE_DIR}/src)
+                                    $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/src>)
   target_link_libraries(cwswarm_${name} PUBLIC ${ARG_USES} PRIVATE fmt::fmt ${ARG_LIBRARIES})
   cwswarm_compile_options(cwswarm_${name})
 

@@ -3,11 +3,11 @@
 #include <algorithm>
 #include <map>
 
+#include "campaign/study_campaign.hpp"
+#include "campaign/vetting.hpp"
 #include "campaign_command.hpp"
-#include "cwswarm/campaign/study_campaign.hpp"
-#include "cwswarm/campaign/vetting.hpp"
-#include "cwswarm/core/errors.hpp"
-#include "cwswarm/core/units.hpp"
+#include "core/units.hpp"
+#include "cwswarm/errors.hpp"
 #include "option_values.hpp"
 #include "search_options.hpp"
 

@@ -6,14 +6,14 @@
 #include <nlohmann/json.hpp>
 #include <numeric>
 
-#include "cwswarm/campaign/study_campaign.hpp"
-#include "cwswarm/core/errors.hpp"
-#include "cwswarm/core/units.hpp"
-#include "cwswarm/formats/digest.hpp"
-#include "cwswarm/formats/pulsar_table.hpp"
-#include "json_line.hpp"
+#include "campaign/study_campaign.hpp"
+#include "core/digest.hpp"
+#include "core/units.hpp"
+#include "cwswarm/errors.hpp"
+#include "io/text/pulsar_table.hpp"
 #include "option_values.hpp"
 #include "report.hpp"
+#include "report/json_line.hpp"
 #include "run_options.hpp"
 #include "search_options.hpp"
 

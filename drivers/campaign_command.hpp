@@ -5,10 +5,10 @@
 #include <string>
 #include <vector>
 
+#include "campaign/study.hpp"
 #include "command.hpp"
-#include "cwswarm/campaign/study.hpp"
-#include "cwswarm/parallel/run_campaign.hpp"
 #include "data_input.hpp"
+#include "run/run_campaign.hpp"
 
 // What the commands that search have in common.
 namespace cwswarm {

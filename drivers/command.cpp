@@ -6,7 +6,7 @@
 #include <cstdio>
 #include <cstring>
 
-#include "cwswarm/core/errors.hpp"
+#include "cwswarm/errors.hpp"
 
 namespace cwswarm {
 namespace {

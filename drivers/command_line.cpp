@@ -7,8 +7,8 @@
 #include <boost/program_options/parsers.hpp>
 #include <numeric>
 
-#include "cwswarm/core/errors.hpp"
-#include "cwswarm/core/units.hpp"
+#include "core/units.hpp"
+#include "cwswarm/errors.hpp"
 #include "option_values.hpp"
 
 namespace cwswarm {

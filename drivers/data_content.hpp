@@ -15,17 +15,17 @@ inline constexpr double temponest_dm_scale =
     2 * std::numbers::sqrt3 * pi / (reference_radio_mhz * reference_radio_mhz * 2.41e-4);
 
 struct ArrayInput::Content {
-  DataSet data;  ///< with residuals of zero for --array
+  TimingData data;  ///< with residuals of zero for --array
   std::optional<EvenSampling> sampling;
   std::vector<TimingModel> timing_models;  ///< by pulsar
   std::optional<double> dm_scale;          ///< nothing if the likelihood is to decide
 };
 
 /// Reads the files, and applies the options that change their noise models.
-DataSet read_data(const Options& options, const std::vector<std::filesystem::path>& paths);
+TimingData read_data(const Options& options, const std::vector<std::filesystem::path>& paths);
 
 /// What tells this data set and its noise from any other.
-std::vector<Setting> data_identity(const Options& options, const DataSet& data);
+std::vector<Setting> data_identity(const Options& options, const TimingData& data);
 
 /// "12 pulsars, 9f3c...": a digest of their names, positions, distances and white noise.
 std::string pulsars_fingerprint(const std::vector<Pulsar>& pulsars);

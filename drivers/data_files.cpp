@@ -4,11 +4,11 @@
 #include <algorithm>
 #include <cmath>
 
-#include "cwswarm/core/errors.hpp"
-#include "cwswarm/core/units.hpp"
-#include "cwswarm/formats/data_set_files.hpp"
-#include "cwswarm/formats/digest.hpp"
+#include "core/digest.hpp"
+#include "core/units.hpp"
+#include "cwswarm/errors.hpp"
 #include "data_content.hpp"
+#include "io/data_set_files.hpp"
 
 namespace cwswarm {
 namespace {
@@ -105,8 +105,8 @@ void add_noise_to_digest(Digest& digest, const TimedPulsar& pulsar) {
 
 }  // namespace
 
-DataSet read_data(const Options& options, const std::vector<std::filesystem::path>& paths) {
-  DataSet data = read_data_set(paths, read_settings_from(options));
+TimingData read_data(const Options& options, const std::vector<std::filesystem::path>& paths) {
+  TimingData data = read_timing_data(paths, read_settings_from(options));
   for (TimedPulsar& pulsar : data.pulsars) {
     keep_noise_terms(pulsar, options.texts("noise-terms"));
     settle_negative_gammas(pulsar, options.text("negative-gamma") == "flip");
@@ -119,7 +119,7 @@ DataSet read_data(const Options& options, const std::vector<std::filesystem::pat
   return data;
 }
 
-std::vector<Setting> data_identity(const Options& options, const DataSet& data) {
+std::vector<Setting> data_identity(const Options& options, const TimingData& data) {
   Digest measurements;
   Digest noise;
   std::size_t points = 0;

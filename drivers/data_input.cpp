@@ -6,13 +6,13 @@
 #include <cmath>
 #include <set>
 
-#include "cwswarm/core/errors.hpp"
-#include "cwswarm/core/units.hpp"
-#include "cwswarm/formats/pulsar_choice.hpp"
-#include "cwswarm/formats/pulsar_table.hpp"
-#include "cwswarm/spectrum/dft_spectrum.hpp"
-#include "cwswarm/spectrum/pulsar_fit.hpp"
+#include "core/units.hpp"
+#include "cwswarm/errors.hpp"
 #include "data_content.hpp"
+#include "io/pulsar_choice.hpp"
+#include "io/text/pulsar_table.hpp"
+#include "spectrum/dft_spectrum.hpp"
+#include "spectrum/pulsar_fit.hpp"
 
 namespace cwswarm {
 namespace {
@@ -67,7 +67,7 @@ bool has_common_process(const Options& options) {
   return false;
 }
 
-void add_common_process(const Options& options, ArrayInput& input, DataSet& data) {
+void add_common_process(const Options& options, ArrayInput& input, TimingData& data) {
   if (!has_common_process(options)) {
     input.identity.push_back({"common-amplitude", "0"});
     return;
@@ -83,13 +83,13 @@ void add_common_process(const Options& options, ArrayInput& input, DataSet& data
                                                options.setting("common-components")});
 }
 
-std::optional<TimingModel> requested_timing_model(const Options& options, const DataSet& data) {
+std::optional<TimingModel> requested_timing_model(const Options& options, const TimingData& data) {
   if (!options.given("timing-model")) return data.timing_model;
   return timing_model_named(options.text("timing-model"), "--timing-model");
 }
 
 /// A default of dft gives way to options that only the likelihood can honour.
-Transform chosen_transform(const Options& options, const DataSet& data) {
+Transform chosen_transform(const Options& options, const TimingData& data) {
   if (options.given("transform")) return transform_named(options.text("transform"), "--transform");
   const bool plain = requested_timing_model(options, data) == TimingModel::none &&
                      !has_common_process(options) && !options.given("noise");
@@ -224,7 +224,7 @@ void describe(ArrayInput& input, const Content& content) {
 /// All that an array and a data set have in common, once `input` has its pulsars and transform.
 ArrayInput completed(ArrayInput input, Content content, const Options& options,
                      std::optional<double> single_hz) {
-  DataSet& data = content.data;
+  TimingData& data = content.data;
   input.span_s =
       content.sampling ? content.sampling->span_s() : data.last_time_s() - data.first_time_s();
   add_common_process(options, input, data);
@@ -240,7 +240,7 @@ ArrayInput completed(ArrayInput input, Content content, const Options& options,
   return input;
 }
 
-std::vector<std::string> reading_warnings(const Options& options, const DataSet& data) {
+std::vector<std::string> reading_warnings(const Options& options, const TimingData& data) {
   std::vector<std::pair<std::string, std::string>> remarks;
   bool measured = false;
   for (const TimedPulsar& pulsar : data.pulsars) {
@@ -290,8 +290,8 @@ ArrayInput read_array_input(const Options& options, std::optional<double> single
   const EvenArray array = even_array(options);
   require_enough_pulsars(options, array.pulsars.size());
   const std::vector<double> zeros(array.sampling.epochs);
-  Content content{.data = even_data_set(array.pulsars, array.sampling,
-                                        std::vector(array.pulsars.size(), zeros)),
+  Content content{.data = even_timing_data(array.pulsars, array.sampling,
+                                           std::vector(array.pulsars.size(), zeros)),
                   .sampling = array.sampling,
                   .dm_scale = 1};
   const std::string name = lower_case(options.text("array"));
@@ -310,7 +310,7 @@ ArrayInput read_array_input(const Options& options, std::optional<double> single
 ArrayInput read_array_input(const Options& options, const std::vector<std::filesystem::path>& paths,
                             std::optional<double> single_frequency_hz) {
   Content content{.data = read_data(options, paths)};
-  const DataSet& data = content.data;
+  const TimingData& data = content.data;
   require_enough_pulsars(options, data.pulsars.size());
   content.sampling = even_sampling_of(data);
   if (options.text("dm-unit") != "auto")

@@ -8,10 +8,10 @@
 #include <string>
 #include <vector>
 
-#include "cwswarm/core/jobs.hpp"
-#include "cwswarm/model/data_set.hpp"
-#include "cwswarm/spectrum/spectrum.hpp"
+#include "core/jobs.hpp"
+#include "model/data_set.hpp"
 #include "options.hpp"
+#include "spectrum/spectrum.hpp"
 
 // From the options that describe an array or a data set to its spectrum.
 namespace cwswarm {

@@ -4,12 +4,12 @@
 #include <algorithm>
 #include <map>
 
-#include "cwswarm/parallel/session.hpp"
-#include "cwswarm/spectrum/dft_spectrum.hpp"
-#include "cwswarm/spectrum/likelihood_spectrum.hpp"
-#include "cwswarm/spectrum/pulsar_fit.hpp"
 #include "data_content.hpp"
 #include "option_values.hpp"
+#include "run/session.hpp"
+#include "spectrum/dft_spectrum.hpp"
+#include "spectrum/likelihood_spectrum.hpp"
+#include "spectrum/pulsar_fit.hpp"
 
 namespace cwswarm {
 namespace {

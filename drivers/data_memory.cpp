@@ -6,7 +6,7 @@
 #include <cstdlib>
 #include <fstream>
 
-#include "cwswarm/core/errors.hpp"
+#include "cwswarm/errors.hpp"
 #include "data_content.hpp"
 
 namespace cwswarm {

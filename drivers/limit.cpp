@@ -3,11 +3,11 @@
 #include <algorithm>
 #include <cmath>
 
+#include "campaign/limit_campaign.hpp"
 #include "campaign_command.hpp"
-#include "cwswarm/campaign/limit_campaign.hpp"
-#include "cwswarm/core/errors.hpp"
-#include "cwswarm/summary/noise.hpp"
+#include "cwswarm/errors.hpp"
 #include "source_options.hpp"
+#include "summary/noise.hpp"
 
 namespace cwswarm {
 namespace {

@@ -1,7 +1,7 @@
 #include <algorithm>
 
 #include "campaign_command.hpp"
-#include "cwswarm/core/errors.hpp"
+#include "cwswarm/errors.hpp"
 #include "search_options.hpp"
 #include "source_options.hpp"
 

@@ -3,11 +3,11 @@
 #include <nlohmann/json.hpp>
 
 #include "command.hpp"
-#include "cwswarm/core/errors.hpp"
-#include "cwswarm/core/messages.hpp"
-#include "cwswarm/parallel/session.hpp"
-#include "cwswarm/store/result_file.hpp"
-#include "json_line.hpp"
+#include "core/messages.hpp"
+#include "cwswarm/errors.hpp"
+#include "report/json_line.hpp"
+#include "run/session.hpp"
+#include "store/result_file.hpp"
 
 namespace cwswarm {
 namespace {

@@ -9,9 +9,9 @@
 #include <utility>
 
 #include "command_line.hpp"
-#include "cwswarm/core/errors.hpp"
-#include "cwswarm/core/units.hpp"
-#include "cwswarm/formats/config_file.hpp"
+#include "core/units.hpp"
+#include "cwswarm/errors.hpp"
+#include "io/text/config_file.hpp"
 #include "option_values.hpp"
 
 namespace cwswarm {

@@ -7,7 +7,7 @@
 #include <string_view>
 #include <vector>
 
-#include "cwswarm/core/jobs.hpp"
+#include "core/jobs.hpp"
 
 // Each option is declared once. Parsing, limits, --help, config files, the manual page and shell
 // completion all follow from that declaration.

@@ -3,13 +3,15 @@
 #include <nlohmann/json.hpp>
 
 #include "command.hpp"
-#include "cwswarm/core/errors.hpp"
-#include "cwswarm/core/messages.hpp"
-#include "cwswarm/parallel/session.hpp"
-#include "cwswarm/store/result_file.hpp"
-#include "json_line.hpp"
+#include "core/messages.hpp"
+#include "cwswarm/errors.hpp"
 #include "plot_python.hpp"
-#include "report_parts.hpp"
+#include "report.hpp"
+#include "report/json_line.hpp"
+#include "report/report.hpp"
+#include "report/report_parts.hpp"
+#include "run/session.hpp"
+#include "store/result_file.hpp"
 
 namespace cwswarm {
 namespace {
@@ -41,18 +43,12 @@ int run_plot(const Invocation& call) {
   const std::filesystem::path file = result_operand(call);
   const std::unique_ptr<Records> records = open_records(file);
   const std::filesystem::path folder = figure_folder(call.options, file);
-  std::vector<Figure> figures = result_kind(*records).figures(*records);
-  if (figures.empty()) {
-    throw InputError(
-        fmt::format("{} has too little to draw: {}", shown_path(file), progress_text(*records)));
-  }
+  std::vector<Figure> figures = figures_of(*records, file);
   if (!call.session.is_root()) return exit_done;
 
-  const Proportion jobs = finished_jobs(*records);
   std::vector<Drawing> drawings;
   std::vector<std::filesystem::path> files;
   for (Figure& figure : figures) {
-    if (jobs.count < jobs.total) figure.title += " (" + progress_text(*records) + ")";
     drawings.push_back({.figure = figure});
     for (const std::string& format : call.options.texts("format")) {
       files.push_back(folder / (figure.name + "." + format));

@@ -3,8 +3,8 @@
 #include <filesystem>
 #include <span>
 
-#include "cwswarm/core/sky_map.hpp"
-#include "cwswarm/model/pulsar.hpp"
+#include "core/sky_map.hpp"
+#include "model/pulsar.hpp"
 
 namespace cwswarm {
 

@@ -14,9 +14,9 @@
 #include <nlohmann/json.hpp>
 #include <sstream>
 
-#include "cwswarm/core/errors.hpp"
-#include "cwswarm/core/messages.hpp"
-#include "cwswarm/core/units.hpp"
+#include "core/messages.hpp"
+#include "core/units.hpp"
+#include "cwswarm/errors.hpp"
 
 namespace cwswarm {
 namespace {

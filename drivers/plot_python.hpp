@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "cwswarm/summary/figure.hpp"
+#include "figures/figure.hpp"
 
 namespace cwswarm {
 

@@ -1,8 +1,8 @@
 #include <fmt/core.h>
 
 #include "command.hpp"
-#include "cwswarm/core/errors.hpp"
-#include "cwswarm/summary/figures.hpp"
+#include "cwswarm/errors.hpp"
+#include "figures/figures.hpp"
 #include "plot.hpp"
 #include "plot_python.hpp"
 

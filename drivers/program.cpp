@@ -4,11 +4,11 @@
 
 #include "command.hpp"
 #include "command_line.hpp"
-#include "cwswarm/core/errors.hpp"
-#include "cwswarm/core/units.hpp"
-#include "cwswarm/parallel/session.hpp"
+#include "core/units.hpp"
+#include "cwswarm/errors.hpp"
 #include "help.hpp"
 #include "option_values.hpp"
+#include "run/session.hpp"
 
 namespace cwswarm {
 namespace {

@@ -3,14 +3,14 @@
 #include <algorithm>
 #include <queue>
 
+#include "campaign/dataset_names.hpp"
+#include "campaign/fields.hpp"
 #include "campaign_command.hpp"
-#include "cwswarm/campaign/dataset_names.hpp"
-#include "cwswarm/campaign/fields.hpp"
-#include "cwswarm/core/errors.hpp"
-#include "cwswarm/core/units.hpp"
-#include "cwswarm/store/result_file.hpp"
-#include "cwswarm/summary/noise.hpp"
+#include "core/units.hpp"
+#include "cwswarm/errors.hpp"
 #include "source_options.hpp"
+#include "store/result_file.hpp"
+#include "summary/noise.hpp"
 
 namespace cwswarm {
 namespace {

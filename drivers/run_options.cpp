@@ -2,8 +2,8 @@
 
 #include <fmt/core.h>
 
-#include "cwswarm/core/errors.hpp"
-#include "cwswarm/core/units.hpp"
+#include "core/units.hpp"
+#include "cwswarm/errors.hpp"
 
 namespace cwswarm {
 namespace {

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "cwswarm/parallel/run_campaign.hpp"
 #include "options.hpp"
+#include "run/run_campaign.hpp"
 
 // Where results go, and with what resources they are made.
 namespace cwswarm {

@@ -3,14 +3,14 @@
 #include <filesystem>
 #include <nlohmann/json.hpp>
 
-#include "cwswarm/campaign/dataset_names.hpp"
-#include "cwswarm/campaign/study_campaign.hpp"
-#include "cwswarm/core/errors.hpp"
-#include "cwswarm/core/units.hpp"
-#include "cwswarm/formats/sky_map_fits.hpp"
-#include "json_line.hpp"
+#include "campaign/dataset_names.hpp"
+#include "campaign/study_campaign.hpp"
+#include "core/units.hpp"
+#include "cwswarm/errors.hpp"
+#include "io/fits/sky_map_fits.hpp"
 #include "option_values.hpp"
 #include "plot.hpp"
+#include "report/json_line.hpp"
 #include "run_options.hpp"
 #include "search_options.hpp"
 #include "search_result.hpp"
@@ -187,8 +187,7 @@ bool search_data_set(const Invocation& call, const std::string& name, const Camp
   call.session.on_root([&] {
     if (call.options.given("calibrate")) {
       for (const Observation& one : result.observations) {
-        result.alarms.push_back(
-            false_alarm(*outcome.records, one.statistic, one.found.candidate.value));
+        result.alarms.push_back(false_alarm(*outcome.records, one.statistic, one.found.value));
       }
     }
     call.console.print(call.options.flag("json") ? json_line(search_json(result))

@@ -1,15 +1,15 @@
 #include <nlohmann/json.hpp>
 
-#include "cwswarm/campaign/dataset_names.hpp"
+#include "campaign/dataset_names.hpp"
 #include "search_result.hpp"
 
 namespace cwswarm {
 namespace {
 
-nlohmann::ordered_json fields_json(const std::vector<Field<Finding>>& fields,
-                                   const Finding& found) {
+nlohmann::ordered_json fields_json(const std::vector<Field<Candidate>>& fields,
+                                   const Candidate& found) {
   nlohmann::ordered_json json = nlohmann::ordered_json::object();
-  for (const Field<Finding>& field : fields) {
+  for (const Field<Candidate>& field : fields) {
     const std::span<const double> values = field.read(found);
     if (field.width == 0) {
       json[field.name] = values.front();
@@ -20,16 +20,17 @@ nlohmann::ordered_json fields_json(const std::vector<Field<Finding>>& fields,
   return json;
 }
 
-nlohmann::ordered_json peaks_json(Statistic statistic, const std::vector<Finding>& findings) {
+nlohmann::ordered_json peaks_json(Statistic statistic, const std::vector<Candidate>& findings) {
   nlohmann::ordered_json json = nlohmann::ordered_json::array();
-  for (const Finding& found : findings) json.push_back(fields_json(peak_fields(statistic), found));
+  for (const Candidate& found : findings)
+    json.push_back(fields_json(peak_fields(statistic), found));
   return json;
 }
 
 nlohmann::ordered_json observation_json(const SearchResult& result, std::size_t index) {
   const Observation& one = result.observations[index];
   const Study& study = result.plan.study;
-  const Candidate& best = one.found.candidate;
+  const Candidate& best = one.found;
   nlohmann::ordered_json json = fields_json(
       observed_fields(one.statistic, study.search, result.plan.input.pulsars.size()), one.found);
   if (best.null_degrees_of_freedom > 0) {

@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "cwswarm/core/errors.hpp"
+#include "cwswarm/errors.hpp"
 
 namespace cwswarm {
 namespace {

@@ -3,7 +3,7 @@
 #include <optional>
 #include <vector>
 
-#include "cwswarm/campaign/study.hpp"
+#include "campaign/study.hpp"
 #include "options.hpp"
 
 // The options of every command that searches.

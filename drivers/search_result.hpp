@@ -5,9 +5,9 @@
 #include <string>
 #include <vector>
 
+#include "campaign/vetting.hpp"
 #include "campaign_command.hpp"
-#include "cwswarm/campaign/vetting.hpp"
-#include "cwswarm/summary/false_alarm.hpp"
+#include "summary/false_alarm.hpp"
 
 // What `search` found in one data set, for people and for scripts.
 namespace cwswarm {

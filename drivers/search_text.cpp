@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "cwswarm/core/units.hpp"
+#include "core/units.hpp"
 #include "search_result.hpp"
 
 namespace cwswarm {
@@ -22,7 +22,7 @@ std::string position_text(SkyPosition position) {
                      arcmin % 60, position.ra_rad / degree_rad, position.dec_rad / degree_rad);
 }
 
-std::string source_lines(const Candidate& best, const SearchSettings& search) {
+std::string source_lines(const Candidate& best, const SearcherSettings& search) {
   const Source& source = best.source;
   std::string text = labelled_line(search.fixed_position ? "position (the target)" : "position",
                                    position_text(source.position));
@@ -49,7 +49,7 @@ std::string source_lines(const Candidate& best, const SearchSettings& search) {
 std::string candidate_text(const SearchResult& result, std::size_t index) {
   const Observation& one = result.observations[index];
   const StatisticInfo& statistic = info(one.statistic);
-  const Candidate& best = one.found.candidate;
+  const Candidate& best = one.found;
   const Study& study = result.plan.study;
   std::string text =
       fmt::format("\n{}: {} = {:.2f}\n", statistic.name, statistic.symbol, best.value);
@@ -82,7 +82,7 @@ std::string pulsar_table(const SearchResult& result) {
   for (std::size_t j = 0; j < pulsars.size(); ++j) {
     text += fmt::format("\n  {:<{}}", printable(pulsars[j].name), width);
     for (const Observation& one : result.observations) {
-      const Candidate& best = one.found.candidate;
+      const Candidate& best = one.found;
       text += fmt::format(" {:>10.2f}", best.pulsar_shares[j]);
       if (info(one.statistic).has_phases) text += fmt::format(" {:>6.3f}", best.phases_rad[j]);
     }
@@ -92,14 +92,14 @@ std::string pulsar_table(const SearchResult& result) {
 
 /// A row for each finding, after the label that `label_of` gives its index.
 std::string findings_table(const SearchResult& result, Statistic statistic,
-                           const std::vector<Finding>& findings, std::string_view heading,
+                           const std::vector<Candidate>& findings, std::string_view heading,
                            const std::function<std::string(std::size_t)>& label_of) {
   const std::size_t width = name_width(result.plan.input.pulsars);
   const bool placed = info(statistic).has_position;
   std::string text = fmt::format("  {:<{}} {:>10} {:>10}{}\n", heading, width,
                                  info(statistic).symbol, "nHz", placed ? "   RA deg  Dec deg" : "");
   for (std::size_t i = 0; i < findings.size(); ++i) {
-    const Candidate& found = findings[i].candidate;
+    const Candidate& found = findings[i];
     text += fmt::format("  {:<{}} {:>10.2f} {:>10.3f}", label_of(i), width, found.value,
                         found.source.frequency_hz * 1e9);
     if (placed) {
@@ -150,7 +150,7 @@ std::vector<std::string> search_notices(const SearchResult& result) {
   }
   const std::size_t bins = result.plan.input.grid.count;
   for (const Observation& one : result.observations) {
-    const std::size_t bin = one.found.candidate.bin;
+    const std::size_t bin = one.found.bin;
     if (bins > 2 && (bin == 0 || bin == bins - 1)) {
       notices.push_back(
           fmt::format("{} peaks at the edge of the band, so its true peak may lie beyond {}.",

@@ -3,15 +3,15 @@
 #include <algorithm>
 #include <nlohmann/json.hpp>
 
+#include "campaign/fields.hpp"
 #include "campaign_command.hpp"
-#include "cwswarm/campaign/fields.hpp"
-#include "cwswarm/core/errors.hpp"
-#include "cwswarm/core/units.hpp"
-#include "cwswarm/formats/data_set_files.hpp"
-#include "cwswarm/spectrum/dft_spectrum.hpp"
-#include "json_line.hpp"
+#include "core/units.hpp"
+#include "cwswarm/errors.hpp"
+#include "io/data_set_files.hpp"
+#include "report/json_line.hpp"
 #include "search_options.hpp"
 #include "source_options.hpp"
+#include "spectrum/dft_spectrum.hpp"
 
 namespace cwswarm {
 namespace {
@@ -59,7 +59,7 @@ InjectedSignal simulated_signal(const Simulation& simulation) {
   return draw_signal(source, *array, simulation.key);
 }
 
-DataSet simulated_data(const Simulation& simulation, const std::vector<PulsarSignal>& signals) {
+TimingData simulated_data(const Simulation& simulation, const std::vector<PulsarSignal>& signals) {
   const EvenSampling& sampling = simulation.array.sampling;
   std::vector<std::vector<double>> residuals_s;
   for (const Pulsar& pulsar : simulation.array.pulsars) {
@@ -72,7 +72,7 @@ DataSet simulated_data(const Simulation& simulation, const std::vector<PulsarSig
       series[i] += signals[j].residual_s(static_cast<double>(i) * sampling.cadence_s);
     }
   }
-  return even_data_set(simulation.array.pulsars, sampling, std::move(residuals_s));
+  return even_timing_data(simulation.array.pulsars, sampling, std::move(residuals_s));
 }
 
 nlohmann::ordered_json truth_json(const Invocation& call, const Simulation& simulation,
@@ -90,18 +90,19 @@ nlohmann::ordered_json truth_json(const Invocation& call, const Simulation& simu
   for (const Pulsar& pulsar : pulsars) json["pulsars"].push_back(pulsar.name);
   if (!simulation.injection) return json;
   const double mass_msun = simulation.injection->chirp_mass_msun;
-  json.update({{"ra_rad", source.position.ra_rad},
-               {"dec_rad", source.position.dec_rad},
-               {"frequency_hz", source.frequency_hz},
-               {"cos_inclination", source.cos_inclination},
-               {"psi_rad", source.psi_rad},
-               {"phi0_rad", source.phi0_rad},
-               {"chirp_mass_msun", mass_msun},
-               {"distance_mpc",
-                mass_msun > 0 ? distance_mpc(mass_msun, source.h0, source.frequency_hz) : no_value},
-               {"evolves", simulation.injection->evolves},
-               {"pulsar_snr", truth.pulsar_snr},
-               {"phases_rad", truth.phases_rad}});
+  json.update(
+      {{"ra_rad", source.position.ra_rad},
+       {"dec_rad", source.position.dec_rad},
+       {"frequency_hz", source.frequency_hz},
+       {"cos_inclination", source.cos_inclination},
+       {"psi_rad", source.psi_rad},
+       {"phi0_rad", source.phi0_rad},
+       {"chirp_mass_msun", mass_msun},
+       {"distance_mpc",
+        mass_msun > 0 ? distance_mpc(mass_msun, source.h0, source.frequency_hz) : not_known},
+       {"evolves", simulation.injection->evolves},
+       {"pulsar_snr", truth.pulsar_snr},
+       {"phases_rad", truth.phases_rad}});
   for (std::size_t j = 0; j < pulsars.size(); ++j) {
     json["separation_rad"].push_back(separation_rad(source.position, pulsars[j].position));
     json["pulsar_term_frequency_hz"].push_back(truth.signals[j].pulsar_term.frequency_hz);
@@ -158,7 +159,7 @@ void simulate(const Invocation& call) {
   }
   if (!options.given("out")) throw InputError("simulate needs --out DIR for the data set");
   const std::filesystem::path folder = options.text("out");
-  write_data_set(folder, simulated_data(simulation, truth.signals), options.flag("overwrite"));
+  write_timing_data(folder, simulated_data(simulation, truth.signals), options.flag("overwrite"));
   const std::string json = json_line(truth_json(call, simulation, truth));
   write_text_file(folder / truth_file_name, json + "\n");
   call.console.print(options.flag("json") ? json : truth_text(call, simulation, truth));

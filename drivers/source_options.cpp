@@ -5,8 +5,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "cwswarm/core/errors.hpp"
-#include "cwswarm/core/units.hpp"
+#include "core/units.hpp"
+#include "cwswarm/errors.hpp"
 #include "search_options.hpp"
 
 namespace cwswarm {

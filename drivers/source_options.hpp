@@ -3,8 +3,8 @@
 #include <string>
 #include <vector>
 
+#include "campaign/study.hpp"
 #include "command.hpp"
-#include "cwswarm/campaign/study.hpp"
 
 // The options that describe an injected source.
 namespace cwswarm {

@@ -1,5 +1,5 @@
 #include "campaign_command.hpp"
-#include "cwswarm/core/errors.hpp"
+#include "cwswarm/errors.hpp"
 #include "source_options.hpp"
 
 namespace cwswarm {

@@ -1,8 +1,8 @@
 # Tests of whole programs. Each module's own tests are added by cwswarm_module.
 
-add_executable(toy_campaign parallel/toy_campaign.cpp)
+add_executable(toy_campaign run/toy_campaign.cpp)
 target_include_directories(toy_campaign PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
-target_link_libraries(toy_campaign PRIVATE cwswarm_parallel)
+target_link_libraries(toy_campaign PRIVATE cwswarm_run)
 cwswarm_compile_options(toy_campaign)
 
 # Debian's numpy and h5py belong to the system's interpreter, which need not be first on PATH.

@@ -6,14 +6,14 @@
 #include <algorithm>
 #include <ctime>
 
-#include "cwswarm/core/errors.hpp"
-#include "cwswarm/parallel/session.hpp"
-#include "cwswarm/store/output_file.hpp"
-#include "cwswarm/store/row_writer.hpp"
-#include "parallel/clock.hpp"
-#include "parallel/dispatcher.hpp"
-#include "parallel/mailbox.hpp"
-#include "parallel/mpi_io.hpp"
+#include "cwswarm/errors.hpp"
+#include "run/clock.hpp"
+#include "run/dispatcher.hpp"
+#include "run/mailbox.hpp"
+#include "run/mpi_io.hpp"
+#include "run/session.hpp"
+#include "store/output_file.hpp"
+#include "store/row_writer.hpp"
 
 namespace cwswarm {
 namespace {

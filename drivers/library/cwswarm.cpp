@@ -2,11 +2,11 @@
 
 #include <limits>
 
-#include "cwswarm/campaign/vetting.hpp"
-#include "cwswarm/core/errors.hpp"
-#include "cwswarm/core/units.hpp"
-#include "cwswarm/parallel/session.hpp"
+#include "campaign/vetting.hpp"
+#include "core/units.hpp"
+#include "cwswarm/errors.hpp"
 #include "data_input.hpp"
+#include "run/session.hpp"
 #include "search_options.hpp"
 
 namespace cwswarm {
@@ -23,7 +23,7 @@ Options library_options(const std::vector<std::string>& words) {
 }
 
 Maximum maximum_of(const Observation& observation) {
-  const Candidate& best = observation.found.candidate;
+  const Candidate& best = observation.found;
   return {.statistic = std::string(info(observation.statistic).name),
           .value = best.value,
           .frequency_hz = best.source.frequency_hz,

@@ -1,1 +1,1 @@
-cwswarm_module(campaign USES search)
+cwswarm_module(campaign USES inference)

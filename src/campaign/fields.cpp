@@ -1,37 +1,37 @@
-#include "cwswarm/campaign/fields.hpp"
+#include "campaign/fields.hpp"
 
-#include "cwswarm/campaign/dataset_names.hpp"
+#include "campaign/dataset_names.hpp"
 
 namespace cwswarm {
 namespace {
 
 using Numbers = std::span<const double>;
-using Findings = std::vector<Field<Finding>>;
+using CandidateFields = std::vector<Field<Candidate>>;
 namespace key = dataset::field;
 
 Numbers single(const double& value) { return {&value, 1}; }
 
-Numbers constrained_h0(const Finding& found) {
-  return single(found.candidate.h0_is_constrained ? found.candidate.source.h0 : no_value);
+Numbers constrained_h0(const Candidate& found) {
+  return single(found.h0_is_constrained ? found.source.h0 : not_known);
 }
 
-Findings candidate_fields(Statistic statistic, const SearchSettings& search, std::size_t pulsars) {
-  Findings fields = peak_fields(statistic);
+CandidateFields candidate_fields(Statistic statistic, const SearcherSettings& search,
+                                 std::size_t pulsars) {
+  CandidateFields fields = peak_fields(statistic);
   if (!info(statistic).has_position) return fields;
   if (info(statistic).has_phases) {
-    fields.push_back({key::phases, "rad",
-                      [](const Finding& f) { return Numbers(f.candidate.phases_rad); }, pulsars});
+    fields.push_back(
+        {key::phases, "rad", [](const Candidate& f) { return Numbers(f.phases_rad); }, pulsars});
   }
   fields.push_back({key::h0, "1", constrained_h0});
   fields.push_back({key::cos_inclination, "1",
-                    [](const Finding& f) { return single(f.candidate.source.cos_inclination); }});
+                    [](const Candidate& f) { return single(f.source.cos_inclination); }});
+  fields.push_back({key::psi, "rad", [](const Candidate& f) { return single(f.source.psi_rad); }});
   fields.push_back(
-      {key::psi, "rad", [](const Finding& f) { return single(f.candidate.source.psi_rad); }});
-  fields.push_back(
-      {key::phi0, "rad", [](const Finding& f) { return single(f.candidate.source.phi0_rad); }});
+      {key::phi0, "rad", [](const Candidate& f) { return single(f.source.phi0_rad); }});
   if (search.runs > 1) {
-    fields.push_back({key::worst_run_value, "1",
-                      [](const Finding& f) { return single(f.candidate.worst_run_value); }});
+    fields.push_back(
+        {key::worst_run_value, "1", [](const Candidate& f) { return single(f.worst_run_value); }});
   }
   return fields;
 }
@@ -52,41 +52,41 @@ std::vector<Field<InjectedSignal>> truth_fields(std::size_t pulsars) {
           {dataset::truth_phases, "rad", [](Signal s) { return Numbers(s.phases_rad); }, pulsars}};
 }
 
-Findings peak_fields(Statistic statistic) {
-  Findings fields{{key::value, "1", [](const Finding& f) { return single(f.candidate.value); }},
-                  {key::frequency, "Hz",
-                   [](const Finding& f) { return single(f.candidate.source.frequency_hz); }}};
+CandidateFields peak_fields(Statistic statistic) {
+  CandidateFields fields{
+      {key::value, "1", [](const Candidate& f) { return single(f.value); }},
+      {key::frequency, "Hz", [](const Candidate& f) { return single(f.source.frequency_hz); }}};
   if (info(statistic).has_position) {
-    fields.push_back({key::ra, "rad",
-                      [](const Finding& f) { return single(f.candidate.source.position.ra_rad); }});
-    fields.push_back({key::dec, "rad", [](const Finding& f) {
-                        return single(f.candidate.source.position.dec_rad);
-                      }});
+    fields.push_back(
+        {key::ra, "rad", [](const Candidate& f) { return single(f.source.position.ra_rad); }});
+    fields.push_back(
+        {key::dec, "rad", [](const Candidate& f) { return single(f.source.position.dec_rad); }});
   }
   return fields;
 }
 
-Findings result_fields(Statistic statistic, const Study& study, std::size_t pulsars) {
-  Findings fields = candidate_fields(statistic, study.search, pulsars);
+CandidateFields result_fields(Statistic statistic, const Study& study, std::size_t pulsars) {
+  CandidateFields fields = candidate_fields(statistic, study.search, pulsars);
   if (study.injects()) {
     fields.push_back(
-        {key::value_at_truth, "1", [](const Finding& f) { return single(f.value_at_truth); }});
+        {key::value_at_truth, "1", [](const Candidate& f) { return single(f.value_at_truth); }});
   }
   if (study.maps(statistic)) {
     fields.push_back(
-        {key::credible_level, "1", [](const Finding& f) { return single(f.credible_level); }});
+        {key::credible_level, "1", [](const Candidate& f) { return single(f.credible_level); }});
     fields.push_back(
-        {key::area_50, "deg2", [](const Finding& f) { return single(f.area_50_deg2); }});
+        {key::area_50, "deg2", [](const Candidate& f) { return single(f.area_50_deg2); }});
     fields.push_back(
-        {key::area_90, "deg2", [](const Finding& f) { return single(f.area_90_deg2); }});
+        {key::area_90, "deg2", [](const Candidate& f) { return single(f.area_90_deg2); }});
   }
   return fields;
 }
 
-Findings observed_fields(Statistic statistic, const SearchSettings& search, std::size_t pulsars) {
-  Findings fields = candidate_fields(statistic, search, pulsars);
+CandidateFields observed_fields(Statistic statistic, const SearcherSettings& search,
+                                std::size_t pulsars) {
+  CandidateFields fields = candidate_fields(statistic, search, pulsars);
   fields.push_back({key::pulsar_shares, "1",
-                    [](const Finding& f) { return Numbers(f.candidate.pulsar_shares); }, pulsars});
+                    [](const Candidate& f) { return Numbers(f.pulsar_shares); }, pulsars});
   return fields;
 }
 

@@ -1,10 +1,10 @@
-#include "cwswarm/campaign/injection.hpp"
+#include "campaign/injection.hpp"
 
 #include <fmt/core.h>
 
 #include <cmath>
 
-#include "cwswarm/core/errors.hpp"
+#include "cwswarm/errors.hpp"
 
 namespace cwswarm {
 namespace {

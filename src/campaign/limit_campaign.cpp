@@ -1,10 +1,10 @@
-#include "cwswarm/campaign/limit_campaign.hpp"
+#include "campaign/limit_campaign.hpp"
 
 #include <algorithm>
 #include <cmath>
 #include <utility>
 
-#include "cwswarm/campaign/dataset_names.hpp"
+#include "campaign/dataset_names.hpp"
 
 namespace cwswarm {
 namespace {
@@ -31,7 +31,7 @@ CampaignDescription describe_limit(const Study& study, const SearchedArray& arra
   });
   description.fixed.push_back(one_number(dataset::limit_probability, "1", goal.probability));
   description.fixed.push_back(
-      one_number(dataset::limit_false_alarm, "1", goal.false_alarm.value_or(no_value)));
+      one_number(dataset::limit_false_alarm, "1", goal.false_alarm.value_or(not_known)));
   description.fixed.push_back(one_number(dataset::limit_chirp_mass, "Msun", goal.chirp_mass_msun));
 
   description.columns.clear();
@@ -54,7 +54,7 @@ LimitCampaign::LimitCampaign(Study study, CampaignDescription description, const
       bins_to_either_side_(goal.false_alarm ? array.grid().oversample / 2 : 0),
       truth_fields_(ladder_truth_fields(array.pulsars().size())),
       ladder_scale_(study_.cases.size(), 1.0),
-      high_enough_(study_.cases.size(), goal.false_alarm ? no_value : 0) {
+      high_enough_(study_.cases.size(), goal.false_alarm ? not_known : 0) {
   if (!goal.false_alarm) search_observed();
 }
 
@@ -72,7 +72,7 @@ void LimitCampaign::search_observed() {
   constexpr double margin = 1.5;
   array_.set_observed();
   for (const Statistic statistic : study_.statistics) {
-    std::vector<double> values(study_.cases.size(), no_value);
+    std::vector<double> values(study_.cases.size(), not_known);
     std::optional<std::size_t> previous_bin;
     for (std::size_t c = 1; c < values.size(); ++c) {
       const BinRange bins = bins_of(study_.cases[c].injection.value());
@@ -91,7 +91,7 @@ void LimitCampaign::search_observed() {
 
 bool LimitCampaign::run(JobKey job, std::span<double> row) {
   const RandomKey key = study_.random_key(job);
-  std::fill(row.begin(), row.end(), no_value);
+  std::fill(row.begin(), row.end(), not_known);
   // The row ends with each statistic's value without a source, followed by its ladder.
   const std::size_t statistics = study_.statistics.size();
   const std::span<double> results = row.last(statistics * (1 + rungs));

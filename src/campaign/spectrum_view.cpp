@@ -1,4 +1,4 @@
-#include "cwswarm/campaign/spectrum_view.hpp"
+#include "campaign/spectrum_view.hpp"
 
 #include <numeric>
 

@@ -1,11 +1,11 @@
-#include "cwswarm/campaign/study.hpp"
+#include "campaign/study.hpp"
 
 #include <fmt/core.h>
 
 #include <algorithm>
 
-#include "cwswarm/campaign/dataset_names.hpp"
-#include "cwswarm/campaign/fields.hpp"
+#include "campaign/dataset_names.hpp"
+#include "campaign/fields.hpp"
 
 namespace cwswarm {
 namespace {
@@ -23,13 +23,13 @@ void describe_array(const SearchedArray& array, Datasets& fixed) {
   add(dataset::array_ra, "rad", [](const Pulsar& p) { return p.position.ra_rad; });
   add(dataset::array_dec, "rad", [](const Pulsar& p) { return p.position.dec_rad; });
   add(dataset::array_distance, "kpc",
-      [](const Pulsar& p) { return p.distance_kpc.value_or(no_value); });
-  add(dataset::array_rms, "s", [](const Pulsar& p) { return p.rms_s.value_or(no_value); });
+      [](const Pulsar& p) { return p.distance_kpc.value_or(not_known); });
+  add(dataset::array_rms, "s", [](const Pulsar& p) { return p.rms_s.value_or(not_known); });
 
   const FrequencyGrid& grid = array.grid;
   fixed.push_back(one_number(dataset::band_fmin, "Hz", grid.frequency_hz(0)));
   fixed.push_back(one_number(dataset::band_fmax, "Hz", grid.frequency_hz(grid.count - 1)));
-  fixed.push_back(one_number(dataset::band_step, "Hz", grid.count > 1 ? grid.step_hz : no_value));
+  fixed.push_back(one_number(dataset::band_step, "Hz", grid.count > 1 ? grid.step_hz : not_known));
   fixed.push_back(one_number(dataset::band_span, "s", array.span_s));
 }
 
@@ -43,7 +43,8 @@ void describe_search(const Study& study, Datasets& fixed) {
   };
   add_text(dataset::search_optimizer, study.search.optimizer == Optimizer::pso ? "pso" : "swarm");
   add_text(dataset::null_method, name_of(study.null_method));
-  const SkyPosition target = study.search.fixed_position.value_or(SkyPosition{no_value, no_value});
+  const SkyPosition target =
+      study.search.fixed_position.value_or(SkyPosition{not_known, not_known});
   fixed.push_back(one_number(dataset::search_runs, "1", static_cast<double>(study.search.runs)));
   fixed.push_back(one_number(dataset::search_target_ra, "rad", target.ra_rad));
   fixed.push_back(one_number(dataset::search_target_dec, "rad", target.dec_rad));
@@ -53,14 +54,14 @@ void describe_search(const Study& study, Datasets& fixed) {
 }
 
 double fixed_snr(const Injection& source) {
-  return source.strength.kind == Strength::Kind::snr ? source.strength.value : no_value;
+  return source.strength.kind == Strength::Kind::snr ? source.strength.value : not_known;
 }
 
 double fixed_h0(const Injection& source) {
   if (source.strength.kind == Strength::Kind::distance_mpc && source.frequency_hz) {
     return strain(source.chirp_mass_msun, source.strength.value, *source.frequency_hz);
   }
-  return source.strength.kind == Strength::Kind::h0 ? source.strength.value : no_value;
+  return source.strength.kind == Strength::Kind::h0 ? source.strength.value : not_known;
 }
 
 void describe_cases(const std::vector<Case>& cases, Datasets& fixed) {
@@ -75,18 +76,18 @@ void describe_cases(const std::vector<Case>& cases, Datasets& fixed) {
   add(dataset::case_h0, "1", 0, fixed_h0);
   add(dataset::case_chirp_mass, "Msun", 0,
       [](const Injection& i) { return i.evolves ? i.chirp_mass_msun : 0; });
-  add(dataset::case_ra, "rad", no_value,
-      [](const Injection& i) { return i.ra_rad.value_or(no_value); });
-  add(dataset::case_dec, "rad", no_value,
-      [](const Injection& i) { return i.dec_rad.value_or(no_value); });
-  add(dataset::case_frequency, "Hz", no_value,
-      [](const Injection& i) { return i.frequency_hz.value_or(no_value); });
+  add(dataset::case_ra, "rad", not_known,
+      [](const Injection& i) { return i.ra_rad.value_or(not_known); });
+  add(dataset::case_dec, "rad", not_known,
+      [](const Injection& i) { return i.dec_rad.value_or(not_known); });
+  add(dataset::case_frequency, "Hz", not_known,
+      [](const Injection& i) { return i.frequency_hz.value_or(not_known); });
 }
 
 }  // namespace
 
 std::optional<std::string> why_null_is_meaningless(NullMethod method, Statistic statistic,
-                                                   const SearchSettings& search,
+                                                   const SearcherSettings& search,
                                                    std::size_t pulsars) {
   if (method == NullMethod::noise) return std::nullopt;
   if (statistic == Statistic::fp) {

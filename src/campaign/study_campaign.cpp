@@ -1,13 +1,13 @@
-#include "cwswarm/campaign/study_campaign.hpp"
+#include "campaign/study_campaign.hpp"
 
 #include <utility>
 
-#include "cwswarm/campaign/spectrum_view.hpp"
+#include "campaign/spectrum_view.hpp"
 
 namespace cwswarm {
 namespace {
 
-void compare_with_truth(Finding& found, const Study& study, Statistic statistic, Spectrum& data,
+void compare_with_truth(Candidate& found, const Study& study, Statistic statistic, Spectrum& data,
                         RandomKey key, const InjectedSignal& truth) {
   // The truth must be a point that the search could reach, so a target replaces its position.
   Source reachable = truth.source;
@@ -67,11 +67,11 @@ bool StudyCampaign::search_into(std::span<double> row, Searcher& searcher, Spect
   bool any_kept = false;
   for (std::size_t s = 0; s < study_.statistics.size(); ++s) {
     const Statistic statistic = study_.statistics[s];
-    Finding found;
+    Candidate found;
     bool kept = keeps_all || data.may_exceed(study_.keep_above[s]);
     if (kept) {
-      found.candidate = searcher.maximise(statistic, data, key);
-      kept = keeps_all || found.candidate.value > study_.keep_above[s];
+      found = searcher.maximise(statistic, data, key);
+      kept = keeps_all || found.value > study_.keep_above[s];
     }
     if (kept && truth != nullptr) compare_with_truth(found, study_, statistic, data, key, *truth);
     row = write_fields(result_fields_[s], kept ? &found : nullptr, row);

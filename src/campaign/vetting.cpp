@@ -1,10 +1,10 @@
-#include "cwswarm/campaign/vetting.hpp"
+#include "campaign/vetting.hpp"
 
 #include <algorithm>
 
-#include "cwswarm/campaign/dataset_names.hpp"
-#include "cwswarm/campaign/spectrum_view.hpp"
-#include "cwswarm/core/errors.hpp"
+#include "campaign/dataset_names.hpp"
+#include "campaign/spectrum_view.hpp"
+#include "cwswarm/errors.hpp"
 
 namespace cwswarm {
 namespace {
@@ -16,7 +16,7 @@ constexpr std::size_t profile_point_count = 3072;
 /// Several times the scatter of either statistic about a source that both have found.
 constexpr double far_apart_rad = 20 * degree_rad;
 
-bool is_searchable(Statistic statistic, const SearchSettings& search, std::size_t pulsars) {
+bool is_searchable(Statistic statistic, const SearcherSettings& search, std::size_t pulsars) {
   try {
     check_searchable(statistic, search, pulsars);
     return true;
@@ -25,9 +25,9 @@ bool is_searchable(Statistic statistic, const SearchSettings& search, std::size_
   }
 }
 
-std::vector<Finding> without_each_pulsar(Statistic statistic, const SearchSettings& search,
-                                         Spectrum& data, RandomKey key) {
-  std::vector<Finding> findings;
+std::vector<Candidate> without_each_pulsar(Statistic statistic, const SearcherSettings& search,
+                                           Spectrum& data, RandomKey key) {
+  std::vector<Candidate> findings;
   const std::size_t pulsars = data.pulsars().size();
   if (!is_searchable(statistic, search, pulsars - 1)) return findings;
   for (std::size_t j = 0; j < pulsars; ++j) {
@@ -37,13 +37,14 @@ std::vector<Finding> without_each_pulsar(Statistic statistic, const SearchSettin
   return findings;
 }
 
-std::vector<Finding> maxima_along_band(const Observation& observation, const SearchSettings& search,
-                                       Spectrum& data, RandomKey key) {
+std::vector<Candidate> maxima_along_band(const Observation& observation,
+                                         const SearcherSettings& search, Spectrum& data,
+                                         RandomKey key) {
   const FrequencyGrid& grid = data.grid();
   const std::size_t width = std::max(grid.oversample / 2, 1 + grid.count / most_spectrum_parts);
-  const Candidate& best = observation.found.candidate;
+  const Candidate& best = observation.found;
   Searcher searcher(data, search);
-  std::vector<Finding> parts;
+  std::vector<Candidate> parts;
   for (std::size_t first = 0; first < grid.count; first += width) {
     const BinRange bins{first, std::min(width, grid.count - first)};
     const bool holds_best = best.bin >= bins.first && best.bin < bins.end();
@@ -53,8 +54,8 @@ std::vector<Finding> maxima_along_band(const Observation& observation, const Sea
   return parts;
 }
 
-std::vector<Finding> separate_peaks(const std::vector<Finding>& parts, std::size_t oversample) {
-  const auto value = [&](std::size_t part) { return parts[part].candidate.value; };
+std::vector<Candidate> separate_peaks(const std::vector<Candidate>& parts, std::size_t oversample) {
+  const auto value = [&](std::size_t part) { return parts[part].value; };
   std::vector<std::size_t> summits;
   for (std::size_t part = 0; part < parts.size(); ++part) {
     if ((part == 0 || value(part) >= value(part - 1)) &&
@@ -64,22 +65,23 @@ std::vector<Finding> separate_peaks(const std::vector<Finding>& parts, std::size
   }
   std::stable_sort(summits.begin(), summits.end(),
                    [&](std::size_t a, std::size_t b) { return value(a) > value(b); });
-  std::vector<Finding> peaks;
+  std::vector<Candidate> peaks;
   for (const std::size_t part : summits) {
-    const std::size_t bin = parts[part].candidate.bin;
-    const bool separate = std::all_of(peaks.begin(), peaks.end(), [&](const Finding& peak) {
-      return std::max(bin, peak.candidate.bin) - std::min(bin, peak.candidate.bin) > oversample;
+    const std::size_t bin = parts[part].bin;
+    const bool separate = std::all_of(peaks.begin(), peaks.end(), [&](const Candidate& peak) {
+      return std::max(bin, peak.bin) - std::min(bin, peak.bin) > oversample;
     });
     if (separate && peaks.size() < most_peaks) peaks.push_back(parts[part]);
   }
   return peaks;
 }
 
-void add_findings(const std::vector<Finding>& findings, const std::vector<Field<Finding>>& fields,
-                  const std::string& prefix, std::vector<FixedDataset>& fixed) {
-  for (const Field<Finding>& field : fields) {
+void add_findings(const std::vector<Candidate>& findings,
+                  const std::vector<Field<Candidate>>& fields, const std::string& prefix,
+                  std::vector<FixedDataset>& fixed) {
+  for (const Field<Candidate>& field : fields) {
     std::vector<double> values;
-    for (const Finding& found : findings) {
+    for (const Candidate& found : findings) {
       const std::span<const double> numbers = field.read(found);
       values.insert(values.end(), numbers.begin(), numbers.end());
     }
@@ -89,10 +91,11 @@ void add_findings(const std::vector<Finding>& findings, const std::vector<Field<
 
 void add_vetting(Statistic statistic, const Vetting& vetting, std::size_t pulsars,
                  std::vector<FixedDataset>& fixed) {
-  const std::vector<Field<Finding>> fields = peak_fields(statistic);
-  const Candidate nothing{.value = no_value,
-                          .source = {.position = {no_value, no_value}, .frequency_hz = no_value}};
-  std::vector<Finding> left_out = vetting.leave_one_out;
+  const std::vector<Field<Candidate>> fields = peak_fields(statistic);
+  const Candidate nothing{
+      .value = not_known,
+      .source = {.position = {not_known, not_known}, .frequency_hz = not_known}};
+  std::vector<Candidate> left_out = vetting.leave_one_out;
   left_out.resize(pulsars, {nothing});
   add_findings(left_out, fields, dataset::leave_one_out(statistic, ""), fixed);
   add_findings(vetting.peaks, fields, dataset::peaks(statistic, ""), fixed);
@@ -130,16 +133,16 @@ std::vector<Observation> observe(const Study& study, Spectrum& data) {
 }
 
 Vetting vet(const Study& study, const Observation& observation, Spectrum& data) {
-  const SearchSettings search{.effort = study.search.effort,
-                              .fixed_position = study.search.fixed_position,
-                              .threads = study.search.threads};
+  const SearcherSettings search{.effort = study.search.effort,
+                                .fixed_position = study.search.fixed_position,
+                                .threads = study.search.threads};
   const RandomKey key{.seed = study.seed};
   Vetting vetting{.leave_one_out = without_each_pulsar(observation.statistic, search, data, key),
                   .spectrum = maxima_along_band(observation, search, data, key)};
   vetting.peaks = separate_peaks(vetting.spectrum, data.grid().oversample);
   if (info(observation.statistic).has_position && !search.fixed_position) {
-    vetting.sky_profile = sky_profile(observation.statistic, data, observation.found.candidate.bin,
-                                      sky_profile_points());
+    vetting.sky_profile =
+        sky_profile(observation.statistic, data, observation.found.bin, sky_profile_points());
   }
   return vetting;
 }
@@ -154,7 +157,7 @@ std::optional<double> disagreement_rad(const std::vector<Observation>& observati
   std::vector<SkyPosition> positions;
   for (const Observation& one : observations) {
     if (one.statistic == Statistic::full || one.statistic == Statistic::marginal) {
-      positions.push_back(one.found.candidate.source.position);
+      positions.push_back(one.found.source.position);
     }
   }
   if (positions.size() < 2) return std::nullopt;
@@ -172,7 +175,7 @@ std::vector<FixedDataset> observed_datasets(const Study& study,
   for (const Observation& one : observations) {
     add_findings({one.found}, observed_fields(one.statistic, study.search, pulsars),
                  dataset::observed(one.statistic, ""), fixed);
-    if (const Candidate& best = one.found.candidate; best.null_degrees_of_freedom > 0) {
+    if (const Candidate& best = one.found; best.null_degrees_of_freedom > 0) {
       fixed.push_back(one_number(dataset::observed(one.statistic, dataset::field::null_chi_square),
                                  "1", best.null_chi_square));
       fixed.push_back(

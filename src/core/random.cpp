@@ -1,11 +1,11 @@
-#include "cwswarm/core/random.hpp"
+#include "core/random.hpp"
 
 #include <Random123/philox.h>
 
 #include <algorithm>
 #include <boost/random/normal_distribution.hpp>
 
-#include "cwswarm/core/constants.hpp"
+#include "core/constants.hpp"
 
 namespace cwswarm {
 namespace {

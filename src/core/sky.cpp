@@ -1,6 +1,6 @@
-#include "cwswarm/core/sky.hpp"
+#include "core/sky.hpp"
 
-#include "cwswarm/core/constants.hpp"
+#include "core/constants.hpp"
 
 namespace cwswarm {
 

@@ -1,4 +1,4 @@
-#include "cwswarm/core/sky_map.hpp"
+#include "core/sky_map.hpp"
 
 #ifdef CWSWARM_HAS_HEALPIX
 #include <healpix_base.h>
@@ -8,8 +8,8 @@
 #include <array>
 #include <numeric>
 
-#include "cwswarm/core/constants.hpp"
-#include "cwswarm/core/errors.hpp"
+#include "core/constants.hpp"
+#include "cwswarm/errors.hpp"
 
 namespace cwswarm {
 namespace {

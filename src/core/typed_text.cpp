@@ -7,7 +7,7 @@
 #include <cmath>
 #include <utility>
 
-#include "cwswarm/core/units.hpp"
+#include "core/units.hpp"
 
 namespace cwswarm {
 namespace {

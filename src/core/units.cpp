@@ -1,4 +1,4 @@
-#include "cwswarm/core/units.hpp"
+#include "core/units.hpp"
 
 #include <fmt/core.h>
 
@@ -7,9 +7,9 @@
 #include <charconv>
 #include <cmath>
 
-#include "cwswarm/core/constants.hpp"
-#include "cwswarm/core/errors.hpp"
-#include "cwswarm/core/sky.hpp"
+#include "core/constants.hpp"
+#include "core/sky.hpp"
+#include "cwswarm/errors.hpp"
 
 namespace cwswarm {
 namespace {

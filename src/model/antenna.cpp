@@ -1,4 +1,4 @@
-#include "cwswarm/model/antenna.hpp"
+#include "model/antenna.hpp"
 
 namespace cwswarm {
 

@@ -1,4 +1,4 @@
-#include "cwswarm/model/data_set.hpp"
+#include "model/data_set.hpp"
 
 #include <fmt/core.h>
 
@@ -8,8 +8,8 @@
 #include <limits>
 #include <numeric>
 
-#include "cwswarm/core/errors.hpp"
-#include "cwswarm/core/units.hpp"
+#include "core/units.hpp"
+#include "cwswarm/errors.hpp"
 
 namespace cwswarm {
 namespace {
@@ -74,19 +74,19 @@ TimingModel timing_model_named(std::string_view name, std::string_view item) {
   return enum_named<TimingModel>(timing_model_names, name, item);
 }
 
-double DataSet::first_time_s() const {
+double TimingData::first_time_s() const {
   double first = std::numeric_limits<double>::infinity();
   for (const TimedPulsar& pulsar : pulsars) first = std::min(first, pulsar.first_time_s());
   return first;
 }
 
-double DataSet::last_time_s() const {
+double TimingData::last_time_s() const {
   double last = -std::numeric_limits<double>::infinity();
   for (const TimedPulsar& pulsar : pulsars) last = std::max(last, pulsar.last_time_s());
   return last;
 }
 
-std::optional<EvenSampling> even_sampling_of(const DataSet& data) {
+std::optional<EvenSampling> even_sampling_of(const TimingData& data) {
   if (data.pulsars.empty() || data.pulsars.front().size() < 2) return std::nullopt;
   const std::size_t epochs = data.pulsars.front().size();
   const double first_s = data.first_time_s();
@@ -104,13 +104,13 @@ std::optional<EvenSampling> even_sampling_of(const DataSet& data) {
   return EvenSampling{.epochs = epochs, .cadence_s = cadence_s};
 }
 
-DataSet even_data_set(const std::vector<Pulsar>& pulsars, EvenSampling sampling,
-                      std::vector<std::vector<double>> residuals_s) {
+TimingData even_timing_data(const std::vector<Pulsar>& pulsars, EvenSampling sampling,
+                            std::vector<std::vector<double>> residuals_s) {
   std::vector<double> times_s(sampling.epochs);
   for (std::size_t i = 0; i < times_s.size(); ++i) {
     times_s[i] = simulated_first_mjd * day_s + static_cast<double>(i) * sampling.cadence_s;
   }
-  DataSet data{.transform = Transform::dft, .timing_model = TimingModel::none};
+  TimingData data{.transform = Transform::dft, .timing_model = TimingModel::none};
   for (std::size_t j = 0; j < pulsars.size(); ++j) {
     data.pulsars.push_back(
         {.pulsar = pulsars[j],

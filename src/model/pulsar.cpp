@@ -1,4 +1,4 @@
-#include "cwswarm/model/pulsar.hpp"
+#include "model/pulsar.hpp"
 
 #include <array>
 

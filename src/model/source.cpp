@@ -1,9 +1,9 @@
-#include "cwswarm/model/source.hpp"
+#include "model/source.hpp"
 
 #include <cmath>
 #include <limits>
 
-#include "cwswarm/core/constants.hpp"
+#include "core/constants.hpp"
 
 namespace cwswarm {
 namespace {

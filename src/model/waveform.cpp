@@ -1,9 +1,9 @@
-#include "cwswarm/model/waveform.hpp"
+#include "model/waveform.hpp"
 
 #include <fmt/core.h>
 
-#include "cwswarm/core/errors.hpp"
-#include "cwswarm/model/antenna.hpp"
+#include "cwswarm/errors.hpp"
+#include "model/antenna.hpp"
 
 namespace cwswarm {
 namespace {

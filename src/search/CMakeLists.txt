@@ -1,4 +1,4 @@
-cwswarm_module(search USES statistic LIBRARIES hwy::hwy OpenMP::OpenMP_CXX)
+cwswarm_module(search USES likelihood LIBRARIES hwy::hwy OpenMP::OpenMP_CXX)
 
 # Highway compiles this file once per instruction set by including it in itself.
 set(kernel_options -ffp-contract=fast)
@@ -15,7 +15,7 @@ if(CMAKE_CXX_FLAGS MATCHES "-fsanitize=address")
                              -fno-sanitize-address-use-after-scope)
   string(APPEND disabled_targets |HWY_SSE4|HWY_AVX3)
 endif()
-set_source_files_properties(kernels.cpp PROPERTIES
+set_source_files_properties(simd/kernels.cpp PROPERTIES
   SKIP_UNITY_BUILD_INCLUSION ON
   COMPILE_OPTIONS "${kernel_options}")
 # The fallback is one plain lane, which compiles far faster than four emulated ones.

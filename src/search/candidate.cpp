@@ -2,8 +2,8 @@
 
 #include <cmath>
 
-#include "cwswarm/statistic/coherent.hpp"
-#include "cwswarm/statistic/pulsar_phase.hpp"
+#include "likelihood/coherent.hpp"
+#include "likelihood/pulsar_phase.hpp"
 
 namespace cwswarm {
 namespace {
@@ -81,14 +81,13 @@ Candidate coherent_candidate(Spectrum& spectrum, std::size_t bin, SkyPosition po
 }
 
 Candidate incoherent_candidate(Spectrum& spectrum, std::size_t bin) {
-  constexpr double none = std::numeric_limits<double>::quiet_NaN();
   Candidate candidate{.bin = bin,
-                      .source = {.position = {none, none},
+                      .source = {.position = {not_known, not_known},
                                  .frequency_hz = spectrum.grid().frequency_hz(bin),
-                                 .h0 = none,
-                                 .cos_inclination = none,
-                                 .psi_rad = none,
-                                 .phi0_rad = none}};
+                                 .h0 = not_known,
+                                 .cos_inclination = not_known,
+                                 .psi_rad = not_known,
+                                 .phi0_rad = not_known}};
   for (const Projection& projection : slice_at(spectrum, bin)) {
     candidate.pulsar_shares.push_back(std::norm(projection.whitened));
     candidate.value += candidate.pulsar_shares.back();

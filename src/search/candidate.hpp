@@ -2,8 +2,8 @@
 
 #include <span>
 
-#include "cwswarm/search/searcher.hpp"
 #include "search/fitter.hpp"
+#include "search/searcher.hpp"
 
 // From where a search ended to what it reports, all by the plain definitions in double precision.
 namespace cwswarm {

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "cwswarm/model/antenna.hpp"
+#include "model/antenna.hpp"
 #include "search/particle_moves.hpp"
 
 namespace cwswarm {
@@ -24,7 +24,7 @@ Vector3 seen_from_pole(const SkyFrame& source, Vector3 pulsar) {
 
 }  // namespace
 
-Fitter::Fitter(const std::vector<Pulsar>& pulsars, const SearchSettings& settings)
+Fitter::Fitter(const std::vector<Pulsar>& pulsars, const SearcherSettings& settings)
     : fixed_position_(settings.fixed_position) {
   problem_.fixed_sky = fixed_sky();
   problem_.threads = settings.threads;

@@ -5,8 +5,8 @@
 #include <utility>
 #include <vector>
 
-#include "cwswarm/search/searcher.hpp"
-#include "search/kernels.hpp"
+#include "search/searcher.hpp"
+#include "search/simd/kernels.hpp"
 #include "search/slice_table.hpp"
 
 namespace cwswarm {
@@ -27,7 +27,7 @@ struct TrialWave {
 /// Joins one data set and one statistic to the kernels, and ranks particles by the result.
 class Fitter {
  public:
-  Fitter(const std::vector<Pulsar>& pulsars, const SearchSettings& settings);
+  Fitter(const std::vector<Pulsar>& pulsars, const SearcherSettings& settings);
 
   /// `typical_power` sets the kernels' units, so that no strength of signal leaves their range.
   void start(Statistic statistic, Spectrum& spectrum, double typical_power);

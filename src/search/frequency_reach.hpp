@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "cwswarm/spectrum/spectrum.hpp"
+#include "spectrum/spectrum.hpp"
 
 namespace cwswarm {
 

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <array>
 
-#include "cwswarm/statistic/coherent.hpp"
-#include "cwswarm/statistic/pulsar_phase.hpp"
+#include "likelihood/coherent.hpp"
+#include "likelihood/pulsar_phase.hpp"
 
 namespace cwswarm {
 namespace {

@@ -3,7 +3,7 @@
 #include <span>
 #include <vector>
 
-#include "cwswarm/spectrum/spectrum.hpp"
+#include "spectrum/spectrum.hpp"
 
 namespace cwswarm {
 

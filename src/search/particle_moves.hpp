@@ -1,7 +1,7 @@
 #pragma once
 
-#include "cwswarm/core/random.hpp"
-#include "cwswarm/model/source.hpp"
+#include "core/random.hpp"
+#include "model/source.hpp"
 #include "search/particles.hpp"
 
 // Ways to make a particle, and to make one from another.

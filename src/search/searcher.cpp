@@ -1,19 +1,19 @@
-#include "cwswarm/search/searcher.hpp"
+#include "search/searcher.hpp"
 
 #include <fmt/core.h>
 
 #include <algorithm>
 
-#include "cwswarm/core/errors.hpp"
+#include "cwswarm/errors.hpp"
 #include "search/candidate.hpp"
-#include "search/earth_search.hpp"
-#include "search/pso.hpp"
-#include "search/swarm_search.hpp"
+#include "search/earth/earth_search.hpp"
+#include "search/pso/pso.hpp"
+#include "search/swarm/swarm_search.hpp"
 
 namespace cwswarm {
 
 struct Searcher::Workspace {
-  Workspace(Spectrum& spectrum, const SearchSettings& chosen)
+  Workspace(Spectrum& spectrum, const SearcherSettings& chosen)
       : settings(chosen), fitter(spectrum.pulsars(), chosen), sky(spectrum, chosen.effort) {}
 
   Candidate run_once(Statistic statistic, Spectrum& spectrum, BinRange bins, RandomKey key,
@@ -34,7 +34,7 @@ struct Searcher::Workspace {
     return candidate_for(statistic, spectrum, fitter.trial_wave(best.particle));
   }
 
-  SearchSettings settings;
+  SearcherSettings settings;
   Fitter fitter;
   BinBounds bounds;
   SkyGrid sky;
@@ -42,7 +42,7 @@ struct Searcher::Workspace {
   std::optional<SwarmSearch> swarm;
 };
 
-Searcher::Searcher(Spectrum& spectrum, const SearchSettings& settings)
+Searcher::Searcher(Spectrum& spectrum, const SearcherSettings& settings)
     : workspace_(std::make_unique<Workspace>(spectrum, settings)) {}
 
 Searcher::Searcher(Searcher&&) noexcept = default;
@@ -55,7 +55,7 @@ Candidate Searcher::maximise(Statistic statistic, Spectrum& spectrum, RandomKey 
 
 Candidate Searcher::maximise(Statistic statistic, Spectrum& spectrum, RandomKey key,
                              BinRange bins) {
-  const SearchSettings& settings = workspace_->settings;
+  const SearcherSettings& settings = workspace_->settings;
   check_searchable(statistic, settings, spectrum.pulsars().size());
   Candidate best;
   double worst_value = 0;
@@ -68,7 +68,7 @@ Candidate Searcher::maximise(Statistic statistic, Spectrum& spectrum, RandomKey 
   return best;
 }
 
-void check_searchable(Statistic statistic, const SearchSettings& settings, std::size_t pulsars) {
+void check_searchable(Statistic statistic, const SearcherSettings& settings, std::size_t pulsars) {
   if (statistic == Statistic::marginal && settings.optimizer == Optimizer::pso) {
     throw InputError(
         "--optimizer pso is the paper's, for the statistics full and earth; "

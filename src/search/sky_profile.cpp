@@ -1,7 +1,7 @@
-#include "cwswarm/search/searcher.hpp"
-#include "cwswarm/statistic/coherent.hpp"
+#include "likelihood/coherent.hpp"
 #include "search/candidate.hpp"
-#include "search/sky_starts.hpp"
+#include "search/searcher.hpp"
+#include "search/swarm/sky_starts.hpp"
 
 namespace cwswarm {
 

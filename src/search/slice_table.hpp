@@ -4,8 +4,8 @@
 #include <span>
 #include <vector>
 
-#include "cwswarm/spectrum/spectrum.hpp"
-#include "search/kernels.hpp"
+#include "search/simd/kernels.hpp"
+#include "spectrum/spectrum.hpp"
 
 namespace cwswarm {
 

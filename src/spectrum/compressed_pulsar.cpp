@@ -1,4 +1,4 @@
-#include "cwswarm/spectrum/compressed_pulsar.hpp"
+#include "spectrum/compressed_pulsar.hpp"
 
 #include <Eigen/Core>
 #include <algorithm>

@@ -1,4 +1,4 @@
-#include "cwswarm/spectrum/dft_spectrum.hpp"
+#include "spectrum/dft_spectrum.hpp"
 
 #include <fmt/core.h>
 
@@ -7,9 +7,9 @@
 #include <cmath>
 #include <optional>
 
-#include "cwswarm/core/errors.hpp"
-#include "cwswarm/spectrum/real_fft.hpp"
+#include "cwswarm/errors.hpp"
 #include "spectrum/phasors.hpp"
+#include "spectrum/real_fft.hpp"
 #include "spectrum/summed_power.hpp"
 
 namespace cwswarm {
@@ -122,6 +122,10 @@ class DftSpectrum final : public ArraySpectrum {
   bool may_exceed(double level) override {
     if (summed_power_ && summed_power().ceiling() <= level) return false;
     return Spectrum::may_exceed(level);
+  }
+
+  [[nodiscard]] std::unique_ptr<ArraySpectrum> fork() const override {
+    return std::make_unique<DftSpectrum>(pulsars_, sampling_, grid_, observed_s_);
   }
 
   void set_observed() override {

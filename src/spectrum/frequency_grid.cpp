@@ -1,11 +1,11 @@
-#include "cwswarm/spectrum/frequency_grid.hpp"
+#include "spectrum/frequency_grid.hpp"
 
 #include <fmt/core.h>
 
 #include <algorithm>
 #include <cmath>
 
-#include "cwswarm/core/errors.hpp"
+#include "cwswarm/errors.hpp"
 
 namespace cwswarm {
 

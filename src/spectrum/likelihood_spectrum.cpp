@@ -1,4 +1,4 @@
-#include "cwswarm/spectrum/likelihood_spectrum.hpp"
+#include "spectrum/likelihood_spectrum.hpp"
 
 #include <fmt/core.h>
 
@@ -6,9 +6,9 @@
 #include <array>
 #include <cmath>
 
-#include "cwswarm/core/errors.hpp"
-#include "cwswarm/spectrum/real_fft.hpp"
+#include "cwswarm/errors.hpp"
 #include "spectrum/phasors.hpp"
+#include "spectrum/real_fft.hpp"
 
 namespace cwswarm {
 namespace {
@@ -31,10 +31,33 @@ struct ToneResponse {
   std::vector<double> sine;
 };
 
+/// What never changes once an array is prepared, so that the spectra of all threads share it.
+struct PreparedPulsars {
+  PreparedPulsars(const NodeLattice& lattice, std::vector<CompressedPulsar> compressed)
+      : models(std::move(compressed)) {
+    std::vector<double> gains(lattice.grid.count);
+    for (std::size_t bin = 0; bin < gains.size(); ++bin)
+      gains[bin] = lattice.gain(lattice.grid.frequency_hz(bin));
+    for (const CompressedPulsar& model : models) {
+      std::vector<Whitener>& by_bin = whiteners.emplace_back(gains.size());
+      for (std::size_t bin = 0; bin < gains.size(); ++bin) {
+        const Metric& metric = model.metrics[bin];
+        const std::complex<double> axis =
+            metric.axis * std::polar(1 / gains[bin], lattice.phase_rad(bin, model.first_node));
+        by_bin[bin] = {.along = metric.major > 0 ? axis / metric.major : 0,
+                       .across = metric.minor > 0 ? axis / metric.minor : 0};
+      }
+    }
+  }
+
+  std::vector<CompressedPulsar> models;
+  std::vector<std::vector<Whitener>> whiteners;  ///< [pulsar][bin]
+};
+
 /// One pulsar. Noise and signals are unit deviates, from which the rest follows on demand.
 struct PulsarChannel {
-  CompressedPulsar model;
-  std::vector<Whitener> whiteners;  ///< by bin
+  const CompressedPulsar& model;
+  std::span<const Whitener> whiteners;  ///< by bin
   std::vector<double> deviates;
   std::vector<double> on_nodes;
   std::vector<std::complex<double>> swept;  ///< by bin
@@ -46,18 +69,20 @@ struct PulsarChannel {
 class LikelihoodSpectrum final : public ArraySpectrum {
  public:
   LikelihoodSpectrum(std::vector<Pulsar> pulsars, const NodeLattice& lattice,
-                     std::vector<CompressedPulsar> compressed)
+                     std::shared_ptr<const PreparedPulsars> prepared)
       : pulsars_(std::move(pulsars)),
         lattice_(lattice),
+        prepared_(std::move(prepared)),
         fft_(lattice.fft_size),
         power_(lattice.grid.count) {
-    std::vector<double> gains(lattice_.grid.count);
-    for (std::size_t bin = 0; bin < gains.size(); ++bin)
-      gains[bin] = lattice_.gain(lattice_.grid.frequency_hz(bin));
     std::size_t most_nodes = 0;
-    for (CompressedPulsar& model : compressed) {
+    for (const CompressedPulsar& model : prepared_->models) {
       most_nodes = std::max(most_nodes, model.factor.nodes());
-      channels_.push_back(channel_for(std::move(model), gains));
+      channels_.push_back({.model = model,
+                           .whiteners = prepared_->whiteners[channels_.size()],
+                           .deviates = std::vector<double>(model.factor.rank()),
+                           .on_nodes = std::vector<double>(model.factor.nodes()),
+                           .swept = std::vector<std::complex<double>>(power_.size())});
     }
     for (std::vector<double>& space : scratch_) space.resize(most_nodes);
     phasors_ = Phasors(most_nodes);
@@ -91,6 +116,10 @@ class LikelihoodSpectrum final : public ArraySpectrum {
   std::span<const double> power() override {
     sweep();
     return power_;
+  }
+
+  [[nodiscard]] std::unique_ptr<ArraySpectrum> fork() const override {
+    return std::make_unique<LikelihoodSpectrum>(pulsars_, lattice_, prepared_);
   }
 
   void set_observed() override {
@@ -131,24 +160,6 @@ class LikelihoodSpectrum final : public ArraySpectrum {
  private:
   /// How far the present data have been carried.
   enum class Stage { deviates, nodes, swept };
-
-  [[nodiscard]] PulsarChannel channel_for(CompressedPulsar model,
-                                          const std::vector<double>& gains) const {
-    PulsarChannel channel{.model = std::move(model)};
-    channel.on_nodes.resize(channel.model.factor.nodes());
-    channel.deviates.resize(channel.model.factor.rank());
-    channel.swept.resize(gains.size());
-    channel.whiteners.reserve(gains.size());
-    for (std::size_t bin = 0; bin < gains.size(); ++bin) {
-      const Metric& metric = channel.model.metrics[bin];
-      const std::complex<double> axis =
-          metric.axis *
-          std::polar(1 / gains[bin], lattice_.phase_rad(bin, channel.model.first_node));
-      channel.whiteners.push_back({.along = metric.major > 0 ? axis / metric.major : 0,
-                                   .across = metric.minor > 0 ? axis / metric.minor : 0});
-    }
-    return channel;
-  }
 
   void update_nodes() {
     if (stage_ != Stage::deviates) return;
@@ -233,6 +244,7 @@ class LikelihoodSpectrum final : public ArraySpectrum {
 
   std::vector<Pulsar> pulsars_;
   NodeLattice lattice_;
+  std::shared_ptr<const PreparedPulsars> prepared_;
   std::vector<PulsarChannel> channels_;
   Stage stage_ = Stage::deviates;
   bool holds_observed_ = false;
@@ -247,7 +259,9 @@ class LikelihoodSpectrum final : public ArraySpectrum {
 std::unique_ptr<ArraySpectrum> make_likelihood_spectrum(std::vector<Pulsar> pulsars,
                                                         const NodeLattice& lattice,
                                                         std::vector<CompressedPulsar> compressed) {
-  return std::make_unique<LikelihoodSpectrum>(std::move(pulsars), lattice, std::move(compressed));
+  return std::make_unique<LikelihoodSpectrum>(
+      std::move(pulsars), lattice,
+      std::make_shared<const PreparedPulsars>(lattice, std::move(compressed)));
 }
 
 }  // namespace cwswarm

@@ -3,7 +3,7 @@
 #include <cmath>
 #include <complex>
 
-#include "cwswarm/spectrum/pulsar_fit.hpp"
+#include "spectrum/pulsar_fit.hpp"
 
 namespace cwswarm {
 namespace {

@@ -3,7 +3,7 @@
 #include <cstddef>
 #include <vector>
 
-#include "cwswarm/model/data_set.hpp"
+#include "model/data_set.hpp"
 
 // The columns of a pulsar's linear model, one after another, with their rows in a given order.
 namespace cwswarm {

@@ -1,8 +1,8 @@
-#include "cwswarm/spectrum/node_lattice.hpp"
+#include "spectrum/node_lattice.hpp"
 
 #include <cmath>
 
-#include "cwswarm/core/constants.hpp"
+#include "core/constants.hpp"
 
 namespace cwswarm {
 namespace {

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "cwswarm/spectrum/real_fft.hpp"
+#include "spectrum/real_fft.hpp"
 
 // With e_n = exp(-2 pi i f t_n), a tone of amplitude s has the squared S/N
 // (|s|^2 e^H Q e + Re(conj(s)^2 e^T Q e)) / 2. The first form sums Q along its diagonals and the

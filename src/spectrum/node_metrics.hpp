@@ -3,8 +3,8 @@
 #include <span>
 #include <vector>
 
-#include "cwswarm/spectrum/compressed_pulsar.hpp"
-#include "cwswarm/spectrum/node_lattice.hpp"
+#include "spectrum/compressed_pulsar.hpp"
+#include "spectrum/node_lattice.hpp"
 
 namespace cwswarm {
 

@@ -1,4 +1,4 @@
-#include "cwswarm/spectrum/pulsar_fit.hpp"
+#include "spectrum/pulsar_fit.hpp"
 
 #include <fmt/core.h>
 
@@ -6,7 +6,7 @@
 #include <Eigen/QR>
 #include <mutex>
 
-#include "cwswarm/core/errors.hpp"
+#include "cwswarm/errors.hpp"
 #include "spectrum/model_columns.hpp"
 #include "spectrum/node_metrics.hpp"
 #include "spectrum/white_rows.hpp"

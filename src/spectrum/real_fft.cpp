@@ -1,4 +1,4 @@
-#include "cwswarm/spectrum/real_fft.hpp"
+#include "spectrum/real_fft.hpp"
 
 #include <fftw3.h>
 

@@ -1,4 +1,4 @@
-#include "cwswarm/spectrum/spectrum.hpp"
+#include "spectrum/spectrum.hpp"
 
 #include <algorithm>
 

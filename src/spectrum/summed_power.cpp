@@ -4,7 +4,7 @@
 #include <bit>
 #include <cmath>
 
-#include "cwswarm/core/constants.hpp"
+#include "core/constants.hpp"
 
 namespace cwswarm {
 namespace {

@@ -4,7 +4,7 @@
 #include <span>
 #include <vector>
 
-#include "cwswarm/spectrum/real_fft.hpp"
+#include "spectrum/real_fft.hpp"
 
 namespace cwswarm {
 

@@ -4,7 +4,7 @@
 #include <span>
 #include <vector>
 
-#include "cwswarm/model/data_set.hpp"
+#include "model/data_set.hpp"
 
 namespace cwswarm {
 

@@ -5,9 +5,9 @@
 #include <algorithm>
 #include <sstream>
 
-#include "cwswarm/core/errors.hpp"
-#include "cwswarm/core/units.hpp"
-#include "cwswarm/store/job_table.hpp"
+#include "core/units.hpp"
+#include "cwswarm/errors.hpp"
+#include "store/job_table.hpp"
 
 namespace cwswarm {
 namespace {

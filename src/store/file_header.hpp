@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "cwswarm/core/jobs.hpp"
+#include "core/jobs.hpp"
 #include "store/hdf5_file.hpp"
 
 namespace cwswarm {

@@ -1,4 +1,4 @@
-#include "cwswarm/store/file_lock.hpp"
+#include "store/file_lock.hpp"
 
 #include <fmt/core.h>
 #include <sys/file.h>
@@ -8,8 +8,8 @@
 #include <cerrno>
 #include <fstream>
 
-#include "cwswarm/core/errors.hpp"
-#include "cwswarm/core/messages.hpp"
+#include "core/messages.hpp"
+#include "cwswarm/errors.hpp"
 
 namespace cwswarm {
 namespace {

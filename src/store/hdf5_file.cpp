@@ -8,9 +8,9 @@
 #include <cerrno>
 #include <type_traits>
 
-#include "cwswarm/core/errors.hpp"
-#include "cwswarm/core/messages.hpp"
-#include "cwswarm/store/file_descriptor.hpp"
+#include "core/messages.hpp"
+#include "cwswarm/errors.hpp"
+#include "store/file_descriptor.hpp"
 
 namespace cwswarm {
 namespace {

@@ -6,8 +6,8 @@
 #include <string>
 #include <vector>
 
-#include "cwswarm/formats/hdf5_handle.hpp"
-#include "cwswarm/store/job_set.hpp"
+#include "io/hdf5/hdf5_handle.hpp"
+#include "store/job_set.hpp"
 
 // The few things that the store asks of HDF5.
 namespace cwswarm {

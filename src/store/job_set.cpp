@@ -1,4 +1,4 @@
-#include "cwswarm/store/job_set.hpp"
+#include "store/job_set.hpp"
 
 #include <algorithm>
 #include <iterator>

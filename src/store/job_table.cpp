@@ -1,9 +1,9 @@
-#include "cwswarm/store/job_table.hpp"
+#include "store/job_table.hpp"
 
 #include <algorithm>
 #include <stdexcept>
 
-#include "cwswarm/core/errors.hpp"
+#include "cwswarm/errors.hpp"
 
 namespace cwswarm {
 

@@ -6,10 +6,10 @@
 #include <optional>
 #include <set>
 
-#include "cwswarm/core/errors.hpp"
-#include "cwswarm/core/messages.hpp"
-#include "cwswarm/store/result_file.hpp"
+#include "core/messages.hpp"
+#include "cwswarm/errors.hpp"
 #include "store/build_file.hpp"
+#include "store/result_file.hpp"
 
 namespace cwswarm {
 namespace {

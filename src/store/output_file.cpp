@@ -1,4 +1,4 @@
-#include "cwswarm/store/output_file.hpp"
+#include "store/output_file.hpp"
 
 #include <fmt/core.h>
 
@@ -7,7 +7,7 @@
 #include <cstring>
 #include <memory>
 
-#include "cwswarm/core/errors.hpp"
+#include "cwswarm/errors.hpp"
 #include "store/build_file.hpp"
 
 namespace cwswarm {

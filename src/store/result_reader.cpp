@@ -5,9 +5,9 @@
 #include <algorithm>
 #include <utility>
 
-#include "cwswarm/core/errors.hpp"
-#include "cwswarm/core/messages.hpp"
-#include "cwswarm/store/result_file.hpp"
+#include "core/messages.hpp"
+#include "cwswarm/errors.hpp"
+#include "store/result_file.hpp"
 
 namespace cwswarm {
 

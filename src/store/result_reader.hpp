@@ -2,9 +2,9 @@
 
 #include <filesystem>
 
-#include "cwswarm/core/records.hpp"
-#include "cwswarm/store/job_table.hpp"
+#include "core/records.hpp"
 #include "store/file_header.hpp"
+#include "store/job_table.hpp"
 
 namespace cwswarm {
 

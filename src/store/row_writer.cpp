@@ -1,10 +1,10 @@
-#include "cwswarm/store/row_writer.hpp"
+#include "store/row_writer.hpp"
 
 #include <algorithm>
 #include <utility>
 
-#include "cwswarm/store/job_table.hpp"
 #include "store/file_header.hpp"
+#include "store/job_table.hpp"
 #include "store/staged_file.hpp"
 
 namespace cwswarm {

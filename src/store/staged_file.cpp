@@ -5,8 +5,8 @@
 #include <array>
 #include <cerrno>
 
-#include "cwswarm/core/errors.hpp"
-#include "cwswarm/core/messages.hpp"
+#include "core/messages.hpp"
+#include "cwswarm/errors.hpp"
 
 namespace cwswarm {
 namespace {

@@ -2,8 +2,8 @@
 
 #include <filesystem>
 
-#include "cwswarm/store/output_file.hpp"
 #include "store/hdf5_file.hpp"
+#include "store/output_file.hpp"
 
 namespace cwswarm {
 

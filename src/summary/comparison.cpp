@@ -1,4 +1,4 @@
-#include "cwswarm/summary/comparison.hpp"
+#include "summary/comparison.hpp"
 
 #include <algorithm>
 #include <cmath>

@@ -1,9 +1,9 @@
-#include "cwswarm/summary/convergence.hpp"
+#include "summary/convergence.hpp"
 
 #include <cmath>
 
-#include "cwswarm/campaign/dataset_names.hpp"
-#include "cwswarm/summary/layout.hpp"
+#include "campaign/dataset_names.hpp"
+#include "summary/layout.hpp"
 
 namespace cwswarm {
 namespace {

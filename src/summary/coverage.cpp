@@ -1,8 +1,8 @@
-#include "cwswarm/summary/coverage.hpp"
+#include "summary/coverage.hpp"
 
-#include "cwswarm/campaign/dataset_names.hpp"
-#include "cwswarm/summary/sample.hpp"
+#include "campaign/dataset_names.hpp"
 #include "summary/distributions.hpp"
+#include "summary/sample.hpp"
 
 namespace cwswarm {
 

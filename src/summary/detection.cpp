@@ -1,9 +1,9 @@
-#include "cwswarm/summary/detection.hpp"
+#include "summary/detection.hpp"
 
 #include <algorithm>
 #include <cmath>
 
-#include "cwswarm/campaign/dataset_names.hpp"
+#include "campaign/dataset_names.hpp"
 
 // Errors are combined as distances to the ends of their own intervals, each side apart (Zou and
 // Donner's "recovery of variance estimates"), because those of a far threshold are very lopsided.

@@ -5,8 +5,8 @@
 #include <boost/math/special_functions/gamma.hpp>
 #include <numbers>
 
-#include "cwswarm/summary/layout.hpp"
-#include "cwswarm/summary/proportion.hpp"
+#include "summary/layout.hpp"
+#include "summary/proportion.hpp"
 
 namespace cwswarm {
 

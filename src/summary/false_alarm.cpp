@@ -1,4 +1,4 @@
-#include "cwswarm/summary/false_alarm.hpp"
+#include "summary/false_alarm.hpp"
 
 #include <fmt/core.h>
 
@@ -6,7 +6,7 @@
 #include <cmath>
 #include <nlohmann/json.hpp>
 
-#include "cwswarm/summary/noise.hpp"
+#include "summary/noise.hpp"
 
 namespace cwswarm {
 

@@ -1,11 +1,11 @@
-#include "cwswarm/summary/layout.hpp"
+#include "summary/layout.hpp"
 
 #include <fmt/core.h>
 
 #include <algorithm>
 #include <cmath>
 
-#include "cwswarm/campaign/dataset_names.hpp"
+#include "campaign/dataset_names.hpp"
 
 namespace cwswarm {
 namespace {

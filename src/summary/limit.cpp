@@ -1,10 +1,10 @@
-#include "cwswarm/summary/limit.hpp"
+#include "summary/limit.hpp"
 
 #include <algorithm>
 #include <cmath>
 
-#include "cwswarm/campaign/dataset_names.hpp"
-#include "cwswarm/model/source.hpp"
+#include "campaign/dataset_names.hpp"
+#include "model/source.hpp"
 #include "summary/distributions.hpp"
 
 namespace cwswarm {

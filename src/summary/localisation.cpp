@@ -1,8 +1,8 @@
-#include "cwswarm/summary/localisation.hpp"
+#include "summary/localisation.hpp"
 
 #include <cmath>
 
-#include "cwswarm/campaign/dataset_names.hpp"
+#include "campaign/dataset_names.hpp"
 
 namespace cwswarm {
 namespace {
@@ -12,7 +12,7 @@ constexpr double polar_dec_rad = 89 * degree_rad;
 
 class PositionTally {
  public:
-  void add(const Fit& fit) {
+  void add(const Recovery& fit) {
     ra_.add(fit.ra_offset_rad());
     dec_.add(fit.dec_offset_rad());
     east_.add(fit.east_offset_rad());
@@ -20,7 +20,7 @@ class PositionTally {
     directions_ = directions_ + fit.direction_from_truth();
   }
 
-  void add_again(const Fit& fit) { ra_.add_again(fit.ra_offset_rad()); }
+  void add_again(const Recovery& fit) { ra_.add_again(fit.ra_offset_rad()); }
 
   [[nodiscard]] PositionErrors errors(bool at_pole) const {
     if (east_.count() == 0) return {};
@@ -42,17 +42,17 @@ class PositionTally {
 
 }  // namespace
 
-PositionSummary summarise_position(const Fits& fits) {
+PositionSummary summarise_position(const Recoveries& fits) {
   PositionSummary summary;
   PositionTally all;
   PositionTally rest;
-  fits.scan([&](const Fit& fit) {
+  fits.scan([&](const Recovery& fit) {
     const bool far = fit.is_far_outlier();
     summary.far_outliers.add(far);
     all.add(fit);
     if (!far) rest.add(fit);
   });
-  fits.scan([&](const Fit& fit) {
+  fits.scan([&](const Recovery& fit) {
     all.add_again(fit);
     if (!fit.is_far_outlier()) rest.add_again(fit);
   });
@@ -60,18 +60,18 @@ PositionSummary summarise_position(const Fits& fits) {
       std::abs(case_position(fits.records, fits.case_index).dec_rad) > polar_dec_rad;
   summary.all = all.errors(at_pole);
   summary.rest = rest.errors(at_pole);
-  const std::vector<double> offsets = quantiles(fits.sample(&Fit::offset_rad), {0.5, 0.9});
+  const std::vector<double> offsets = quantiles(fits.sample(&Recovery::offset_rad), {0.5, 0.9});
   summary.median_offset_rad = offsets[0];
   summary.offset_90_rad = offsets[1];
   return summary;
 }
 
-FrequencySummary summarise_frequency(const Fits& fits) {
+FrequencySummary summarise_frequency(const Recoveries& fits) {
   const double peak_width_hz = 1 / fixed_number(fits.records, dataset::band_span);
   Moments all;
   Moments rest;
   Proportion other_peaks;
-  fits.sample (&Fit::frequency_offset_hz)([&](double offset_hz) {
+  fits.sample (&Recovery::frequency_offset_hz)([&](double offset_hz) {
     const bool elsewhere = std::abs(offset_hz) > peak_width_hz;
     other_peaks.add(elsewhere);
     all.add(offset_hz);

@@ -1,9 +1,9 @@
-#include "cwswarm/summary/noise.hpp"
+#include "summary/noise.hpp"
 
 #include <algorithm>
 #include <cmath>
 
-#include "cwswarm/campaign/dataset_names.hpp"
+#include "campaign/dataset_names.hpp"
 #include "summary/distributions.hpp"
 
 namespace cwswarm {

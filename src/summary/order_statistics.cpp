@@ -3,8 +3,8 @@
 #include <cmath>
 #include <map>
 
-#include "cwswarm/core/errors.hpp"
-#include "cwswarm/summary/sample.hpp"
+#include "cwswarm/errors.hpp"
+#include "summary/sample.hpp"
 
 namespace cwswarm {
 namespace {

@@ -1,8 +1,8 @@
 #include <cmath>
 
-#include "cwswarm/campaign/dataset_names.hpp"
-#include "cwswarm/model/waveform.hpp"
-#include "cwswarm/summary/localisation.hpp"
+#include "campaign/dataset_names.hpp"
+#include "model/waveform.hpp"
+#include "summary/localisation.hpp"
 
 namespace cwswarm {
 namespace {
@@ -15,13 +15,13 @@ struct PhaseTally {
   Moments rest_distance;
 };
 
-double phase_offset_rad(const Fit& fit, std::size_t pulsar) {
+double phase_offset_rad(const Recovery& fit, std::size_t pulsar) {
   return wrap_signed(fit.phases_rad[pulsar] - fit.true_phases_rad[pulsar]);
 }
 
 /// The reduced distance for each radian of phase. NaN if the source varies, and for a source on
 /// the pulsar, whose phase does not depend on the distance.
-double kpc_per_rad(const Fits& fits, const Pulsar& pulsar) {
+double kpc_per_rad(const Recoveries& fits, const Pulsar& pulsar) {
   const double scale = reduced_distance_kpc(
       1, fixed_number(fits.records, dataset::case_frequency, fits.case_index),
       separation_rad(case_position(fits.records, fits.case_index), pulsar.position));
@@ -30,14 +30,14 @@ double kpc_per_rad(const Fits& fits, const Pulsar& pulsar) {
 
 }  // namespace
 
-double reduced_distance_kpc(const Fit& fit, std::size_t pulsar, SkyPosition pulsar_position) {
+double reduced_distance_kpc(const Recovery& fit, std::size_t pulsar, SkyPosition pulsar_position) {
   const double distance_kpc =
       reduced_distance_kpc(fit.true_phases_rad[pulsar] + phase_offset_rad(fit, pulsar),
                            fit.frequency_hz, separation_rad(fit.position, pulsar_position));
   return std::isfinite(distance_kpc) ? distance_kpc : not_known;
 }
 
-std::vector<PulsarPhaseSummary> summarise_phases(Fits fits) {
+std::vector<PulsarPhaseSummary> summarise_phases(Recoveries fits) {
   if (!info(fits.statistic).has_phases) return {};
   fits.with_phases = true;
   const std::vector<Pulsar> pulsars = pulsars_in(fits.records);
@@ -45,7 +45,7 @@ std::vector<PulsarPhaseSummary> summarise_phases(Fits fits) {
   for (std::size_t j = 0; j < pulsars.size(); ++j) scales[j] = kpc_per_rad(fits, pulsars[j]);
 
   std::vector<PhaseTally> tallies(pulsars.size());
-  fits.scan([&](const Fit& fit) {
+  fits.scan([&](const Recovery& fit) {
     const bool near = !fit.is_far_outlier();
     for (std::size_t j = 0; j < fit.phases_rad.size(); ++j) {
       PhaseTally& tally = tallies.at(j);
@@ -58,7 +58,7 @@ std::vector<PulsarPhaseSummary> summarise_phases(Fits fits) {
       if (near) tally.rest_distance.add(distance_offset_kpc);
     }
   });
-  fits.scan([&](const Fit& fit) {
+  fits.scan([&](const Recovery& fit) {
     const bool near = !fit.is_far_outlier();
     for (std::size_t j = 0; j < fit.phases_rad.size(); ++j) {
       tallies[j].phase.add_again(phase_offset_rad(fit, j));

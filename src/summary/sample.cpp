@@ -1,10 +1,10 @@
-#include "cwswarm/summary/sample.hpp"
+#include "summary/sample.hpp"
 
 #include <algorithm>
 #include <cmath>
 #include <utility>
 
-#include "cwswarm/core/sky.hpp"
+#include "core/sky.hpp"
 
 namespace cwswarm {
 

@@ -2,7 +2,7 @@
 #include <cmath>
 #include <complex>
 
-#include "cwswarm/summary/localisation.hpp"
+#include "summary/localisation.hpp"
 
 namespace cwswarm {
 namespace {
@@ -42,11 +42,11 @@ struct Ellipse {
   }
 };
 
-Ellipse cluster_ellipse(const Fits& fits, const SkyFrame& centre, bool with_outliers) {
+Ellipse cluster_ellipse(const Recoveries& fits, const SkyFrame& centre, bool with_outliers) {
   double count = 0;
   double radii_squared = 0;
   std::complex<double> squares;
-  fits.scan([&](const Fit& fit) {
+  fits.scan([&](const Recovery& fit) {
     if (!with_outliers && fit.is_far_outlier()) return;
     const std::complex<double> point = lambert_point(centre, fit.direction_from_truth());
     ++count;
@@ -61,7 +61,7 @@ Ellipse cluster_ellipse(const Fits& fits, const SkyFrame& centre, bool with_outl
 
 }  // namespace
 
-std::array<SkyArea, 3> sky_areas(const Fits& fits, const PositionSummary& position) {
+std::array<SkyArea, 3> sky_areas(const Recoveries& fits, const PositionSummary& position) {
   const bool with_outliers = position.far_outliers.share() > 0.5;
   const SkyFrame centre =
       sky_frame(sky_position((with_outliers ? position.all : position.rest).mean_direction));
@@ -76,7 +76,7 @@ std::array<SkyArea, 3> sky_areas(const Fits& fits, const PositionSummary& positi
   }
   if (!(ellipse.minor > 0)) return areas;
 
-  const std::vector<double> scales = quantiles(fits.sample([&](const Fit& fit) {
+  const std::vector<double> scales = quantiles(fits.sample([&](const Recovery& fit) {
     return ellipse.scale_at(lambert_point(centre, fit.direction_from_truth()));
   }),
                                                probabilities);

@@ -1,4 +1,4 @@
-#include "cwswarm/summary/survey.hpp"
+#include "summary/survey.hpp"
 
 #include <cmath>
 
@@ -7,7 +7,7 @@ namespace {
 
 bool within_one_sigma(Error error) { return std::abs(error.bias) <= error.scatter; }
 
-LocationSummary summarise_location(const Fits& fits) {
+LocationSummary summarise_location(const Recoveries& fits) {
   LocationSummary location{.case_index = fits.case_index,
                            .truth = case_position(fits.records, fits.case_index),
                            .position = summarise_position(fits)};

@@ -6,8 +6,8 @@
 #include <memory>
 #include <stdexcept>
 
-#include "cwswarm/campaign/study.hpp"
-#include "cwswarm/spectrum/dft_spectrum.hpp"
+#include "campaign/study.hpp"
+#include "spectrum/dft_spectrum.hpp"
 
 namespace cwswarm::testing {
 

@@ -1,4 +1,4 @@
-#include "cwswarm/campaign/injection.hpp"
+#include "campaign/injection.hpp"
 
 #include <gtest/gtest.h>
 
@@ -6,7 +6,7 @@
 #include <cmath>
 
 #include "campaign/arrays.hpp"
-#include "cwswarm/core/errors.hpp"
+#include "cwswarm/errors.hpp"
 
 namespace cwswarm::testing {
 namespace {

@@ -1,4 +1,4 @@
-#include "cwswarm/campaign/study_campaign.hpp"
+#include "campaign/study_campaign.hpp"
 
 #include <gtest/gtest.h>
 
@@ -6,7 +6,7 @@
 #include <set>
 
 #include "campaign/arrays.hpp"
-#include "cwswarm/campaign/dataset_names.hpp"
+#include "campaign/dataset_names.hpp"
 
 namespace cwswarm::testing {
 namespace {
@@ -91,7 +91,7 @@ TEST(StudyCampaign, KeepingAboveALevelFindsThePlainRunsValuesAboveIt) {
 }
 
 TEST(NullMethod, IsMeaninglessWhereItCannotChangeTheStatistic) {
-  const SearchSettings targeted{.fixed_position = SkyPosition{}};
+  const SearcherSettings targeted{.fixed_position = SkyPosition{}};
   EXPECT_FALSE(why_null_is_meaningless(NullMethod::noise, Statistic::fp, {}, 3));
   EXPECT_TRUE(why_null_is_meaningless(NullMethod::phase_shift, Statistic::fp, {}, 25));
   EXPECT_TRUE(why_null_is_meaningless(NullMethod::sky_scramble, Statistic::full, {}, 6));

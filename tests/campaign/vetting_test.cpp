@@ -1,11 +1,11 @@
-#include "cwswarm/campaign/vetting.hpp"
+#include "campaign/vetting.hpp"
 
 #include <gtest/gtest.h>
 
 #include <algorithm>
 
 #include "campaign/arrays.hpp"
-#include "cwswarm/campaign/spectrum_view.hpp"
+#include "campaign/spectrum_view.hpp"
 
 namespace cwswarm::testing {
 namespace {
@@ -63,13 +63,13 @@ TEST(Vetting, TwoSourcesAreTheTwoStrongestPeaks) {
   const Study study{.statistics = {Statistic::full, Statistic::fp}};
   for (const Observation& observation : observe(study, *data)) {
     const Vetting vetting = vet(study, observation, *data);
-    const double best = observation.found.candidate.value;
+    const double best = observation.found.value;
     ASSERT_GE(vetting.peaks.size(), 2U);
-    EXPECT_EQ(vetting.peaks[0].candidate.value, best);
-    EXPECT_NEAR(vetting.peaks[0].candidate.source.frequency_hz, 1e-8, 5e-10);
-    EXPECT_NEAR(vetting.peaks[1].candidate.source.frequency_hz, 2.4e-8, 5e-10);
+    EXPECT_EQ(vetting.peaks[0].value, best);
+    EXPECT_NEAR(vetting.peaks[0].source.frequency_hz, 1e-8, 5e-10);
+    EXPECT_NEAR(vetting.peaks[1].source.frequency_hz, 2.4e-8, 5e-10);
     ASSERT_EQ(vetting.leave_one_out.size(), 12U);
-    for (const Finding& found : vetting.leave_one_out) EXPECT_LT(found.candidate.value, best);
+    for (const Candidate& found : vetting.leave_one_out) EXPECT_LT(found.value, best);
     EXPECT_EQ(vetting.sky_profile.empty(), observation.statistic == Statistic::fp);
   }
 }

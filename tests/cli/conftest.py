@@ -84,7 +84,7 @@ def module_cwswarm(tmp_path_factory):
 
 @pytest.fixture
 def toy(tmp_path):
-    """The engine with cheap jobs that can be told to fail: tests/parallel/toy_campaign.cpp."""
+    """The engine with cheap jobs that can be told to fail: tests/run/toy_campaign.cpp."""
     return Program(BIN / "toy_campaign", tmp_path)
 
 

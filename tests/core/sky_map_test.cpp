@@ -1,11 +1,11 @@
-#include "cwswarm/core/sky_map.hpp"
+#include "core/sky_map.hpp"
 
 #include <gtest/gtest.h>
 
 #include <numeric>
 
-#include "cwswarm/core/constants.hpp"
-#include "cwswarm/core/random.hpp"
+#include "core/constants.hpp"
+#include "core/random.hpp"
 
 namespace cwswarm {
 namespace {

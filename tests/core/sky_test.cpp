@@ -1,8 +1,8 @@
-#include "cwswarm/core/sky.hpp"
+#include "core/sky.hpp"
 
 #include <gtest/gtest.h>
 
-#include "cwswarm/core/constants.hpp"
+#include "core/constants.hpp"
 
 namespace cwswarm {
 namespace {

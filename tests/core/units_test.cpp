@@ -1,6 +1,6 @@
-#include "cwswarm/core/units.hpp"
+#include "core/units.hpp"
 
-#include "cwswarm/core/constants.hpp"
+#include "core/constants.hpp"
 #include "support/refusal.hpp"
 
 namespace cwswarm {

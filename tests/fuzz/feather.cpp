@@ -1,5 +1,5 @@
-#include "formats/pulsar_files.hpp"
 #include "fuzz_input.hpp"
+#include "io/pulsar_files.hpp"
 
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
   using namespace cwswarm;

@@ -4,7 +4,7 @@
 #include <cstdint>
 #include <string_view>
 
-#include "cwswarm/core/errors.hpp"
+#include "cwswarm/errors.hpp"
 
 namespace cwswarm::testing {
 

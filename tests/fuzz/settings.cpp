@@ -1,9 +1,9 @@
 #include <cstdlib>
 
-#include "cwswarm/core/units.hpp"
-#include "cwswarm/formats/config_file.hpp"
-#include "formats/noise_terms.hpp"
+#include "core/units.hpp"
 #include "fuzz_input.hpp"
+#include "io/noise/noise_terms.hpp"
+#include "io/text/config_file.hpp"
 
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
   using namespace cwswarm;

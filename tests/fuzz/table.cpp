@@ -1,5 +1,5 @@
-#include "formats/text_formats.hpp"
 #include "fuzz_input.hpp"
+#include "io/text/text_formats.hpp"
 
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
   using namespace cwswarm;

@@ -1,12 +1,12 @@
-#include "cwswarm/model/waveform.hpp"
+#include "model/waveform.hpp"
 
 #include <gtest/gtest.h>
 
 #include <array>
 
-#include "cwswarm/core/errors.hpp"
-#include "cwswarm/core/random.hpp"
-#include "cwswarm/model/antenna.hpp"
+#include "core/random.hpp"
+#include "cwswarm/errors.hpp"
+#include "model/antenna.hpp"
 #include "support/signals.hpp"
 
 namespace cwswarm {

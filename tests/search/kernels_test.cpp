@@ -1,13 +1,13 @@
-#include "search/kernels.hpp"
+#include "search/simd/kernels.hpp"
 
 #include <gtest/gtest.h>
 
-#include "cwswarm/search/simd_target.hpp"
-#include "cwswarm/statistic/coherent.hpp"
-#include "cwswarm/statistic/pulsar_phase.hpp"
+#include "likelihood/coherent.hpp"
+#include "likelihood/pulsar_phase.hpp"
 #include "search/fitter.hpp"
 #include "search/particle_moves.hpp"
-#include "search/sky_cover.hpp"
+#include "search/simd/simd_target.hpp"
+#include "search/sky/sky_cover.hpp"
 #include "support/signals.hpp"
 
 namespace cwswarm {

@@ -1,15 +1,15 @@
-#include "cwswarm/search/searcher.hpp"
+#include "search/searcher.hpp"
 
 #include <gtest/gtest.h>
 
 #include <algorithm>
 #include <numeric>
 
-#include "cwswarm/core/errors.hpp"
-#include "cwswarm/search/simd_target.hpp"
-#include "cwswarm/statistic/coherent.hpp"
-#include "cwswarm/statistic/pulsar_phase.hpp"
-#include "search/swarm_search.hpp"
+#include "cwswarm/errors.hpp"
+#include "likelihood/coherent.hpp"
+#include "likelihood/pulsar_phase.hpp"
+#include "search/simd/simd_target.hpp"
+#include "search/swarm/swarm_search.hpp"
 #include "support/signals.hpp"
 
 namespace cwswarm {
@@ -213,10 +213,10 @@ TEST(Searcher, BitsDependOnNeitherThreadsNorEarlierSearches) {
   const auto spectrum = paper_spectrum(ipta12());
   for (const Optimizer optimizer : {Optimizer::swarm, Optimizer::pso}) {
     // Enough particles for the threads to be used.
-    const SearchSettings settings{.optimizer = optimizer,
-                                  .particles = optimizer == Optimizer::pso ? 8000U : 1000U,
-                                  .iterations = 2};
-    SearchSettings threaded = settings;
+    const SearcherSettings settings{.optimizer = optimizer,
+                                    .particles = optimizer == Optimizer::pso ? 8000U : 1000U,
+                                    .iterations = 2};
+    SearcherSettings threaded = settings;
     threaded.threads = 3;
     Searcher used(*spectrum, threaded);
     for (std::uint64_t realization = 0; realization < 3; ++realization) {

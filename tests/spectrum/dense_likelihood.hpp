@@ -3,7 +3,7 @@
 #include <cmath>
 #include <vector>
 
-#include "cwswarm/model/data_set.hpp"
+#include "model/data_set.hpp"
 
 namespace cwswarm::testing {
 

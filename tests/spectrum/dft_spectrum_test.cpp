@@ -1,10 +1,10 @@
-#include "cwswarm/spectrum/dft_spectrum.hpp"
+#include "spectrum/dft_spectrum.hpp"
 
 #include <gtest/gtest.h>
 
 #include <algorithm>
 
-#include "cwswarm/core/errors.hpp"
+#include "cwswarm/errors.hpp"
 #include "support/signals.hpp"
 
 namespace cwswarm {

@@ -1,9 +1,9 @@
-#include "cwswarm/spectrum/likelihood_spectrum.hpp"
+#include "spectrum/likelihood_spectrum.hpp"
 
 #include <algorithm>
 
-#include "cwswarm/spectrum/pulsar_fit.hpp"
 #include "spectrum/dense_likelihood.hpp"
+#include "spectrum/pulsar_fit.hpp"
 #include "support/refusal.hpp"
 
 namespace cwswarm {

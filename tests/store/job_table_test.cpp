@@ -1,4 +1,4 @@
-#include "cwswarm/store/job_table.hpp"
+#include "store/job_table.hpp"
 
 #include <gtest/gtest.h>
 
@@ -6,7 +6,7 @@
 #include <random>
 #include <set>
 
-#include "cwswarm/core/errors.hpp"
+#include "cwswarm/errors.hpp"
 
 namespace cwswarm {
 namespace {

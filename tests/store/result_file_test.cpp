@@ -1,4 +1,4 @@
-#include "cwswarm/store/result_file.hpp"
+#include "store/result_file.hpp"
 
 #include <gtest/gtest.h>
 
@@ -6,10 +6,10 @@
 #include <fstream>
 #include <thread>
 
-#include "cwswarm/core/errors.hpp"
-#include "cwswarm/store/job_table.hpp"
-#include "cwswarm/store/output_file.hpp"
-#include "cwswarm/store/row_writer.hpp"
+#include "cwswarm/errors.hpp"
+#include "store/job_table.hpp"
+#include "store/output_file.hpp"
+#include "store/row_writer.hpp"
 #include "support/toy_campaign.hpp"
 
 namespace cwswarm {

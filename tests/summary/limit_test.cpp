@@ -1,12 +1,12 @@
-#include "cwswarm/summary/limit.hpp"
+#include "summary/limit.hpp"
 
 #include <gtest/gtest.h>
 
 #include <cmath>
 
 #include "campaign/arrays.hpp"
-#include "cwswarm/campaign/dataset_names.hpp"
-#include "cwswarm/campaign/limit_campaign.hpp"
+#include "campaign/dataset_names.hpp"
+#include "campaign/limit_campaign.hpp"
 
 namespace cwswarm::testing {
 namespace {

@@ -1,12 +1,12 @@
-#include "cwswarm/summary/localisation.hpp"
+#include "summary/localisation.hpp"
 
 #include <gtest/gtest.h>
 
 #include <cmath>
 
-#include "cwswarm/core/random.hpp"
-#include "cwswarm/summary/survey.hpp"
+#include "core/random.hpp"
 #include "summary/memory_records.hpp"
+#include "summary/survey.hpp"
 
 namespace cwswarm {
 namespace {
@@ -90,7 +90,7 @@ TEST_P(AnywhereOnTheSky, AreasAreThoseOfATiltedGaussianWhateverItsBias) {
     const double minor = 0.5 * random.normal();
     add_found(records, {moved(centre, 0.8 * major - 0.6 * minor, 0.6 * major + 0.8 * minor)});
   }
-  const Fits fits{records, 0, Statistic::full};
+  const Recoveries fits{records, 0, Statistic::full};
   for (const SkyArea& area : sky_areas(fits, summarise_position(fits))) {
     // The enclosed area is exponential, with a mean of 2 pi times the two standard deviations.
     const double mean_sr = two_pi * degree_rad * degree_rad;
@@ -107,7 +107,7 @@ TEST(SkyAreas, OfEstimatesAllOverTheSkyAreTheirShareOfIt) {
   for (unsigned long i = 0; i < count; ++i) add_found(records, {spiral_point(i, count)});
   // These give the main cluster a long shape, so that its ellipses overhang the sphere.
   for (int i = -50; i < 50; ++i) add_found(records, {moved(near_virgo, 0.8 * i + 0.4, 0)});
-  const Fits fits{records, 0, Statistic::full};
+  const Recoveries fits{records, 0, Statistic::full};
   PositionSummary position = summarise_position(fits);
   position.far_outliers.count = 0;
   for (const SkyArea& area : sky_areas(fits, position)) {

@@ -5,8 +5,8 @@
 #include <utility>
 #include <vector>
 
-#include "cwswarm/campaign/dataset_names.hpp"
-#include "cwswarm/core/records.hpp"
+#include "campaign/dataset_names.hpp"
+#include "core/records.hpp"
 
 namespace cwswarm::testing {
 

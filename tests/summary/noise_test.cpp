@@ -1,15 +1,15 @@
-#include "cwswarm/summary/noise.hpp"
+#include "summary/noise.hpp"
 
 #include <gtest/gtest.h>
 
 #include <array>
 #include <cmath>
 
-#include "cwswarm/core/random.hpp"
-#include "cwswarm/summary/convergence.hpp"
-#include "cwswarm/summary/coverage.hpp"
-#include "cwswarm/summary/detection.hpp"
-#include "cwswarm/summary/false_alarm.hpp"
+#include "core/random.hpp"
+#include "summary/convergence.hpp"
+#include "summary/coverage.hpp"
+#include "summary/detection.hpp"
+#include "summary/false_alarm.hpp"
 #include "summary/memory_records.hpp"
 
 namespace cwswarm {

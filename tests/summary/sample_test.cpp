@@ -1,13 +1,13 @@
-#include "cwswarm/summary/sample.hpp"
+#include "summary/sample.hpp"
 
 #include <gtest/gtest.h>
 
 #include <algorithm>
 #include <cmath>
 
-#include "cwswarm/core/constants.hpp"
-#include "cwswarm/core/random.hpp"
-#include "cwswarm/summary/comparison.hpp"
+#include "core/constants.hpp"
+#include "core/random.hpp"
+#include "summary/comparison.hpp"
 
 namespace cwswarm {
 namespace {

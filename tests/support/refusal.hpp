@@ -6,7 +6,7 @@
 #include <initializer_list>
 #include <string>
 
-#include "cwswarm/core/errors.hpp"
+#include "cwswarm/errors.hpp"
 
 namespace cwswarm::testing {
 

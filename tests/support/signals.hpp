@@ -4,7 +4,7 @@
 #include <memory>
 #include <vector>
 
-#include "cwswarm/spectrum/dft_spectrum.hpp"
+#include "spectrum/dft_spectrum.hpp"
 
 namespace cwswarm::testing {
 

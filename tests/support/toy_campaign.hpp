@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "cwswarm/core/jobs.hpp"
+#include "core/jobs.hpp"
 
 namespace cwswarm::testing {
 

@@ -1,0 +1,42 @@
+#pragma once
+
+#include <cstddef>
+#include <limits>
+#include <vector>
+
+#include "cwswarm/source.hpp"
+
+namespace cwswarm {
+
+/// Stands for a number that is unknown or does not apply. It becomes null in JSON.
+inline constexpr double not_known = std::numeric_limits<double>::quiet_NaN();
+
+/// The maximum of a statistic. Fields that the statistic lacks are NaN or empty.
+struct Candidate {
+  double value = 0;                ///< the plain double-precision statistic at the parameters below
+  std::size_t bin = 0;             ///< counted from the lowest searched frequency
+  Source source;                   ///< frequency, position, and the estimates of h0 and the angles
+  std::vector<double> phases_rad;  ///< of each pulsar's term
+
+  /// False for a fit at practically infinite amplitude with every phase near zero. Such a fit says
+  /// nothing about h0: tell the user so, and print no strain.
+  bool h0_is_constrained = false;
+
+  /// Each pulsar's part of the value. They add up to it.
+  std::vector<double> pulsar_shares;
+
+  /// What the fit leaves of the power at this frequency, and its degrees of freedom at fixed
+  /// position and phases. For `full` and `earth` only.
+  double null_chi_square = not_known;
+  std::size_t null_degrees_of_freedom = 0;
+
+  double worst_run_value = 0;  ///< the lowest of the independent runs' maxima
+
+  // Known only where the source was injected; the last three only with a sky map.
+  double value_at_truth = not_known;
+  double credible_level = not_known;
+  double area_50_deg2 = not_known;
+  double area_90_deg2 = not_known;
+};
+
+}  // namespace cwswarm

@@ -1,0 +1,62 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "core/random.hpp"
+#include "model/source.hpp"
+#include "spectrum/spectrum.hpp"
+
+namespace cwswarm {
+
+/// What fixes the strain of an injected source.
+struct Strength {
+  enum class Kind {
+    snr,           ///< the network S/N (Zhu et al. 2016, eq. 25)
+    h0,            ///< the strain itself
+    distance_mpc,  ///< with the chirp mass, by eq. 9
+    h0_range,      ///< uniform in log h0 from `value` to `high`
+  };
+
+  Kind kind = Kind::snr;
+  double value = 0;
+  double high = 0;
+};
+
+/// A population of sources. What is left empty is drawn for each job: directions and orientations
+/// isotropically, and the frequency uniformly over the searched band.
+struct Injection {
+  std::optional<double> ra_rad;
+  std::optional<double> dec_rad;
+  std::optional<double> frequency_hz;
+  std::optional<double> cos_inclination;
+  std::optional<double> psi_rad;
+  std::optional<double> phi0_rad;
+  Strength strength;
+  double chirp_mass_msun = 0;
+  bool evolves = false;
+
+  /// Draws every pulsar phase uniformly. That of a pulsar with no distance is drawn in any case.
+  bool random_phases = false;
+
+  /// For the frequency of an evolving source's pulsar term, where the pulsar has no distance.
+  std::optional<double> assumed_distance_kpc;
+};
+
+/// One source, and what it does to each pulsar.
+struct InjectedSignal {
+  Source source;
+  double snr = 0;
+  std::vector<PulsarSignal> signals;
+  std::vector<double> phases_rad;
+  std::vector<double> pulsar_snr;
+
+  /// The same source at another distance.
+  [[nodiscard]] InjectedSignal scaled(double factor) const;
+};
+
+/// Fixing one parameter leaves the draws of all the others as they were. Throws InputError if an
+/// S/N is asked of a source that the array cannot see.
+InjectedSignal draw_signal(const Injection& injection, const ArraySpectrum& array, RandomKey key);
+
+}  // namespace cwswarm

@@ -1,0 +1,41 @@
+#pragma once
+
+#include <complex>
+#include <vector>
+
+#include "spectrum/spectrum.hpp"
+
+namespace cwswarm {
+
+/// Another spectrum's data, altered. That spectrum must outlive the view and keep its data.
+class SpectrumView final : public Spectrum {
+ public:
+  static SpectrumView without_pulsar(Spectrum& base, std::size_t pulsar);
+
+  /// Every pulsar is moved to a direction of its own, drawn isotropically.
+  static SpectrumView sky_scrambled(Spectrum& base, RandomKey key);
+
+  /// Every pulsar's data are turned by an angle of its own, the same at all frequencies.
+  static SpectrumView phase_shifted(Spectrum& base, RandomKey key);
+
+  [[nodiscard]] const std::vector<Pulsar>& pulsars() const override { return pulsars_; }
+  [[nodiscard]] const FrequencyGrid& grid() const override { return base_->grid(); }
+  [[nodiscard]] double reference_time_s() const override { return base_->reference_time_s(); }
+  [[nodiscard]] bool is_round() const override { return base_->is_round(); }
+  void slice(std::size_t bin, std::span<Projection> out) override;
+  void swept_slice(std::size_t bin, std::size_t stride, std::span<Projection> out) override;
+  std::span<const double> power() override;
+
+ private:
+  explicit SpectrumView(Spectrum& base);
+  void alter_into(std::span<Projection> out) const;
+
+  Spectrum* base_;
+  std::vector<Pulsar> pulsars_;
+  std::vector<std::size_t> index_in_base_;
+  std::vector<std::complex<double>> turns_;
+  std::vector<Projection> base_slice_;
+  std::vector<double> subset_power_;
+};
+
+}  // namespace cwswarm

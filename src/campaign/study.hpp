@@ -1,0 +1,76 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "campaign/injection.hpp"
+#include "core/jobs.hpp"
+#include "inference/sky_posterior.hpp"
+#include "search/searcher.hpp"
+
+// What job i is. Every kind of campaign is a list of cases for the same search.
+namespace cwswarm {
+
+/// What a case without a signal searches.
+enum class NullMethod {
+  noise,         ///< a draw from the noise model
+  sky_scramble,  ///< the observed data, with the pulsars moved about the sky
+  phase_shift,   ///< the observed data, with each pulsar's phase turned
+};
+
+inline constexpr std::array<std::string_view, 3> null_method_names{"noise", "sky-scramble",
+                                                                   "phase-shift"};
+
+constexpr std::string_view name_of(NullMethod method) {
+  return null_method_names.at(static_cast<std::size_t>(method));
+}
+
+/// Why the method's sets say nothing about this statistic; nothing if they do.
+std::optional<std::string> why_null_is_meaningless(NullMethod method, Statistic statistic,
+                                                   const SearcherSettings& search,
+                                                   std::size_t pulsars);
+
+struct Case {
+  std::optional<Injection> injection;
+  std::uint64_t realizations = 0;
+};
+
+struct Study {
+  std::uint64_t seed = 0;
+  std::vector<Statistic> statistics;
+  SearcherSettings search;
+  std::vector<Case> cases;
+  NullMethod null_method = NullMethod::noise;
+
+  /// Empty, or a level for each statistic: only the values above it are stored.
+  std::vector<double> keep_above;
+  std::uint64_t kept_capacity = 0;
+
+  /// If set, `marginal` and `earth` also record where the truth lies in their sky maps.
+  std::optional<SkyPosteriorSettings> sky_maps;
+
+  [[nodiscard]] bool injects() const;
+  [[nodiscard]] bool maps(Statistic statistic) const {
+    return sky_maps && (statistic == Statistic::marginal || statistic == Statistic::earth);
+  }
+  [[nodiscard]] RandomKey random_key(JobKey job) const {
+    return {seed, job.case_index, job.realization};
+  }
+};
+
+/// The array and the band that a study searches.
+struct SearchedArray {
+  std::vector<Pulsar> pulsars;
+  FrequencyGrid grid;
+  double span_s = 0;
+};
+
+/// The job counts, the columns of a StudyCampaign, and the fixed datasets. The kind, the command,
+/// the config and the identity are the caller's to add.
+CampaignDescription describe_study(const Study& study, const SearchedArray& array);
+
+}  // namespace cwswarm

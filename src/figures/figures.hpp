@@ -1,0 +1,23 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "core/records.hpp"
+#include "core/sky_map.hpp"
+#include "figures/figure.hpp"
+
+// The figures of each kind of result, from its finished rows.
+namespace cwswarm {
+
+std::vector<Figure> calibration_figures(const Records& records);
+std::vector<Figure> localisation_figures(const Records& records);
+std::vector<Figure> roc_figures(const Records& records);
+std::vector<Figure> survey_figures(const Records& records);
+std::vector<Figure> limit_figures(const Records& records);
+std::vector<Figure> search_figures(const Records& records);
+
+/// The whole sky and a close view of the peak, with the 50% and 90% regions.
+Figure sky_map_figure(const SkyMap& map, std::span<const Pulsar> pulsars);
+
+}  // namespace cwswarm

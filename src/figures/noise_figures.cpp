@@ -1,0 +1,167 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <map>
+
+#include "campaign/dataset_names.hpp"
+#include "figures/figure_parts.hpp"
+#include "figures/figures.hpp"
+#include "summary/detection.hpp"
+
+namespace cwswarm {
+namespace {
+
+void add_noise_histogram(Panel& panel, Statistic statistic, const NoiseDistribution& noise) {
+  const Moments moments = moments_of(noise.values);
+  Layer density = histogram_layer(statistic, noise.values, {moments.min(), moments.max()}, 50);
+  density.y =
+      scaled(density.y, 1 / (static_cast<double>(noise.sets) * (density.x[1] - density.x[0])));
+  panel.layers.push_back(std::move(density));
+  std::size_t variant = 0;
+  for (const Threshold& threshold : thresholds(noise, std::array{1e-1, 1e-2, 1e-3})) {
+    ++variant;
+    if (std::isnan(threshold.value)) continue;
+    panel.layers.push_back({.kind = "vertical",
+                            .role = role_of(statistic),
+                            .variant = variant,
+                            .x = {threshold.value}});
+    panel.layers.push_back({.kind = "line",
+                            .role = "guide",
+                            .label = fmt::format("threshold at {}", threshold.false_alarm),
+                            .variant = variant});
+  }
+}
+
+void add_noise_tail(Panel& panel, Statistic statistic, const NoiseDistribution& noise) {
+  const auto sets = static_cast<double>(noise.sets);
+  const auto known =
+      static_cast<double>(std::max<std::uint64_t>(1, moments_of(noise.values).count()));
+  const std::vector<double> levels = log_spaced(0.999 * known / sets, 1.001 / sets, 50);
+  Layer curve{
+      .kind = "line", .role = role_of(statistic), .label = legend_of(statistic), .y = levels};
+  std::vector<Interval> intervals;
+  for (const Threshold& threshold : thresholds(noise, levels)) {
+    curve.x.push_back(threshold.value);
+    intervals.push_back(threshold.interval);
+  }
+  Layer band = band_layer(statistic, levels, intervals);
+  std::swap(band.x, band.y);
+  panel.layers.insert(panel.layers.end(), {band, curve});
+}
+
+Panel detection_panel(std::string title, Axis x) {
+  return {.title = std::move(title),
+          .x = std::move(x),
+          .y = {.label = "detection probability", .range = {not_known, 1.005}}};
+}
+
+void add_detection_curve(Panel& panel, Statistic statistic, const std::vector<double>& x,
+                         const std::vector<Estimate>& estimates) {
+  Layer curve{.kind = "line", .role = role_of(statistic), .label = legend_of(statistic), .x = x};
+  std::vector<Interval> intervals;
+  for (const Estimate& estimate : estimates) {
+    curve.y.push_back(estimate.value);
+    intervals.push_back(estimate.interval);
+  }
+  panel.layers.insert(panel.layers.end(), {band_layer(statistic, x, intervals), curve});
+}
+
+/// Zhu et al. (2016), Fig. 8, with a panel for each case.
+Figure roc_curves(const Records& records, double sets) {
+  // Under four sets above it, a threshold's interval has no upper end.
+  const std::vector<double> levels = log_spaced(std::min(4 / sets, 0.1), 0.9, 40);
+  const RocSummary roc = summarise_roc(records, levels);
+  Figure figure{
+      .name = "roc", .title = "Detection against false alarms, with 95% intervals", .columns = 3};
+  double lowest = 0.99;
+  for (const CaseDetections& injected : roc.cases) {
+    Panel panel = detection_panel(case_label(records, injected.case_index),
+                                  {.label = "false-alarm probability", .log = true});
+    for (std::size_t s = 0; s < roc.statistics.size(); ++s) {
+      std::vector<Estimate> estimates;
+      for (const Detection& detection : injected.detections[s]) {
+        estimates.push_back(detection.probability);
+        lowest = std::fmin(lowest, detection.probability.value);
+      }
+      add_detection_curve(panel, roc.statistics[s], levels, estimates);
+    }
+    figure.panels.push_back(std::move(panel));
+  }
+  for (Panel& panel : figure.panels) panel.y.range.low = std::max(0.0, lowest - 0.1);
+  return figure;
+}
+
+/// Detection against strength, for each chirp mass that has several strengths.
+Figure efficiency_curves(const Records& records, double sets) {
+  const double level = sets >= 1e4 ? 1e-3 : sets >= 1e3 ? 1e-2 : 1e-1;
+  const RocSummary roc = summarise_roc(records, std::array{level});
+  const bool by_snr = !std::isnan(fixed_number(records, dataset::case_snr, noise_case + 1));
+  std::map<double, std::map<double, const CaseDetections*>> by_mass;
+  for (const CaseDetections& injected : roc.cases) {
+    const double mass = fixed_number(records, dataset::case_chirp_mass, injected.case_index);
+    const double strength =
+        fixed_number(records, by_snr ? dataset::case_snr : dataset::case_h0, injected.case_index);
+    if (!std::isnan(strength)) by_mass[std::fmax(mass, 0.0)][strength] = &injected;
+  }
+  Figure figure{
+      .name = "efficiency",
+      .title = fmt::format("At a false-alarm probability of {}, with 95% intervals", level),
+      .columns = 3};
+  for (const auto& [mass, cases] : by_mass) {
+    if (cases.size() < 2) continue;
+    Panel panel =
+        detection_panel(mass > 0 ? fmt::format("chirp mass {:.4g} Msun", mass) : "no evolution",
+                        {.label = by_snr ? "signal-to-noise ratio" : "strain h0", .log = !by_snr});
+    for (std::size_t s = 0; s < roc.statistics.size(); ++s) {
+      std::vector<double> strengths;
+      std::vector<Estimate> estimates;
+      for (const auto& [strength, injected] : cases) {
+        strengths.push_back(strength);
+        estimates.push_back(injected->detections[s][0].probability);
+      }
+      add_detection_curve(panel, roc.statistics[s], strengths, estimates);
+    }
+    figure.panels.push_back(std::move(panel));
+  }
+  return figure;
+}
+
+}  // namespace
+
+std::vector<Figure> calibration_figures(const Records& records) {
+  Panel histograms{.x = {"maximum of the statistic"}, .y = {"probability density"}};
+  Panel tails{.x = {"threshold"},
+              .y = {.label = std::string(probability_name(records)), .log = true}};
+  for (const Statistic statistic : statistics_in(records)) {
+    const NoiseDistribution noise(records, statistic);
+    if (noise.sets < 2) continue;
+    if (noise.complete()) add_noise_histogram(histograms, statistic, noise);
+    add_noise_tail(tails, statistic, noise);
+    const double observed = fixed_number(records, dataset::observed(statistic, "value"));
+    if (std::isnan(observed)) continue;
+    tails.layers.push_back({.kind = "vertical", .role = role_of(statistic), .x = {observed}});
+    tails.layers.push_back({.kind = "line", .role = "guide", .label = "observed"});
+  }
+  if (tails.layers.empty()) return {};
+  Figure figure{.name = "noise",
+                .title = fmt::format("{} {} sets, with 95% intervals", noise_set_count(records),
+                                     null_method(records)),
+                .columns = 2};
+  if (!histograms.layers.empty()) figure.panels.push_back(std::move(histograms));
+  figure.panels.push_back(std::move(tails));
+  return {figure};
+}
+
+std::vector<Figure> roc_figures(const Records& records) {
+  std::vector<Figure> figures = calibration_figures(records);
+  const auto sets = static_cast<double>(noise_set_count(records));
+  if (sets < 2) return figures;
+  figures.push_back(roc_curves(records, sets));
+  Figure efficiency = efficiency_curves(records, sets);
+  if (!efficiency.panels.empty()) figures.push_back(std::move(efficiency));
+  return figures;
+}
+
+}  // namespace cwswarm

@@ -1,0 +1,163 @@
+#include "inference/sky_posterior.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "inference/leak_free_spectrum.hpp"
+#include "inference/population.hpp"
+#include "likelihood/coherent.hpp"
+#include "search/open_bins.hpp"
+#include "search/searcher.hpp"
+#include "search/slice_table.hpp"
+
+namespace cwswarm {
+namespace {
+
+/// The bins that can hold any of the posterior: those from the first to the last whose bound comes
+/// near the best fit. A fit that is worse by this margin has under 1e-43 of the likelihood.
+BinRange plausible_bins(Spectrum& spectrum, const Candidate& best) {
+  constexpr double margin = 200;
+  const std::span<const double> power = spectrum.power();
+  const double misfit = incoherent_power(slice_at(spectrum, best.bin)) - best.value;
+  std::size_t first = best.bin;
+  std::size_t last = best.bin;
+  for (std::size_t bin = 0; bin < power.size(); ++bin) {
+    if (power[bin] < power[best.bin] - misfit - margin) continue;
+    first = std::min(first, bin);
+    last = std::max(last, bin);
+  }
+  return {first, last - first + 1};
+}
+
+/// The misfit of sources when the noise is taken to be louder than it is, by 1 / sqrt(sharpness).
+/// Each sharpness is a true likelihood, so the samples stay near the source all the way to 1.
+///
+/// It works in axes with the best fit on their equator, far from the poles of the coordinates.
+class SoftenedMisfit {
+ public:
+  SoftenedMisfit(Statistic likelihood, Spectrum& spectrum, const Candidate& best)
+      : spectrum_(spectrum),
+        axes_(sky_frame(best.source.position)),
+        bins_(plausible_bins(spectrum, best)),
+        problem_{.statistic = likelihood, .round = spectrum.is_round()} {
+    for (const Pulsar& pulsar : spectrum.pulsars()) {
+      const Vector3 direction = unit_vector(pulsar.position);
+      pulsars_.push_back({static_cast<float>(dot(direction, axes_.direction)),
+                          static_cast<float>(dot(direction, axes_.east)),
+                          static_cast<float>(dot(direction, axes_.north))});
+    }
+  }
+
+  [[nodiscard]] BinRange bins() const { return bins_; }
+
+  void set_sharpness(double sharpness) {
+    table_.reset(spectrum_, std::sqrt(sharpness));
+    t_for_unit_strain_.clear();
+    const std::size_t stride = sweep_stride(spectrum_.grid(), bins_.count, 1);
+    for (std::size_t bin = bins_.first; bin < bins_.end(); ++bin) {
+      const double unit_s = table_.amplitude_unit_s(table_.slot_of(bin, stride));
+      t_for_unit_strain_.push_back(
+          static_cast<float>(two_pi * spectrum_.grid().frequency_hz(bin) * unit_s));
+    }
+    problem_.pulsars = pulsars_;
+    problem_.data = table_.data();
+  }
+
+  void operator()(std::span<const SourceBlock> sources, std::span<float> misfits) {
+    blocks_.resize(sources.size());
+    place_sources(sources, t_for_unit_strain_, blocks_);
+    descend(problem_, blocks_, 0);
+    for (std::size_t b = 0; b < blocks_.size(); ++b) {
+      std::copy_n(blocks_[b].fields[Particle::misfit].begin(), block_size,
+                  &misfits[b * block_size]);
+    }
+  }
+
+  void add_directions(std::span<const SourceBlock> sources, std::vector<Vector3>& directions) {
+    place_sources(sources, t_for_unit_strain_, blocks_);
+    for (const ParticleBlock& block : blocks_) {
+      for (std::size_t lane = 0; lane < block_size; ++lane) {
+        directions.push_back(block.fields[Particle::direction_x][lane] * axes_.direction +
+                             block.fields[Particle::direction_y][lane] * axes_.east +
+                             block.fields[Particle::direction_z][lane] * axes_.north);
+      }
+    }
+  }
+
+ private:
+  Spectrum& spectrum_;
+  SkyFrame axes_;
+  BinRange bins_;
+  Problem problem_;
+  std::vector<std::array<float, 3>> pulsars_;
+  SliceTable table_;
+  std::vector<float> t_for_unit_strain_;
+  std::vector<ParticleBlock> blocks_;
+};
+
+Population prior_population(std::span<const float> slot_misfits,
+                            const SkyPosteriorSettings& settings, RandomStream& random) {
+  const Population::Box box{{{0, 1},
+                             {0, 1},
+                             {0, 1},
+                             {-1, 1},
+                             {-1, 1},
+                             {static_cast<float>(std::log(settings.h0_min)),
+                              static_cast<float>(std::log(settings.h0_max))},
+                             {0, std::nextafter(static_cast<float>(slot_misfits.size()), 0.0F)}}};
+  const auto blocks = static_cast<std::size_t>(std::max(16.0, 256 * settings.effort));
+  return {blocks, box, slot_misfits, random};
+}
+
+}  // namespace
+
+SkyMap sky_posterior(Statistic likelihood, Spectrum& data, const SkyPosteriorSettings& settings,
+                     RandomKey key) {
+  LeakFreeSpectrum spectrum(data);
+  const Candidate best = Searcher(spectrum, {.effort = 0.25}).maximise(likelihood, spectrum, key);
+  SoftenedMisfit softened(likelihood, spectrum, best);
+  const std::span<const double> power =
+      spectrum.power().subspan(softened.bins().first, softened.bins().count);
+  const double highest = *std::max_element(power.begin(), power.end());
+  // The likelihood is exp((power - misfit) / 2). The first factor is known in every bin, so the
+  // samples follow it from the start, and only the misfit is brought in by steps.
+  std::vector<float> shortfalls;
+  for (const double value : power) shortfalls.push_back(static_cast<float>(highest - value));
+  const Population::Misfit misfit = [&](std::span<const SourceBlock> sources,
+                                        std::span<float> misfits) {
+    softened(sources, misfits);
+    for (std::size_t i = 0; i < misfits.size(); ++i) {
+      const auto slot = static_cast<std::size_t>(
+          sources[i / block_size].fields[SourceBlock::slot][i % block_size]);
+      misfits[i] += shortfalls[slot];
+    }
+  };
+
+  RandomStream random(key, Purpose::sky_map);
+  Population population = prior_population(shortfalls, settings, random);
+  // The Earth term alone has a simpler posterior, through which the samples spread sooner.
+  const int moves_per_step = likelihood == Statistic::earth ? 6 : 16;
+  for (double sharpness = 0; sharpness < 1;) {
+    sharpness =
+        sharpness == 0 ? 1 / (1 + highest) : std::min({1.0, 1.35 * sharpness, sharpness + 0.1});
+    softened.set_sharpness(sharpness);
+    population.change_to(misfit, random);
+    for (int move = 0; move < moves_per_step; ++move) population.move(misfit, random);
+  }
+
+  constexpr int collections = 16;
+  const int moves_between = moves_per_step * 5 / 8;
+  std::vector<Vector3> directions;
+  double moves_made = 0;
+  for (int collection = 0; collection < collections; ++collection) {
+    for (int move = 0; move < moves_between; ++move) moves_made += population.move(misfit, random);
+    softened.add_directions(population.sources(), directions);
+  }
+  // A random walk in seven dimensions forgets its place in about this many accepted steps.
+  constexpr double moves_to_forget = 16;
+  const double rounds = std::min<double>(collections, 1 + moves_made / moves_to_forget);
+  return sky_map_from_samples(directions,
+                              rounds * static_cast<double>(directions.size()) / collections);
+}
+
+}  // namespace cwswarm

@@ -1,0 +1,51 @@
+#pragma once
+
+#include <filesystem>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "io/pulsar_choice.hpp"
+#include "model/data_set.hpp"
+
+namespace cwswarm {
+
+/// What a noise key that says only `equad` means: inside EFAC (tempo2) or outside it (TempoNest).
+enum class EquadConvention { tempo2, temponest };
+
+struct ReadSettings {
+  std::vector<std::filesystem::path> noise_files;  ///< JSON; replace the noise in the data files
+  PulsarChoice choice;
+  EquadConvention equad = EquadConvention::temponest;
+  std::optional<double> residual_unit_s;  ///< for residual tables whose header names no unit
+  std::vector<std::string> columns;       ///< for residual tables without a header
+  bool ignore_unknown_noise = false;      ///< warn of noise keys not understood; else refuse them
+};
+
+/// One data set from files and folders, recognised by their content. Pulsars come in the order of
+/// the pulsar table, or else by name. DM amplitudes are left as the files state them.
+/// Throws InputError naming the file and line.
+TimingData read_timing_data(const std::vector<std::filesystem::path>& paths,
+                            const ReadSettings& settings = {});
+
+/// The names that a data set's folder reserves beside its residual tables.
+inline constexpr std::string_view pulsar_table_name = "pulsars.csv";
+inline constexpr std::string_view data_settings_name = "settings.ini";
+inline constexpr std::string_view truth_file_name = "truth.json";
+
+/// Throws InputError if `folder` holds files, unless `overwrite`; if it cannot be written; or if
+/// its disk has no room for this many rows.
+void check_data_set_output(const std::filesystem::path& folder, std::size_t rows, bool overwrite);
+
+/// Writes the pulsar table, one residual table per pulsar and the settings file into `folder`,
+/// which it creates. Noise models and design matrices are not written. It starts with
+/// check_data_set_output, and then removes the tables of a data set that was written there before.
+/// Throws RunError if writing fails.
+void write_timing_data(const std::filesystem::path& folder, const TimingData& data,
+                       bool overwrite = false);
+
+/// Replaces a file in one step, so that a failure (RunError) leaves the old one whole.
+void write_text_file(const std::filesystem::path& path, std::string_view text);
+
+}  // namespace cwswarm

@@ -1,0 +1,104 @@
+#include <fmt/core.h>
+
+#include "cwswarm/errors.hpp"
+#include "io/data_set_files.hpp"
+#include "io/output_files.hpp"
+#include "io/pulsar_names.hpp"
+#include "io/text/cells.hpp"
+#include "io/text/pulsar_table.hpp"
+#include "io/text/text.hpp"
+
+namespace cwswarm {
+namespace {
+
+std::string residual_file_name(const Pulsar& pulsar) { return file_stem_for(pulsar.name) + ".csv"; }
+
+/// Fifteen digits hide the rounding of a change of unit, so 58 ns is not 58.00000000000001.
+std::string optional_cell(std::optional<double> value, double unit) {
+  return value ? fmt::format("{:.15g}", *value / unit) : "";
+}
+
+std::string pulsar_table_text(const TimingData& data) {
+  std::string text = "name,ra_rad,dec_rad,distance_kpc,rms_ns\n";
+  for (const TimedPulsar& timed : data.pulsars) {
+    const Pulsar& pulsar = timed.pulsar;
+    text += fmt::format("{},{},{},{},{}\n", csv_cell(pulsar.name), pulsar.position.ra_rad,
+                        pulsar.position.dec_rad, optional_cell(pulsar.distance_kpc, 1),
+                        optional_cell(pulsar.rms_s, 1e-9));
+  }
+  return text;
+}
+
+std::string residual_table_text(const TimedPulsar& pulsar) {
+  std::string text = "mjd,residual_us,uncertainty_us\n";
+  for (std::size_t row = 0; row < pulsar.size(); ++row) {
+    text += fmt::format("{},{},{}\n", pulsar.times_s[row] / day_s, pulsar.residuals_s[row] / 1e-6,
+                        optional_cell(pulsar.uncertainties_s[row], 1e-6));
+  }
+  return text;
+}
+
+std::string data_settings_text(const TimingData& data) {
+  std::string text = "# How cwswarm treats this data set, unless its options say otherwise.\n";
+  if (data.transform) text += fmt::format("transform = {}\n", name_of(*data.transform));
+  if (data.timing_model) text += fmt::format("timing-model = {}\n", name_of(*data.timing_model));
+  return text;
+}
+
+/// Tables left from an earlier, larger array would be read as part of the new one.
+void remove_earlier_tables(const std::filesystem::path& folder) {
+  std::error_code ignored;
+  if (!std::filesystem::exists(folder / data_settings_name, ignored)) return;
+  try {
+    for (const Pulsar& pulsar : read_pulsar_table(folder / pulsar_table_name)) {
+      std::filesystem::remove(folder / residual_file_name(pulsar), ignored);
+    }
+  } catch (const InputError&) {
+    // Without a readable table, nothing here is known to be ours.
+  }
+}
+
+}  // namespace
+
+void check_data_set_output(const std::filesystem::path& folder, std::size_t rows, bool overwrite) {
+  if (folder.empty()) throw InputError("the output folder has no name");
+  std::error_code error;
+  if (std::filesystem::is_directory(folder, error) && !std::filesystem::is_empty(folder, error) &&
+      !overwrite) {
+    throw InputError(fmt::format(
+        "{} already holds files; choose another folder, or give --overwrite", shown_path(folder)));
+  }
+  std::filesystem::path existing = std::filesystem::absolute(folder);
+  while (existing.has_relative_path() && !std::filesystem::exists(existing, error))
+    existing = existing.parent_path();
+  check_writable_folder(existing, folder);
+
+  constexpr double bytes_per_row = 48;
+  const double needed = bytes_per_row * static_cast<double>(rows);
+  const auto available = static_cast<double>(std::filesystem::space(existing, error).available);
+  if (needed > available) {
+    throw InputError(fmt::format("{} needs about {:.3g} MB, and its disk has {:.3g} MB free",
+                                 shown_path(folder), needed / 1e6, available / 1e6));
+  }
+}
+
+void write_timing_data(const std::filesystem::path& folder, const TimingData& data,
+                       bool overwrite) {
+  std::size_t rows = 0;
+  for (const TimedPulsar& pulsar : data.pulsars) rows += pulsar.size();
+  check_data_set_output(folder, rows, overwrite);
+  std::error_code error;
+  std::filesystem::create_directories(folder, error);
+  if (error)
+    throw RunError(fmt::format("cannot create {}: {}", shown_path(folder), error.message()));
+
+  remove_earlier_tables(folder);
+  // The table comes first, so that a reader misses any pulsar that an interruption leaves out.
+  write_text_file(folder / pulsar_table_name, pulsar_table_text(data));
+  write_text_file(folder / data_settings_name, data_settings_text(data));
+  for (const TimedPulsar& pulsar : data.pulsars) {
+    write_text_file(folder / residual_file_name(pulsar.pulsar), residual_table_text(pulsar));
+  }
+}
+
+}  // namespace cwswarm

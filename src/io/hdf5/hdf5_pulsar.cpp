@@ -1,0 +1,214 @@
+#include <fmt/core.h>
+#include <hdf5.h>
+
+#include <array>
+#include <cstring>
+
+#include "core/units.hpp"
+#include "cwswarm/errors.hpp"
+#include "io/hdf5/hdf5_handle.hpp"
+#include "io/labels.hpp"
+#include "io/limits.hpp"
+#include "io/pulsar_files.hpp"
+#include "io/pulsar_names.hpp"
+
+namespace cwswarm {
+namespace {
+
+/// A file in the derivative_file format, read by one process alone.
+class Hdf5PulsarFile {
+ public:
+  explicit Hdf5PulsarFile(const std::filesystem::path& path) : origin_(shown_path(path)) {
+    H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr);
+    // Locks fail on many cluster file systems, and a reader needs none.
+    const Hdf5Handle access(H5Pcreate(H5P_FILE_ACCESS), H5Pclose);
+    H5Pset_file_locking(access.get(), false, true);
+    file_ = Hdf5Handle(H5Fopen(path.c_str(), H5F_ACC_RDONLY, access.get()), H5Fclose);
+    if (!file_) throw InputError(fmt::format("{} is a damaged or truncated HDF5 file", origin_));
+  }
+
+  [[nodiscard]] bool has(const std::string& name) const {
+    return H5Lexists(file_.get(), name.c_str(), H5P_DEFAULT) > 0;
+  }
+
+  /// Rows and columns; a list has one column.
+  [[nodiscard]] std::array<std::size_t, 2> shape(const std::string& name) const {
+    const Hdf5Handle space(H5Dget_space(open(name).get()), H5Sclose);
+    std::array<hsize_t, 2> size{1, 1};
+    const int rank = H5Sget_simple_extent_ndims(space.get());
+    if (rank < 0 || rank > 2) unreadable(name);
+    H5Sget_simple_extent_dims(space.get(), size.data(), nullptr);
+    if (H5Sget_simple_extent_npoints(space.get()) == 0) return {0, 0};
+    check_design_size(size[0], size[1], origin_ + ": " + name);
+    return {size[0], size[1]};
+  }
+
+  /// Row by row.
+  [[nodiscard]] std::vector<double> numbers(const std::string& name) const {
+    const auto [rows, columns] = shape(name);
+    const Hdf5Handle dataset = open(name);
+    // Parts that were never written take no space, whatever size the dataset claims. Deflate
+    // packs at most 1032 bytes into one.
+    const hsize_t stored_bytes = H5Dget_storage_size(dataset.get());
+    if (rows * columns * sizeof(float) > 1032 * stored_bytes) unreadable(name);
+    std::vector<double> values(rows * columns);
+    if (!values.empty() && H5Dread(dataset.get(), H5T_NATIVE_DOUBLE, H5S_ALL, H5S_ALL, H5P_DEFAULT,
+                                   values.data()) < 0) {
+      unreadable(name);
+    }
+    return values;
+  }
+
+  /// In `unit`, by the dataset's own `units` attribute where it has one.
+  [[nodiscard]] std::vector<double> quantities(const std::string& name,
+                                               std::string_view unit) const {
+    std::vector<double> values = numbers(name);
+    const std::string stated = units_of(name);
+    if (stated.empty() || lower_case(stated) == lower_case(unit)) return values;
+    const std::optional<double> factor = unit_factor(stated, Quantity::duration);
+    if (unit != "s" || !factor) {
+      throw InputError(fmt::format("{}: '{}' is in {}; it must be in {}", origin_, name,
+                                   in_quotes(stated), unit));
+    }
+    for (double& value : values) value *= *factor;
+    return values;
+  }
+
+  [[nodiscard]] Labels labels(const std::string& name) const {
+    const auto [rows, columns] = shape(name);
+    const Hdf5Handle dataset = open(name);
+    const Hdf5Handle type(H5Dget_type(dataset.get()), H5Tclose);
+    if (columns > 1) unreadable(name);
+    return strings(name, type, rows, [&](void* memory) {
+      return H5Dread(dataset.get(), type.get(), H5S_ALL, H5S_ALL, H5P_DEFAULT, memory);
+    });
+  }
+
+ private:
+  [[noreturn]] void unreadable(const std::string& name) const {
+    throw InputError(
+        fmt::format("{}: the dataset '{}' is damaged, or not of the type and shape "
+                    "that a pulsar file has",
+                    origin_, name));
+  }
+
+  [[nodiscard]] Hdf5Handle open(const std::string& name) const {
+    if (!has(name)) throw InputError(fmt::format("{} has no dataset '{}'", origin_, name));
+    Hdf5Handle dataset(H5Dopen2(file_.get(), name.c_str(), H5P_DEFAULT), H5Dclose);
+    if (!dataset) unreadable(name);
+    return dataset;
+  }
+
+  [[nodiscard]] Labels strings(const std::string& name, const Hdf5Handle& type, std::size_t count,
+                               const std::function<herr_t(void*)>& read) const {
+    const std::size_t width = H5Tget_size(type.get());
+    if (H5Tget_class(type.get()) != H5T_STRING || width * count > limits::text_bytes)
+      unreadable(name);
+    Labels labels;
+    if (H5Tis_variable_str(type.get()) > 0) {
+      std::vector<char*> texts(count);
+      if (read(texts.data()) < 0) unreadable(name);
+      for (char* text : texts) {
+        labels.add(text == nullptr ? "" : text);
+        H5free_memory(text);
+      }
+      return labels;
+    }
+    std::string block(width * count, '\0');
+    if (read(block.data()) < 0) unreadable(name);
+    for (std::size_t i = 0; i < count; ++i) {
+      labels.add(trimmed({&block[i * width], strnlen(&block[i * width], width)}));
+    }
+    return labels;
+  }
+
+  [[nodiscard]] std::string units_of(const std::string& name) const {
+    const Hdf5Handle attribute(H5Aopen(open(name).get(), "units", H5P_DEFAULT), H5Aclose);
+    if (!attribute) return {};
+    const Hdf5Handle type(H5Aget_type(attribute.get()), H5Tclose);
+    const Hdf5Handle space(H5Aget_space(attribute.get()), H5Sclose);
+    if (H5Sget_simple_extent_npoints(space.get()) != 1) unreadable(name);
+    return strings(name, type, 1,
+                   [&](void* memory) { return H5Aread(attribute.get(), type.get(), memory); })
+        .names.front();
+  }
+
+  std::string origin_;
+  Hdf5Handle file_;
+};
+
+const std::string design_dataset = "Design matrix";
+
+std::vector<double> design_by_columns(const Hdf5PulsarFile& file) {
+  const auto [rows, columns] = file.shape(design_dataset);
+  const std::vector<double> by_rows = file.numbers(design_dataset);
+  std::vector<double> matrix(by_rows.size());
+  for (std::size_t i = 0; i < rows; ++i) {
+    for (std::size_t k = 0; k < columns; ++k) matrix[k * rows + i] = by_rows[i * columns + k];
+  }
+  return matrix;
+}
+
+/// The mean of the vectors in a dataset.
+std::optional<Vector3> mean_direction(const Hdf5PulsarFile& file, const std::string& name) {
+  const std::vector<double> values = file.has(name) ? file.numbers(name) : std::vector<double>{};
+  if (values.empty() || values.size() % 3 != 0) return std::nullopt;
+  Vector3 sum;
+  for (std::size_t i = 0; i < values.size(); i += 3)
+    sum = sum + Vector3{values[i], values[i + 1], values[i + 2]};
+  return (3 / static_cast<double>(values.size())) * sum;
+}
+
+std::optional<Vector3> stated_direction(const Hdf5PulsarFile& file) {
+  if (const auto direction = mean_direction(file, "Pulsar sky position")) return direction;
+  if (!file.has("RAJ") || !file.has("DECJ")) return std::nullopt;
+  const std::vector<double> ra = file.quantities("RAJ", "rad");
+  const std::vector<double> dec = file.quantities("DECJ", "rad");
+  if (ra.size() != 1 || dec.size() != 1) return std::nullopt;
+  return unit_vector({ra[0], dec[0]});
+}
+
+void read_hdf5_columns(const Hdf5PulsarFile& file, TimedPulsar& timed) {
+  const auto require_one_per_row = [&timed](std::size_t count, const std::string& name) {
+    if (count == timed.size()) return;
+    throw InputError(fmt::format("{} has {} arrival times but {} rows in '{}'", timed.origin,
+                                 timed.size(), count, name));
+  };
+  timed.times_s = file.quantities("TOAs in seconds", "s");
+  timed.residuals_s = file.quantities("Residuals", "s");
+  timed.uncertainties_s = file.quantities("TOA uncertainties", "s");
+  if (const std::string name = "Radio frequencies"; file.has(name)) {
+    timed.radio_mhz = file.quantities(name, "MHz");
+    require_one_per_row(timed.radio_mhz.size(), name);
+  }
+  for (const std::string name : {"Flags/f", "Flags/group", "Flags/sys"}) {
+    if (!file.has(name)) continue;
+    file.labels(name).assign_as_backends(timed);
+    require_one_per_row(timed.backend_of.size(), name);
+    break;
+  }
+  if (!file.has(design_dataset)) return;
+  require_one_per_row(file.shape(design_dataset)[0], design_dataset);
+  timed.design.columns = file.shape(design_dataset)[1];
+  timed.design.digest = design_digest(design_by_columns(file), timed.size(), timed.origin);
+}
+
+}  // namespace
+
+std::optional<PulsarFile> read_hdf5_pulsar(const std::filesystem::path& path) {
+  const Hdf5PulsarFile file(path);
+  if (!file.has("TOAs in seconds") && !file.has("Residuals")) return std::nullopt;
+  TimedPulsar timed{.origin = shown_path(path)};
+  const Labels names = file.labels("Name");
+  timed.pulsar.name = checked_name(names.names.empty() ? "" : names.names.front(), timed.origin);
+  read_hdf5_columns(file, timed);
+  settle_position(timed, stated_direction(file),
+                  mean_direction(file, "Pulsar sky position as a function of time"));
+  if (const std::string name = "Estimated distance"; file.has(name)) {
+    timed.pulsar.distance_kpc = known_distance_kpc(file.quantities(name, "kpc"));
+  }
+  set_design_loader(timed, [path] { return design_by_columns(Hdf5PulsarFile(path)); });
+  return PulsarFile{.timed = std::move(timed)};
+}
+
+}  // namespace cwswarm

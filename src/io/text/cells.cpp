@@ -1,0 +1,114 @@
+#include "io/text/cells.hpp"
+
+#include <algorithm>
+
+#include "core/units.hpp"
+#include "io/limits.hpp"
+#include "io/text/text.hpp"
+
+namespace cwswarm {
+namespace {
+
+constexpr std::size_t nowhere = std::string_view::npos;
+constexpr std::string_view formula_starts = "=+-@'";
+
+bool is_space_or_tab(char c) { return c == ' ' || c == '\t'; }
+
+/// Moves the text up to the closing quote into `cell`. False if there is none.
+bool take_quoted(std::string_view& line, std::string& cell) {
+  for (line.remove_prefix(1);; line.remove_prefix(1)) {
+    const std::size_t quote = line.find('"');
+    if (quote == nowhere) return false;
+    cell += line.substr(0, quote);
+    line.remove_prefix(quote + 1);
+    if (!line.starts_with('"')) return true;
+    cell += '"';
+  }
+}
+
+bool all_digits(std::string_view text) { return text.find_first_not_of("0123456789") == nowhere; }
+
+/// "53,000" or "1 234 567" without its separators; nothing unless they stand every three digits.
+std::optional<std::string> ungrouped(std::string_view whole) {
+  const std::size_t first = whole.find_first_not_of("0123456789");
+  if (first == nowhere) return std::string(whole);
+  if (first == 0 || first > 3 || whole.front() == '0' || (whole.size() - first) % 4 != 0 ||
+      std::string_view(" ',.").find(whole[first]) == nowhere) {
+    return std::nullopt;
+  }
+  std::string digits(whole.substr(0, first));
+  for (std::size_t i = first; i < whole.size(); i += 4) {
+    if (whole[i] != whole[first] || !all_digits(whole.substr(i + 1, 3))) return std::nullopt;
+    digits += whole.substr(i + 1, 3);
+  }
+  return digits;
+}
+
+}  // namespace
+
+bool starts_hash_comment(std::string_view text) {
+  return text.starts_with('#') && !is_one_of(text.substr(0, text.find_first_of(" \t,;|")),
+                                             "#N/A #VALUE! #REF! #DIV/0! #NUM! #NAME? #NULL!");
+}
+
+std::optional<std::vector<std::string>> split_cells(std::string_view line, char delimiter) {
+  const auto ends_cell = [delimiter](char c) {
+    return c == delimiter || (delimiter == any_space && c == '\t');
+  };
+  std::vector<std::string> cells;
+  while (cells.size() <= limits::columns) {
+    const std::size_t before = line.size();
+    while (!line.empty() && is_space_or_tab(line.front()) &&
+           (delimiter == any_space || line.front() != delimiter)) {
+      line.remove_prefix(1);
+    }
+    const bool comment =
+        starts_hash_comment(line) && (line.size() < before || delimiter == any_space);
+    if (comment || (line.empty() && delimiter == any_space)) break;
+
+    std::string cell;
+    if (line.starts_with('"') && !take_quoted(line, cell)) return std::nullopt;
+    std::size_t end = 0;
+    while (end < line.size() && !ends_cell(line[end]) && !line.substr(end).starts_with(" # "))
+      ++end;
+    cell += line.substr(0, end);
+    cells.emplace_back(trimmed(cell));
+    if (end == line.size() || !ends_cell(line[end])) break;
+    line.remove_prefix(end + 1);
+  }
+  return cells;
+}
+
+std::string csv_cell(std::string_view text) {
+  std::string cell = text.find_first_of(formula_starts) == 0 ? "'" : "";
+  for (const char c : text) cell.append(c == '"' ? 2 : 1, c);
+  return cell.find_first_of(",;\"#%/| \t") == nowhere ? cell : "\"" + cell + "\"";
+}
+
+std::string_view without_formula_guard(std::string_view cell) {
+  if (cell.size() >= 3 && cell.starts_with("=\"") && cell.ends_with('"')) {
+    return cell.substr(2, cell.size() - 3);
+  }
+  return cell.starts_with('\'') && cell.find_first_of(formula_starts, 1) == 1 ? cell.substr(1)
+                                                                              : cell;
+}
+
+std::optional<CellNumber> cell_number(std::string_view cell) {
+  const std::string plain = plain_signs(without_formula_guard(cell));
+  const std::size_t start = plain.find_first_of("+-") == 0 ? 1 : 0;
+  const std::string_view digits = std::string_view(plain).substr(start);
+  const std::size_t mark = digits.find_last_of(".,");
+  const std::string_view whole = digits.substr(0, std::min(mark, digits.find_first_of("eEdD")));
+  const std::optional<std::string> joined = ungrouped(whole);
+  if (!joined || (mark != nowhere && digits.find(digits[mark]) != mark)) return std::nullopt;
+
+  std::string rest(digits.substr(whole.size()));
+  std::replace(rest.begin(), rest.end(), ',', '.');
+  const std::optional<double> value = parse_number(plain.substr(0, start) + *joined + rest);
+  if (!value) return std::nullopt;
+  if (mark == nowhere) return CellNumber{.value = *value};
+  return CellNumber{
+      .value = *value, .mark = digits[mark], .may_group = ungrouped(digits).has_value()};
+}
+
+}  // namespace cwswarm

@@ -1,0 +1,44 @@
+#pragma once
+
+#include <cstddef>
+#include <filesystem>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "core/messages.hpp"
+
+namespace cwswarm {
+
+/// The file's bytes. Throws InputError if it cannot be read or holds more than `limit`.
+std::string read_bytes(const std::filesystem::path& path, std::size_t limit);
+
+/// At most its first `count` bytes.
+std::string read_first_bytes(const std::filesystem::path& path, std::size_t count);
+
+/// A text file in UTF-8, however it was saved.
+struct Text {
+  std::string origin;
+  std::vector<std::string> lines;  ///< without their ends
+  bool legacy_encoding = false;    ///< not Unicode, and read as Windows-1252
+
+  /// "file:line", for the line with this index.
+  [[nodiscard]] std::string place(std::size_t index) const;
+};
+
+/// Understands byte-order marks, UTF-16, UTF-32 and every kind of line end. Throws InputError for
+/// bytes that are not text.
+Text decode_text(std::string_view bytes, std::string_view origin);
+
+Text read_text(const std::filesystem::path& path);
+
+/// The parts between runs of spaces and tabs.
+std::vector<std::string_view> words_of(std::string_view line);
+
+/// Whether `word` is in a list such as "ra raj alpha".
+bool is_one_of(std::string_view word, std::string_view list);
+
+/// "a, b, c and 4 more".
+std::string listed(const std::vector<std::string>& items, std::size_t most = 6);
+
+}  // namespace cwswarm

@@ -1,0 +1,1 @@
+cwswarm_module(likelihood USES spectrum LIBRARIES Eigen3::Eigen)

@@ -1,0 +1,117 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <functional>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "model/pulsar.hpp"
+
+namespace cwswarm {
+
+/// The radio frequency at which the amplitude of a chromatic term is stated.
+inline constexpr double reference_radio_mhz = 1400;
+
+/// One observing system. An arrival time's variance is efac^2 (sigma^2 + t2equad^2) + tnequad^2.
+struct Backend {
+  std::string name;
+  double efac = 1;
+  double t2equad_s = 0;
+  double tnequad_s = 0;
+  double ecorr_s = 0;  ///< shared by arrival times less than 1 s after the first of their group
+};
+
+/// Sines and cosines at k / span, each of variance A^2 / (12 pi^2) yr^(3 - gamma) f^-gamma / span.
+struct PowerLaw {
+  std::string name;  ///< "red", "dm", "chromatic" or "common"
+  double log10_amplitude = 0;
+  double gamma = 0;
+  std::size_t components = 30;
+  double chromatic_index = 0;    ///< the delay goes as (1400 MHz / radio frequency) to this power
+  std::optional<double> span_s;  ///< by default the pulsar's own
+};
+
+/// The known delay -amplitude exp(-(t - start) / decay) after its start.
+struct ExponentialDip {
+  double amplitude_s = 0;
+  double start_s = 0;  ///< since MJD 0
+  double decay_s = 0;
+  double chromatic_index = 1;
+};
+
+/// The derivatives of the residuals by the timing parameters. They are most of a data set's bytes,
+/// and only the rank that prepares the pulsar needs them, so they are read on demand.
+struct DesignMatrix {
+  std::size_t columns = 0;
+  std::uint64_t digest = 0;
+  std::function<std::vector<double>()> load;  ///< one column after another
+};
+
+/// One pulsar's arrival times, in any order, with their noise model.
+struct TimedPulsar {
+  Pulsar pulsar;
+  std::vector<double> times_s;  ///< since MJD 0
+  std::vector<double> residuals_s;
+  std::vector<double> uncertainties_s;
+  std::vector<double> radio_mhz;          ///< empty if not known
+  std::vector<std::uint32_t> backend_of;  ///< indices into `backends`; empty if there are none
+  std::vector<Backend> backends;
+  std::vector<PowerLaw> power_laws;
+  std::vector<ExponentialDip> dips;
+  DesignMatrix design;
+
+  std::string origin;                 ///< the file, for messages
+  std::vector<std::string> notes;     ///< what was assumed in reading it
+  std::vector<std::string> warnings;  ///< what looks wrong
+
+  [[nodiscard]] std::size_t size() const { return times_s.size(); }
+  [[nodiscard]] double first_time_s() const;
+  [[nodiscard]] double last_time_s() const;
+  [[nodiscard]] double span_s() const { return last_time_s() - first_time_s(); }
+
+  /// The variance of one arrival time without ECORR, in seconds squared.
+  [[nodiscard]] double white_variance(std::size_t row) const;
+
+  /// (1400 MHz / the row's radio frequency)^index.
+  [[nodiscard]] double chromatic_factor(std::size_t row, double index) const;
+
+  /// The rows from the earliest to the latest; equal times keep their order.
+  [[nodiscard]] std::vector<std::size_t> rows_by_time() const;
+};
+
+enum class Transform { dft, likelihood };
+enum class TimingModel { none, quadratic, astrometric, design };
+
+std::string_view name_of(Transform transform);
+std::string_view name_of(TimingModel model);
+
+/// These throw InputError, which starts with `item`, for an unknown name.
+Transform transform_named(std::string_view name, std::string_view item);
+TimingModel timing_model_named(std::string_view name, std::string_view item);
+
+struct TimingData {
+  std::vector<TimedPulsar> pulsars;
+  std::optional<Transform> transform;  ///< the data set's own defaults, from its settings file
+  std::optional<TimingModel> timing_model;
+  std::vector<std::string> notes;
+  std::vector<std::string> warnings;
+
+  [[nodiscard]] double first_time_s() const;
+  [[nodiscard]] double last_time_s() const;
+};
+
+/// The sampling, if every pulsar has the same evenly spaced epochs.
+std::optional<EvenSampling> even_sampling_of(const TimingData& data);
+
+/// The first epoch of an evenly sampled array that is written to files.
+inline constexpr double simulated_first_mjd = 53000;
+
+/// Residuals on an even sampling, one series per pulsar, with each pulsar's rms_s as their
+/// uncertainty. The data set asks for the paper's transform and no timing model.
+TimingData even_timing_data(const std::vector<Pulsar>& pulsars, EvenSampling sampling,
+                            std::vector<std::vector<double>> residuals_s);
+
+}  // namespace cwswarm

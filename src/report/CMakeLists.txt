@@ -1,0 +1,2 @@
+cwswarm_module(report USES figures LIBRARIES nlohmann_json::nlohmann_json)
+cwswarm_optimise_lightly(cwswarm_report)

@@ -1,0 +1,40 @@
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "run/chunk_report.hpp"
+
+namespace cwswarm {
+
+/// How long a chunk should take, so that rank 0 gets at most a thousand reports a second.
+double chunk_time_s(int ranks);
+
+/// How often a rank puts its finished rows on the disk.
+double commit_interval_s(int ranks);
+
+/// Decides which jobs each rank gets next, lowest first. A chunk is sized by the rank's own last
+/// one. Chunks shrink towards the end, to a tenth of chunk_time_s, so the ranks finish together.
+class Dispatcher {
+ public:
+  Dispatcher(JobSet pending, int ranks);
+
+  /// Empty if no job is left to hand out. Some may yet be returned.
+  JobSet next_chunk(int rank);
+  void settle(int rank, const ChunkReport& report);
+
+  /// Whether the next chunk would start with jobs that were handed out before.
+  [[nodiscard]] bool has_returned_jobs() const;
+
+  [[nodiscard]] std::uint64_t finished() const { return finished_; }
+  [[nodiscard]] bool is_finished() const { return finished_ == jobs_; }
+
+ private:
+  JobSet pending_;
+  std::uint64_t jobs_;
+  std::uint64_t finished_ = 0;
+  std::uint64_t handed_out_below_ = 0;
+  std::vector<double> jobs_per_second_;  ///< by rank; 0 before its first report
+};
+
+}  // namespace cwswarm

@@ -1,0 +1,171 @@
+#include "search/earth/earth_search.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "search/frequency_polish.hpp"
+#include "search/frequency_reach.hpp"
+#include "search/particle_moves.hpp"
+#include "search/sky/sky_spread.hpp"
+
+namespace cwswarm {
+namespace {
+
+/// What a maximum keeps at the nearest point of the grid, and in the nearest coarse bin.
+constexpr double grid_share = 0.8;
+constexpr double coarse_bin_share = 0.92;
+
+constexpr float near_maximum_damping = 1e-3F;
+
+}  // namespace
+
+EarthSearch::EarthSearch(Spectrum& spectrum, const SearcherSettings& settings, SkyGrid& sky)
+    : sky_(sky),
+      reach_(warm_start_reach(spectrum)),
+      most_refined_(settings.particles > 0
+                        ? settings.particles
+                        : static_cast<std::size_t>(std::max(1.0, 128 * settings.effort))),
+      glance_share_(0.58 / std::sqrt(std::max(settings.effort, 1.0))) {}
+
+Scored EarthSearch::run(Fitter& fitter, const FrequencyGrid& grid, const BinBounds& bounds) {
+  if (fitter.fixed_sky()) return search_fixed_position(fitter, grid, bounds);
+  contenders_.clear();
+  best_on_grid_ = 0;
+  scan_bin(fitter, fitter.table().slot_of(bounds.highest_bin()));
+  choose_bins(grid, bounds);
+  glance_at_bins(fitter, grid);
+  for (const Glance& glance : glances_) {
+    if (glance.value < glance_share_ * best_on_grid_) break;
+    if (glance.bound >= best_on_grid_) scan_bin(fitter, glance.slot);
+  }
+  return refine(fitter, grid, bounds);
+}
+
+/// The bins of the coarse grid that stand for an open bin. At the ends of the range its first and
+/// last bins stand in for those outside it. Where the metrics change fast, each bin stands for
+/// itself.
+void EarthSearch::choose_bins(const FrequencyGrid& grid, const BinBounds& bounds) {
+  const std::size_t stride = grid.coarse_stride();
+  const BinRange bins = bounds.bins();
+  coarse_bins_.clear();
+  std::size_t count = stride - (grid.first_multiple + bins.first + stride / 2) % stride;
+  for (std::size_t first = bins.first; first < bins.end(); first += count, count = stride) {
+    const std::size_t end = std::min(first + count, bins.end());
+    double bound = 0;
+    for (std::size_t bin = first; bin < end; ++bin) bound = std::max(bound, bounds[bin]);
+    if (bound <= best_on_grid_) continue;
+    for (std::size_t bin = first; bin < end; ++bin) {
+      if (reach_[bin] < stride / 2 && bounds[bin] > best_on_grid_)
+        coarse_bins_.push_back({bounds[bin], bin});
+    }
+    const std::size_t centre = std::max(first + count + stride / 2, bins.first + stride) - stride;
+    coarse_bins_.push_back({bound, std::min(centre, bins.end() - 1)});
+  }
+  // The highest bounds go first, because they are the likeliest to close the others.
+  const double high = (best_on_grid_ + bounds[bounds.highest_bin()]) / 2;
+  std::partition(coarse_bins_.begin(), coarse_bins_.end(),
+                 [&](const CoarseBin& coarse) { return coarse.bound > high; });
+}
+
+/// Ranks the bins that are still open by their glances.
+void EarthSearch::glance_at_bins(Fitter& fitter, const FrequencyGrid& grid) {
+  const std::size_t stride = sweep_stride(grid, coarse_bins_.size(), grid.coarse_stride());
+  glances_.clear();
+  for (const CoarseBin& coarse : coarse_bins_) {
+    if (coarse.bound <= best_on_grid_ || fitter.table().holds(coarse.bin)) continue;
+    const bool swept = stride > 0 && (grid.first_multiple + coarse.bin) % stride == 0;
+    const std::int32_t slot = fitter.table().slot_of(coarse.bin, swept ? stride : 0);
+    const double value = sky_.glance(fitter, slot);
+    if (value >= glance_share_ * best_on_grid_) glances_.push_back({value, coarse.bound, slot});
+    best_on_grid_ = std::max(best_on_grid_, value);
+  }
+  std::sort(glances_.begin(), glances_.end(), [](const Glance& a, const Glance& b) {
+    return std::pair(a.value, a.slot) > std::pair(b.value, b.slot);
+  });
+}
+
+void EarthSearch::scan_bin(Fitter& fitter, std::int32_t slot) {
+  const double largest = sky_.scan(fitter, slot);
+  best_on_grid_ = std::max(best_on_grid_, largest);
+  const double level = grid_share * best_on_grid_;
+  if (largest >= level) sky_.add_hilltops(level, contenders_);
+}
+
+Scored EarthSearch::refine(Fitter& fitter, const FrequencyGrid& grid, const BinBounds& bounds) {
+  std::erase_if(contenders_, [&](const SkyGrid::Point& point) {
+    return point.value < grid_share * best_on_grid_;
+  });
+  keep_highest(contenders_, most_refined_);
+  swarm_.clear();
+  for (const SkyGrid::Point& point : contenders_) {
+    Particle particle = point.particle();
+    particle.fields[Particle::damping] = near_maximum_damping;
+    swarm_.add(particle);
+  }
+  fit_earth_term(fitter.problem(), swarm_.blocks());
+  fitter.descend(swarm_, 5);
+  elite_.reset(std::max<std::size_t>(1, most_refined_ / 4));
+  elite_.admit(fitter, swarm_);
+  probe_around_leaders(fitter);
+
+  swarm_.clear();
+  swarm_.add(elite_.best().particle);
+  for (const Scored& member : elite_.members()) {
+    if (member.value < coarse_bin_share * elite_.best().value) break;
+    add_warm_starts(fitter, bounds, member.particle,
+                    bins_around(fitter, bounds, member.particle, grid.coarse_stride() / 2),
+                    elite_.best().value, swarm_);
+  }
+  fit_earth_term(fitter.problem(), swarm_.blocks());
+  return polish(fitter, bounds, swarm_);
+}
+
+/// Close to a weak pulsar its pattern takes every value while the others hardly change. That makes
+/// maxima which are a per cent apart in height, and too alike for the grid to hold each one.
+void EarthSearch::probe_around_leaders(Fitter& fitter) {
+  constexpr double leading_share = 0.96;
+  constexpr std::size_t most_leaders = 8;
+  const std::vector<Scored>& members = elite_.members();
+  std::size_t leaders = 1;
+  while (leaders < std::min(members.size(), most_leaders) &&
+         members[leaders].value > leading_share * members[0].value)
+    ++leaders;
+  const std::size_t probes = whole_blocks(static_cast<double>(most_refined_) / 4);
+  swarm_.clear();
+  for (std::size_t i = 0; i < probes; ++i) {
+    const Particle& leader = members[i % leaders].particle;
+    const auto [unused, outward, around] = even_sequence(i);
+    const bool by_pulsar = 2 * i < probes;
+    const double distance_rad =
+        by_pulsar ? 0.015 * std::pow(5, outward) : 0.05 * std::pow(10, outward);
+    Particle probe = moved_beside(
+        leader, by_pulsar ? fitter.nearest_pulsar(direction_of(leader)) : direction_of(leader),
+        std::polar(distance_rad, two_pi * around));
+    probe.fields[Particle::damping] = near_maximum_damping;
+    swarm_.add(probe);
+  }
+  fit_earth_term(fitter.problem(), swarm_.blocks());
+  fitter.descend(swarm_, 5);
+  // More would crowd the other frequencies out of the elite.
+  fitter.keep_best(swarm_, probes / 8);
+  elite_.admit(fitter, swarm_);
+}
+
+/// At one position the fit is linear, so every open bin gets its exact maximum.
+Scored EarthSearch::search_fixed_position(Fitter& fitter, const FrequencyGrid& grid,
+                                          const BinBounds& bounds) {
+  swarm_.clear();
+  swarm_.add(in_slot(particle_at_pole(), fitter.table().slot_of(bounds.highest_bin())));
+  fit_earth_term(fitter.problem(), swarm_.blocks());
+  const double level = fitter.value(swarm_, 0);
+  const std::size_t stride = bounds.stride_above(grid, level);
+  for (std::size_t bin = bounds.bins().first; bin < bounds.bins().end(); ++bin) {
+    if (bounds[bin] > level)
+      swarm_.add(in_slot(particle_at_pole(), fitter.table().slot_of(bin, stride)));
+  }
+  fit_earth_term(fitter.problem(), swarm_.blocks());
+  fitter.keep_best(swarm_, 1);
+  return fitter.scored(swarm_, 0);
+}
+
+}  // namespace cwswarm

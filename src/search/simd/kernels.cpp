@@ -1,0 +1,76 @@
+// Compiles the kernels of simd/ for every instruction set, and picks one at run time.
+
+// Highway's NEON set is built with this extension, but GCC leaves it off implicit constructors and
+// then cannot inline into them. None of its instructions is used.
+#if defined(__aarch64__) && !defined(__clang__)
+#pragma GCC target("+crypto")
+#endif
+
+#include "search/simd/kernels.hpp"
+
+#include <algorithm>
+#include <functional>
+#include <vector>
+
+#include "core/constants.hpp"
+#include "search/share_out.hpp"
+
+// clang-format off
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "search/simd/kernels.cpp"
+#include <hwy/foreach_target.h>
+#include <hwy/highway.h>
+#include <hwy/contrib/math/math-inl.h>
+
+HWY_BEFORE_NAMESPACE();
+namespace cwswarm::HWY_NAMESPACE {
+#include "search/simd/lanes-inl.hpp"
+#include "search/simd/wave-inl.hpp"
+#include "search/simd/round_terms-inl.hpp"
+#include "search/simd/ellipse-inl.hpp"
+#include "search/simd/metric_terms-inl.hpp"
+#include "search/simd/linear_fits-inl.hpp"
+#include "search/simd/descent-inl.hpp"
+#include "search/simd/sources-inl.hpp"
+}  // namespace cwswarm::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+// clang-format on
+
+#if HWY_ONCE
+namespace cwswarm {
+
+HWY_EXPORT(descend_on_target);
+HWY_EXPORT(fit_on_target);
+HWY_EXPORT(guess_on_target);
+HWY_EXPORT(place_on_target);
+HWY_EXPORT(project_on_target);
+
+void descend(const Problem& problem, std::span<ParticleBlock> blocks, int steps) {
+  HWY_DYNAMIC_DISPATCH(descend_on_target)(problem, blocks, steps);
+}
+
+void fit_earth_term(const Problem& problem, std::span<ParticleBlock> blocks) {
+  HWY_DYNAMIC_DISPATCH(fit_on_target)(problem, blocks, {});
+}
+
+void fit_given_phases(const Problem& problem, std::span<ParticleBlock> blocks,
+                      std::span<const float> phases_turns) {
+  HWY_DYNAMIC_DISPATCH(fit_on_target)(problem, blocks, phases_turns);
+}
+
+void guess_amplitudes(const Problem& problem, std::span<ParticleBlock> blocks) {
+  HWY_DYNAMIC_DISPATCH(guess_on_target)(problem, blocks);
+}
+
+void place_sources(std::span<const SourceBlock> sources, std::span<const float> t_for_unit_strain,
+                   std::span<ParticleBlock> blocks) {
+  HWY_DYNAMIC_DISPATCH(place_on_target)(sources, t_for_unit_strain, blocks);
+}
+
+float project_on_bases(std::span<const BasisBlock> bases, std::span<const PulsarDatum> data,
+                       std::span<float> values) {
+  return HWY_DYNAMIC_DISPATCH(project_on_target)(bases, data, values);
+}
+
+}  // namespace cwswarm
+#endif

@@ -1,0 +1,80 @@
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <span>
+
+#include "likelihood/statistic.hpp"
+#include "search/particles.hpp"
+
+// The single-precision SIMD kernels, chosen at run time for the CPU. Their plain references are
+// in the statistic module.
+namespace cwswarm {
+
+/// One pulsar's Projection in the kernels' units.
+struct PulsarDatum {
+  float whitened_re;
+  float whitened_im;
+  float weight;     ///< the metric's major axis, relative to the array's
+  float roundness;  ///< minor over major
+  float axis_re;
+  float axis_im;
+};
+
+/// What the kernels fit particles to.
+struct Problem {
+  Statistic statistic = Statistic::full;
+  bool round = true;       ///< every roundness and every axis is 1
+  bool fixed_sky = false;  ///< particles keep their directions
+  int threads = 1;
+  std::span<const std::array<float, 3>> pulsars;  ///< directions
+  std::span<const PulsarDatum> data;              ///< [slot][pulsar]
+};
+
+/// Moves each particle by up to `steps` Levenberg-Marquardt steps, and sets its misfit.
+void descend(const Problem& problem, std::span<ParticleBlock> blocks, int steps);
+
+/// Gives each particle the amplitudes and misfit of the Earth-term fit at its position.
+void fit_earth_term(const Problem& problem, std::span<ParticleBlock> blocks);
+
+/// Turns each particle's random amplitudes into a first guess for a fit with pulsar terms.
+void guess_amplitudes(const Problem& problem, std::span<ParticleBlock> blocks);
+
+/// Sets each particle's misfit to that of P at its position and the given pulsar phases, which are
+/// in turns, and ordered [block][pulsar][lane].
+void fit_given_phases(const Problem& problem, std::span<ParticleBlock> blocks,
+                      std::span<const float> phases_turns);
+
+/// Sources by the parameters in which the prior of a sky map is uniform, one per lane.
+struct alignas(64) SourceBlock {
+  enum Field : std::size_t {
+    longitude,  ///< this and the next two are angles in turns, from 0 to 1
+    left_phase,
+    right_phase,
+    sin_latitude,
+    cos_inclination,
+    log_h0,
+    slot,  ///< its whole part; so the frequency moves like the others
+    field_count
+  };
+
+  std::array<std::array<float, block_size>, field_count> fields;
+};
+
+/// Makes particles of sources. `t_for_unit_strain` holds, for each slot, 1 / the amplitude that
+/// h0 = 1 has in the kernels' units.
+void place_sources(std::span<const SourceBlock> sources, std::span<const float> t_for_unit_strain,
+                   std::span<ParticleBlock> blocks);
+
+/// One pulsar's row of an orthonormal basis of the Earth-term response, at a block of positions.
+struct alignas(64) BasisBlock {
+  std::array<float, block_size> first;
+  std::array<float, block_size> second;
+};
+
+/// P_et for round metrics at many positions, from bases ordered [block][pulsar]. Returns the
+/// largest.
+float project_on_bases(std::span<const BasisBlock> bases, std::span<const PulsarDatum> data,
+                       std::span<float> values);
+
+}  // namespace cwswarm

@@ -1,0 +1,28 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "model/pulsar.hpp"
+#include "search/simd/kernels.hpp"
+
+namespace cwswarm {
+
+/// Few positions, such that an Earth term from anywhere is matched well at one of them.
+struct SkyCover {
+  using Neighbours = std::array<std::uint32_t, 4>;
+
+  Swarm particles;
+  std::vector<Neighbours> neighbours;  ///< of each position, those that match it best
+  std::vector<BasisBlock> bases;       ///< for project_on_bases
+
+  /// The first this many positions are a rough cover by themselves.
+  std::size_t outline_size = 0;
+};
+
+/// At any position that was tried, some point of the cover loses at most `mismatch` of the power.
+/// Covers of different `variant` share no position.
+SkyCover cover_sky(const std::vector<Pulsar>& pulsars, const std::vector<double>& sensitivities,
+                   double mismatch, std::size_t variant = 0);
+
+}  // namespace cwswarm

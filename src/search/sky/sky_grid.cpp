@@ -1,0 +1,81 @@
+#include "search/sky/sky_grid.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <tuple>
+
+#include "search/sky/sky_spread.hpp"
+
+namespace cwswarm {
+
+Particle SkyGrid::Point::particle() const { return in_slot(cover->particles[position], slot); }
+
+SkyGrid::SkyGrid(Spectrum& spectrum, double effort)
+    : pulsars_(spectrum.pulsars()),
+      // Few pulsars make the grid cheap, and their broad maxima hard to tell apart.
+      mismatch_(std::min(0.15, 0.0125 * static_cast<double>(pulsars_.size())) /
+                std::sqrt(std::max(effort, 0.1))) {
+  const FrequencyGrid& grid = spectrum.grid();
+  for (std::size_t first = 0; first < grid.count;) {
+    const std::size_t width = 2 * std::max(grid.first_multiple + first, grid.oversample);
+    const std::size_t count =
+        spectrum.is_round() ? grid.count : std::min(width, grid.count - first);
+    zones_.push_back({first, typical_sensitivities(spectrum, {first, count})});
+    first += count;
+  }
+}
+
+const SkyCover& SkyGrid::cover_for(std::size_t bin) {
+  Zone& zone = *std::find_if(zones_.rbegin(), zones_.rend(),
+                             [&](const Zone& z) { return z.first_bin <= bin; });
+  if (!zone.cover_by_run.contains(run_))
+    zone.cover_by_run.emplace(run_, cover_sky(pulsars_, zone.sensitivities, mismatch_, run_));
+  return zone.cover_by_run.at(run_);
+}
+
+double SkyGrid::glance(Fitter& fitter, std::int32_t slot) { return evaluate(fitter, slot, true); }
+
+double SkyGrid::scan(Fitter& fitter, std::int32_t slot) { return evaluate(fitter, slot, false); }
+
+double SkyGrid::evaluate(Fitter& fitter, std::int32_t slot, bool outline_only) {
+  const SliceTable& table = fitter.table();
+  cover_ = &cover_for(table.bin(slot));
+  slot_ = slot;
+  value_unit_ = table.unscaled(1);
+  const std::size_t count = outline_only ? cover_->outline_size : cover_->particles.size();
+  values_.resize(cover_->particles.size());
+  const std::span<float> values = std::span(values_).first(count);
+  if (fitter.round())
+    return value_unit_ * project_on_bases(cover_->bases, table.data(slot), values);
+
+  swarm_.clear();
+  for (const ParticleBlock& block : cover_->particles.blocks().first(count / block_size))
+    swarm_.add_block(block, slot);
+  fit_earth_term(fitter.problem(), swarm_.blocks());
+  for (std::size_t i = 0; i < count; ++i)
+    values[i] = static_cast<float>(fitter.value(swarm_, i) / value_unit_);
+  return value_unit_ * *std::max_element(values.begin(), values.end());
+}
+
+void SkyGrid::add_hilltops(double level, std::vector<Point>& points) const {
+  for (std::size_t i = 0; i < values_.size(); ++i) {
+    const double value = value_unit_ * values_[i];
+    if (value < level) continue;
+    // Points far down a slope would only crowd out the tops of other hills.
+    int higher = 0;
+    for (const std::uint32_t other : cover_->neighbours[i])
+      higher += values_[other] > values_[i] ? 1 : 0;
+    if (higher <= 2) points.push_back({value, slot_, cover_, i});
+  }
+}
+
+void keep_highest(std::vector<SkyGrid::Point>& points, std::size_t count) {
+  const auto end = points.begin() + static_cast<std::ptrdiff_t>(std::min(points.size(), count));
+  std::partial_sort(
+      points.begin(), end, points.end(), [](const SkyGrid::Point& a, const SkyGrid::Point& b) {
+        return std::tie(a.value, a.slot, a.position) > std::tie(b.value, b.slot, b.position);
+      });
+  points.erase(end, points.end());
+}
+
+}  // namespace cwswarm

@@ -1,0 +1,79 @@
+#include "search/sky/sky_spread.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace cwswarm {
+namespace {
+
+/// 1 for a pulsar that stands alone. Among close neighbours the response varies on their scale.
+double elbow_room(const std::vector<Pulsar>& pulsars, const Pulsar& pulsar) {
+  constexpr double roomy_rad = 0.4;
+  std::vector<double> separations_rad(2, roomy_rad);
+  for (const Pulsar& other : pulsars)
+    separations_rad.push_back(separation_rad(other.position, pulsar.position));
+  std::sort(separations_rad.begin(), separations_rad.end());
+  const double second_neighbour_rad = separations_rad[2];  // after the pulsar itself
+  return std::max(second_neighbour_rad / roomy_rad, 0.1);
+}
+
+}  // namespace
+
+std::array<double, 3> even_sequence(std::size_t index) {
+  constexpr double root = 1.2207440846057596;  // of x^4 = x + 1
+  const double n = static_cast<double>(index) + 0.5;
+  const auto fraction = [](double x) { return x - std::floor(x); };
+  return {fraction(n / root), fraction(n / (root * root)), fraction(n / (root * root * root))};
+}
+
+std::vector<double> typical_sensitivities(Spectrum& spectrum, BinRange bins) {
+  const std::size_t samples = spectrum.is_round() ? 1 : 7;
+  std::vector<double> sums(spectrum.pulsars().size());
+  for (std::size_t i = 0; i < samples; ++i) {
+    const std::vector<Projection> slice =
+        slice_at(spectrum, bins.first + (2 * i + 1) * bins.count / (2 * samples));
+    double total = 0;
+    for (const Projection& projection : slice) total += projection.metric.major;
+    for (std::size_t j = 0; j < sums.size() && total > 0; ++j)
+      sums[j] += slice[j].metric.major / total;
+  }
+  return sums;
+}
+
+SkySpread::SkySpread(const std::vector<Pulsar>& pulsars, const std::vector<double>& sensitivities,
+                     Shares shares) {
+  // Any closer to a pulsar, its pattern turns so fast that a descent hardly gets away.
+  constexpr double closest_rad = 0.012;
+  constexpr double pulsar_radius_rad = 0.21;
+  constexpr double antipode_radius_rad = 0.45;
+  double total = 0;
+  for (const double sensitivity : sensitivities) total += std::sqrt(sensitivity);
+  for (std::size_t j = 0; j < pulsars.size(); ++j) {
+    const SkyFrame frame = sky_frame(pulsars[j].position);
+    const double part = total > 0 ? std::sqrt(sensitivities[j]) / total : 0;
+    const double room = elbow_room(pulsars, pulsars[j]);
+    pulsars_.push_back(frame.direction);
+    caps_.push_back(
+        {frame, room * closest_rad, room * pulsar_radius_rad, shares.near_pulsars * part});
+    caps_.push_back({{-1 * frame.direction, frame.north, frame.east},
+                     room * closest_rad,
+                     room * antipode_radius_rad,
+                     shares.near_antipodes * part});
+  }
+}
+
+SkyFrame SkySpread::position(std::size_t index) const {
+  auto [which, outward, around] = even_sequence(index);
+  for (const Cap& cap : caps_) {
+    which -= cap.share;
+    if (which >= 0) continue;
+    // Even in distance, not in area, so the positions crowd towards the centre.
+    const double distance_rad = cap.closest_rad + cap.radius_rad * outward;
+    const Vector3 across =
+        std::cos(two_pi * around) * cap.centre.east + std::sin(two_pi * around) * cap.centre.north;
+    return sky_frame(sky_position(cap.centre.direction + distance_rad * across));
+  }
+  return sky_frame({.ra_rad = two_pi * around, .dec_rad = std::asin(2 * outward - 1)});
+}
+
+}  // namespace cwswarm

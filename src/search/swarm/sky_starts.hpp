@@ -1,0 +1,38 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "core/random.hpp"
+#include "search/particles.hpp"
+#include "search/sky/sky_spread.hpp"
+
+namespace cwswarm {
+
+/// Starting particles, made once for an array and then reused with new phases.
+///
+/// The narrowest maxima belong to nearly linear waves whose polarisation all but silences a few
+/// pulsars at once: a tiny change then turns their signals freely. A share of the starts is so.
+class SkyStarts {
+ public:
+  SkyStarts(SkySpread spread, double silencing_share, std::size_t blocks);
+
+  /// For a search at a fixed position.
+  explicit SkyStarts(std::size_t blocks);
+
+  /// Chooses the block to go on from.
+  void shuffle(RandomStream& random);
+
+  void add_block(Swarm& swarm, std::int32_t slot, RandomStream& random);
+
+ private:
+  [[nodiscard]] Swarm make_block(std::size_t block) const;
+  [[nodiscard]] Particle silencing_particle(std::size_t index, RandomStream& random) const;
+
+  std::optional<SkySpread> spread_;
+  double silencing_share_ = 0;
+  std::vector<Swarm> pool_;  ///< each one block, made when it is first needed
+  std::size_t next_ = 0;
+};
+
+}  // namespace cwswarm

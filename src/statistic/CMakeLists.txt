@@ -1,1 +1,0 @@
-cwswarm_module(statistic USES spectrum LIBRARIES Eigen3::Eigen)

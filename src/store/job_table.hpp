@@ -1,0 +1,38 @@
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "core/jobs.hpp"
+#include "store/job_set.hpp"
+
+namespace cwswarm {
+
+/// Where only some rows are kept, this many consecutive realizations share one done mark.
+inline constexpr std::uint64_t jobs_per_mark = 1000;
+
+/// Numbers the jobs of one file, case by case. Realizations are dealt out to the shards in turn
+/// (in a campaign that keeps only some rows, jobs_per_mark at a time), so extending a campaign
+/// never moves a job to another shard.
+class JobTable {
+ public:
+  /// Throws InputError if the jobs cannot be counted in 63 bits.
+  JobTable(const CampaignDescription& description, Shard shard);
+
+  [[nodiscard]] std::uint64_t size() const { return case_starts_.back(); }
+  [[nodiscard]] JobRange jobs_of_case(std::uint64_t case_index) const;
+  [[nodiscard]] JobKey key(std::uint64_t job) const;
+
+  /// How many of this file's jobs come before the key: its number, if the file has it.
+  [[nodiscard]] std::uint64_t jobs_before(JobKey key) const;
+
+ private:
+  [[nodiscard]] std::uint64_t first_deal(std::uint64_t case_index) const;
+  [[nodiscard]] std::uint64_t dealt_below(JobKey key) const;
+
+  Shard shard_;
+  std::uint64_t deal_size_;
+  std::vector<std::uint64_t> case_starts_{0};
+};
+
+}  // namespace cwswarm
