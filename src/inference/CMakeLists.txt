@@ -1,1 +1,1 @@
-cwswarm_module(inference USES search)
+cwswarm_module(inference USES search LIBRARIES OpenMP::OpenMP_CXX)

@@ -77,7 +77,7 @@ TEST(Vetting, TwoSourcesAreTheTwoStrongestPeaks) {
 TEST(Vetting, FullAndMarginalDisagreeOnlyWhenFarApartOnTheSphere) {
   const auto at = [](Statistic statistic, double ra_deg, double dec_deg) {
     return Observation{statistic,
-                       {{.source = {.position = {ra_deg * degree_rad, dec_deg * degree_rad}}}}};
+                       {.source = {.position = {ra_deg * degree_rad, dec_deg * degree_rad}}}};
   };
   EXPECT_FALSE(disagreement_rad({at(Statistic::full, 359, 0), at(Statistic::marginal, 2, 0)}));
   EXPECT_FALSE(disagreement_rad({at(Statistic::full, 0, 88), at(Statistic::marginal, 180, 88)}));
