@@ -1,0 +1,108 @@
+"""What commit 9099648 printed and wrote, from tests/fixtures/write_released.py, still holds.
+
+Bits depend on the instruction set and on libm, so numbers are compared to a tolerance here.
+scripts/compare-release compares bits with a build of that commit.
+"""
+
+import json
+import math
+import shutil
+from pathlib import Path
+
+import h5py
+import numpy as np
+import pytest
+from engine_tools import datasets, finished_jobs
+
+RELEASED = Path(__file__).resolve().parents[1] / "fixtures" / "released"
+ENTRIES = map(json.loads, (RELEASED / "printed.jsonl").read_text().splitlines())
+PRINTED = {entry["command"]: entry["printed"] for entry in ENTRIES}
+UNFINISHED = [command for command in PRINTED if "--out unfinished_" in command]
+STORED = [c for c in PRINTED if "--out" in c and (RELEASED / c.split()[-1]).exists()]
+FINISHED = [command for command in STORED if command not in UNFINISHED]
+OTHERS = [command for command in PRINTED if command not in STORED]
+
+# Sentences for people, lists of what is supported, and defaults that have been corrected.
+MAY_CHANGE = {"notices", "notes", "warnings", "version", "simd", "noise-terms", "negative-gamma"}
+# The search stops where the value is flat, so the parameters repeat less well than the value does.
+RELATIVE, ANGLE_RAD = 2e-3, 0.02
+# A sky map is a Monte Carlo estimate, which another instruction set draws afresh.
+MAP_AREA, MAP_LEVEL = 0.3, 0.1
+
+
+def differences(new, old, path=""):
+    """Keys may be added, but none may be lost or change its value."""
+    if isinstance(old, dict) and isinstance(new, dict):
+        for key, part in old.items():
+            if key not in new:
+                yield f"{path}/{key} is lost"
+            elif key not in MAY_CHANGE:
+                yield from differences(new[key], part, f"{path}/{key}")
+    elif isinstance(old, list) and isinstance(new, list) and len(old) == len(new):
+        for n, (new_part, old_part) in enumerate(zip(new, old)):
+            yield from differences(new_part, old_part, f"{path}/{n}")
+    elif isinstance(old, float) and isinstance(new, int | float):
+        slack = ANGLE_RAD if "_rad" in path or "cos_" in path else 0
+        slack = math.degrees(ANGLE_RAD) if "_deg" in path else slack
+        slack = MAP_LEVEL if "credible_level" in path else slack
+        relative = MAP_AREA if "area_" in path else RELATIVE
+        same = math.isclose(new, old, rel_tol=relative, abs_tol=slack)
+        if not same and not (math.isnan(new) and math.isnan(old)):
+            yield f"{path} is {new}, not {old}"
+    elif new != old:
+        yield f"{path} is {new!r}, not {old!r}"
+
+
+def contents(path):
+    """Every dataset's type and units, and its values unless they are a list that may grow."""
+    found = {}
+
+    def visit(name, item):
+        if isinstance(item, h5py.Dataset):
+            found[name] = {"type": item.dtype.str, "units": item.attrs["units"]}
+            if not name.startswith(("campaign/", "sky_map/")):
+                found[name]["values"] = item[()].tolist()
+
+    with h5py.File(path) as file:
+        file.visititems(visit)
+        return found | {"attributes": dict.fromkeys(file.attrs)}
+
+
+@pytest.fixture
+def old(cwswarm):
+    """The program, in a copy of the released folder."""
+    shutil.copytree(RELEASED, cwswarm.folder, dirs_exist_ok=True)
+    return cwswarm
+
+
+def test_the_comparison_notices_a_lost_key_and_a_changed_number():
+    before = {"a": [1.0, {"b": "text", "h0": 1e-15}]}
+    assert not list(differences({"a": [1.0, {"b": "text", "h0": 1e-15, "c": 0}], "d": 1}, before))
+    assert len(list(differences({"a": [1.01, {"h0": 2e-15}]}, before))) == 3
+
+
+@pytest.mark.parametrize("command", OTHERS)
+def test_a_command_prints_what_it_did(old, command):
+    if command.startswith("search simulated"):
+        old(*OTHERS[0].split())
+    assert not list(differences(old.json(*command.split()), PRINTED[command]))
+
+
+@pytest.mark.parametrize("command", FINISHED)
+def test_a_command_writes_what_it_did(old, command):
+    name = command.split()[-1]
+    (old.folder / name).unlink()
+    assert not list(differences(old.json(*command.split()), PRINTED[command]))
+    assert not list(differences(contents(old.folder / name), contents(RELEASED / name)))
+
+
+@pytest.mark.parametrize("command", UNFINISHED)
+def test_an_unfinished_file_resumes_under_the_same_command(old, command):
+    path = old.folder / command.split()[-1]
+    before, counted = datasets(path), finished_jobs(path)
+    assert 0 < counted < len(before["jobs/done"])
+    assert not list(differences(old.json(*command.split()), PRINTED[command]))
+    after, done = datasets(path), before["jobs/done"] == 1
+    assert np.all(after["jobs/done"] == 1)
+    for name, values in before.items():
+        assert after[name][done].tobytes() == values[done].tobytes(), name
