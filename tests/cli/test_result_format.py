@@ -20,23 +20,17 @@ def fixtures(project, tmp_path):
         shutil.copyfile(project / "tests" / "fixtures" / name, tmp_path / name)
 
 
-def numbers_in(item):
-    if isinstance(item, dict | list):
-        for part in item.values() if isinstance(item, dict) else item:
-            yield from numbers_in(part)
-    elif isinstance(item, int | float):
-        yield item
-
-
 def test_an_old_file_is_reported_with_its_own_numbers(cwswarm, fixtures, tmp_path):
-    mean = datasets(tmp_path / FIXTURES[0])["results/full/value"].mean()
-    assert np.isclose(list(numbers_in(cwswarm.json("report", FIXTURES[0]))), mean, rtol=1e-12).any()
+    values = datasets(tmp_path / FIXTURES[0])["results/full/value"]
+    report = cwswarm.json("report", FIXTURES[0])["statistics"]["full"]
+    expected = {"mean": values.mean(), "scatter": values.std(ddof=1), "largest": values.max()}
+    assert {key: report[key] for key in expected} == pytest.approx(expected, rel=1e-12)
 
 
 @pytest.mark.parametrize("name", FIXTURES)
 def test_an_old_file_can_be_reported_merged_and_extended(cwswarm, fixtures, tmp_path, name):
     before, counted = datasets(tmp_path / name), finished_jobs(tmp_path / name)
-    assert counted in numbers_in(cwswarm.json("report", name))
+    assert cwswarm.json("report", name)["finished"] == counted
     assert cwswarm.json("merge", name, "--out", "merged.h5")["finished"] == counted
 
     with h5py.File(tmp_path / name) as file:
@@ -50,8 +44,28 @@ def test_an_old_file_can_be_reported_merged_and_extended(cwswarm, fixtures, tmp_
         assert after[path][: len(before[path])].tobytes() == before[path].tobytes(), path
 
 
-@pytest.mark.parametrize("name", FIXTURES)
-def test_every_dataset_has_units_and_is_in_the_docs(project, name):
+# Between them these write every dataset; ALL stands for every statistic that --help lists.
+WRITERS = [
+    "calibrate --statistic full,fp --keep-above full=30,fp=30 --realizations 3",
+    "localize --snr 30 --statistic ALL --runs 2 --realizations 1",
+    "localize --snr 30 --sky-maps --realizations 1",
+    "roc --snr 8 --chirp-mass 1e9 --statistic fp --realizations 1 --null null.h5",
+    "survey --snr 30 --locations 2 --realizations 1",
+    "limit --data set --statistic fp --frequencies 2 --realizations 20",
+    "search set --statistic ALL --calibrate 1 --sky-map map.fits",
+]
+
+
+@pytest.mark.parametrize("command", WRITERS)
+def test_every_dataset_written_today_has_units_and_is_in_the_docs(cwswarm, project, command):
+    listed = re.search(r"\((full,[\w\s,]+);", cwswarm("search", "--help").stdout).group(1)
+    words = command.replace("ALL", "".join(listed.split())).split()
+    small = ["--fmax", "20nHz"] + ([] if "set" in words else ["--span", "5yr"])
+    if "set" in words:
+        cwswarm("simulate", "--span", "5yr", "--snr", 30, "--out", "set")
+    if "--null" in words:
+        cwswarm("calibrate", *small, "--statistic", "fp", "--realizations", 20, "--out", "null.h5")
+    cwswarm(*words, *small, "--out", "a.h5")
     page = (project / "docs" / "result-format.md").read_text()
     documented = set(re.findall(r"\w+", " ".join(re.findall(r"`([^`\n]+)`", page))))
 
@@ -60,7 +74,7 @@ def test_every_dataset_has_units_and_is_in_the_docs(project, name):
             assert item.attrs["units"], path
             assert path.split("/")[-1] in documented, path
 
-    with h5py.File(project / "tests" / "fixtures" / name) as file:
+    with h5py.File(cwswarm.folder / "a.h5") as file:
         assert set(file.attrs) <= documented
         file.visititems(check)
 
