@@ -43,7 +43,41 @@ std::string spelled_position(SkyPosition position) {
 constexpr std::size_t b_name_length = 7;
 constexpr std::size_t j_name_length = 9;
 
+/// How far `position` lies from the one that the name spells; 0 if it spells none.
+double degrees_from_name(std::string_view name, SkyPosition position) {
+  const std::string key = name_key(name);
+  const std::size_t length = coordinates_length(key);
+  if (length == 0) return 0;
+  const auto two_digits = [&key](std::size_t i) {
+    return 10.0 * (key[i] - '0') + (key[i + 1] - '0');
+  };
+  const double hours = two_digits(0) + two_digits(2) / 60;
+  const double degrees = two_digits(5) + (length == j_name_length ? two_digits(7) / 60 : 0.5);
+  if (hours >= 24 || degrees > 91) return 0;
+  const SkyPosition spelled{hours * pi / 12, (key[4] == '-' ? -degrees : degrees) * degree_rad};
+  return separation_rad(spelled, position) / degree_rad;
+}
+
 }  // namespace
+
+std::optional<std::string> names_contradict_positions(const std::vector<Pulsar>& pulsars) {
+  // A name cuts off up to half a degree each way, and a B name has precessed by up to 0.7 degrees.
+  constexpr double most_deg = 2;
+  std::vector<std::string> found;
+  bool hours_fit = true;
+  for (const Pulsar& pulsar : pulsars) {
+    const double off_deg = degrees_from_name(pulsar.name, pulsar.position);
+    if (off_deg <= most_deg) continue;
+    found.push_back(fmt::format("{} by {:.0f} degrees", pulsar.name, off_deg));
+    const SkyPosition as_hours{15 * pulsar.position.ra_rad, pulsar.position.dec_rad};
+    hours_fit = hours_fit && degrees_from_name(pulsar.name, as_hours) <= most_deg;
+  }
+  if (found.empty()) return std::nullopt;
+  return fmt::format("the names contradict the positions, which are used as given: {}; {}",
+                     listed(found, 4),
+                     hours_fit ? "the right ascensions seem to be hours, so name that column ra_h"
+                               : "check the coordinates and their units");
+}
 
 std::string checked_name(std::string_view text, std::string_view place) {
   std::string name(trimmed(text));

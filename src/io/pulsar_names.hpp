@@ -3,6 +3,7 @@
 #include <optional>
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include "model/pulsar.hpp"
 
@@ -22,6 +23,10 @@ bool is_other_name(std::string_view name, const Pulsar& pulsar);
 bool is_called(const Pulsar& pulsar, std::string_view name);
 
 bool are_same_pulsar(const Pulsar& a, const Pulsar& b);
+
+/// A warning that lists the pulsars whose J or B names spell positions degrees away from their own,
+/// as when hours stand under a heading of degrees. Nothing if there are none.
+std::optional<std::string> names_contradict_positions(const std::vector<Pulsar>& pulsars);
 
 /// The first part of the text that looks like J1713+0747, B1855+09 or 1713+0747.
 std::optional<std::string> catalogue_name_in(std::string_view text);

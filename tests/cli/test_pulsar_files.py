@@ -68,6 +68,23 @@ def test_columns_of_other_types_are_stepped_over(cwswarm, pulsar, kind):
     assert power(cwswarm, "a") == pytest.approx(dense_power(pulsar, FREQUENCY), rel=1e-7)
 
 
+@pytest.mark.parametrize("compression", ["zstd", "uncompressed"])
+@pytest.mark.parametrize("categories", [False, True])
+def test_the_string_views_of_polars_name_the_backends(cwswarm, pulsar, compression, categories):
+    long_name = "Rcvr1_2_GUPPI_too_long_to_be_inline"
+    pulsar["noisedict"][f"{pulsar['name']}_{long_name}_efac"] = 1.5
+    flags = pulsar["backend_flags"][:80] + [long_name] * 10
+    column = pyarrow.array(flags, pyarrow.string_view())
+    if categories:
+        names, indices = np.unique(flags, return_inverse=True)
+        names = pyarrow.array(names.tolist(), pyarrow.string_view())
+        column = pyarrow.DictionaryArray.from_arrays(indices.astype(np.uint32), names)
+    others = {"before": pyarrow.array([long_name[::-1]] * 90, pyarrow.string_view())}
+    others["backend_flags"] = column
+    write_feather(pulsar, cwswarm.folder / "a", others, chunksize=32, compression=compression)
+    assert power(cwswarm, "a") == pytest.approx(dense_power(pulsar, FREQUENCY), rel=1e-7)
+
+
 def test_a_null_residual_is_refused_with_its_row(cwswarm, pulsar):
     holed = pyarrow.array(pulsar["residuals"], mask=np.arange(90) == 41)
     write_feather(pulsar, cwswarm.folder / "a", {"residuals": holed})

@@ -19,6 +19,7 @@ namespace {
 static_assert(std::endian::native == std::endian::little, "Arrow's buffers are read as they lie");
 
 constexpr std::string_view arrow_magic = "ARROW1";
+constexpr std::size_t longest_on_average = 256;  // of the strings in a column of labels
 
 template <typename Value>
 Value value_at(std::string_view bytes, std::size_t index) {
@@ -226,7 +227,7 @@ const ArrowFile::Column& ArrowFile::column_named(std::string_view name) const {
 }
 
 std::string ArrowFile::buffer(const Batch& batch, const Column& column, std::size_t index,
-                              std::size_t needed) const {
+                              std::size_t needed, std::size_t spare) const {
   if (needed == 0) return {};
   for (std::size_t view = 0; view < column.views_before; ++view) {
     index += element_of<std::uint64_t>(batch.header->variadic_counts(), view).value_or(0);
@@ -241,7 +242,7 @@ std::string ArrowFile::buffer(const Batch& batch, const Column& column, std::siz
     if (size != stored_as_it_is) {
       // A writer may pad a buffer, or keep that of a longer column that it has sliced.
       const auto whole = static_cast<std::size_t>(size);
-      const bool plausible = whole >= needed && whole <= 2 * needed + 16 * rows_ + 4096 &&
+      const bool plausible = whole >= needed && whole <= 2 * needed + 16 * rows_ + 4096 + spare &&
                              (compression->codec() == 0 || compression->codec() == 1);
       const Codec codec = compression->codec() == 0 ? Codec::lz4_frame : Codec::zstandard;
       std::optional<std::string> unpacked =
@@ -297,6 +298,10 @@ void ArrowFile::add_strings(const Batch& batch, const Column& column, Labels& la
   using enum arrow::Type;
   const arrow::Type type = column.field->type_type();
   const bool large = type == LargeUtf8 || type == LargeBinary;
+  if (is_view_type(type)) {
+    add_string_views(batch, column, labels);
+    return;
+  }
   if (!large && type != Utf8 && type != Binary) {
     damaged(fmt::format("the column {} does not hold plain strings",
                         in_quotes(view_of(column.field->name()))));
@@ -306,7 +311,6 @@ void ArrowFile::add_strings(const Batch& batch, const Column& column, Labels& la
   const auto offset = [&](std::size_t i) -> std::size_t {
     return large ? value_at<std::uint64_t>(offsets, i) : value_at<std::uint32_t>(offsets, i);
   };
-  constexpr std::size_t longest_on_average = 256;
   const std::size_t end = offset(batch.rows);
   if (end > longest_on_average * batch.rows) damaged("its strings are too long to be labels");
   const std::string text = buffer(batch, column, 2, end);
@@ -315,6 +319,42 @@ void ArrowFile::add_strings(const Batch& batch, const Column& column, Labels& la
     if (offset(i) > offset(i + 1) || offset(i + 1) > end) damaged("its strings are out of order");
     labels.add(is_null[i] ? ""
                           : std::string_view(text).substr(offset(i), offset(i + 1) - offset(i)));
+  }
+}
+
+/// A view is the string's length and then either its bytes, or its first four, a buffer's number
+/// and an offset into that buffer. polars writes all its strings so.
+void ArrowFile::add_string_views(const Batch& batch, const Column& column, Labels& labels) const {
+  constexpr std::size_t view_bytes = 16;
+  constexpr std::size_t longest_inline = 12;
+  const std::string views = buffer(batch, column, 1, batch.rows * view_bytes);
+  const auto word = [&views](std::size_t row, std::size_t n) -> std::size_t {
+    return value_at<std::uint32_t>(views, 4 * row + n);
+  };
+  const std::vector<bool> is_null = nulls(batch, column);
+  const std::size_t buffers =
+      element_of<std::uint64_t>(batch.header->variadic_counts(), column.views_before).value_or(0);
+  std::map<std::size_t, std::size_t> ends;
+  for (std::size_t i = 0; i < batch.rows; ++i) {
+    if (is_null[i] || word(i, 0) <= longest_inline) continue;
+    if (word(i, 2) >= buffers) damaged("a string lies outside its buffers");
+    if (word(i, 0) > 16 * longest_on_average) damaged("its strings are too long to be labels");
+    ends[word(i, 2)] = std::max(ends[word(i, 2)], word(i, 3) + word(i, 0));
+  }
+  std::map<std::size_t, std::string> texts;
+  std::size_t total = 0;
+  for (const auto& [number, end] : ends) {
+    // The batches of a sliced column may each carry the buffers of the whole.
+    const std::size_t most = longest_on_average * std::max(rows_, batch.rows);
+    if (end > most) damaged("its strings are too long to be labels");
+    total += (texts[number] = buffer(batch, column, 2 + number, end, most)).size();
+    if (total > most) damaged("its strings are too long to be labels");
+  }
+  for (std::size_t i = 0; i < batch.rows; ++i) {
+    const std::size_t length = is_null[i] ? 0 : word(i, 0);
+    labels.add(length <= longest_inline
+                   ? std::string_view(views).substr(i * view_bytes + 4, length)
+                   : std::string_view(texts[word(i, 2)]).substr(word(i, 3), length));
   }
 }
 

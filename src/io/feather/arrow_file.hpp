@@ -34,7 +34,7 @@ class ArrowFile {
   /// A column of floating-point numbers or integers, with NaN for a null.
   [[nodiscard]] std::vector<double> numbers(std::string_view column) const;
 
-  /// A column of strings, plain or through a dictionary, with "" for a null.
+  /// A column of strings or string views, plain or through a dictionary, with "" for a null.
   [[nodiscard]] Labels labels(std::string_view column) const;
 
  private:
@@ -62,10 +62,11 @@ class ArrowFile {
   Batch read_batch(const arrow::Block& block, bool dictionary);
   [[nodiscard]] const Column& column_named(std::string_view name) const;
   [[nodiscard]] std::string buffer(const Batch& batch, const Column& column, std::size_t index,
-                                   std::size_t needed) const;
+                                   std::size_t needed, std::size_t spare = 0) const;
   [[nodiscard]] std::vector<double> values(const Batch& batch, const Column& column) const;
   [[nodiscard]] std::vector<bool> nulls(const Batch& batch, const Column& column) const;
   void add_strings(const Batch& batch, const Column& column, Labels& labels) const;
+  void add_string_views(const Batch& batch, const Column& column, Labels& labels) const;
 
   std::string_view bytes_;
   std::string origin_;

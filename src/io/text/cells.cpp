@@ -44,6 +44,48 @@ std::optional<std::string> ungrouped(std::string_view whole) {
   return digits;
 }
 
+std::optional<CellNumber> bare_number(const std::string& plain) {
+  const std::size_t start = plain.find_first_of("+-") == 0 ? 1 : 0;
+  const std::string_view digits = std::string_view(plain).substr(start);
+  const std::size_t mark = digits.find_last_of(".,");
+  const std::string_view whole = digits.substr(0, std::min(mark, digits.find_first_of("eEdD")));
+  const std::optional<std::string> joined = ungrouped(whole);
+  if (!joined || (mark != nowhere && digits.find(digits[mark]) != mark)) return std::nullopt;
+
+  std::string rest(digits.substr(whole.size()));
+  std::replace(rest.begin(), rest.end(), ',', '.');
+  const std::optional<double> value = parse_number(plain.substr(0, start) + *joined + rest);
+  if (!value) return std::nullopt;
+  if (mark == nowhere) return CellNumber{.value = *value};
+  return CellNumber{
+      .value = *value, .mark = digits[mark], .may_group = ungrouped(digits).has_value()};
+}
+
+/// Digits in brackets count in the number's last place; 1.2(1.1) has its error written out.
+std::optional<CellNumber> with_bracketed_error(const std::string& plain) {
+  const std::size_t open = plain.find('(');
+  const std::size_t close = plain.find(')', open);
+  if (close == nowhere) return std::nullopt;
+  const std::string digits(trimmed(plain.substr(0, open)));
+  const std::string exponent = plain.substr(close + 1);
+  std::string error = plain.substr(open + 1, close - open - 1);
+  if (error.empty() || error.find_first_not_of("0123456789.,") != nowhere ||
+      digits.find_first_of("eEdD") != nowhere ||
+      (!exponent.empty() && exponent.find_first_of("eEdD") != 0)) {
+    return std::nullopt;
+  }
+  std::optional<CellNumber> number = bare_number(digits + exponent);
+  if (!number) return std::nullopt;
+  if (all_digits(error) && number->mark != 0) {
+    const std::size_t decimals = digits.size() - digits.rfind(number->mark) - 1;
+    error.insert(0, decimals, '0');
+    error.insert(error.size() - decimals, ".");
+  }
+  std::replace(error.begin(), error.end(), ',', '.');
+  number->error = parse_number(error + exponent);
+  return number->error ? number : std::nullopt;
+}
+
 }  // namespace
 
 bool starts_hash_comment(std::string_view text) {
@@ -51,7 +93,7 @@ bool starts_hash_comment(std::string_view text) {
                                              "#N/A #VALUE! #REF! #DIV/0! #NUM! #NAME? #NULL!");
 }
 
-std::optional<std::vector<std::string>> split_cells(std::string_view line, char delimiter) {
+std::optional<Cells> split_cells(std::string_view line, char delimiter) {
   const auto ends_cell = [delimiter](char c) {
     return c == delimiter || (delimiter == any_space && c == '\t');
   };
@@ -93,22 +135,33 @@ std::string_view without_formula_guard(std::string_view cell) {
                                                                               : cell;
 }
 
+std::string_view without_bracketed_error(std::string_view cell) {
+  const std::size_t open = cell.rfind('(');
+  const bool has_error = open != nowhere && cell.ends_with(')') &&
+                         all_digits(cell.substr(open + 1, cell.size() - open - 2));
+  return has_error ? trimmed(cell.substr(0, open)) : cell;
+}
+
 std::optional<CellNumber> cell_number(std::string_view cell) {
   const std::string plain = plain_signs(without_formula_guard(cell));
-  const std::size_t start = plain.find_first_of("+-") == 0 ? 1 : 0;
-  const std::string_view digits = std::string_view(plain).substr(start);
-  const std::size_t mark = digits.find_last_of(".,");
-  const std::string_view whole = digits.substr(0, std::min(mark, digits.find_first_of("eEdD")));
-  const std::optional<std::string> joined = ungrouped(whole);
-  if (!joined || (mark != nowhere && digits.find(digits[mark]) != mark)) return std::nullopt;
-
-  std::string rest(digits.substr(whole.size()));
-  std::replace(rest.begin(), rest.end(), ',', '.');
-  const std::optional<double> value = parse_number(plain.substr(0, start) + *joined + rest);
-  if (!value) return std::nullopt;
-  if (mark == nowhere) return CellNumber{.value = *value};
-  return CellNumber{
-      .value = *value, .mark = digits[mark], .may_group = ungrouped(digits).has_value()};
+  if (const std::optional<CellNumber> number = bare_number(plain)) return number;
+  if (plain.find('(') != nowhere) return with_bracketed_error(plain);
+  for (const std::string_view sign : {"\u00b1", "+/-", "+-"}) {
+    const std::size_t at = plain.find(sign);
+    if (at == nowhere) continue;
+    const std::string before(trimmed(plain.substr(0, at)));
+    const std::string after(trimmed(plain.substr(at + sign.size())));
+    std::optional<CellNumber> number = bare_number(before);
+    const std::optional<CellNumber> error = bare_number(after);
+    // In 1.5+/-0.2e-3 the exponent may belong to both numbers or to one.
+    const bool shared_exponent =
+        after.find_first_of("eEdD") != nowhere && before.find_first_of("eEdD") == nowhere;
+    if (!number || !error || error->value < 0 || shared_exponent) return std::nullopt;
+    if (error->may_group && error->mark != number->mark) return std::nullopt;
+    number->error = error->value;
+    return number;
+  }
+  return std::nullopt;
 }
 
 }  // namespace cwswarm

@@ -1,10 +1,13 @@
 #include "io/text/config_file.hpp"
 
 #include <fmt/core.h>
+#include <pwd.h>
 
 #include <algorithm>
 #include <array>
 #include <charconv>
+#include <cstdlib>
+#include <optional>
 #include <utility>
 
 #include "core/units.hpp"
@@ -42,26 +45,49 @@ char take_unescaped(std::string_view& text) {
   return c;
 }
 
+std::optional<std::string> home_of(const std::string& user) {
+  // NOLINTNEXTLINE(concurrency-mt-unsafe): nothing here sets the environment
+  if (const char* home = user.empty() ? std::getenv("HOME") : nullptr) return home;
+  std::array<char, 16384> buffer{};
+  passwd entry{};
+  passwd* found = nullptr;
+  getpwnam_r(user.c_str(), &entry, buffer.data(), buffer.size(), &found);
+  return found == nullptr ? std::nullopt : std::optional<std::string>(found->pw_dir);
+}
+
+/// Moves the next character to `value`. As in a shell, ~ or ~user at the start of a path, which may
+/// be one of a list, stands for that home folder.
+void take_character(std::string_view& text, std::string& value, bool has_escapes) {
+  if (text.starts_with('~') && (value.empty() || trimmed(value).ends_with(','))) {
+    const std::size_t end = std::min(text.find_first_of("/,\"'"), text.size());
+    if (const std::optional<std::string> home = home_of(std::string(text.substr(1, end - 1)))) {
+      value += *home;
+      text.remove_prefix(end);
+      return;
+    }
+  }
+  if (has_escapes) {
+    value += take_unescaped(text);
+  } else {
+    value += text.front();
+    text.remove_prefix(1);
+  }
+}
+
 std::string unquoted_value(std::string_view text, const std::string& place) {
+  std::string value;
   for (const auto& [open, close] : quote_pairs) {
     if (!trimmed(text).starts_with(open)) continue;
     std::string_view rest = trimmed(text).substr(open.size());
-    std::string value;
-    while (!rest.empty() && !rest.starts_with(close)) {
-      if (open == "\"") {
-        value += take_unescaped(rest);
-      } else {
-        value += rest.front();
-        rest.remove_prefix(1);
-      }
-    }
+    while (!rest.empty() && !rest.starts_with(close)) take_character(rest, value, open == "\"");
     if (rest.empty()) throw InputError(fmt::format("{}: the quote is not closed", place));
     const std::string_view after = before_config_comment(rest.substr(close.size()));
     if (after.empty()) return value;
     throw InputError(fmt::format("{}: {} follows the closing quote; give one value on each line",
                                  place, in_quotes(after)));
   }
-  return std::string(before_config_comment(text));
+  for (text = before_config_comment(text); !text.empty();) take_character(text, value, false);
+  return value;
 }
 
 std::string config_key(std::string_view text) {
@@ -107,14 +133,14 @@ std::vector<ConfigEntry> parse_config(std::string_view bytes, std::string_view o
 
 std::string config_value(std::string_view value) {
   const auto is_plain = [](char c) {
-    return c > ' ' && c < 0x7f && std::string_view("#;\"'\\").find(c) == std::string_view::npos;
+    return c > ' ' && c < 0x7f && std::string_view("#;\"'\\~").find(c) == std::string_view::npos;
   };
   if (!value.empty() && std::all_of(value.begin(), value.end(), is_plain))
     return std::string(value);
   std::string escaped;
   for (const char c : value) {
     if (c == '\\' || c == '"') escaped += '\\';
-    escaped += c;
+    escaped += c == '~' ? std::string("\\x7e") : std::string(1, c);
   }
   return "\"" + printable(escaped) + "\"";
 }

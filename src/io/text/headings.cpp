@@ -3,11 +3,15 @@
 #include <algorithm>
 #include <array>
 
+#include "core/constants.hpp"
 #include "core/units.hpp"
 #include "io/text/text.hpp"
 
 namespace cwswarm {
 namespace {
+
+constexpr std::array column_quantities{Quantity::frequency, Quantity::duration,
+                                       Quantity::right_ascension, Quantity::distance};
 
 std::string letters_and_digits(std::string_view text) {
   std::string kept(text);
@@ -25,12 +29,21 @@ std::optional<std::string> stated_unit(std::string_view text) {
   std::erase_if(unit, [](char c) { return c == '(' || c == ')' || c == '[' || c == ']'; });
   if (is_one_of(unit, "hms h:m:s hh:mm:ss")) return "hms";
   if (is_one_of(unit, "dms d:m:s dd:mm:ss")) return "dms";
+  if (unit == "hourangle") return "h";
   if (is_one_of(unit, "mjd jd ghz khz")) return unit;
-  for (const Quantity quantity :
-       {Quantity::frequency, Quantity::duration, Quantity::right_ascension, Quantity::distance}) {
+  for (const Quantity quantity : column_quantities) {
     if (unit_factor(unit, quantity)) return unit;
   }
   return std::nullopt;
+}
+
+bool are_same_unit(std::string_view a, std::string_view b) {
+  const auto agree_in = [&](Quantity quantity) {
+    return unit_factor(a, quantity) && unit_factor(a, quantity) == unit_factor(b, quantity);
+  };
+  const bool dates_in_days = is_one_of(a, "mjd jd") && unit_factor(b, Quantity::duration) == day_s;
+  return a == b || dates_in_days ||
+         std::any_of(column_quantities.begin(), column_quantities.end(), agree_in);
 }
 
 Heading parse_heading(std::string_view text) {

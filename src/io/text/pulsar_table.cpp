@@ -11,6 +11,7 @@
 #include "io/limits.hpp"
 #include "io/par/frames.hpp"
 #include "io/pulsar_names.hpp"
+#include "io/text/cells.hpp"
 #include "io/text/table.hpp"
 #include "io/text/text_formats.hpp"
 
@@ -62,7 +63,7 @@ double sexagesimal_rad(const Table& table, std::size_t row, std::size_t column, 
   if (!unit.empty() && unit != "hms" && unit != "dms" && unit_factor(unit, quantity) != natural) {
     table.refuse(row, column, "which is not a number in that unit; name such columns raj and decj");
   }
-  std::string text(table.cell(row, column));
+  std::string text(without_bracketed_error(table.cell(row, column)));
   std::replace(text.begin(), text.end(), ',', '.');
   if (unit == "dms" && quantity != Quantity::declination) {
     const double degrees = parse_sexagesimal(text).value_or(0);
@@ -74,7 +75,7 @@ double sexagesimal_rad(const Table& table, std::size_t row, std::size_t column, 
 }
 
 double angle_rad(const Table& table, std::size_t row, std::size_t column, Quantity quantity) {
-  std::string text(table.cell(row, column));
+  std::string text(without_bracketed_error(table.cell(row, column)));
   std::replace(text.begin(), text.end(), ',', '.');
   if (parse_sexagesimal(text)) return sexagesimal_rad(table, row, column, quantity);
 

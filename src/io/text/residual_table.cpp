@@ -38,6 +38,7 @@ struct ResidualColumns {
   ScaledColumn time;
   ScaledColumn residual;
   std::optional<ScaledColumn> uncertainty;
+  bool errors_with_residuals = false;  ///< as in 0.52(30), for want of a column of their own
   std::optional<ScaledColumn> radio;
   std::optional<std::size_t> backend;
   std::vector<std::string> notes;
@@ -95,6 +96,9 @@ ResidualColumns residual_columns(const Table& table, const ReadSettings& setting
     const bool is_err = from_tempo2 && table.heading(*index).name == "err";
     columns.uncertainty =
         delay_column(table, *index, if_tempo2(is_err, 1e-6), settings, columns.notes);
+  } else {
+    for (std::size_t row = 0; row < table.size(); ++row)
+      columns.errors_with_residuals |= table.error(row, residual).has_value();
   }
   columns.radio = radio_column(table, from_tempo2);
   return columns;
@@ -128,6 +132,11 @@ ResidualRow residual_row(const Table& table, const ResidualColumns& columns, std
     values.uncertainty_s = value(*columns.uncertainty);
     if (values.uncertainty_s < 1e-30)
       table.refuse(row, columns.uncertainty->index, "but must be above 0");
+  } else if (columns.errors_with_residuals) {
+    const ScaledColumn& column = columns.residual;
+    values.uncertainty_s = table.error(row, column.index).value_or(0) * column.factor;
+    if (values.uncertainty_s < 1e-30)
+      table.refuse(row, column.index, "but needs an error above 0, as the other rows have");
   }
   if (columns.radio) {
     values.radio_mhz =
@@ -149,7 +158,7 @@ TimedPulsar pulsar_from_rows(std::vector<ResidualRow> rows, const ResidualColumn
     if (i > 0 && row.key() == rows[i - 1].key()) ++repeats;
     pulsar.times_s.push_back(row.time_s);
     pulsar.residuals_s.push_back(row.residual_s);
-    if (columns.uncertainty) pulsar.uncertainties_s.push_back(row.uncertainty_s);
+    if (row.uncertainty_s > 0) pulsar.uncertainties_s.push_back(row.uncertainty_s);
     if (columns.radio) pulsar.radio_mhz.push_back(row.radio_mhz);
     if (columns.backend) backends.add(row.backend);
   }

@@ -3,163 +3,20 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <array>
-#include <tuple>
 
 #include "cwswarm/errors.hpp"
 #include "io/limits.hpp"
 #include "io/pulsar_names.hpp"
-#include "io/text/cells.hpp"
+#include "io/text/ecsv.hpp"
+#include "io/text/table_header.hpp"
 
 namespace cwswarm {
 namespace {
-
-using Cells = std::vector<std::string>;
-
-constexpr std::array<char, 5> delimiters{'\t', ';', ',', '|', any_space};
-
-bool is_comment(std::string_view line) {
-  line = trimmed(line);
-  return starts_hash_comment(line) || line.starts_with('%') || line.starts_with("//") ||
-         line.starts_with("```");
-}
-
-/// Empty, or no more than delimiters and the dashes that rule a table.
-bool is_filler(std::string_view line) {
-  return trimmed(line).find_first_not_of(" \t,;|\"-=+:") == std::string_view::npos;
-}
 
 /// A comment that a spreadsheet has put in quotes and padded with empty cells.
 bool is_comment_row(const Cells& cells) {
   return !cells.empty() && is_comment(cells.front()) &&
          std::all_of(cells.begin() + 1, cells.end(), [](const auto& cell) { return cell.empty(); });
-}
-
-std::size_t count_numbers(const Cells& cells) {
-  return static_cast<std::size_t>(std::count_if(cells.begin(), cells.end(), [](const auto& cell) {
-    return cell_number(cell) || parse_sexagesimal(cell);
-  }));
-}
-
-struct Header {
-  std::size_t line = 0;
-  char delimiter = ',';
-  Headings headings;
-  bool has_rows = false;
-};
-
-Headings headings_in(std::string_view line, char delimiter) {
-  Cells texts;
-  for (std::string& cell : split_cells(line, delimiter).value_or(Cells{})) {
-    const bool detached_unit = delimiter == any_space && cell.find_first_of("([") == 0;
-    if (detached_unit && !texts.empty()) {
-      texts.back() += " " + cell;
-    } else {
-      texts.push_back(std::move(cell));
-    }
-  }
-  Headings headings;
-  for (const std::string& text : texts) headings.push_back(parse_heading(text));
-  return headings;
-}
-
-std::optional<Header> header_in(std::string_view line, const TableKind& kind) {
-  if (is_comment(line)) {
-    line = trimmed(line.substr(std::min(line.find_first_not_of(" \t#%/"), line.size())));
-    if (lower_case(line.substr(0, 8)) == "columns:") line.remove_prefix(8);
-  }
-  for (const char delimiter : delimiters) {
-    if (delimiter != any_space && line.find(delimiter) == std::string_view::npos) continue;
-    Header header{.delimiter = delimiter, .headings = headings_in(line, delimiter)};
-    if (!kind.is_header(header.headings)) continue;
-    // Several tabs in a row line a table up; they are not empty columns.
-    if (delimiter == '\t' && trimmed(line).find("\t\t") != std::string_view::npos &&
-        trimmed(line).find(' ') == std::string_view::npos) {
-      return Header{.delimiter = any_space, .headings = headings_in(line, any_space)};
-    }
-    return header;
-  }
-  return std::nullopt;
-}
-
-/// The cells of a line that holds at least two numbers; else none.
-Cells data_cells(std::string_view line, char delimiter) {
-  for (const char tried : {delimiter, any_space}) {
-    Cells cells = split_cells(line, tried).value_or(Cells{});
-    if (!is_comment(line) && count_numbers(cells) >= 2) return cells;
-  }
-  return {};
-}
-
-/// A title or a remark may name columns too. Of the candidates above the first row, the header is
-/// the one that fits the row; among equals, one that is no comment, and then the last.
-std::optional<Header> find_header(const Text& text, const TableKind& kind) {
-  constexpr std::size_t most_lines_above = 1000;
-  std::vector<Header> candidates;
-  Cells row;
-  for (std::size_t i = 0; i < std::min(text.lines.size(), most_lines_above) && row.empty(); ++i) {
-    if (is_filler(text.lines[i])) continue;
-    if (std::optional<Header> header = header_in(text.lines[i], kind)) {
-      header->line = i;
-      candidates.push_back(std::move(*header));
-    } else if (!candidates.empty()) {
-      row = data_cells(text.lines[i], candidates.back().delimiter);
-    }
-  }
-  if (candidates.empty()) return std::nullopt;
-  const auto merit = [&](const Header& header) {
-    return std::tuple(header.headings.size() == row.size(), !is_comment(text.lines[header.line]),
-                      header.line);
-  };
-  Header best =
-      *std::max_element(candidates.begin(), candidates.end(),
-                        [&](const auto& a, const auto& b) { return merit(a) < merit(b); });
-  best.has_rows = !row.empty();
-  return best;
-}
-
-/// What stands above the header is passed over as a title, so it must not be data.
-void refuse_rows_above(const Text& text, const Header& header) {
-  for (std::size_t i = 0; i < header.line; ++i) {
-    if (is_comment(text.lines[i])) continue;
-    const Cells cells = split_cells(text.lines[i], header.delimiter).value_or(Cells{});
-    const std::size_t numbers = count_numbers(cells);
-    if (cells.size() == header.headings.size() && numbers >= 2 && 2 * numbers >= cells.size()) {
-      throw InputError(fmt::format("{}: this row stands above the header on line {}; move it below",
-                                   text.place(i), header.line + 1));
-    }
-  }
-}
-
-/// The first line that looks like data, if it splits into as many cells as `headings`.
-std::optional<Header> first_row_for(const Text& text, const Cells& headings) {
-  for (std::size_t i = 0; i < text.lines.size(); ++i) {
-    if (is_filler(text.lines[i]) || is_comment(text.lines[i])) continue;
-    bool is_data = false;
-    for (const char delimiter : delimiters) {
-      const Cells cells = split_cells(text.lines[i], delimiter).value_or(Cells{});
-      const bool fits = cells.size() == headings.size();
-      // A row such as "53000 NaN NaN" must not pass for a title.
-      if (count_numbers(cells) < 2 && !(fits && cell_number(cells.front()))) continue;
-      is_data = true;
-      if (!fits) continue;
-      Header header{.line = i, .delimiter = delimiter};
-      for (const std::string& heading : headings) header.headings.push_back(parse_heading(heading));
-      return header;
-    }
-    if (is_data) break;
-  }
-  return std::nullopt;
-}
-
-[[noreturn]] void refuse_missing_header(const Text& text, const TableKind& kind) {
-  const auto first = std::find_if(text.lines.begin(), text.lines.end(), [](const auto& line) {
-    return !is_filler(line) && !is_comment(line);
-  });
-  if (first == text.lines.end()) throw InputError(fmt::format("{} is empty", text.origin));
-  throw InputError(fmt::format("{}: found no header with {}; this line is {}",
-                               text.place(static_cast<std::size_t>(first - text.lines.begin())),
-                               kind.expected, in_quotes(*first)));
 }
 
 /// The cells of the row that starts at `line`, which moves on if a quoted cell spans lines.
@@ -176,20 +33,52 @@ Cells cells_from(const Text& text, std::size_t& line, char delimiter) {
   }
 }
 
+struct Extent {
+  std::size_t begin = 0;
+  std::size_t end = 0;
+};
+
+/// Where on the screen each of `words` stands in the line, which holds them in this order.
+std::vector<Extent> extents_in(std::string_view line, const Cells& words) {
+  std::string shown;
+  for (const char c : line) {
+    constexpr std::size_t tab_stop = 8;
+    shown.append(c == '\t' ? tab_stop - shown.size() % tab_stop : 1, c == '\t' ? ' ' : c);
+  }
+  std::vector<Extent> extents;
+  for (const std::string& word : words) {
+    const std::size_t from = extents.empty() ? 0 : extents.back().end;
+    const std::size_t begin = std::min(shown.find(word, from), shown.size());
+    extents.push_back({begin, begin + word.size()});
+  }
+  return extents;
+}
+
+/// The column that each of `cells` stands under, for as long as each has one to itself.
+std::vector<std::size_t> headings_above(std::string_view header, const Headings& headings,
+                                        std::string_view line, const Cells& cells) {
+  Cells names;
+  for (const Heading& heading : headings) names.push_back(heading.text);
+  const std::vector<Extent> above = extents_in(header, names);
+  std::vector<std::size_t> columns;
+  for (const Extent cell : extents_in(line, cells)) {
+    const auto overlaps = [cell](Extent name) {
+      return name.begin < cell.end && cell.begin < name.end;
+    };
+    if (std::count_if(above.begin(), above.end(), overlaps) != 1) break;
+    const auto column = static_cast<std::size_t>(
+        std::find_if(above.begin(), above.end(), overlaps) - above.begin());
+    if (!columns.empty() && column <= columns.back()) break;
+    columns.push_back(column);
+  }
+  return columns;
+}
+
+bool is_whole_number(std::string_view cell) {
+  return !cell.empty() && cell.find_first_not_of("0123456789") == std::string_view::npos;
+}
+
 }  // namespace
-
-bool is_header_line(std::string_view line, const TableKind& kind) {
-  return header_in(line, kind).has_value();
-}
-
-bool is_table(const Text& text, const TableKind& kind) {
-  const std::optional<Header> header = find_header(text, kind);
-  return header && header->has_rows;
-}
-
-bool has_rows_for(const Text& text, const std::vector<std::string>& headings) {
-  return first_row_for(text, headings).has_value();
-}
 
 Table::Table(const Text& text, const TableKind& kind, const std::vector<std::string>& headings)
     : origin_(text.origin), legacy_encoding_(text.legacy_encoding) {
@@ -206,6 +95,11 @@ Table::Table(const Text& text, const TableKind& kind, const std::vector<std::str
   refuse_rows_above(text, *header);
   header_line_ = header->line;
   headings_ = std::move(header->headings);
+  for (const auto& [column, unit] : ecsv_units(text)) {
+    for (Heading& heading : headings_) {
+      if (heading.text == column) state_unit(heading, stated_unit(unit).value_or(unit), "above");
+    }
+  }
   read_rows(text, header_line_ + (in_file ? 1 : 0), header->delimiter);
   if (rows_.empty()) refuse_header("there are no rows under this header");
 }
@@ -219,7 +113,7 @@ void Table::read_rows(const Text& text, std::size_t first_line, char delimiter) 
     if (is_filler(line) || is_comment(line) || header_again) continue;
     Row row{.line = i};
     row.cells = cells_from(text, i, delimiter);
-    if (is_comment_row(row.cells) || (rows_.empty() && take_units(row.cells))) continue;
+    if (is_comment_row(row.cells) || (rows_.empty() && take_units(text, row, delimiter))) continue;
 
     // Editors turn tabs into spaces, and numpy puts spaces under a header that has commas.
     if (delimiter != any_space && row.cells.size() != headings_.size() &&
@@ -232,28 +126,73 @@ void Table::read_rows(const Text& text, std::size_t first_line, char delimiter) 
       throw InputError(fmt::format("{} has more than the {} rows or {} cells allowed", origin_,
                                    limits::rows, limits::table_cells));
     }
-    add_row(std::move(row), delimiter);
+    rows_.push_back(std::move(row));
+  }
+  const bool numbered = has_own_header && rows_are_numbered(text);
+  for (Row& row : rows_) {
+    if (numbered) row.cells.erase(row.cells.begin());
+    check_row(row, delimiter);
   }
 }
 
-bool Table::take_units(const std::vector<std::string>& cells) {
+/// R, pandas and the pulsar catalogue start each row with a number that has no heading. A last
+/// column without a heading looks the same, so the numbers must show that they are no data.
+bool Table::rows_are_numbered(const Text& text) const {
+  if (is_one_of(headings_.front().name, "n no nr num number i id idx index row")) return false;
+  bool counts = true;
+  bool quoted = true;
+  bool before_names = true;
+  bool fills_the_last = false;
+  for (std::size_t i = 0; i < rows_.size(); ++i) {
+    const Cells& cells = rows_[i].cells;
+    if (cells.size() != headings_.size() + 1 || !is_whole_number(cells.front())) return false;
+    counts = counts && cells.front() == std::to_string(rows_[0].cells.front() == "0" ? i : i + 1);
+    // R quotes its row names, and no other number.
+    const std::string_view line = trimmed(text.lines[rows_[i].line]);
+    const auto is_bare = [line](const std::string& cell) {
+      return cell_number(cell) && line.find('"' + cell + '"') == std::string_view::npos;
+    };
+    quoted = quoted && line.starts_with('"') && std::any_of(cells.begin(), cells.end(), is_bare);
+    before_names = before_names && catalogue_name_in(cells[1]);
+    fills_the_last = fills_the_last || !cells.back().empty();
+  }
+  return fills_the_last && (counts || quoted || before_names);
+}
+
+void Table::state_unit(Heading& heading, const std::string& unit, std::string_view where) const {
+  if (heading.unit.empty()) heading.unit = unit;
+  if (are_same_unit(heading.unit, unit)) return;
+  refuse_header(fmt::format("{} has the other unit {} {} it", in_quotes(heading.text),
+                            in_quotes(unit), where));
+}
+
+bool Table::take_units(const Text& text, const Row& row, char delimiter) {
+  const Cells& cells = row.cells;
   const auto is_unit = [](const std::string& cell) { return stated_unit(cell).has_value(); };
+  const auto is_bracketed = [](const std::string& cell) { return cell.find_first_of("([") == 0; };
+  const auto units = std::count_if(cells.begin(), cells.end(), is_unit);
   if (cells.size() > headings_.size() || count_numbers(cells) > 0 ||
-      std::count_if(cells.begin(), cells.end(), is_unit) < 2) {
+      units < (std::any_of(cells.begin(), cells.end(), is_bracketed) ? 1 : 2)) {
     return false;
   }
-  for (std::size_t i = 0; i < cells.size(); ++i) {
-    const std::optional<std::string> unit = stated_unit(cells[i]);
-    if (unit && !headings_[i].unit.empty() && *unit != headings_[i].unit) {
-      refuse_header(fmt::format("{} has the other unit {} below it", in_quotes(headings_[i].text),
-                                in_quotes(cells[i])));
+  // Between spaces, a column without a unit leaves no cell, so that only the layout can tell.
+  std::vector<std::size_t> columns;
+  if (delimiter == any_space && cells.size() < headings_.size()) {
+    columns = headings_above(text.lines[header_line_], headings_, text.lines[row.line], cells);
+    if (columns.size() < cells.size() && (columns.empty() || columns.front() > 0)) {
+      throw InputError(fmt::format(
+          "{}: these units do not stand under their headings; line them up, or write - for no unit",
+          text.place(row.line)));
     }
-    if (unit) headings_[i].unit = *unit;
+  }
+  for (std::size_t i = 0; i < cells.size(); ++i) {
+    if (const std::optional<std::string> unit = stated_unit(cells[i]))
+      state_unit(headings_[columns.size() == cells.size() ? columns[i] : i], *unit, "below");
   }
   return true;
 }
 
-void Table::add_row(Row row, char delimiter) {
+void Table::check_row(Row& row, char delimiter) {
   while (row.cells.size() > headings_.size() && row.cells.back().empty()) row.cells.pop_back();
   // Between spaces there is no telling which cell is the missing one.
   const bool too_few = delimiter == any_space && row.cells.size() < headings_.size();
@@ -268,10 +207,9 @@ void Table::add_row(Row row, char delimiter) {
     const bool tells_more = (!sure_of_point_ && cell.find('.') != std::string::npos) ||
                             (!sure_of_comma_ && cell.find(',') != std::string::npos);
     const std::optional<CellNumber> number = tells_more ? cell_number(cell) : std::nullopt;
-    if (number && !number->may_group)
+    if (number && number->mark != 0 && !number->may_group)
       (number->mark == '.' ? sure_of_point_ : sure_of_comma_) = true;
   }
-  rows_.push_back(std::move(row));
 }
 
 std::optional<std::size_t> Table::find(std::string_view names) const {
@@ -322,6 +260,11 @@ std::optional<double> Table::optional_number(std::size_t row, std::size_t column
   const std::string word = lower_case(plain_signs(cell(row, column)));
   if (word.empty() || is_one_of(word, "na n/a #n/a nan null none unknown - -- * ?")) return {};
   return number(row, column);
+}
+
+std::optional<double> Table::error(std::size_t row, std::size_t column) const {
+  const std::optional<CellNumber> number = cell_number(cell(row, column));
+  return number ? number->error : std::nullopt;
 }
 
 std::string Table::place(std::size_t row) const {

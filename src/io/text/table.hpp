@@ -50,6 +50,9 @@ class Table {
   /// Nothing for an empty cell, or one that says NA or the like.
   [[nodiscard]] std::optional<double> optional_number(std::size_t row, std::size_t column) const;
 
+  /// The error that a cell such as 0.156(3) states with its number.
+  [[nodiscard]] std::optional<double> error(std::size_t row, std::size_t column) const;
+
   /// "file:line".
   [[nodiscard]] std::string place(std::size_t row) const;
 
@@ -64,8 +67,10 @@ class Table {
   };
 
   void read_rows(const Text& text, std::size_t first_line, char delimiter);
-  bool take_units(const std::vector<std::string>& cells);
-  void add_row(Row row, char delimiter);
+  [[nodiscard]] bool rows_are_numbered(const Text& text) const;
+  void state_unit(Heading& heading, const std::string& unit, std::string_view where) const;
+  bool take_units(const Text& text, const Row& row, char delimiter);
+  void check_row(Row& row, char delimiter);
 
   std::string origin_;
   bool legacy_encoding_ = false;
