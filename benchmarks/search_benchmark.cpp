@@ -10,9 +10,9 @@
 
 #include "data_input.hpp"
 #include "run/session.hpp"
-#include "search/searcher.hpp"
 #include "search/simd/simd_target.hpp"
 #include "spectrum/real_fft.hpp"
+#include "statistics/searcher.hpp"
 #include "summary/proportion.hpp"
 #include "trial_arrays.hpp"
 

@@ -87,8 +87,7 @@ std::optional<SkyPosition> read_target_position(const Options& options) {
 
 std::vector<std::string> statistic_choices() {
   std::vector<std::string> names;
-  names.reserve(all_statistics.size());
-  for (const StatisticInfo& known : all_statistics) names.emplace_back(known.name);
+  for (const Statistic known : Statistic::all()) names.emplace_back(info(known).name);
   return names;
 }
 

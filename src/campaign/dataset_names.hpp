@@ -3,7 +3,7 @@
 #include <string>
 #include <string_view>
 
-#include "likelihood/statistic.hpp"
+#include "statistics/statistic.hpp"
 
 // The paths in a result file, for those who write it and those who read it. NaN stands for a
 // value that is unknown or does not apply.
@@ -25,7 +25,7 @@ inline constexpr const char* band_fmax = "band/fmax_hz";
 inline constexpr const char* band_step = "band/step_hz";
 inline constexpr const char* band_span = "band/span_s";
 
-/// Text: the statistics' names, in the order of all_statistics.
+/// Text: the statistics' names, in the order of Statistic::all().
 inline constexpr const char* search_statistics = "search/statistics";
 /// Text, one value: "swarm" or "pso".
 inline constexpr const char* search_optimizer = "search/optimizer";

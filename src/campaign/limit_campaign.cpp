@@ -67,11 +67,14 @@ BinRange LimitCampaign::bins_of(const Injection& injection) const {
 void LimitCampaign::search_observed() {
   // A source must reach an S/N near the root of the observed value: keep that on the ladder.
   constexpr double usual_crossing_snr = 10;
-  // A limit's level is the observed value or at most the median noise, which is under that of 2Fp.
-  const double above_median_noise = 2 * static_cast<double>(array_.pulsars().size());
   constexpr double margin = 1.5;
   array_.set_observed();
   for (const Statistic statistic : study_.statistics) {
+    // A limit's level is the observed value, or at most the median in noise. Where 2Fp bounds the
+    // statistic, the mean of 2Fp lies above that median.
+    const double above_median_noise = info(statistic).upper_bound == &power_in_one_bin
+                                          ? 2 * static_cast<double>(array_.pulsars().size())
+                                          : std::numeric_limits<double>::infinity();
     std::vector<double> values(study_.cases.size(), not_known);
     std::optional<std::size_t> previous_bin;
     for (std::size_t c = 1; c < values.size(); ++c) {

@@ -21,7 +21,8 @@ class SpectrumView final : public Spectrum {
   [[nodiscard]] const std::vector<Pulsar>& pulsars() const override { return pulsars_; }
   [[nodiscard]] const FrequencyGrid& grid() const override { return base_->grid(); }
   [[nodiscard]] double reference_time_s() const override { return base_->reference_time_s(); }
-  [[nodiscard]] bool is_round() const override { return base_->is_round(); }
+  [[nodiscard]] bool is_isotropic() const override { return base_->is_isotropic(); }
+  [[nodiscard]] double leakage(std::size_t bin) const override { return base_->leakage(bin); }
   void slice(std::size_t bin, std::span<Projection> out) override;
   void swept_slice(std::size_t bin, std::size_t stride, std::span<Projection> out) override;
   std::span<const double> power() override;

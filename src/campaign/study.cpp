@@ -90,13 +90,12 @@ std::optional<std::string> why_null_is_meaningless(NullMethod method, Statistic 
                                                    const SearcherSettings& search,
                                                    std::size_t pulsars) {
   if (method == NullMethod::noise) return std::nullopt;
-  if (statistic == Statistic::fp) {
-    return fmt::format("a {} does not change 2Fp", name_of(method));
+  const std::size_t numbers = info(statistic).coherent_numbers_per_pulsar;
+  if (numbers == 0) {
+    return fmt::format("a {} does not change {}", name_of(method), info(statistic).symbol);
   }
-  // Each pulsar gives two numbers. `full` spends one on its phase, and fits the others with four
-  // amplitudes and the position; `earth` and `marginal` have both to fit.
-  const std::size_t parameters = search.fixed_position ? 4 : 6;
-  const std::size_t too_few = statistic == Statistic::full ? parameters : parameters / 2;
+  // Four amplitudes and the position are fitted to those numbers.
+  const std::size_t too_few = (search.fixed_position ? 4 : 6) / numbers;
   if (pulsars > too_few) return std::nullopt;
   return fmt::format("with {} pulsars or fewer, {} fits almost any data, so a {} hardly changes it",
                      too_few, info(statistic).name, name_of(method));

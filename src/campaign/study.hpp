@@ -10,7 +10,7 @@
 #include "campaign/injection.hpp"
 #include "core/jobs.hpp"
 #include "inference/sky_posterior.hpp"
-#include "search/searcher.hpp"
+#include "statistics/searcher.hpp"
 
 // What job i is. Every kind of campaign is a list of cases for the same search.
 namespace cwswarm {
@@ -55,7 +55,7 @@ struct Study {
 
   [[nodiscard]] bool injects() const;
   [[nodiscard]] bool maps(Statistic statistic) const {
-    return sky_maps && (statistic == Statistic::marginal || statistic == Statistic::earth);
+    return sky_maps && info(statistic).sky_map_likelihood;
   }
   [[nodiscard]] RandomKey random_key(JobKey job) const {
     return {seed, job.case_index, job.realization};

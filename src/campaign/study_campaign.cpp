@@ -68,7 +68,7 @@ bool StudyCampaign::search_into(std::span<double> row, Searcher& searcher, Spect
   for (std::size_t s = 0; s < study_.statistics.size(); ++s) {
     const Statistic statistic = study_.statistics[s];
     Candidate found;
-    bool kept = keeps_all || data.may_exceed(study_.keep_above[s]);
+    bool kept = keeps_all || may_exceed(statistic, data, study_.keep_above[s]);
     if (kept) {
       found = searcher.maximise(statistic, data, key);
       kept = keeps_all || found.value > study_.keep_above[s];

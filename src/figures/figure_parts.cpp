@@ -11,8 +11,7 @@ namespace cwswarm {
 std::string role_of(Statistic statistic) { return std::string(info(statistic).name); }
 
 std::string legend_of(Statistic statistic) {
-  return fmt::format("{} ({})", info(statistic).name,
-                     statistic == Statistic::earth ? "Pₑₜ" : info(statistic).symbol);
+  return fmt::format("{} ({})", info(statistic).name, info(statistic).typeset_symbol);
 }
 
 std::vector<double> scaled(std::span<const double> values, double factor) {

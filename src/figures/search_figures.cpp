@@ -15,8 +15,7 @@ namespace {
 Figure spectrum_figure(const Records& records) {
   namespace field = dataset::field;
   Panel panel{.x = {.label = "frequency (nHz)", .log = true}, .y = {"statistic"}};
-  for (const StatisticInfo& known : all_statistics) {
-    const Statistic statistic = known.statistic;
+  for (const Statistic statistic : Statistic::all()) {
     const std::vector<double> values =
         scaled(fixed_numbers(records, dataset::spectrum(statistic, field::value)), 1);
     if (values.empty()) continue;

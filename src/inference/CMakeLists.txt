@@ -1,1 +1,1 @@
-cwswarm_module(inference USES search LIBRARIES OpenMP::OpenMP_CXX)
+cwswarm_module(inference USES statistics LIBRARIES OpenMP::OpenMP_CXX)

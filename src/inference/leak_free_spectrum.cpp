@@ -5,7 +5,7 @@
 namespace cwswarm {
 
 LeakFreeSpectrum::LeakFreeSpectrum(Spectrum& leaky) : leaky_(leaky) {
-  // Beyond the default band one of the two parts fades away, and no round metric serves.
+  // Beyond the default band one of the two parts fades away, and no isotropic metric serves.
   constexpr double most_leakage = 0.5;
   std::vector<Projection> data(leaky.pulsars().size());
   for (std::size_t bin = 0; bin < leaky.grid().count; ++bin) {

@@ -10,7 +10,7 @@ namespace cwswarm {
 /// move a sky map by many times its width.
 ///
 /// Each datum becomes the least-squares amplitude, and power() is that fit's exact power. The
-/// metrics stay round, which misjudges only the noise, by a few per cent at most.
+/// metrics stay isotropic, which misjudges only the noise, by a few per cent at most.
 class LeakFreeSpectrum final : public Spectrum {
  public:
   explicit LeakFreeSpectrum(Spectrum& leaky);
@@ -18,7 +18,7 @@ class LeakFreeSpectrum final : public Spectrum {
   [[nodiscard]] const std::vector<Pulsar>& pulsars() const override { return leaky_.pulsars(); }
   [[nodiscard]] const FrequencyGrid& grid() const override { return leaky_.grid(); }
   [[nodiscard]] double reference_time_s() const override { return leaky_.reference_time_s(); }
-  [[nodiscard]] bool is_round() const override { return leaky_.is_round(); }
+  [[nodiscard]] bool is_isotropic() const override { return leaky_.is_isotropic(); }
   void slice(std::size_t bin, std::span<Projection> out) override;
   void swept_slice(std::size_t bin, std::size_t stride, std::span<Projection> out) override;
   std::span<const double> power() override { return power_; }

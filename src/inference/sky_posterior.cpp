@@ -6,9 +6,10 @@
 #include "inference/leak_free_spectrum.hpp"
 #include "inference/population.hpp"
 #include "likelihood/coherent.hpp"
-#include "search/open_bins.hpp"
-#include "search/searcher.hpp"
+#include "search/bin_bounds.hpp"
 #include "search/slice_table.hpp"
+#include "search/tuning.hpp"
+#include "statistics/searcher.hpp"
 
 namespace cwswarm {
 namespace {
@@ -39,7 +40,8 @@ class SoftenedMisfit {
       : spectrum_(spectrum),
         axes_(sky_frame(best.source.position)),
         bins_(plausible_bins(spectrum, best)),
-        problem_{.statistic = likelihood, .round = spectrum.is_round()} {
+        problem_{.terms = info(likelihood).sky_map_likelihood.value(),
+                 .isotropic = spectrum.is_isotropic()} {
     for (const Pulsar& pulsar : spectrum.pulsars()) {
       const Vector3 direction = unit_vector(pulsar.position);
       pulsars_.push_back({static_cast<float>(dot(direction, axes_.direction)),
@@ -105,7 +107,8 @@ Population prior_population(std::span<const float> slot_misfits,
                              {static_cast<float>(std::log(settings.h0_min)),
                               static_cast<float>(std::log(settings.h0_max))},
                              {0, std::nextafter(static_cast<float>(slot_misfits.size()), 0.0F)}}};
-  const auto blocks = static_cast<std::size_t>(std::max(16.0, 256 * settings.effort));
+  const auto blocks =
+      static_cast<std::size_t>(std::max(16.0, tuning::sky_map::blocks * settings.effort));
   return {blocks, box, slot_misfits, random};
 }
 
@@ -114,7 +117,8 @@ Population prior_population(std::span<const float> slot_misfits,
 SkyMap sky_posterior(Statistic likelihood, Spectrum& data, const SkyPosteriorSettings& settings,
                      RandomKey key) {
   LeakFreeSpectrum spectrum(data);
-  const Candidate best = Searcher(spectrum, {.effort = 0.25}).maximise(likelihood, spectrum, key);
+  const Candidate best = Searcher(spectrum, {.effort = tuning::sky_map::first_search_effort})
+                             .maximise(likelihood, spectrum, key);
   SoftenedMisfit softened(likelihood, spectrum, best);
   const std::span<const double> power =
       spectrum.power().subspan(softened.bins().first, softened.bins().count);
@@ -135,29 +139,29 @@ SkyMap sky_posterior(Statistic likelihood, Spectrum& data, const SkyPosteriorSet
 
   RandomStream random(key, Purpose::sky_map);
   Population population = prior_population(shortfalls, settings, random);
-  // The Earth term alone has a simpler posterior, through which the samples spread sooner.
-  const int moves_per_step = likelihood == Statistic::earth ? 6 : 16;
+  const int moves_per_step = info(likelihood).sky_map_likelihood == PulsarTerms::left_out
+                                 ? tuning::sky_map::earth_term_moves_per_step
+                                 : tuning::sky_map::moves_per_step;
   for (double sharpness = 0; sharpness < 1;) {
-    sharpness =
-        sharpness == 0 ? 1 / (1 + highest) : std::min({1.0, 1.35 * sharpness, sharpness + 0.1});
+    sharpness = sharpness == 0 ? 1 / (1 + highest)
+                               : std::min({1.0, tuning::sky_map::sharpness_factor * sharpness,
+                                           sharpness + tuning::sky_map::sharpness_step});
     softened.set_sharpness(sharpness);
     population.change_to(misfit, random);
     for (int move = 0; move < moves_per_step; ++move) population.move(misfit, random);
   }
 
-  constexpr int collections = 16;
   const int moves_between = moves_per_step * 5 / 8;
   std::vector<Vector3> directions;
   double moves_made = 0;
-  for (int collection = 0; collection < collections; ++collection) {
+  for (int collection = 0; collection < tuning::sky_map::collections; ++collection) {
     for (int move = 0; move < moves_between; ++move) moves_made += population.move(misfit, random);
     softened.add_directions(population.sources(), directions);
   }
-  // A random walk in seven dimensions forgets its place in about this many accepted steps.
-  constexpr double moves_to_forget = 16;
-  const double rounds = std::min<double>(collections, 1 + moves_made / moves_to_forget);
-  return sky_map_from_samples(directions,
-                              rounds * static_cast<double>(directions.size()) / collections);
+  const double independent = std::min<double>(tuning::sky_map::collections,
+                                              1 + moves_made / tuning::sky_map::moves_to_forget);
+  return sky_map_from_samples(directions, independent * static_cast<double>(directions.size()) /
+                                              tuning::sky_map::collections);
 }
 
 }  // namespace cwswarm

@@ -2,8 +2,8 @@
 
 #include "core/random.hpp"
 #include "core/sky_map.hpp"
-#include "likelihood/statistic.hpp"
 #include "spectrum/spectrum.hpp"
+#include "statistics/statistic.hpp"
 
 namespace cwswarm {
 
@@ -15,8 +15,8 @@ struct SkyPosteriorSettings {
   double effort = 1;  ///< scales the number of samples
 };
 
-/// The posterior over the sky with everything else integrated out. `likelihood` is `marginal`,
-/// or `earth` for the model without pulsar terms.
+/// The posterior over the sky with everything else integrated out. The statistic must have a
+/// sky_map_likelihood.
 SkyMap sky_posterior(Statistic likelihood, Spectrum& data, const SkyPosteriorSettings& settings,
                      RandomKey key);
 

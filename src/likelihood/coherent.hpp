@@ -10,8 +10,8 @@
 
 // The paper's statistics at fixed parameters, plain and in double precision.
 //
-// Its complex Np x 2 response is written here as a real 2 Np x 4 matrix. With round metrics the two
-// are the same; the real one also holds for any other metric.
+// Its complex Np x 2 response is written here as a real 2 Np x 4 matrix. With isotropic metrics the
+// two are the same; the real one also holds for any other metric.
 namespace cwswarm {
 
 std::vector<AntennaPattern> antenna_patterns(const std::vector<Pulsar>& pulsars,

@@ -86,7 +86,9 @@ double marginal_term(const Projection& projection, std::complex<double> earth_te
   return std::norm(projection.whitened) - least + 2 * log_mean;
 }
 
-double round_marginal_bound(double power) { return power + 2 * log_scaled_bessel_i0(power / 4); }
+double isotropic_marginal_bound(double power) {
+  return power + 2 * log_scaled_bessel_i0(power / 4);
+}
 
 double log_scaled_bessel_i0(double x) {
   constexpr double near_overflow = 600;

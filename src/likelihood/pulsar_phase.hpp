@@ -6,7 +6,7 @@
 
 // One pulsar's unknown phase, maximised or averaged out, plain and in double precision.
 //
-// As the phase turns, the signal z (1 - exp(-i phase)) runs round a circle through the origin,
+// As the phase turns, the signal z (1 - exp(-i phase)) runs around a circle through the origin,
 // centred on the Earth term z.
 namespace cwswarm {
 
@@ -21,9 +21,9 @@ PhaseFit best_phase(const Projection& projection, std::complex<double> earth_ter
 /// sum of this over the pulsars.
 double marginal_term(const Projection& projection, std::complex<double> earth_term_s);
 
-/// With a round metric, no Earth term makes marginal_term exceed this, for |whitened|^2 = power.
-/// With any other metric the bound is the power itself.
-double round_marginal_bound(double power);
+/// With an isotropic metric, no Earth term makes marginal_term exceed this, for |whitened|^2 =
+/// power. With any other metric the bound is the power itself.
+double isotropic_marginal_bound(double power);
 
 /// ln(exp(-x) I0(x)), for any x from 0 on.
 double log_scaled_bessel_i0(double x);

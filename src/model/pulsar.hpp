@@ -16,6 +16,13 @@ struct Pulsar {
   SkyPosition position;
   std::optional<double> distance_kpc;
   std::optional<double> rms_s;  ///< white noise per epoch, in an evenly sampled array
+
+  /// One standard deviation of distance_kpc. Empty if none was given.
+  std::optional<double> distance_error_kpc;
+
+  /// The distance is 1 / parallax, and its relative error is that of the parallax. It is then the
+  /// parallax that is Gaussian.
+  bool distance_from_parallax = false;
 };
 
 /// Epochs at t = 0, cadence, 2 cadence, ... The defaults are the paper's.

@@ -98,7 +98,7 @@ void report_thresholds(Report& report, Statistic statistic) {
       {null_is_scrambled(report.records) ? "share of sets" : "false alarm", "sigma", "threshold",
        "+-", "95% interval", "trials factor"}};
   for (const auto& level : shown) rows.push_back(threshold_row(level.second, noise));
-  if (statistic == Statistic::fp && null_is_scrambled(report.records)) return;
+  if (info(statistic).coherent_numbers_per_pulsar == 0 && null_is_scrambled(report.records)) return;
   report.paragraph(describe_noise(statistic, noise, known));
   report.table(rows);
 }

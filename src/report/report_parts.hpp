@@ -8,7 +8,7 @@
 
 #include "core/records.hpp"
 #include "figures/figure.hpp"
-#include "likelihood/statistic.hpp"
+#include "statistics/statistic.hpp"
 #include "summary/localisation.hpp"
 #include "summary/noise.hpp"
 

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "search/particle_moves.hpp"
+#include "search/tuning.hpp"
 
 namespace cwswarm {
 namespace {
@@ -16,10 +17,11 @@ float circularity(const Particle& particle) {
 }
 
 bool same_basin(const Particle& a, const Particle& b) {
-  constexpr double near_rad = 0.03;
-  if (a.slot != b.slot || std::abs(circularity(a) - circularity(b)) > 0.1F) return false;
+  if (a.slot != b.slot ||
+      std::abs(circularity(a) - circularity(b)) > tuning::swarm::same_circularity)
+    return false;
   const Vector3 chord = direction_of(a) - direction_of(b);
-  return dot(chord, chord) < near_rad * near_rad;
+  return dot(chord, chord) < tuning::swarm::same_direction_rad * tuning::swarm::same_direction_rad;
 }
 
 }  // namespace
@@ -37,10 +39,9 @@ void Elite::admit(const Fitter& fitter, const Swarm& swarm) {
 }
 
 void Elite::admit(const Scored& newcomer) {
-  constexpr double same_value = 0.02;
-  if (members_.empty() || newcomer.value > best().value + same_value) {
+  if (members_.empty() || newcomer.value > best().value + tuning::swarm::same_value) {
     finds_of_best_ = 1;
-  } else if (newcomer.value > best().value - same_value) {
+  } else if (newcomer.value > best().value - tuning::swarm::same_value) {
     ++finds_of_best_;
   }
   auto place = std::find_if(members_.begin(), members_.end(), [&](const Scored& member) {

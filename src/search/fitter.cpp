@@ -35,11 +35,11 @@ Fitter::Fitter(const std::vector<Pulsar>& pulsars, const SearcherSettings& setti
   }
 }
 
-void Fitter::start(Statistic statistic, Spectrum& spectrum, double typical_power) {
-  problem_.statistic = statistic;
-  problem_.round = spectrum.is_round();
+void Fitter::start(PulsarTerms terms, Spectrum& spectrum, double typical_power) {
+  problem_.terms = terms;
+  problem_.isotropic = spectrum.is_isotropic();
   // The average over phases compares the data with the noise, so it has no free scale.
-  const bool scalable = statistic != Statistic::marginal && typical_power > 0;
+  const bool scalable = terms != PulsarTerms::averaged && typical_power > 0;
   table_.reset(spectrum, scalable ? 1 / std::sqrt(typical_power) : 1);
 }
 
@@ -50,21 +50,21 @@ const Problem& Fitter::problem() {
 }
 
 void Fitter::descend_roughly(Swarm& swarm, int steps) {
-  if (round()) return descend(swarm, steps);
-  Problem rounded = problem();
-  rounded.round = true;
-  rounded.data = table_.rounded_data();
-  const auto nearly_round = [&](const ParticleBlock& block) {
+  if (isotropic()) return descend(swarm, steps);
+  Problem made_isotropic = problem();
+  made_isotropic.isotropic = true;
+  made_isotropic.data = table_.isotropic_data();
+  const auto nearly_isotropic = [&](const ParticleBlock& block) {
     return std::all_of(block.slots.begin(), block.slots.end(),
-                       [&](std::int32_t slot) { return table_.nearly_round(slot); });
+                       [&](std::int32_t slot) { return table_.nearly_isotropic(slot); });
   };
   const std::span<ParticleBlock> blocks = swarm.blocks();
   for (auto first = blocks.begin(); first != blocks.end();) {
-    const bool rough = nearly_round(*first);
+    const bool rough = nearly_isotropic(*first);
     const auto end = std::find_if(first, blocks.end(), [&](const ParticleBlock& block) {
-      return nearly_round(block) != rough;
+      return nearly_isotropic(block) != rough;
     });
-    cwswarm::descend(rough ? rounded : problem_, {first, end}, steps);
+    cwswarm::descend(rough ? made_isotropic : problem_, {first, end}, steps);
     first = end;
   }
 }
@@ -83,12 +83,12 @@ void Fitter::keep(Swarm& swarm, std::size_t count, float steps_ahead) {
   // Relative to one bin's power, so that a strong signal does not use up the digits.
   const double origin = table_.power(swarm.slot(0));
   for (std::size_t i = 0; i < swarm.size(); ++i) {
-    // The misfit that is hoped for falls with the expected gain, but never below zero.
+    // The misfit that is expected falls with the expected gain, but never below zero.
     const float misfit = swarm.misfit(i);
     const float gain = steps_ahead * swarm.progress(i);
-    const float hoped = gain > 0 && gain < 1e30F ? misfit * (misfit / (misfit + gain)) : misfit;
+    const float expected = gain > 0 && gain < 1e30F ? misfit * (misfit / (misfit + gain)) : misfit;
     values_[i] = static_cast<float>(
-        std::max(table_.power(swarm.slot(i)) - origin - table_.unscaled(hoped), -1e38));
+        std::max(table_.power(swarm.slot(i)) - origin - table_.unscaled(expected), -1e38));
   }
   ranked_ = values_;
   const auto last_kept = ranked_.begin() + static_cast<std::ptrdiff_t>(count - 1);
@@ -107,7 +107,7 @@ void Fitter::keep(Swarm& swarm, std::size_t count, float steps_ahead) {
 TrialWave Fitter::trial_wave(const Particle& particle) const {
   using P = Particle;
   const auto& f = particle.fields;
-  const double unit_s = table_.amplitude_unit_s(particle.slot) / f[P::t];
+  const double unit_s = table_.amplitude_unit_s(particle.slot) / f[P::inverse_amplitude];
   const std::complex<double> plus = unit_s * std::complex<double>(f[P::plus_re], f[P::plus_im]);
   const std::complex<double> cross = unit_s * std::complex<double>(f[P::cross_re], f[P::cross_im]);
   const std::size_t bin = table_.bin(particle.slot);

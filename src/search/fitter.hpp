@@ -5,9 +5,10 @@
 #include <utility>
 #include <vector>
 
-#include "search/searcher.hpp"
+#include "search/searcher_settings.hpp"
 #include "search/simd/kernels.hpp"
 #include "search/slice_table.hpp"
+#include "search/tuning.hpp"
 
 namespace cwswarm {
 
@@ -30,10 +31,10 @@ class Fitter {
   Fitter(const std::vector<Pulsar>& pulsars, const SearcherSettings& settings);
 
   /// `typical_power` sets the kernels' units, so that no strength of signal leaves their range.
-  void start(Statistic statistic, Spectrum& spectrum, double typical_power);
+  void start(PulsarTerms terms, Spectrum& spectrum, double typical_power);
 
-  [[nodiscard]] Statistic statistic() const { return problem_.statistic; }
-  [[nodiscard]] bool round() const { return problem_.round; }
+  [[nodiscard]] PulsarTerms terms() const { return problem_.terms; }
+  [[nodiscard]] bool isotropic() const { return problem_.isotropic; }
   [[nodiscard]] bool fixed_sky() const { return fixed_position_.has_value(); }
   SliceTable& table() { return table_; }
 
@@ -45,8 +46,8 @@ class Fitter {
 
   void descend(Swarm& swarm, int steps) { cwswarm::descend(problem(), swarm.blocks(), steps); }
 
-  /// The same for half the cost or less, by taking nearly round metrics as round. The misfits are
-  /// then some per cent off: enough to tell which particles deserve more work.
+  /// The same for half the cost or less, by taking nearly isotropic metrics as isotropic. The
+  /// misfits are then some per cent off: enough to tell which particles deserve more work.
   void descend_roughly(Swarm& swarm, int steps);
 
   [[nodiscard]] double value(const Swarm& swarm, std::size_t i) const {
@@ -59,8 +60,10 @@ class Fitter {
   /// Keeps the `count` particles of highest value, in their old order.
   void keep_best(Swarm& swarm, std::size_t count) { keep(swarm, count, 0); }
 
-  /// The same, but counting on each particle to go on for a while at its latest pace.
-  void keep_promising(Swarm& swarm, std::size_t count) { keep(swarm, count, 4.5F); }
+  /// The same, but counting on each particle to keep up its latest rate of gain for a while.
+  void keep_promising(Swarm& swarm, std::size_t count) {
+    keep(swarm, count, tuning::swarm::steps_ahead);
+  }
 
   [[nodiscard]] TrialWave trial_wave(const Particle& particle) const;
 

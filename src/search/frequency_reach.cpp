@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "search/tuning.hpp"
+
 namespace cwswarm {
 namespace {
 
@@ -29,9 +31,8 @@ double metric_change(Slice before, Slice after) {
 std::vector<std::size_t> warm_start_reach(Spectrum& spectrum) {
   const FrequencyGrid& grid = spectrum.grid();
   std::vector<std::size_t> reach(grid.count, grid.oversample / 4);
-  if (spectrum.is_round() || grid.count == 1) return reach;
+  if (spectrum.is_isotropic() || grid.count == 1) return reach;
 
-  constexpr double bridgeable_change = 0.2;
   std::vector<Projection> before(spectrum.pulsars().size());
   std::vector<Projection> after(before.size());
   spectrum.swept_slice(0, 1, before);
@@ -39,8 +40,9 @@ std::vector<std::size_t> warm_start_reach(Spectrum& spectrum) {
     spectrum.swept_slice(bin, 1, after);
     const double change = metric_change(before, after);
     for (const std::size_t side : {bin - 1, bin}) {
-      if (change * static_cast<double>(reach[side]) <= bridgeable_change) continue;
-      reach[side] = static_cast<std::size_t>(bridgeable_change / change);
+      if (change * static_cast<double>(reach[side]) <= tuning::descent::bridgeable_metric_change)
+        continue;
+      reach[side] = static_cast<std::size_t>(tuning::descent::bridgeable_metric_change / change);
     }
     std::swap(before, after);
   }

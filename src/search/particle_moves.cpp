@@ -3,10 +3,10 @@
 #include <array>
 #include <cmath>
 
+#include "search/tuning.hpp"
+
 namespace cwswarm {
 namespace {
-
-constexpr float starting_damping = 0.08F;
 
 Vector3 vector_field(const Particle& particle, std::size_t first) {
   return {particle.fields[first], particle.fields[first + 1], particle.fields[first + 2]};
@@ -36,8 +36,8 @@ Particle particle_at(const SkyFrame& frame) {
   set_vector_field(particle, Particle::direction_x, frame.direction);
   set_vector_field(particle, Particle::axis_x, frame.north);
   particle.fields[Particle::plus_re] = 1;
-  particle.fields[Particle::t] = 1;
-  particle.fields[Particle::damping] = starting_damping;
+  particle.fields[Particle::inverse_amplitude] = 1;
+  particle.fields[Particle::damping] = tuning::descent::starting_damping;
   return particle;
 }
 
@@ -76,23 +76,25 @@ Particle opposite_of(const Particle& particle, RandomStream& random) {
   Particle twin = particle;
   for (const auto f : {P::direction_x, P::direction_y, P::direction_z, P::cross_re, P::cross_im})
     twin.fields[f] *= -1;
-  twin.fields[P::t] *= static_cast<float>(std::pow(10, random.uniform(-2.7, 0.3)));
-  twin.fields[P::damping] = starting_damping;
+  twin.fields[P::inverse_amplitude] *= static_cast<float>(std::pow(10, random.uniform(-2.7, 0.3)));
+  twin.fields[P::damping] = tuning::descent::starting_damping;
   return twin;
 }
 
 Particle neighbour_of(const Particle& particle, bool fixed_sky, RandomStream& random) {
   using P = Particle;
-  const auto [size, along_axis, across_axis, t_factor] = four_coarse_uniforms(random);
+  const auto [size, along_axis, across_axis, amplitude_step] = four_coarse_uniforms(random);
   const std::array<double, 4> change = four_coarse_uniforms(random);
-  const auto changed = [&, scale = 1.4 * size](std::size_t k) {
+  const auto changed = [&,
+                        scale = tuning::starts::neighbour_polarisation_step * size](std::size_t k) {
     return particle.fields[P::plus_re + k] + scale * change.at(k);
   };
-  const std::complex<double> step_rad = 0.35 * size * std::complex(along_axis, across_axis);
+  const std::complex<double> step_rad =
+      tuning::starts::neighbour_step_rad * size * std::complex(along_axis, across_axis);
   Particle child = fixed_sky ? particle : moved_beside(particle, direction_of(particle), step_rad);
   set_polarisation(child, {{changed(0), changed(1)}, {changed(2), changed(3)}});
-  child.fields[P::t] *= static_cast<float>(0.3 + 0.8 * t_factor);
-  child.fields[P::damping] = starting_damping;
+  child.fields[P::inverse_amplitude] *= static_cast<float>(0.3 + 0.8 * amplitude_step);
+  child.fields[P::damping] = tuning::descent::starting_damping;
   return child;
 }
 

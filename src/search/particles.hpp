@@ -14,8 +14,8 @@ namespace cwswarm {
 /// One trial wave in the reduced space, where the pulsar phases are no parameters.
 ///
 /// It carries its own axes across the direction, so the sky has no poles. Its amplitudes are
-/// (plus, cross) / t with |plus|^2 + |cross|^2 = 1, so infinite amplitude is the ordinary point t =
-/// 0.
+/// (plus, cross) / inverse_amplitude with |plus|^2 + |cross|^2 = 1, so infinite amplitude is an
+/// ordinary point. The kernels' formulas write inverse_amplitude as t.
 struct Particle {
   enum Field : std::size_t {
     direction_x,
@@ -28,7 +28,7 @@ struct Particle {
     plus_im,
     cross_re,
     cross_im,
-    t,
+    inverse_amplitude,
     damping,   ///< of the next Levenberg-Marquardt step
     misfit,    ///< the bin's power minus the statistic
     progress,  ///< how much the misfit fell in the last few steps

@@ -3,44 +3,48 @@
 #include <algorithm>
 #include <cmath>
 
+#include "search/tuning.hpp"
+
 namespace cwswarm {
 namespace {
 
-/// Under a round metric the axis is only a turn, which can go into the data.
-PulsarDatum round_datum(std::complex<double> whitened, std::complex<double> axis, double weight) {
+/// Under an isotropic metric the axis is only a turn, which can go into the data.
+PulsarDatum isotropic_datum(std::complex<double> whitened, std::complex<double> axis,
+                            double weight) {
   // Spelled out, because std::complex checks every product for infinities.
   return {.whitened_re =
               static_cast<float>(whitened.real() * axis.real() - whitened.imag() * axis.imag()),
           .whitened_im =
               static_cast<float>(whitened.real() * axis.imag() + whitened.imag() * axis.real()),
           .weight = static_cast<float>(weight),
-          .roundness = 1,
+          .axis_ratio = 1,
           .axis_re = 1,
           .axis_im = 0};
 }
 
-/// The same best-fitting signal under a round metric of the same area.
-PulsarDatum rounded(const PulsarDatum& datum) {
-  const double root = std::sqrt(datum.roundness);
-  return round_datum({datum.whitened_re * root, datum.whitened_im / root},
-                     {datum.axis_re, datum.axis_im}, datum.weight * root);
+/// The same best-fitting signal under an isotropic metric of the same area.
+PulsarDatum made_isotropic(const PulsarDatum& datum) {
+  const double root = std::sqrt(datum.axis_ratio);
+  return isotropic_datum({datum.whitened_re * root, datum.whitened_im / root},
+                         {datum.axis_re, datum.axis_im}, datum.weight * root);
 }
 
-/// Rounding a metric changes a misfit by a share of up to the square root of this.
-double rounding_error_squared(const PulsarDatum& datum) {
-  return (1.0 - datum.roundness) * (1.0 - datum.roundness) / datum.roundness;
+/// Taking a metric as isotropic changes a misfit by a share of up to the square root of this.
+double anisotropy_error_squared(const PulsarDatum& datum) {
+  return (1.0 - datum.axis_ratio) * (1.0 - datum.axis_ratio) / datum.axis_ratio;
 }
 
 PulsarDatum general_datum(const Projection& projection, double scale, double weight) {
-  // These floors keep the kernels' squares of blind directions inside single precision's range.
+  // These lower limits keep the kernels' squares of blind directions inside single precision's
+  // range.
   constexpr double least_weight = 1e-6;
-  constexpr double least_roundness = 1e-6;
+  constexpr double least_axis_ratio = 1e-6;
   const Metric& metric = projection.metric;
-  const double roundness = metric.major > 0 ? metric.minor / metric.major : 1;
+  const double axis_ratio = metric.major > 0 ? metric.minor / metric.major : 1;
   return {.whitened_re = static_cast<float>(scale * projection.whitened.real()),
           .whitened_im = static_cast<float>(scale * projection.whitened.imag()),
           .weight = static_cast<float>(std::max(weight, least_weight)),
-          .roundness = static_cast<float>(std::clamp(roundness, least_roundness, 1.0)),
+          .axis_ratio = static_cast<float>(std::clamp(axis_ratio, least_axis_ratio, 1.0)),
           .axis_re = static_cast<float>(metric.axis.real()),
           .axis_im = static_cast<float>(metric.axis.imag())};
 }
@@ -59,7 +63,7 @@ void SliceTable::reset(Spectrum& spectrum, double scale) {
   slot_by_bin_.resize(spectrum.grid().count, -1);
   entries_.clear();
   data_.clear();
-  rounded_data_.clear();
+  isotropic_data_.clear();
   slice_.resize(spectrum.pulsars().size());
   spectrum_ = &spectrum;
   scale_ = scale;
@@ -70,25 +74,26 @@ std::int32_t SliceTable::slot_of(std::size_t bin, std::size_t stride) {
   if (holds(bin)) return slot_by_bin_[bin];
   stride > 0 ? spectrum_->swept_slice(bin, stride, slice_) : spectrum_->slice(bin, slice_);
 
-  // Round metrics are the same in every bin.
-  const bool round = spectrum_->is_round();
-  if (entries_.empty() || !round) inverse_sensitivity_ = inverse_sensitivity(slice_);
+  // Isotropic metrics are the same in every bin.
+  const bool isotropic = spectrum_->is_isotropic();
+  if (entries_.empty() || !isotropic) inverse_sensitivity_ = inverse_sensitivity(slice_);
   Entry added{.bin = bin, .unit_s = inverse_sensitivity_ / scale_};
-  double rounding_errors = 0;
+  double anisotropy_errors = 0;
   for (const Projection& projection : slice_) {
     added.power += std::norm(projection.whitened);
     const double weight = projection.metric.major * inverse_sensitivity_;
-    if (round) {
-      data_.push_back(round_datum(scale_ * projection.whitened, projection.metric.axis, weight));
+    if (isotropic) {
+      data_.push_back(
+          isotropic_datum(scale_ * projection.whitened, projection.metric.axis, weight));
       continue;
     }
     data_.push_back(general_datum(projection, scale_, weight));
-    rounded_data_.push_back(rounded(data_.back()));
-    rounding_errors += rounding_error_squared(data_.back());
+    isotropic_data_.push_back(made_isotropic(data_.back()));
+    anisotropy_errors += anisotropy_error_squared(data_.back());
   }
-  constexpr double tolerable_error = 0.25;
-  added.nearly_round =
-      rounding_errors < tolerable_error * tolerable_error * static_cast<double>(slice_.size());
+  added.nearly_isotropic = anisotropy_errors < tuning::descent::tolerable_anisotropy *
+                                                   tuning::descent::tolerable_anisotropy *
+                                                   static_cast<double>(slice_.size());
   slot_by_bin_[bin] = static_cast<std::int32_t>(entries_.size());
   entries_.push_back(added);
   return slot_by_bin_[bin];

@@ -33,17 +33,19 @@ class SliceTable {
     return data().subspan(static_cast<std::size_t>(slot) * slice_.size(), slice_.size());
   }
 
-  /// For a spectrum that is not round: data() with each metric made round. That is a fair stand-in
-  /// in the slots that are nearly round.
-  [[nodiscard]] std::span<const PulsarDatum> rounded_data() const { return rounded_data_; }
-  [[nodiscard]] bool nearly_round(std::int32_t slot) const { return entry(slot).nearly_round; }
+  /// For a spectrum that is not isotropic: data() with each metric made isotropic. That is a fair
+  /// stand-in in the slots that are nearly isotropic.
+  [[nodiscard]] std::span<const PulsarDatum> isotropic_data() const { return isotropic_data_; }
+  [[nodiscard]] bool nearly_isotropic(std::int32_t slot) const {
+    return entry(slot).nearly_isotropic;
+  }
 
  private:
   struct Entry {
     std::size_t bin;
     double power;
     double unit_s;
-    bool nearly_round;
+    bool nearly_isotropic;
   };
 
   [[nodiscard]] const Entry& entry(std::int32_t slot) const {
@@ -57,7 +59,7 @@ class SliceTable {
   std::vector<Projection> slice_;
   std::vector<Entry> entries_;
   std::vector<PulsarDatum> data_;
-  std::vector<PulsarDatum> rounded_data_;
+  std::vector<PulsarDatum> isotropic_data_;
   std::vector<std::int32_t> slot_by_bin_;
 };
 

@@ -65,7 +65,7 @@ class DftSpectrum final : public ArraySpectrum {
 
   [[nodiscard]] const std::vector<Pulsar>& pulsars() const override { return pulsars_; }
   [[nodiscard]] const FrequencyGrid& grid() const override { return grid_; }
-  [[nodiscard]] bool is_round() const override { return true; }
+  [[nodiscard]] bool is_isotropic() const override { return true; }
   [[nodiscard]] double reference_time_s() const override {
     return (sampling_.span_s() - sampling_.cadence_s) / 2;
   }

@@ -91,7 +91,7 @@ class LikelihoodSpectrum final : public ArraySpectrum {
 
   [[nodiscard]] const std::vector<Pulsar>& pulsars() const override { return pulsars_; }
   [[nodiscard]] const FrequencyGrid& grid() const override { return lattice_.grid; }
-  [[nodiscard]] bool is_round() const override { return false; }
+  [[nodiscard]] bool is_isotropic() const override { return false; }
   [[nodiscard]] double reference_time_s() const override {
     return lattice_.reference_s - lattice_.first_epoch_s;
   }

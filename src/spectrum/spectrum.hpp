@@ -50,7 +50,7 @@ class Spectrum {
   [[nodiscard]] virtual double reference_time_s() const = 0;
 
   /// True if every metric has major == minor and is the same at all frequencies.
-  [[nodiscard]] virtual bool is_round() const = 0;
+  [[nodiscard]] virtual bool is_isotropic() const = 0;
 
   /// Not 0 where the metric is only approximate: then the real part of a signal is whitened with
   /// 1 + leakage times the stated gain, and the imaginary part with 1 - leakage.
@@ -63,7 +63,7 @@ class Spectrum {
   /// whose multiple (grid().first_multiple + bin) is divisible by `stride`.
   virtual void swept_slice(std::size_t bin, std::size_t stride, std::span<Projection> out) = 0;
 
-  /// The sum of |whitened|^2 in every bin, to rounding: 2Fp, and a bound on every statistic.
+  /// The sum of |whitened|^2 in every bin, to rounding: 2Fp.
   virtual std::span<const double> power() = 0;
 
   /// False only if it is certain that no bin's power exceeds `level`. May be cheaper than power().

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "core/records.hpp"
-#include "likelihood/statistic.hpp"
+#include "statistics/statistic.hpp"
 #include "summary/proportion.hpp"
 
 namespace cwswarm {

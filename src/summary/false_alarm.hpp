@@ -5,7 +5,7 @@
 #include <string>
 
 #include "core/records.hpp"
-#include "likelihood/statistic.hpp"
+#include "statistics/statistic.hpp"
 #include "summary/proportion.hpp"
 
 namespace cwswarm {

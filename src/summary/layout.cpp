@@ -47,9 +47,9 @@ std::uint64_t case_count(const Records& records) {
 std::vector<Statistic> statistics_in(const Records& records) {
   const std::span<const std::string> names = fixed_texts(records, dataset::search_statistics);
   std::vector<Statistic> statistics;
-  for (const StatisticInfo& known : all_statistics) {
-    if (std::find(names.begin(), names.end(), known.name) != names.end()) {
-      statistics.push_back(known.statistic);
+  for (const Statistic known : Statistic::all()) {
+    if (std::find(names.begin(), names.end(), info(known).name) != names.end()) {
+      statistics.push_back(known);
     }
   }
   return statistics;

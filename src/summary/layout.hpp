@@ -9,8 +9,8 @@
 
 #include "core/records.hpp"
 #include "cwswarm/candidate.hpp"
-#include "likelihood/statistic.hpp"
 #include "model/pulsar.hpp"
+#include "statistics/statistic.hpp"
 
 // What a campaign says about itself. The paths are those of campaign/dataset_names.hpp.
 namespace cwswarm {
@@ -26,7 +26,7 @@ bool has_column(const Records& records, std::string_view path);
 
 std::uint64_t case_count(const Records& records);
 
-/// Those that the campaign maximised, in the order of all_statistics.
+/// Those that the campaign maximised, in the order of Statistic::all().
 std::vector<Statistic> statistics_in(const Records& records);
 std::vector<Statistic> positioned_statistics_in(const Records& records);
 

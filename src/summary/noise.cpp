@@ -10,17 +10,9 @@ namespace cwswarm {
 namespace {
 
 double fixed_parameter_degrees(const Records& records, Statistic statistic) {
-  if (null_is_scrambled(records)) return not_known;
-  switch (statistic) {
-    case Statistic::full:
-    case Statistic::earth:
-      return 4;
-    case Statistic::fp:
-      return 2 * static_cast<double>(fixed_texts(records, dataset::array_names).size());
-    case Statistic::marginal:
-      break;
-  }
-  return not_known;
+  const auto degrees = info(statistic).degrees_of_freedom;
+  if (degrees == nullptr || null_is_scrambled(records)) return not_known;
+  return static_cast<double>(degrees(fixed_texts(records, dataset::array_names).size()));
 }
 
 /// Places among the maxima, the largest being 1. There is nothing at place 0.
@@ -70,7 +62,7 @@ std::uint64_t noise_set_count(const Records& records) {
 
 NoiseDistribution::NoiseDistribution(const Records& records, Statistic statistic)
     : values(sample_of({})), degrees_of_freedom(fixed_parameter_degrees(records, statistic)) {
-  if (statistic == Statistic::fp && null_is_scrambled(records)) return;
+  if (info(statistic).coherent_numbers_per_pulsar == 0 && null_is_scrambled(records)) return;
 
   const double reused_sets = fixed_number(records, dataset::null_count(statistic));
   if (!std::isnan(reused_sets)) {

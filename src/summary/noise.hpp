@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "core/records.hpp"
-#include "likelihood/statistic.hpp"
+#include "statistics/statistic.hpp"
 #include "summary/sample.hpp"
 
 namespace cwswarm {

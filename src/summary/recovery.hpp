@@ -7,7 +7,7 @@
 #include "core/constants.hpp"
 #include "core/records.hpp"
 #include "core/sky.hpp"
-#include "likelihood/statistic.hpp"
+#include "statistics/statistic.hpp"
 #include "summary/sample.hpp"
 
 namespace cwswarm {

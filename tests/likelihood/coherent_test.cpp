@@ -19,11 +19,11 @@ struct Trial {
   std::vector<double> phases_rad;
   SkyPosition position;
 
-  Trial(std::uint64_t seed, double roundness) {
+  Trial(std::uint64_t seed, double axis_ratio) {
     RandomStream random({.seed = seed}, Purpose::source);
     position = random.isotropic_position();
     for (std::size_t j = 0; j < pulsars.size(); ++j) {
-      slice.push_back(testing::random_projection(random, roundness));
+      slice.push_back(testing::random_projection(random, axis_ratio));
       phases_rad.push_back(random.uniform(0, two_pi));
     }
   }
@@ -84,8 +84,8 @@ TEST(Coherent, EqualsThePapersComplexProjectionForRoundMetrics) {
 }
 
 TEST(Coherent, StreamsAndSharesAccountForAllThePower) {
-  for (const double roundness : {1.0, 0.1}) {
-    const Trial trial(1, roundness);
+  for (const double axis_ratio : {1.0, 0.1}) {
+    const Trial trial(1, axis_ratio);
     const Streams streams = svd_streams(trial.slice, trial.patterns(), trial.phases_rad);
     const CoherentFit fit = trial.full();
     EXPECT_EQ(streams.signal.size(), 4);
@@ -188,7 +188,8 @@ TEST(Coherent, ReducedStatisticEqualsTheSvds) {
     }
     CoherentFit fit = trial.full();
     double reduced = 0;
-    for (int round = 0; round < 20000 && std::abs(fit.value - reduced) > 1e-9; ++round) {
+    for (int isotropic = 0; isotropic < 20000 && std::abs(fit.value - reduced) > 1e-9;
+         ++isotropic) {
       reduced = incoherent_power(trial.slice);
       for (std::size_t j = 0; j < patterns.size(); ++j) {
         const PhaseFit best = best_phase(trial.slice[j], earth_term(patterns[j], fit.amplitudes));

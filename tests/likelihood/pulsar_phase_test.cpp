@@ -28,10 +28,10 @@ std::vector<double> misfits_all_round(const Projection& projection,
 
 TEST(PulsarPhase, BestAndAverageEqualBruteForceForAllStrengthsAndShapes) {
   RandomStream random({.seed = 1}, Purpose::source);
-  for (const double roundness : {1.0, 0.999, 0.5, 0.03, 1e-5, 0.0}) {
+  for (const double axis_ratio : {1.0, 0.999, 0.5, 0.03, 1e-5, 0.0}) {
     for (const double snr : {0.0, 1e-3, 0.5, 2.0, 10.0, 40.0, 1000.0}) {
       for (int trial = 0; trial < 6; ++trial) {
-        Projection projection = testing::random_projection(random, roundness);
+        Projection projection = testing::random_projection(random, axis_ratio);
         const std::complex<double> earth =
             std::polar(snr / projection.metric.major, random.uniform(0, two_pi));
         const double size = trial < 4 ? 1 : random.uniform(0, 2);  // the last ones fit badly
@@ -50,7 +50,7 @@ TEST(PulsarPhase, BestAndAverageEqualBruteForceForAllStrengthsAndShapes) {
           mean += std::exp((least - misfit) / 2) / static_cast<double>(misfits.size());
         EXPECT_NEAR(marginal_term(projection, earth),
                     std::norm(projection.whitened) - least + 2 * std::log(mean), tolerance)
-            << roundness << ' ' << snr;
+            << axis_ratio << ' ' << snr;
       }
     }
   }
@@ -59,8 +59,8 @@ TEST(PulsarPhase, BestAndAverageEqualBruteForceForAllStrengthsAndShapes) {
 TEST(PulsarPhase, AverageNeverExceedsItsBoundAndReachesTheRoundOne) {
   RandomStream random({.seed = 2}, Purpose::source);
   for (int trial = 0; trial < 20000; ++trial) {
-    const bool round = trial % 4 != 0;
-    Projection projection = testing::random_projection(random, round ? 1 : random.uniform());
+    const bool isotropic = trial % 4 != 0;
+    Projection projection = testing::random_projection(random, isotropic ? 1 : random.uniform());
     projection.whitened *= std::pow(10, random.uniform(-1.5, 1.5));
     const double power = std::norm(projection.whitened);
     const std::complex<double> half_way =
@@ -69,9 +69,9 @@ TEST(PulsarPhase, AverageNeverExceedsItsBoundAndReachesTheRoundOne) {
         half_way *
         (1.0 + std::polar(std::pow(10, random.uniform(-3, 1)), random.uniform(0, two_pi)));
     ASSERT_LE(marginal_term(projection, earth),
-              (round ? round_marginal_bound(power) : power) + 1e-9);
-    if (round) {
-      ASSERT_NEAR(marginal_term(projection, half_way), round_marginal_bound(power), 1e-9);
+              (isotropic ? isotropic_marginal_bound(power) : power) + 1e-9);
+    if (isotropic) {
+      ASSERT_NEAR(marginal_term(projection, half_way), isotropic_marginal_bound(power), 1e-9);
     }
   }
 }

@@ -20,17 +20,17 @@ class Kernels : public ::testing::TestWithParam<std::string> {
   void TearDown() override { use_simd_target(available_simd_targets().front()); }
 
   /// Noise, and a wave of about this S/N per pulsar.
-  testing::GivenSpectrum make_data(double roundness, double snr) {
+  testing::GivenSpectrum make_data(double axis_ratio, double snr) {
     const auto patterns = antenna_patterns(pulsars_, virgo_source().position);
     const Amplitudes wave = amplitudes_of(testing::virgo_with(2e-15 * snr));
     slice_.clear();
     for (const AntennaPattern& pattern : patterns) {
-      Projection projection = testing::random_projection(random_, roundness);
+      Projection projection = testing::random_projection(random_, axis_ratio);
       projection.whitened += projection.metric.whiten(
           earth_term(pattern, wave) * (1.0 - std::polar(1.0, random_.uniform(0, two_pi))));
       slice_.push_back(projection);
     }
-    return {pulsars_, slice_, roundness == 1};
+    return {pulsars_, slice_, axis_ratio == 1};
   }
 
   /// Anywhere, next to pulsars too, with axes at any angle, and amplitudes from small to large.
@@ -51,25 +51,25 @@ class Kernels : public ::testing::TestWithParam<std::string> {
       particle.fields[Particle::plus_im] = plus.imag();
       particle.fields[Particle::cross_re] = other.real();
       particle.fields[Particle::cross_im] = other.imag();
-      particle.fields[Particle::t] = static_cast<float>((i % 2 == 0 ? 1 : -1) * typical_t *
-                                                        std::pow(10, random_.uniform(-1, 1)));
+      particle.fields[Particle::inverse_amplitude] = static_cast<float>(
+          (i % 2 == 0 ? 1 : -1) * typical_t * std::pow(10, random_.uniform(-1, 1)));
       particle.slot = fitter.table().slot_of(0);
       swarm.add(particle);
     }
     return swarm;
   }
 
-  [[nodiscard]] double plain_value(Statistic statistic, const TrialWave& wave) const {
+  [[nodiscard]] double plain_value(PulsarTerms terms, const TrialWave& wave) const {
     const auto patterns = antenna_patterns(pulsars_, wave.position);
     double value = 0;
     for (std::size_t j = 0; j < slice_.size(); ++j) {
       const Projection& projection = slice_[j];
       const std::complex<double> earth = earth_term(patterns[j], wave.amplitudes);
-      if (statistic == Statistic::marginal) {
+      if (terms == PulsarTerms::averaged) {
         value += marginal_term(projection, earth);
       } else {
         value += std::norm(projection.whitened) -
-                 (statistic == Statistic::full
+                 (terms == PulsarTerms::maximised
                       ? best_phase(projection, earth).misfit
                       : std::norm(projection.whitened - projection.metric.whiten(earth)));
       }
@@ -78,7 +78,7 @@ class Kernels : public ::testing::TestWithParam<std::string> {
   }
 
   /// The steepest rise of the plain statistic along any one amplitude or sky coordinate.
-  [[nodiscard]] double plain_gain_nearby(Statistic statistic, const TrialWave& wave) const {
+  [[nodiscard]] double plain_gain_nearby(PulsarTerms terms, const TrialWave& wave) const {
     const double size = std::hypot(std::abs(wave.amplitudes.plus), std::abs(wave.amplitudes.cross));
     double best = -1e300;
     // A fraction of the width of a maximum, so that no step reaches the next one.
@@ -91,20 +91,21 @@ class Kernels : public ::testing::TestWithParam<std::string> {
       near[3].amplitudes.plus += std::complex(0.0, step * size);
       near[4].amplitudes.cross += step * size;
       near[5].amplitudes.cross += std::complex(0.0, step * size);
-      for (const TrialWave& other : near) best = std::max(best, plain_value(statistic, other));
+      for (const TrialWave& other : near) best = std::max(best, plain_value(terms, other));
     }
-    return best - plain_value(statistic, wave);
+    return best - plain_value(terms, wave);
   }
 
   /// A descent may end arcseconds from a pulsar, or at thousands of times the data's amplitude.
-  /// There only the round form of `full` keeps its digits; elsewhere results rest on the recheck.
+  /// There only the isotropic form of `full` keeps its digits; elsewhere results rest on the
+  /// recheck.
   static bool within_single_precision(const Fitter& fitter, const Particle& particle,
                                       double power) {
     const Vector3 direction = direction_of(particle);
     if (length(fitter.nearest_pulsar(direction) - direction) < 3e-4) return false;
-    if (fitter.statistic() == Statistic::full && fitter.round()) return true;
-    const double data_size = fitter.statistic() == Statistic::marginal ? std::sqrt(power) : 1;
-    return std::abs(particle.fields[Particle::t]) * data_size > 3e-4;
+    if (fitter.terms() == PulsarTerms::maximised && fitter.isotropic()) return true;
+    const double data_size = fitter.terms() == PulsarTerms::averaged ? std::sqrt(power) : 1;
+    return std::abs(particle.fields[Particle::inverse_amplitude]) * data_size > 3e-4;
   }
 
   RandomStream random_{{.seed = 1}, Purpose::search};
@@ -113,31 +114,32 @@ class Kernels : public ::testing::TestWithParam<std::string> {
 };
 
 TEST_P(Kernels, EveryMisfitEqualsThePlainOneBeforeAndAfterDescentWhichEndsAtAMaximum) {
-  for (const Statistic statistic : {Statistic::full, Statistic::earth, Statistic::marginal}) {
-    for (const double roundness : {1.0, 0.9, 0.3, 0.01, 0.0}) {
+  for (const PulsarTerms terms :
+       {PulsarTerms::maximised, PulsarTerms::left_out, PulsarTerms::averaged}) {
+    for (const double axis_ratio : {1.0, 0.9, 0.3, 0.01, 0.0}) {
       for (const double snr : {0.0, 3.0, 30.0}) {
         SCOPED_TRACE(::testing::Message()
-                     << info(statistic).name << ' ' << roundness << ' ' << snr);
-        testing::GivenSpectrum spectrum = make_data(roundness, snr);
+                     << static_cast<int>(terms) << ' ' << axis_ratio << ' ' << snr);
+        testing::GivenSpectrum spectrum = make_data(axis_ratio, snr);
         const double power = spectrum.power()[0];
         Fitter fitter(pulsars_, {});
-        fitter.start(statistic, spectrum, power);
+        fitter.start(terms, spectrum, power);
         Swarm swarm =
-            random_swarm(fitter, statistic == Statistic::marginal ? 1 / std::sqrt(power) : 1);
+            random_swarm(fitter, terms == PulsarTerms::averaged ? 1 / std::sqrt(power) : 1);
         for (const int steps : {0, 240}) {  // as many as the final polish may take
           fitter.descend(swarm, steps);
           std::size_t compared = 0;
           for (std::size_t i = 0; i < swarm.size(); ++i) {
             if (!within_single_precision(fitter, swarm[i], power)) continue;
             ++compared;
-            const double plain = plain_value(statistic, fitter.trial_wave(swarm[i]));
+            const double plain = plain_value(terms, fitter.trial_wave(swarm[i]));
             // Far inside what a search must reach: 0.1% of the value, and 0.5.
             EXPECT_NEAR(fitter.value(swarm, i), plain, 0.01 + 1e-3 * (power - plain));
           }
           EXPECT_GE(compared, swarm.size() / 4);
         }
         fitter.keep_best(swarm, 1);
-        EXPECT_LT(plain_gain_nearby(statistic, fitter.trial_wave(swarm[0])), 0.01);
+        EXPECT_LT(plain_gain_nearby(terms, fitter.trial_wave(swarm[0])), 0.01);
       }
     }
   }
@@ -149,25 +151,26 @@ TEST_P(Kernels, AStepOnALargeArrayCountsEveryPulsarInEitherOrder) {
     pulsars_.push_back(pulsars_.front());
     pulsars_.back().position = random_.isotropic_position();
   }
-  for (const Statistic statistic : {Statistic::full, Statistic::earth, Statistic::marginal}) {
-    for (const double roundness : {1.0, 0.3}) {
-      SCOPED_TRACE(::testing::Message() << info(statistic).name << ' ' << roundness);
-      const double power = make_data(roundness, 3).power()[0];
+  for (const PulsarTerms terms :
+       {PulsarTerms::maximised, PulsarTerms::left_out, PulsarTerms::averaged}) {
+    for (const double axis_ratio : {1.0, 0.3}) {
+      SCOPED_TRACE(::testing::Message() << static_cast<int>(terms) << ' ' << axis_ratio);
+      const double power = make_data(axis_ratio, 3).power()[0];
       slice_[20].whitened = slice_[20].metric.major = slice_[20].metric.minor = 0;  // a blind one
       const RandomStream same_starts = random_;
       std::vector<double> values[2];
       for (std::vector<double>& after_step : values) {
         std::reverse(pulsars_.begin() + 12, pulsars_.end());
         std::reverse(slice_.begin() + 12, slice_.end());
-        testing::GivenSpectrum spectrum(pulsars_, slice_, roundness == 1);
+        testing::GivenSpectrum spectrum(pulsars_, slice_, axis_ratio == 1);
         Fitter fitter(pulsars_, {});
-        fitter.start(statistic, spectrum, power);
+        fitter.start(terms, spectrum, power);
         random_ = same_starts;
         Swarm swarm =
-            random_swarm(fitter, statistic == Statistic::marginal ? 1 / std::sqrt(power) : 1);
+            random_swarm(fitter, terms == PulsarTerms::averaged ? 1 / std::sqrt(power) : 1);
         fitter.descend(swarm, 1);
         for (std::size_t i = 0; i < swarm.size(); ++i) {
-          const double plain = plain_value(statistic, fitter.trial_wave(swarm[i]));
+          const double plain = plain_value(terms, fitter.trial_wave(swarm[i]));
           EXPECT_NEAR(fitter.value(swarm, i), plain, 1e-3 * (power - plain));
           after_step.push_back(plain);
         }
@@ -178,22 +181,22 @@ TEST_P(Kernels, AStepOnALargeArrayCountsEveryPulsarInEitherOrder) {
   }
 }
 
-// A squared distance under the metric lies between roundness^2 and 1 times that under its major
-// axis alone, and the rounded metric takes the geometric mean.
+// A squared distance under the metric lies between axis_ratio^2 and 1 times that under its major
+// axis alone, and the isotropic stand-in takes the geometric mean.
 TEST_P(Kernels, RoughMisfitsAreWithinTheRoundnessOfThePlainOnesAndFlatMetricsStayExact) {
-  for (const double roundness : {0.98, 0.85, 0.3}) {
-    testing::GivenSpectrum spectrum = make_data(roundness, 3);
+  for (const double axis_ratio : {0.98, 0.85, 0.3}) {
+    testing::GivenSpectrum spectrum = make_data(axis_ratio, 3);
     const double power = spectrum.power()[0];
     Fitter fitter(pulsars_, {});
-    fitter.start(Statistic::full, spectrum, power);
+    fitter.start(PulsarTerms::maximised, spectrum, power);
     Swarm swarm = random_swarm(fitter, 1);
-    const bool rounded = fitter.table().nearly_round(swarm.slot(0));
-    EXPECT_EQ(rounded, roundness > 0.5);
+    const bool made_isotropic = fitter.table().nearly_isotropic(swarm.slot(0));
+    EXPECT_EQ(made_isotropic, axis_ratio > 0.5);
     fitter.descend_roughly(swarm, 2);
     for (std::size_t i = 0; i < swarm.size(); ++i) {
-      const double plain = power - plain_value(Statistic::full, fitter.trial_wave(swarm[i]));
+      const double plain = power - plain_value(PulsarTerms::maximised, fitter.trial_wave(swarm[i]));
       EXPECT_NEAR(std::log((power - fitter.value(swarm, i)) / plain), 0,
-                  1e-3 + (rounded ? -std::log(roundness) : 0));
+                  1e-3 + (made_isotropic ? -std::log(axis_ratio) : 0));
     }
   }
 }
@@ -202,7 +205,7 @@ TEST_P(Kernels, ParticlesAtSeveralFrequenciesEachSeeTheirOwnData) {
   const auto spectrum = testing::paper_spectrum(pulsars_);
   spectrum->set_noise({.seed = 8});
   Fitter fitter(pulsars_, {});
-  fitter.start(Statistic::full, *spectrum, 24);
+  fitter.start(PulsarTerms::maximised, *spectrum, 24);
   const Swarm waves = random_swarm(fitter, 1);
   Swarm swarm;
   for (std::size_t i = 0; i < waves.size(); ++i) {
@@ -215,7 +218,7 @@ TEST_P(Kernels, ParticlesAtSeveralFrequenciesEachSeeTheirOwnData) {
     const TrialWave wave = fitter.trial_wave(swarm[i]);
     slice_ = slice_at(*spectrum, wave.bin);
     values.push_back(fitter.value(swarm, i));
-    EXPECT_NEAR(values.back(), plain_value(Statistic::full, wave), 0.01);
+    EXPECT_NEAR(values.back(), plain_value(PulsarTerms::maximised, wave), 0.01);
   }
 
   std::vector<double> ranked = values;
@@ -228,11 +231,11 @@ TEST_P(Kernels, ParticlesAtSeveralFrequenciesEachSeeTheirOwnData) {
 }
 
 TEST_P(Kernels, LinearFitsEqualTheSvd) {
-  for (const double roundness : {1.0, 0.3, 0.0}) {
-    testing::GivenSpectrum spectrum = make_data(roundness, 2);
+  for (const double axis_ratio : {1.0, 0.3, 0.0}) {
+    testing::GivenSpectrum spectrum = make_data(axis_ratio, 2);
     const double power = spectrum.power()[0];
     Fitter fitter(pulsars_, {});
-    fitter.start(Statistic::full, spectrum, power);
+    fitter.start(PulsarTerms::maximised, spectrum, power);
     Swarm earth = random_swarm(fitter, 1);
     Swarm full = earth;
     std::vector<float> turns(full.size() * pulsars_.size());
@@ -250,7 +253,7 @@ TEST_P(Kernels, LinearFitsEqualTheSvd) {
       EXPECT_NEAR(fitter.value(full, i), full_fit(slice_, patterns, phases_rad).value,
                   1e-4 * power);
       EXPECT_NEAR(fitter.value(earth, i), earth_fit(slice_, patterns).value, 1e-4 * power);
-      EXPECT_NEAR(fitter.value(earth, i), plain_value(Statistic::earth, wave), 1e-4 * power);
+      EXPECT_NEAR(fitter.value(earth, i), plain_value(PulsarTerms::left_out, wave), 1e-4 * power);
     }
   }
 }
@@ -261,7 +264,7 @@ TEST_P(Kernels, ProjectionOnTheSkyCoverEqualsTheSvd) {
   for (const Projection& projection : slice_) sensitivities.push_back(projection.metric.major);
   const SkyCover cover = cover_sky(pulsars_, sensitivities, 0.3);
   Fitter fitter(pulsars_, {});
-  fitter.start(Statistic::earth, spectrum, 1);
+  fitter.start(PulsarTerms::left_out, spectrum, 1);
   const std::int32_t slot = fitter.table().slot_of(0);
   std::vector<float> values(cover.particles.size());
   const float largest = project_on_bases(cover.bases, fitter.table().data(slot), values);
@@ -276,7 +279,7 @@ TEST_P(Kernels, ProjectionOnTheSkyCoverEqualsTheSvd) {
 TEST_P(Kernels, PlacedSourcesHaveThePlainAmplitudes) {
   testing::GivenSpectrum spectrum = make_data(1, 0);
   Fitter fitter(pulsars_, {});
-  fitter.start(Statistic::marginal, spectrum, 1);
+  fitter.start(PulsarTerms::averaged, spectrum, 1);
   const float t_for_unit_strain = static_cast<float>(
       two_pi * 1e-8 * fitter.table().amplitude_unit_s(fitter.table().slot_of(0)));
   const Source source = testing::virgo_with(1e-14);

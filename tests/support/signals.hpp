@@ -38,26 +38,26 @@ inline std::vector<double> inject(ArraySpectrum& spectrum, const Source& source)
 }
 
 /// Unit noise under a metric of any size, shape and orientation.
-inline Projection random_projection(RandomStream& random, double roundness) {
+inline Projection random_projection(RandomStream& random, double axis_ratio) {
   const double major = 1e7 * std::pow(10, random.uniform());
-  return {.whitened = {random.normal(), roundness > 0 ? random.normal() : 0},
+  return {.whitened = {random.normal(), axis_ratio > 0 ? random.normal() : 0},
           .metric = {.axis = std::polar(1.0, random.uniform(0, two_pi)),
                      .major = major,
-                     .minor = roundness * major}};
+                     .minor = axis_ratio * major}};
 }
 
 /// One frequency, whose projections the test sets.
 class GivenSpectrum final : public Spectrum {
  public:
-  GivenSpectrum(std::vector<Pulsar> pulsars, std::vector<Projection> projections, bool round)
-      : pulsars_(std::move(pulsars)), projections_(std::move(projections)), round_(round) {
+  GivenSpectrum(std::vector<Pulsar> pulsars, std::vector<Projection> projections, bool isotropic)
+      : pulsars_(std::move(pulsars)), projections_(std::move(projections)), isotropic_(isotropic) {
     for (const Projection& projection : projections_) power_ += std::norm(projection.whitened);
   }
 
   [[nodiscard]] const std::vector<Pulsar>& pulsars() const override { return pulsars_; }
   [[nodiscard]] const FrequencyGrid& grid() const override { return grid_; }
   [[nodiscard]] double reference_time_s() const override { return 0; }
-  [[nodiscard]] bool is_round() const override { return round_; }
+  [[nodiscard]] bool is_isotropic() const override { return isotropic_; }
   void slice(std::size_t /*bin*/, std::span<Projection> out) override {
     std::copy(projections_.begin(), projections_.end(), out.begin());
   }
@@ -69,7 +69,7 @@ class GivenSpectrum final : public Spectrum {
  private:
   std::vector<Pulsar> pulsars_;
   std::vector<Projection> projections_;
-  bool round_;
+  bool isotropic_;
   FrequencyGrid grid_ = single_frequency_grid(1e-8);
   double power_ = 0;
 };

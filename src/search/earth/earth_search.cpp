@@ -7,25 +7,19 @@
 #include "search/frequency_reach.hpp"
 #include "search/particle_moves.hpp"
 #include "search/sky/sky_spread.hpp"
+#include "search/tuning.hpp"
 
 namespace cwswarm {
-namespace {
-
-/// What a maximum keeps at the nearest point of the grid, and in the nearest coarse bin.
-constexpr double grid_share = 0.8;
-constexpr double coarse_bin_share = 0.92;
-
-constexpr float near_maximum_damping = 1e-3F;
-
-}  // namespace
 
 EarthSearch::EarthSearch(Spectrum& spectrum, const SearcherSettings& settings, SkyGrid& sky)
     : sky_(sky),
       reach_(warm_start_reach(spectrum)),
       most_refined_(settings.particles > 0
                         ? settings.particles
-                        : static_cast<std::size_t>(std::max(1.0, 128 * settings.effort))),
-      glance_share_(0.58 / std::sqrt(std::max(settings.effort, 1.0))) {}
+                        : static_cast<std::size_t>(
+                              std::max(1.0, tuning::earth::most_refined * settings.effort))),
+      coarse_scan_share_(tuning::earth::coarse_scan_share /
+                         std::sqrt(std::max(settings.effort, 1.0))) {}
 
 Scored EarthSearch::run(Fitter& fitter, const FrequencyGrid& grid, const BinBounds& bounds) {
   if (fitter.fixed_sky()) return search_fixed_position(fitter, grid, bounds);
@@ -33,17 +27,17 @@ Scored EarthSearch::run(Fitter& fitter, const FrequencyGrid& grid, const BinBoun
   best_on_grid_ = 0;
   scan_bin(fitter, fitter.table().slot_of(bounds.highest_bin()));
   choose_bins(grid, bounds);
-  glance_at_bins(fitter, grid);
-  for (const Glance& glance : glances_) {
-    if (glance.value < glance_share_ * best_on_grid_) break;
-    if (glance.bound >= best_on_grid_) scan_bin(fitter, glance.slot);
+  scan_coarsely(fitter, grid);
+  for (const CoarseScan& coarse_scan : coarse_scans_) {
+    if (coarse_scan.value < coarse_scan_share_ * best_on_grid_) break;
+    if (coarse_scan.bound >= best_on_grid_) scan_bin(fitter, coarse_scan.slot);
   }
   return refine(fitter, grid, bounds);
 }
 
-/// The bins of the coarse grid that stand for an open bin. At the ends of the range its first and
-/// last bins stand in for those outside it. Where the metrics change fast, each bin stands for
-/// itself.
+/// The bins of the coarse grid that stand for a bin not yet ruled out. At the ends of the range its
+/// first and last bins stand in for those outside it. Where the metrics change fast, each bin
+/// stands for itself.
 void EarthSearch::choose_bins(const FrequencyGrid& grid, const BinBounds& bounds) {
   const std::size_t stride = grid.coarse_stride();
   const BinRange bins = bounds.bins();
@@ -61,49 +55,51 @@ void EarthSearch::choose_bins(const FrequencyGrid& grid, const BinBounds& bounds
     const std::size_t centre = std::max(first + count + stride / 2, bins.first + stride) - stride;
     coarse_bins_.push_back({bound, std::min(centre, bins.end() - 1)});
   }
-  // The highest bounds go first, because they are the likeliest to close the others.
+  // The highest bounds go first, because they are the likeliest to rule out the others.
   const double high = (best_on_grid_ + bounds[bounds.highest_bin()]) / 2;
   std::partition(coarse_bins_.begin(), coarse_bins_.end(),
                  [&](const CoarseBin& coarse) { return coarse.bound > high; });
 }
 
-/// Ranks the bins that are still open by their glances.
-void EarthSearch::glance_at_bins(Fitter& fitter, const FrequencyGrid& grid) {
+/// Ranks the bins that are not yet ruled out by a coarse scan of the sky.
+void EarthSearch::scan_coarsely(Fitter& fitter, const FrequencyGrid& grid) {
   const std::size_t stride = sweep_stride(grid, coarse_bins_.size(), grid.coarse_stride());
-  glances_.clear();
+  coarse_scans_.clear();
   for (const CoarseBin& coarse : coarse_bins_) {
     if (coarse.bound <= best_on_grid_ || fitter.table().holds(coarse.bin)) continue;
     const bool swept = stride > 0 && (grid.first_multiple + coarse.bin) % stride == 0;
     const std::int32_t slot = fitter.table().slot_of(coarse.bin, swept ? stride : 0);
-    const double value = sky_.glance(fitter, slot);
-    if (value >= glance_share_ * best_on_grid_) glances_.push_back({value, coarse.bound, slot});
+    const double value = sky_.coarse_scan(fitter, slot);
+    if (value >= coarse_scan_share_ * best_on_grid_)
+      coarse_scans_.push_back({value, coarse.bound, slot});
     best_on_grid_ = std::max(best_on_grid_, value);
   }
-  std::sort(glances_.begin(), glances_.end(), [](const Glance& a, const Glance& b) {
-    return std::pair(a.value, a.slot) > std::pair(b.value, b.slot);
-  });
+  std::sort(coarse_scans_.begin(), coarse_scans_.end(),
+            [](const CoarseScan& a, const CoarseScan& b) {
+              return std::pair(a.value, a.slot) > std::pair(b.value, b.slot);
+            });
 }
 
 void EarthSearch::scan_bin(Fitter& fitter, std::int32_t slot) {
   const double largest = sky_.scan(fitter, slot);
   best_on_grid_ = std::max(best_on_grid_, largest);
-  const double level = grid_share * best_on_grid_;
+  const double level = tuning::earth::grid_share * best_on_grid_;
   if (largest >= level) sky_.add_hilltops(level, contenders_);
 }
 
 Scored EarthSearch::refine(Fitter& fitter, const FrequencyGrid& grid, const BinBounds& bounds) {
   std::erase_if(contenders_, [&](const SkyGrid::Point& point) {
-    return point.value < grid_share * best_on_grid_;
+    return point.value < tuning::earth::grid_share * best_on_grid_;
   });
   keep_highest(contenders_, most_refined_);
   swarm_.clear();
   for (const SkyGrid::Point& point : contenders_) {
     Particle particle = point.particle();
-    particle.fields[Particle::damping] = near_maximum_damping;
+    particle.fields[Particle::damping] = tuning::descent::near_maximum_damping;
     swarm_.add(particle);
   }
   fit_earth_term(fitter.problem(), swarm_.blocks());
-  fitter.descend(swarm_, 5);
+  fitter.descend(swarm_, tuning::earth::steps);
   elite_.reset(std::max<std::size_t>(1, most_refined_ / 4));
   elite_.admit(fitter, swarm_);
   probe_around_leaders(fitter);
@@ -111,7 +107,7 @@ Scored EarthSearch::refine(Fitter& fitter, const FrequencyGrid& grid, const BinB
   swarm_.clear();
   swarm_.add(elite_.best().particle);
   for (const Scored& member : elite_.members()) {
-    if (member.value < coarse_bin_share * elite_.best().value) break;
+    if (member.value < tuning::earth::coarse_bin_share * elite_.best().value) break;
     add_warm_starts(fitter, bounds, member.particle,
                     bins_around(fitter, bounds, member.particle, grid.coarse_stride() / 2),
                     elite_.best().value, swarm_);
@@ -123,12 +119,10 @@ Scored EarthSearch::refine(Fitter& fitter, const FrequencyGrid& grid, const BinB
 /// Close to a weak pulsar its pattern takes every value while the others hardly change. That makes
 /// maxima which are a per cent apart in height, and too alike for the grid to hold each one.
 void EarthSearch::probe_around_leaders(Fitter& fitter) {
-  constexpr double leading_share = 0.96;
-  constexpr std::size_t most_leaders = 8;
   const std::vector<Scored>& members = elite_.members();
   std::size_t leaders = 1;
-  while (leaders < std::min(members.size(), most_leaders) &&
-         members[leaders].value > leading_share * members[0].value)
+  while (leaders < std::min(members.size(), tuning::earth::most_leaders) &&
+         members[leaders].value > tuning::earth::leading_share * members[0].value)
     ++leaders;
   const std::size_t probes = whole_blocks(static_cast<double>(most_refined_) / 4);
   swarm_.clear();
@@ -141,17 +135,17 @@ void EarthSearch::probe_around_leaders(Fitter& fitter) {
     Particle probe = moved_beside(
         leader, by_pulsar ? fitter.nearest_pulsar(direction_of(leader)) : direction_of(leader),
         std::polar(distance_rad, two_pi * around));
-    probe.fields[Particle::damping] = near_maximum_damping;
+    probe.fields[Particle::damping] = tuning::descent::near_maximum_damping;
     swarm_.add(probe);
   }
   fit_earth_term(fitter.problem(), swarm_.blocks());
-  fitter.descend(swarm_, 5);
+  fitter.descend(swarm_, tuning::earth::steps);
   // More would crowd the other frequencies out of the elite.
   fitter.keep_best(swarm_, probes / 8);
   elite_.admit(fitter, swarm_);
 }
 
-/// At one position the fit is linear, so every open bin gets its exact maximum.
+/// At one position the fit is linear, so every bin that may win gets its exact maximum.
 Scored EarthSearch::search_fixed_position(Fitter& fitter, const FrequencyGrid& grid,
                                           const BinBounds& bounds) {
   swarm_.clear();

@@ -2,16 +2,16 @@
 
 #include <vector>
 
+#include "search/bin_bounds.hpp"
 #include "search/elite.hpp"
-#include "search/open_bins.hpp"
 #include "search/sky/sky_grid.hpp"
 
 namespace cwswarm {
 
 /// The search of the Earth-term statistic, whose bound rules out few frequencies in noise.
 ///
-/// It glances at the sky in each open bin of a coarse grid, scans the bins that show promise, and
-/// refines every point that comes within the grid's mismatch of the best.
+/// It scans the sky coarsely in each bin of a coarse grid that may win, scans the bins that show
+/// promise, and refines every point that comes within the grid's mismatch of the best.
 class EarthSearch {
  public:
   EarthSearch(Spectrum& spectrum, const SearcherSettings& settings, SkyGrid& sky);
@@ -24,14 +24,14 @@ class EarthSearch {
     std::size_t bin;
   };
 
-  struct Glance {
+  struct CoarseScan {
     double value;
     double bound;
     std::int32_t slot;
   };
 
   void choose_bins(const FrequencyGrid& grid, const BinBounds& bounds);
-  void glance_at_bins(Fitter& fitter, const FrequencyGrid& grid);
+  void scan_coarsely(Fitter& fitter, const FrequencyGrid& grid);
   void scan_bin(Fitter& fitter, std::int32_t slot);
   Scored refine(Fitter& fitter, const FrequencyGrid& grid, const BinBounds& bounds);
   void probe_around_leaders(Fitter& fitter);
@@ -40,11 +40,11 @@ class EarthSearch {
   SkyGrid& sky_;
   std::vector<std::size_t> reach_;
   std::size_t most_refined_;
-  double glance_share_;  ///< of the best value, below which a glance rules out its bin
+  double coarse_scan_share_;  ///< of the best value, below which a coarse scan rules out its bin
 
   double best_on_grid_ = 0;
   std::vector<CoarseBin> coarse_bins_;
-  std::vector<Glance> glances_;
+  std::vector<CoarseScan> coarse_scans_;
   std::vector<SkyGrid::Point> contenders_;
   Swarm swarm_;
   Elite elite_;

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "search/bin_bounds.hpp"
 #include "search/candidate.hpp"
-#include "search/open_bins.hpp"
 #include "search/particle_moves.hpp"
 #include "search/pso/nelder_mead.hpp"
 
@@ -25,7 +25,7 @@ class CubeFitness {
         stride_(sweep_stride(spectrum.grid(), bins.count, 1)),
         fixed_position_(fixed_position),
         first_phase_(fixed_position ? 1 : 3),
-        phase_count_(fitter.statistic() == Statistic::full ? spectrum.pulsars().size() : 0) {}
+        phase_count_(fitter.terms() == PulsarTerms::maximised ? spectrum.pulsars().size() : 0) {}
 
   [[nodiscard]] std::size_t dimensions() const { return first_phase_ + phase_count_; }
 
@@ -162,7 +162,7 @@ class RingSwarm {
 
 Candidate paper_pso(Fitter& fitter, Spectrum& spectrum, BinRange bins,
                     const SearcherSettings& settings, RandomStream& random) {
-  const bool full = fitter.statistic() == Statistic::full;
+  const bool full = fitter.terms() == PulsarTerms::maximised;
   const auto usual_particles =
       static_cast<std::size_t>(std::ceil((full ? 100 : 40) * settings.effort));
   const std::size_t particles = settings.particles > 0 ? settings.particles : usual_particles;

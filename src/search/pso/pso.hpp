@@ -2,6 +2,7 @@
 
 #include <vector>
 
+#include "cwswarm/candidate.hpp"
 #include "search/fitter.hpp"
 
 namespace cwswarm {

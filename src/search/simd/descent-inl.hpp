@@ -41,9 +41,10 @@ HWY_INLINE Wave stepped(const Wave& wave, const Floats (&step)[free_parameters],
   const Complex swap{step[3], step[4]};
   next.plus = keep * wave.plus + swap * conj(wave.cross);
   next.cross = keep * wave.cross - swap * conj(wave.plus);
-  next.t = wave.t - step[5];
+  next.inverse_amplitude = wave.inverse_amplitude - step[5];
   normalise_amplitudes(next);
-  next.t = hn::CopySign(hn::Max(hn::Abs(next.t), all(Model::smallest_t)), next.t);
+  next.inverse_amplitude = hn::CopySign(
+      hn::Max(hn::Abs(next.inverse_amplitude), all(Model::smallest_t)), next.inverse_amplitude);
   return next;
 }
 
@@ -87,8 +88,9 @@ HWY_INLINE void take_where(Flags where, const NormalEquations& from, NormalEquat
 HWY_INLINE void damp(NormalEquations& equations, Floats damping, bool fixed_sky) {
   const Floats sky = equations.at(0, 0) + equations.at(1, 1);
   const Floats turns = equations.at(2, 2) + equations.at(3, 3) + equations.at(4, 4);
-  const Floats sky_damping = fixed_sky ? all(1e24F) : damping * all(1.9F) * sky;
-  const Floats turn_damping = damping * all(0.25F) * turns;
+  const Floats sky_damping =
+      fixed_sky ? all(1e24F) : damping * all(tuning::descent::sky_damping) * sky;
+  const Floats turn_damping = damping * all(tuning::descent::polarisation_damping) * turns;
   const Floats added[] = {sky_damping,  sky_damping,  turn_damping,
                           turn_damping, turn_damping, damping * equations.at(5, 5)};
   for (std::size_t i = 0; i < free_parameters; ++i) {
@@ -121,7 +123,8 @@ class Descent {
 
   HWY_NOINLINE void run(const BlockPart& part, std::span<const Datum> data, std::size_t /*first*/) {
     Wave wave = part.wave();
-    wave.t = hn::CopySign(hn::Max(hn::Abs(wave.t), all(Model::smallest_t)), wave.t);
+    wave.inverse_amplitude = hn::CopySign(
+        hn::Max(hn::Abs(wave.inverse_amplitude), all(Model::smallest_t)), wave.inverse_amplitude);
     Floats misfit = all(std::numeric_limits<float>::max());
     Floats damping = part.get(Particle::damping);
     Floats progress = all(0);
@@ -159,8 +162,11 @@ class Descent {
   static constexpr std::size_t batch_size = 192 / lane_count;
 
   static HWY_INLINE Floats adapted(Floats damping, Flags better) {
-    return hn::IfThenElse(better, hn::Max(damping * all(0.14F), all(1e-6F)),
-                          hn::Min(hn::Max(damping * all(10), all(8e-4F)), all(1e3F)));
+    using namespace tuning::descent;
+    return hn::IfThenElse(
+        better, hn::Max(damping * all(damping_after_gain), all(least_damping)),
+        hn::Min(hn::Max(damping * all(damping_after_loss), all(least_damping_after_loss)),
+                all(most_damping)));
   }
 
   /// The misfit at a wave and, if asked for, its normal equations.
@@ -188,13 +194,13 @@ class Descent {
       earth_terms_[j] = pattern.combine(wave.plus, wave.cross);
     }
     if constexpr (elliptic)
-      solve_ellipses(batch, earth_terms_, wave.t, Model::largest_radius, ellipses_);
+      solve_ellipses(batch, earth_terms_, wave.inverse_amplitude, Model::largest_radius, ellipses_);
     for (std::size_t j = 0; j < batch.size(); ++j) {
-      Term<Model::row_count> term = term_of(batch[j], j, earth_terms_[j], wave.t);
+      Term<Model::row_count> term = term_of(batch[j], j, earth_terms_[j], wave.inverse_amplitude);
       misfit = misfit + term.misfit;
       if (!keep_terms) continue;
       for (std::size_t k = 0; k < Model::row_count; ++k) {
-        if (!Model::round) term.rows[k].by_z = batch[j].axis * term.rows[k].by_z;
+        if (!Model::isotropic) term.rows[k].by_z = batch[j].axis * term.rows[k].by_z;
         copy_by_member(term.rows[k], terms_[j].rows[k]);
       }
     }
@@ -205,7 +211,7 @@ class Descent {
     if constexpr (elliptic) {
       return Model::term(datum, ellipses_[pulsar]);
     } else {
-      return Model::term(datum, Model::round ? z : seen_from(datum.axis, z), t);
+      return Model::term(datum, Model::isotropic ? z : seen_from(datum.axis, z), t);
     }
   }
 
@@ -238,13 +244,14 @@ void descend_with(const Problem& problem, std::span<ParticleBlock> blocks, int s
 }
 
 void descend_on_target(const Problem& problem, std::span<ParticleBlock> blocks, int steps) {
-  if (problem.statistic == Statistic::earth) {
-    descend_with<EarthModel>(problem, blocks, steps);
-  } else if (problem.statistic == Statistic::full) {
-    (problem.round ? descend_with<RoundFullModel> : descend_with<FullModel>)(problem, blocks,
-                                                                             steps);
-  } else {
-    (problem.round ? descend_with<RoundMarginalModel> : descend_with<MarginalModel>)(problem,
-                                                                                     blocks, steps);
+  switch (problem.terms) {
+    case PulsarTerms::left_out:
+      return descend_with<EarthModel>(problem, blocks, steps);
+    case PulsarTerms::maximised:
+      return problem.isotropic ? descend_with<IsotropicFullModel>(problem, blocks, steps)
+                               : descend_with<FullModel>(problem, blocks, steps);
+    case PulsarTerms::averaged:
+      return problem.isotropic ? descend_with<IsotropicMarginalModel>(problem, blocks, steps)
+                               : descend_with<MarginalModel>(problem, blocks, steps);
   }
 }

@@ -1,12 +1,12 @@
-// Under a metric that is not round, a pulsar's signals lie on an ellipse in whitened space, and its
-// nearest point to the data has no closed form.
+// Under a metric that is not isotropic, a pulsar's signals lie on an ellipse in whitened space, and
+// its nearest point to the data has no closed form.
 
 struct NearestPoint {
   Complex unit;      ///< from the centre of the circle of signals
-  Floats stiffness;  ///< the Lagrange multiplier plus roundness^2; never negative
+  Floats stiffness;  ///< the Lagrange multiplier plus axis_ratio^2; never negative
 };
 
-/// Finds the unit vector u that minimises |data - radius (u.re, roundness u.im)|^2.
+/// Finds the unit vector u that minimises |data - radius (u.re, axis_ratio u.im)|^2.
 ///
 /// In the data's quadrant its slope s solves s = ratio + bend s / sqrt(1 + s^2). That equation is
 /// convex, so Newton's method converges from any start beyond its turning point. The steps are a
@@ -37,21 +37,21 @@ struct Ellipse {
     earth.re = inverse_t * z.re;
     earth.im = inverse_t * z.im;
     data.re = datum.whitened.re - earth.re;
-    data.im = datum.whitened.im - datum.roundness * earth.im;
+    data.im = datum.whitened.im - datum.axis_ratio * earth.im;
   }
 
-  HWY_INLINE void guess(Floats roundness) {
-    const Floats flatness = all(1) - roundness * roundness;
-    across = hn::Abs(data.im) * roundness * inverse_radius + all(1e-15F);
+  HWY_INLINE void guess(Floats axis_ratio) {
+    const Floats flatness = all(1) - axis_ratio * axis_ratio;
+    across = hn::Abs(data.im) * axis_ratio * inverse_radius + all(1e-15F);
     const Floats inverse_along =
         inverse(hn::Abs(data.re) * inverse_radius + all(1e-7F) * (across + flatness));
     ratio = across * inverse_along;
     bend = flatness * inverse_along;
     const Floats on_major_axis = hn::Max(bend * bend - all(1), all(0));
-    // For a nearly round metric, the slope for data on the ellipse is close for all data. Otherwise
-    // the start must keep clear of the cusp that the solution has on the major axis.
-    if (hn::AllTrue(LaneTag(), roundness > all(0.85F))) {
-      slope = hn::Max(ratio / (roundness * roundness), hn::Sqrt(on_major_axis) + ratio);
+    // For a nearly isotropic metric, the slope for data on the ellipse is close for all data.
+    // Otherwise the start must keep clear of the cusp that the solution has on the major axis.
+    if (hn::AllTrue(LaneTag(), axis_ratio > all(0.85F))) {
+      slope = hn::Max(ratio / (axis_ratio * axis_ratio), hn::Sqrt(on_major_axis) + ratio);
       steps = most_steps / 2;
     } else {
       slope = hn::Sqrt(on_major_axis + hn::Sqrt(ratio));
@@ -72,8 +72,8 @@ struct Ellipse {
   }
 
   /// 1 / |gradient| of the circle's equation in whitened space, at a point of the circle.
-  [[nodiscard]] HWY_INLINE Floats inverse_normal(Complex unit, Floats roundness) const {
-    return roundness * inverse_radius / magnitude({roundness * unit.re, unit.im});
+  [[nodiscard]] HWY_INLINE Floats inverse_normal(Complex unit, Floats axis_ratio) const {
+    return axis_ratio * inverse_radius / magnitude({axis_ratio * unit.re, unit.im});
   }
 };
 
@@ -83,7 +83,7 @@ HWY_INLINE void solve_ellipses(std::span<const Datum> data, const Complex* earth
   for (std::size_t j = 0; j < data.size(); ++j) {
     ellipses[j].place(data[j], seen_from(data[j].axis, earth_terms[j]), t, largest_radius);
   }
-  for (std::size_t j = 0; j < data.size(); ++j) ellipses[j].guess(data[j].roundness);
+  for (std::size_t j = 0; j < data.size(); ++j) ellipses[j].guess(data[j].axis_ratio);
   for (int step = 0; step < Ellipse::most_steps; ++step) {
     for (std::size_t j = 0; j < data.size(); ++j) {
       if (step < ellipses[j].steps) ellipses[j].improve();

@@ -14,6 +14,7 @@
 
 #include "core/constants.hpp"
 #include "search/share_out.hpp"
+#include "search/tuning.hpp"
 
 // clang-format off
 #undef HWY_TARGET_INCLUDE
@@ -26,7 +27,7 @@ HWY_BEFORE_NAMESPACE();
 namespace cwswarm::HWY_NAMESPACE {
 #include "search/simd/lanes-inl.hpp"
 #include "search/simd/wave-inl.hpp"
-#include "search/simd/round_terms-inl.hpp"
+#include "search/simd/isotropic_terms-inl.hpp"
 #include "search/simd/ellipse-inl.hpp"
 #include "search/simd/metric_terms-inl.hpp"
 #include "search/simd/linear_fits-inl.hpp"

@@ -4,27 +4,27 @@
 #include <cstddef>
 #include <span>
 
-#include "likelihood/statistic.hpp"
+#include "likelihood/pulsar_terms.hpp"
 #include "search/particles.hpp"
 
 // The single-precision SIMD kernels, chosen at run time for the CPU. Their plain references are
-// in the statistic module.
+// in the likelihood module.
 namespace cwswarm {
 
 /// One pulsar's Projection in the kernels' units.
 struct PulsarDatum {
   float whitened_re;
   float whitened_im;
-  float weight;     ///< the metric's major axis, relative to the array's
-  float roundness;  ///< minor over major
+  float weight;      ///< the metric's major axis, relative to the array's
+  float axis_ratio;  ///< minor over major
   float axis_re;
   float axis_im;
 };
 
 /// What the kernels fit particles to.
 struct Problem {
-  Statistic statistic = Statistic::full;
-  bool round = true;       ///< every roundness and every axis is 1
+  PulsarTerms terms = PulsarTerms::maximised;
+  bool isotropic = true;   ///< every axis_ratio and every axis is 1
   bool fixed_sky = false;  ///< particles keep their directions
   int threads = 1;
   std::span<const std::array<float, 3>> pulsars;  ///< directions
@@ -72,7 +72,7 @@ struct alignas(64) BasisBlock {
   std::array<float, block_size> second;
 };
 
-/// P_et for round metrics at many positions, from bases ordered [block][pulsar]. Returns the
+/// P_et for isotropic metrics at many positions, from bases ordered [block][pulsar]. Returns the
 /// largest.
 float project_on_bases(std::span<const BasisBlock> bases, std::span<const PulsarDatum> data,
                        std::span<float> values);

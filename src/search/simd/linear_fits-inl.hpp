@@ -29,7 +29,7 @@ class AmplitudeSums {
 
   /// Adds the misfit of a signal whose part along the metric's major axis is along . z.
   HWY_INLINE void add_signal(const Pattern& pattern, const Datum& datum, Complex along) {
-    const Complex across = datum.roundness * Complex{hn::Neg(along.im), along.re};
+    const Complex across = datum.axis_ratio * Complex{hn::Neg(along.im), along.re};
     Form form = squared_along(along);
     add_scaled(form, all(1), squared_along(across));
     add(pattern, form, datum.whitened.re * along + datum.whitened.im * across);
@@ -64,7 +64,7 @@ HWY_INLINE void set_amplitudes(Wave& wave, const Floats (&amplitudes)[4], Floats
   // An amplitude of exactly zero would have no polarisation.
   wave.plus = {amplitudes[0] + all(1e-9F), amplitudes[1]};
   wave.cross = {amplitudes[2], amplitudes[3]};
-  wave.t = t;
+  wave.inverse_amplitude = t;
   normalise_amplitudes(wave);
 }
 
@@ -136,14 +136,14 @@ class AmplitudeGuess {
     const Vector second_axis = cross(wave.direction, wave.axis);
     Floats total = all(tiny);
     for (const Datum& datum : data) total = total + datum.power;
-    const Floats floor_scale = wave.t * wave.t / total;
+    const Floats floor_scale = wave.inverse_amplitude * wave.inverse_amplitude / total;
     AmplitudeSums sums;
     Floats t_t = all(tiny);
     for (const Datum& datum : data) {
       const Pattern pattern = pattern_of(wave, second_axis, datum);
       // Across a flat metric the data say little about the signal.
       const Floats trust =
-          datum.roundness * all(1.1F) / (datum.roundness * datum.roundness + all(0.1F));
+          datum.axis_ratio * all(1.1F) / (datum.axis_ratio * datum.axis_ratio + all(0.1F));
       const Complex signal = datum.axis * Complex{datum.whitened.re, trust * datum.whitened.im};
       const Floats half_power = all(0.5F) * norm(signal);
       // The equation's error is the distance to the circle times the circle's size.

@@ -19,7 +19,8 @@ HWY_INLINE Wave wave_of_source(const SourceBlock& source, std::size_t lane,
           .axis = {hn::Neg(up) * around.re, hn::Neg(up) * around.im, out},
           .plus = {left.im + right.im, hn::Neg(left.re + right.re)},
           .cross = right - left,
-          .t = t_for_unit_strain * hn::Exp(LaneTag(), hn::Neg(fields[SourceBlock::log_h0]))};
+          .inverse_amplitude =
+              t_for_unit_strain * hn::Exp(LaneTag(), hn::Neg(fields[SourceBlock::log_h0]))};
 }
 
 void place_on_target(std::span<const SourceBlock> sources, std::span<const float> t_for_unit_strain,

@@ -6,7 +6,7 @@ struct Wave {
   Vector axis;
   Complex plus;
   Complex cross;
-  Floats t;
+  Floats inverse_amplitude;
 };
 
 /// The lanes of a block that fit one vector.
@@ -28,15 +28,15 @@ class BlockPart {
             .axis = {get(P::axis_x), get(P::axis_y), get(P::axis_z)},
             .plus = {get(P::plus_re), get(P::plus_im)},
             .cross = {get(P::cross_re), get(P::cross_im)},
-            .t = get(P::t)};
+            .inverse_amplitude = get(P::inverse_amplitude)};
   }
 
   /// Changes the flagged lanes only.
   HWY_INLINE void set_wave(const Wave& w, Flags where) const {
-    const Floats values[] = {
-        w.direction.x, w.direction.y, w.direction.z, w.axis.x,   w.axis.y, w.axis.z,
-        w.plus.re,     w.plus.im,     w.cross.re,    w.cross.im, w.t};
-    for (std::size_t field = 0; field <= Particle::t; ++field) {
+    const Floats values[] = {w.direction.x, w.direction.y, w.direction.z,      w.axis.x,
+                             w.axis.y,      w.axis.z,      w.plus.re,          w.plus.im,
+                             w.cross.re,    w.cross.im,    w.inverse_amplitude};
+    for (std::size_t field = 0; field <= Particle::inverse_amplitude; ++field) {
       set(field, hn::IfThenElse(where, values[field], get(field)));
     }
   }
@@ -51,7 +51,7 @@ HWY_INLINE void normalise_amplitudes(Wave& wave) {
   const Floats scale = inverse(hn::Sqrt(norm(wave.plus) + norm(wave.cross) + all(tiny)));
   wave.plus = scale * wave.plus;
   wave.cross = scale * wave.cross;
-  wave.t = scale * wave.t;
+  wave.inverse_amplitude = scale * wave.inverse_amplitude;
 }
 
 /// A pulsar's direction and PulsarDatum, at each lane's own frequency.
@@ -59,7 +59,7 @@ struct Datum {
   Complex whitened;
   Floats weight;
   Floats power;  ///< |whitened|^2
-  Floats roundness;
+  Floats axis_ratio;
   Complex axis;
   std::array<float, 3> toward;  ///< alike in all lanes, so it is kept once
 
@@ -116,9 +116,9 @@ class LaneData {
       datum.whitened.im = lanes_of<alike>(first.whitened_im, rows);
       datum.power = norm(datum.whitened);
       datum.weight = lanes_of<alike>(first.weight, rows);
-      datum.roundness = problem_.round ? all(1) : lanes_of<alike>(first.roundness, rows);
-      datum.axis.re = problem_.round ? all(1) : lanes_of<alike>(first.axis_re, rows);
-      datum.axis.im = problem_.round ? all(0) : lanes_of<alike>(first.axis_im, rows);
+      datum.axis_ratio = problem_.isotropic ? all(1) : lanes_of<alike>(first.axis_ratio, rows);
+      datum.axis.re = problem_.isotropic ? all(1) : lanes_of<alike>(first.axis_re, rows);
+      datum.axis.im = problem_.isotropic ? all(0) : lanes_of<alike>(first.axis_im, rows);
     }
   }
 

@@ -7,6 +7,7 @@
 #include "model/antenna.hpp"
 #include "search/particle_moves.hpp"
 #include "search/sky/sky_spread.hpp"
+#include "search/tuning.hpp"
 
 namespace cwswarm {
 namespace {
@@ -183,19 +184,18 @@ std::vector<SkyFrame> positions_between(const std::vector<SkyFrame>& chosen, std
   return positions;
 }
 
-/// Wherever a round still adds positions, the next looks between them.
+/// Wherever a pass still adds positions, the next looks between them.
 std::vector<SkyFrame> choose_cover(ResponseBasis& basis, const SkySpread& spread, double mismatch,
                                    std::size_t variant) {
-  constexpr int most_rounds = 6;
+  constexpr int most_passes = 6;
   const std::size_t pulsars = spread.pulsars().size();
   const double blocks = std::clamp(static_cast<double>(pulsars) * 2 / mismatch, 128.0, 2048.0);
   const std::size_t count = block_size * static_cast<std::size_t>(blocks);
   GreedyCover cover(basis, pulsars, mismatch);
   cover.extend(positions_to_try(basis, spread, count, variant));
   std::size_t settled = 0;
-  for (int round = 0;
-       round < most_rounds && settled < cover.chosen.size() && cover.chosen.size() < count;
-       ++round) {
+  for (int pass = 0;
+       pass < most_passes && settled < cover.chosen.size() && cover.chosen.size() < count; ++pass) {
     const std::vector<SkyFrame> between = positions_between(cover.chosen, settled);
     settled = cover.chosen.size();
     cover.extend(between);
@@ -221,7 +221,9 @@ std::size_t put_outline_first(ResponseBasis& basis, std::size_t pulsars, double 
 SkyCover cover_sky(const std::vector<Pulsar>& pulsars, const std::vector<double>& sensitivities,
                    double mismatch, std::size_t variant) {
   ResponseBasis basis(pulsars, sensitivities);
-  const SkySpread spread(pulsars, sensitivities, {.near_pulsars = 0.45, .near_antipodes = 0.08});
+  const SkySpread spread(pulsars, sensitivities,
+                         {.near_pulsars = tuning::earth::near_pulsars,
+                          .near_antipodes = tuning::earth::near_antipodes});
   std::vector<SkyFrame> chosen = choose_cover(basis, spread, mismatch, variant);
   const std::size_t outline_size = put_outline_first(basis, pulsars.size(), 4 * mismatch, chosen);
 

@@ -5,6 +5,7 @@
 #include <tuple>
 
 #include "search/sky/sky_spread.hpp"
+#include "search/tuning.hpp"
 
 namespace cwswarm {
 
@@ -12,14 +13,14 @@ Particle SkyGrid::Point::particle() const { return in_slot(cover->particles[posi
 
 SkyGrid::SkyGrid(Spectrum& spectrum, double effort)
     : pulsars_(spectrum.pulsars()),
-      // Few pulsars make the grid cheap, and their broad maxima hard to tell apart.
-      mismatch_(std::min(0.15, 0.0125 * static_cast<double>(pulsars_.size())) /
+      mismatch_(std::min(tuning::earth::most_mismatch, tuning::earth::mismatch_per_pulsar *
+                                                           static_cast<double>(pulsars_.size())) /
                 std::sqrt(std::max(effort, 0.1))) {
   const FrequencyGrid& grid = spectrum.grid();
   for (std::size_t first = 0; first < grid.count;) {
     const std::size_t width = 2 * std::max(grid.first_multiple + first, grid.oversample);
     const std::size_t count =
-        spectrum.is_round() ? grid.count : std::min(width, grid.count - first);
+        spectrum.is_isotropic() ? grid.count : std::min(width, grid.count - first);
     zones_.push_back({first, typical_sensitivities(spectrum, {first, count})});
     first += count;
   }
@@ -33,7 +34,9 @@ const SkyCover& SkyGrid::cover_for(std::size_t bin) {
   return zone.cover_by_run.at(run_);
 }
 
-double SkyGrid::glance(Fitter& fitter, std::int32_t slot) { return evaluate(fitter, slot, true); }
+double SkyGrid::coarse_scan(Fitter& fitter, std::int32_t slot) {
+  return evaluate(fitter, slot, true);
+}
 
 double SkyGrid::scan(Fitter& fitter, std::int32_t slot) { return evaluate(fitter, slot, false); }
 
@@ -45,7 +48,7 @@ double SkyGrid::evaluate(Fitter& fitter, std::int32_t slot, bool outline_only) {
   const std::size_t count = outline_only ? cover_->outline_size : cover_->particles.size();
   values_.resize(cover_->particles.size());
   const std::span<float> values = std::span(values_).first(count);
-  if (fitter.round())
+  if (fitter.isotropic())
     return value_unit_ * project_on_bases(cover_->bases, table.data(slot), values);
 
   swarm_.clear();

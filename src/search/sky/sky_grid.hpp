@@ -27,7 +27,7 @@ class SkyGrid {
   void start_run(std::size_t run) { run_ = run; }
 
   /// The largest value on a small part of the grid, which covers the sky roughly.
-  double glance(Fitter& fitter, std::int32_t slot);
+  double coarse_scan(Fitter& fitter, std::int32_t slot);
 
   /// The largest value on the whole grid.
   double scan(Fitter& fitter, std::int32_t slot);

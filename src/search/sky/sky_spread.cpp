@@ -3,18 +3,19 @@
 #include <algorithm>
 #include <cmath>
 
+#include "search/tuning.hpp"
+
 namespace cwswarm {
 namespace {
 
 /// 1 for a pulsar that stands alone. Among close neighbours the response varies on their scale.
-double elbow_room(const std::vector<Pulsar>& pulsars, const Pulsar& pulsar) {
-  constexpr double roomy_rad = 0.4;
-  std::vector<double> separations_rad(2, roomy_rad);
+double isolation(const std::vector<Pulsar>& pulsars, const Pulsar& pulsar) {
+  std::vector<double> separations_rad(2, tuning::starts::isolated_rad);
   for (const Pulsar& other : pulsars)
     separations_rad.push_back(separation_rad(other.position, pulsar.position));
   std::sort(separations_rad.begin(), separations_rad.end());
   const double second_neighbour_rad = separations_rad[2];  // after the pulsar itself
-  return std::max(second_neighbour_rad / roomy_rad, 0.1);
+  return std::max(second_neighbour_rad / tuning::starts::isolated_rad, 0.1);
 }
 
 }  // namespace
@@ -27,7 +28,7 @@ std::array<double, 3> even_sequence(std::size_t index) {
 }
 
 std::vector<double> typical_sensitivities(Spectrum& spectrum, BinRange bins) {
-  const std::size_t samples = spectrum.is_round() ? 1 : 7;
+  const std::size_t samples = spectrum.is_isotropic() ? 1 : 7;
   std::vector<double> sums(spectrum.pulsars().size());
   for (std::size_t i = 0; i < samples; ++i) {
     const std::vector<Projection> slice =
@@ -42,22 +43,18 @@ std::vector<double> typical_sensitivities(Spectrum& spectrum, BinRange bins) {
 
 SkySpread::SkySpread(const std::vector<Pulsar>& pulsars, const std::vector<double>& sensitivities,
                      Shares shares) {
-  // Any closer to a pulsar, its pattern turns so fast that a descent hardly gets away.
-  constexpr double closest_rad = 0.012;
-  constexpr double pulsar_radius_rad = 0.21;
-  constexpr double antipode_radius_rad = 0.45;
   double total = 0;
   for (const double sensitivity : sensitivities) total += std::sqrt(sensitivity);
   for (std::size_t j = 0; j < pulsars.size(); ++j) {
     const SkyFrame frame = sky_frame(pulsars[j].position);
     const double part = total > 0 ? std::sqrt(sensitivities[j]) / total : 0;
-    const double room = elbow_room(pulsars, pulsars[j]);
+    const double room = isolation(pulsars, pulsars[j]);
     pulsars_.push_back(frame.direction);
-    caps_.push_back(
-        {frame, room * closest_rad, room * pulsar_radius_rad, shares.near_pulsars * part});
+    caps_.push_back({frame, room * tuning::starts::closest_rad,
+                     room * tuning::starts::pulsar_radius_rad, shares.near_pulsars * part});
     caps_.push_back({{-1 * frame.direction, frame.north, frame.east},
-                     room * closest_rad,
-                     room * antipode_radius_rad,
+                     room * tuning::starts::closest_rad,
+                     room * tuning::starts::antipode_radius_rad,
                      shares.near_antipodes * part});
   }
 }

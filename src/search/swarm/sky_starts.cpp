@@ -4,6 +4,7 @@
 
 #include "model/antenna.hpp"
 #include "search/particle_moves.hpp"
+#include "search/tuning.hpp"
 
 namespace cwswarm {
 namespace {
@@ -24,11 +25,12 @@ std::vector<std::complex<double>> pattern_phasors(const std::vector<Vector3>& pu
 /// About how many pulsars are silent in the polarisation that silences one with this pattern.
 double silent_count(const std::vector<std::complex<double>>& phasors,
                     std::complex<double> silenced) {
-  constexpr double faint = 0.1;
   double count = 0;
   for (const std::complex<double>& phasor : phasors) {
     const double response = phasor.real() * silenced.imag() - phasor.imag() * silenced.real();
-    count += faint * faint / (faint * faint + response * response);
+    count +=
+        tuning::starts::silent_response * tuning::starts::silent_response /
+        (tuning::starts::silent_response * tuning::starts::silent_response + response * response);
   }
   return count;
 }
@@ -69,7 +71,8 @@ Swarm SkyStarts::make_block(std::size_t block) const {
       set_polarisation(particle,
                        {{random.normal(), random.normal()}, {random.normal(), random.normal()}});
     }
-    particle.fields[Particle::t] = static_cast<float>(0.4 * std::pow(random.uniform(), 2));
+    particle.fields[Particle::inverse_amplitude] = static_cast<float>(
+        tuning::starts::largest_inverse_amplitude * std::pow(random.uniform(), 2));
     swarm.add(particle);
   }
   return swarm;
@@ -77,15 +80,13 @@ Swarm SkyStarts::make_block(std::size_t block) const {
 
 /// The best of a few tries at silencing many pulsars.
 Particle SkyStarts::silencing_particle(std::size_t index, RandomStream& random) const {
-  constexpr std::size_t positions_tried = 6;
-  constexpr std::size_t pulsars_tried = 3;
   double most = 0;
   SkyFrame best_frame;
   std::complex<double> silenced;
-  for (std::size_t p = 0; p < positions_tried; ++p) {
+  for (std::size_t p = 0; p < tuning::starts::positions_tried; ++p) {
     const SkyFrame frame = spread_.value().position(index + p * pool_.size() * block_size);
     const std::vector<std::complex<double>> phasors = pattern_phasors(spread_->pulsars(), frame);
-    for (std::size_t k = 0; k < pulsars_tried; ++k) {
+    for (std::size_t k = 0; k < tuning::starts::pulsars_tried; ++k) {
       const std::complex<double> pattern = phasors[random.bits() % phasors.size()];
       const double count = silent_count(phasors, pattern);
       if (count <= most) continue;
@@ -94,7 +95,8 @@ Particle SkyStarts::silencing_particle(std::size_t index, RandomStream& random) 
       silenced = pattern;
     }
   }
-  const double faintness = 0.011 * std::pow(6, random.uniform());
+  const double faintness = tuning::starts::least_ellipticity *
+                           std::pow(tuning::starts::ellipticity_range, random.uniform());
   const std::complex<double> left_over = faintness * std::complex{random.normal(), random.normal()};
   Particle particle = particle_at(best_frame);
   set_polarisation(particle, {left_over * silenced.real() - silenced.imag(),

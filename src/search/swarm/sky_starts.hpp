@@ -12,7 +12,8 @@ namespace cwswarm {
 /// Starting particles, made once for an array and then reused with new phases.
 ///
 /// The narrowest maxima belong to nearly linear waves whose polarisation all but silences a few
-/// pulsars at once: a tiny change then turns their signals freely. A share of the starts is so.
+/// pulsars at once: a tiny change then turns their signals freely.
+/// `silencing_share` of the starts have such a polarisation.
 class SkyStarts {
  public:
   SkyStarts(SkySpread spread, double silencing_share, std::size_t blocks);

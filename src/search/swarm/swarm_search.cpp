@@ -6,24 +6,26 @@
 #include "search/frequency_polish.hpp"
 #include "search/frequency_reach.hpp"
 #include "search/particle_moves.hpp"
+#include "search/tuning.hpp"
 
 namespace cwswarm {
 namespace {
 
 SkyStarts make_starts(Spectrum& spectrum, const SearcherSettings& settings) {
-  // Several times what one search uses, so that independent runs share few starts.
   const std::size_t starts =
-      swarm_plan(Statistic::full, spectrum, spectrum.grid().all(), 0, settings).starts;
-  const std::size_t blocks = std::clamp<std::size_t>(48 * starts / block_size, 256, 16384);
+      swarm_plan(PulsarTerms::maximised, spectrum, spectrum.grid().all(), 0, settings).starts;
+  const std::size_t blocks =
+      std::clamp<std::size_t>(tuning::starts::pool_generations * starts / block_size, 256, 16384);
   if (settings.fixed_position) return SkyStarts(blocks);
   return {SkySpread(spectrum.pulsars(), typical_sensitivities(spectrum, spectrum.grid().all()),
-                    {.near_pulsars = 0.52, .near_antipodes = 0.28}),
+                    {.near_pulsars = tuning::starts::near_pulsars,
+                     .near_antipodes = tuning::starts::near_antipodes}),
           silencing_share(spectrum.pulsars().size()), blocks};
 }
 
 /// Over the phases the mean signal is the Earth term, so its maxima are good starts for their
 /// average.
-bool earth_term_leads(const Fitter& fitter) { return fitter.statistic() == Statistic::marginal; }
+bool earth_term_leads(const Fitter& fitter) { return fitter.terms() == PulsarTerms::averaged; }
 
 }  // namespace
 
@@ -36,7 +38,7 @@ SwarmSearch::SwarmSearch(Spectrum& spectrum, const SearcherSettings& settings, S
 Scored SwarmSearch::run(Fitter& fitter, Spectrum& spectrum, BinBounds& bounds,
                         RandomStream& random) {
   const std::size_t top = bounds.highest_bin();
-  plan_ = swarm_plan(fitter.statistic(), spectrum, bounds.bins(), bounds[top], settings_);
+  plan_ = swarm_plan(fitter.terms(), spectrum, bounds.bins(), bounds[top], settings_);
   elite_.reset(plan_.basins);
   starts_.shuffle(random);
 
@@ -44,8 +46,8 @@ Scored SwarmSearch::run(Fitter& fitter, Spectrum& spectrum, BinBounds& bounds,
   index_sites();
   chosen_.assign(1, &sites_.front());
   explore(fitter, false, random);
-  open_sites(fitter, spectrum, bounds);
-  scout(fitter, random);
+  find_sites(fitter, spectrum, bounds);
+  survey_lesser_peaks(fitter, random);
 
   for (std::size_t generation = 0;; ++generation) {
     choose_sites([&](const Site& site) { return may_win(site, bounds); });
@@ -56,24 +58,24 @@ Scored SwarmSearch::run(Fitter& fitter, Spectrum& spectrum, BinBounds& bounds,
     explore(fitter, generation == 1 && earth_term_leads(fitter), random);
     explore_neighbours(fitter, random);
   }
-  if (fitter.statistic() == Statistic::full && !fitter.fixed_sky())
+  if (fitter.terms() == PulsarTerms::maximised && !fitter.fixed_sky())
     explore_opposites(fitter, random);
-  visit_open_bins(fitter, bounds);
+  visit_remaining_bins(fitter, bounds);
   return polish(fitter, bounds, swarm_);
 }
 
 /// A little under the best value, which single precision may have put too high.
-double SwarmSearch::open_level() const {
+double SwarmSearch::level_to_beat() const {
   return elite_.best().value - 5e-3 - 1e-6 * std::abs(elite_.best().value);
 }
 
-void SwarmSearch::open_sites(Fitter& fitter, Spectrum& spectrum, BinBounds& bounds) {
-  if (fitter.statistic() == Statistic::marginal && fitter.round()) {
-    bounds.tighten_for_marginal(spectrum, open_level());
+void SwarmSearch::find_sites(Fitter& fitter, Spectrum& spectrum, BinBounds& bounds) {
+  if (fitter.terms() == PulsarTerms::averaged && fitter.isotropic()) {
+    bounds.tighten_for_marginal(spectrum, level_to_beat());
   }
   const Site first = sites_.front();
-  find_peaks(bounds, open_level(), reach_, peaks_);
-  const std::size_t stride = bounds.stride_above(spectrum.grid(), open_level());
+  find_peaks(bounds, level_to_beat(), reach_, peaks_);
+  const std::size_t stride = bounds.stride_above(spectrum.grid(), level_to_beat());
   sites_.clear();
   for (const Peak& peak : peaks_) {
     for (std::size_t bin = peak.bins.first; stride > 0 && bin < peak.bins.end(); ++bin) {
@@ -99,13 +101,15 @@ void SwarmSearch::index_sites() {
 bool SwarmSearch::may_win(const Site& site, const BinBounds& bounds) const {
   const double bound = bounds[site.peak.anchor];
   const double best = elite_.best().value;
-  const double negligible = std::min(4e-4 * best, 0.2) / std::max(1.0, settings_.effort);
+  const double negligible =
+      std::min(tuning::swarm::negligible_share * best, tuning::swarm::negligible_gain) /
+      std::max(1.0, settings_.effort);
   if (bound < best + negligible) return false;
   const double blocks_tried =
       static_cast<double>(site.starts) / static_cast<double>(plan_.fewest_starts);
-  const double hope =
-      plan_.hope * std::sqrt(bound - site.leader.value) * std::cbrt(6 / blocks_tried);
-  return site.leader.value + hope > best;
+  const double gain_margin = plan_.gain_margin * std::sqrt(bound - site.leader.value) *
+                             std::cbrt(tuning::swarm::blocks_for_gain_margin / blocks_tried);
+  return site.leader.value + gain_margin > best;
 }
 
 template <class Condition>
@@ -116,17 +120,17 @@ void SwarmSearch::choose_sites(Condition condition) {
   }
 }
 
-void SwarmSearch::scout(Fitter& fitter, RandomStream& random) {
+void SwarmSearch::survey_lesser_peaks(Fitter& fitter, RandomStream& random) {
   choose_sites([](const Site& site) { return site.starts == 0; });
   if (earth_term_leads(fitter)) {
     start_from_earth_term(fitter, plan_.fewest_starts / 2);
   } else {
     start_at_random(fitter, plan_.fewest_starts, random);
   }
-  evolve(fitter, 5, 0.2);
+  evolve(fitter, tuning::swarm::survey_steps, tuning::swarm::survey_survival);
 }
 
-/// Peaks that compete share the work, but each one more adds some.
+/// Peaks that compete share the work, whose total grows as the square root of their number.
 void SwarmSearch::explore(Fitter& fitter, bool from_earth_term, RandomStream& random) {
   const std::size_t each =
       std::max(whole_blocks(static_cast<double>(plan_.starts) / std::sqrt(chosen_.size())),
@@ -135,13 +139,13 @@ void SwarmSearch::explore(Fitter& fitter, bool from_earth_term, RandomStream& ra
   evolve(fitter, plan_.first_steps, plan_.survival);
 }
 
-/// Apart from the fresh starts, which these would crowd out by starting higher.
+/// These evolve apart from the fresh starts, which they would crowd out by starting higher.
 void SwarmSearch::explore_neighbours(Fitter& fitter, RandomStream& random) {
   const std::vector<Scored>& parents = elite_.members();
   swarm_.clear();
   for (std::size_t i = 0; i < plan_.neighbours; ++i) {
     const Particle& parent = parents[i % parents.size()].particle;
-    swarm_.add(i % 7 == 0 && !fitter.fixed_sky()
+    swarm_.add(i % tuning::swarm::one_opposite_in == 0 && !fitter.fixed_sky()
                    ? opposite_of(parent, random)
                    : neighbour_of(parent, fitter.fixed_sky(), random));
   }
@@ -176,7 +180,7 @@ void SwarmSearch::start_from_earth_term(Fitter& fitter, std::size_t each) {
     }
     const double largest = sky_.scan(fitter, site->slot);
     hilltops_.clear();
-    sky_.add_hilltops(largest - 0.4 * std::abs(largest), hilltops_);
+    sky_.add_hilltops(largest - tuning::swarm::earth_term_shortfall * std::abs(largest), hilltops_);
     keep_highest(hilltops_, each);
     for (const SkyGrid::Point& point : hilltops_) swarm_.add(point.particle());
   }
@@ -189,10 +193,11 @@ void SwarmSearch::evolve(Fitter& fitter, int first_steps, double survival) {
   fitter.descend_roughly(swarm_, first_steps);
   note_leaders(fitter);
   fitter.keep_promising(swarm_, whole_blocks(static_cast<double>(swarm_.size()) * survival));
-  fitter.descend_roughly(swarm_, 3);
+  fitter.descend_roughly(swarm_, tuning::swarm::second_steps);
   note_leaders(fitter);
-  fitter.keep_promising(swarm_, whole_blocks(static_cast<double>(swarm_.size()) * 0.35));
-  fitter.descend(swarm_, 5);
+  fitter.keep_promising(
+      swarm_, whole_blocks(static_cast<double>(swarm_.size()) * tuning::swarm::second_survival));
+  fitter.descend(swarm_, tuning::swarm::third_steps);
   note_leaders(fitter);
   elite_.admit(fitter, swarm_);
 }
@@ -206,8 +211,8 @@ void SwarmSearch::note_leaders(const Fitter& fitter) {
   }
 }
 
-void SwarmSearch::visit_open_bins(Fitter& fitter, const BinBounds& bounds) {
-  const double level = open_level();
+void SwarmSearch::visit_remaining_bins(Fitter& fitter, const BinBounds& bounds) {
+  const double level = level_to_beat();
   swarm_.clear();
   swarm_.add(elite_.best().particle);
   for (const Site& site : sites_)
@@ -216,16 +221,16 @@ void SwarmSearch::visit_open_bins(Fitter& fitter, const BinBounds& bounds) {
   for (const Scored& member : elite_.members()) {
     const std::size_t bin = fitter.table().bin(member.particle.slot);
     const double gap = std::max(bounds[bin] - member.value, 0.0);
-    if (member.value + plan_.hope * std::sqrt(gap) < level) continue;
+    if (member.value + plan_.gain_margin * std::sqrt(gap) < level) continue;
     add_warm_starts(
         fitter, bounds, member.particle,
         bins_around(fitter, bounds, member.particle, std::max<std::size_t>(1, reach_[bin])), level,
         swarm_);
   }
-  fitter.descend(swarm_, 3);
+  fitter.descend(swarm_, tuning::swarm::first_visit_steps);
   fitter.keep_promising(swarm_, std::min(whole_blocks(static_cast<double>(swarm_.size()) / 2),
                                          4 * plan_.fewest_starts));
-  fitter.descend(swarm_, 5);
+  fitter.descend(swarm_, tuning::swarm::last_visit_steps);
 }
 
 }  // namespace cwswarm

@@ -2,8 +2,8 @@
 
 #include <vector>
 
+#include "search/bin_bounds.hpp"
 #include "search/elite.hpp"
-#include "search/open_bins.hpp"
 #include "search/sky/sky_grid.hpp"
 #include "search/swarm/sky_starts.hpp"
 #include "search/swarm/swarm_plan.hpp"
@@ -12,9 +12,10 @@ namespace cwswarm {
 
 /// The search of the statistics that include the pulsar terms.
 ///
-/// It explores the highest peak of the bound, and then scouts every other that the result leaves
-/// open. After that each generation sends new particles to the peaks that may still win, and to the
-/// neighbourhood of the best basins. Last, every open bin starts from the best particles near it.
+/// It explores the highest peak of the bound, and then surveys every other that the result does not
+/// rule out. After that each generation sends new particles to the peaks that may still win, and to
+/// the neighbourhood of the best basins. Last, every remaining bin starts from the best particles
+/// near it.
 class SwarmSearch {
  public:
   SwarmSearch(Spectrum& spectrum, const SearcherSettings& settings, SkyGrid& sky);
@@ -32,14 +33,14 @@ class SwarmSearch {
     std::size_t starts = 0;
   };
 
-  [[nodiscard]] double open_level() const;
-  void open_sites(Fitter& fitter, Spectrum& spectrum, BinBounds& bounds);
+  [[nodiscard]] double level_to_beat() const;
+  void find_sites(Fitter& fitter, Spectrum& spectrum, BinBounds& bounds);
   void index_sites();
   [[nodiscard]] bool may_win(const Site& site, const BinBounds& bounds) const;
   template <class Condition>
   void choose_sites(Condition condition);
 
-  void scout(Fitter& fitter, RandomStream& random);
+  void survey_lesser_peaks(Fitter& fitter, RandomStream& random);
   void explore(Fitter& fitter, bool from_earth_term, RandomStream& random);
   void explore_neighbours(Fitter& fitter, RandomStream& random);
   void explore_opposites(Fitter& fitter, RandomStream& random);
@@ -47,7 +48,7 @@ class SwarmSearch {
   void start_from_earth_term(Fitter& fitter, std::size_t each);
   void evolve(Fitter& fitter, int first_steps, double survival);
   void note_leaders(const Fitter& fitter);
-  void visit_open_bins(Fitter& fitter, const BinBounds& bounds);
+  void visit_remaining_bins(Fitter& fitter, const BinBounds& bounds);
 
   SearcherSettings settings_;
   SkyGrid& sky_;

@@ -1,4 +1,4 @@
-#include "search/searcher.hpp"
+#include "statistics/searcher.hpp"
 
 #include <gtest/gtest.h>
 
@@ -18,7 +18,7 @@ namespace {
 using testing::ipta12;
 using testing::paper_spectrum;
 
-constexpr std::array coherent_statistics{Statistic::full, Statistic::earth, Statistic::marginal};
+const std::array coherent_statistics{Statistic::full, Statistic::earth, Statistic::marginal};
 
 void expect_reaches(double value, double maximum) {
   EXPECT_GE(value, maximum - std::min(0.5, 1e-3 * maximum));
@@ -116,7 +116,8 @@ TEST(Searcher, NoSkippedFrequencyHasABoundAboveTheResult) {
       spectrum->set_noise({.realization = realization});
       BinBounds bounds;
       bounds.set_to_power(*spectrum, spectrum->grid().all());
-      fitter.start(statistic, *spectrum, bounds[bounds.highest_bin()]);
+      fitter.start(statistic == Statistic::full ? PulsarTerms::maximised : PulsarTerms::averaged,
+                   *spectrum, bounds[bounds.highest_bin()]);
       RandomStream random({}, Purpose::search);
       const double value = search.run(fitter, *spectrum, bounds, random).value;
       for (std::size_t bin = 0; bin < spectrum->grid().count; ++bin) {
@@ -124,7 +125,7 @@ TEST(Searcher, NoSkippedFrequencyHasABoundAboveTheResult) {
         ASSERT_EQ(statistic, Statistic::marginal) << bin;
         double bound = 0;
         for (const Projection& p : slice_at(*spectrum, bin))
-          bound += round_marginal_bound(std::norm(p.whitened));
+          bound += isotropic_marginal_bound(std::norm(p.whitened));
         ASSERT_LE(bound, value) << bin;
       }
     }
@@ -149,10 +150,11 @@ TEST(Searcher, PrunedSearchIsAsGoodAsSearchingEveryBin) {
 
 TEST(Searcher, EarthTermIsAtLeastTheBestOfADenseSkyUnderAnyMetric) {
   RandomStream random({.seed = 3}, Purpose::noise);
-  for (const double roundness : {1.0, 0.5, 0.05, 0.0}) {
+  for (const double axis_ratio : {1.0, 0.5, 0.05, 0.0}) {
     std::vector<Projection> slice(12);
-    for (Projection& projection : slice) projection = testing::random_projection(random, roundness);
-    testing::GivenSpectrum spectrum(ipta12(), slice, roundness == 1);
+    for (Projection& projection : slice)
+      projection = testing::random_projection(random, axis_ratio);
+    testing::GivenSpectrum spectrum(ipta12(), slice, axis_ratio == 1);
     double highest = 0;
     for (unsigned long i = 0; i < 3000; ++i) {
       highest = std::max(highest,
@@ -300,8 +302,26 @@ TEST(Searcher, PapersOptimiserReachesTheMaximumOfAStrongSignal) {
     const Candidate found = Searcher(*spectrum, {.optimizer = Optimizer::pso, .runs = 3})
                                 .maximise(statistic, *spectrum, {});
     EXPECT_NEAR(found.value, maximum, 1e-3 * maximum);  // the paper's own criterion
-    EXPECT_LE(found.worst_run_value, found.value);
   }
+}
+
+// A short flight seldom converges, so the runs differ. Run n is the same however many follow it.
+TEST(Searcher, SeveralRunsReportTheirBestAndTheirWorst) {
+  const auto spectrum = paper_spectrum(ipta12());
+  spectrum->set_noise({.seed = 6});
+  const auto with_runs = [&](std::size_t runs) {
+    return Searcher(*spectrum, {.optimizer = Optimizer::pso, .iterations = 5, .runs = runs})
+        .maximise(Statistic::full, *spectrum, {});
+  };
+  const Candidate one = with_runs(1);
+  const Candidate two = with_runs(2);
+  const Candidate many = with_runs(8);
+  EXPECT_EQ(one.worst_run_value, one.value);
+  EXPECT_LT(two.worst_run_value, two.value);
+  EXPECT_TRUE(one.value == two.value || one.value == two.worst_run_value);
+  EXPECT_GT(many.worst_run_value, 0);
+  EXPECT_LE(many.worst_run_value, two.worst_run_value);
+  EXPECT_GE(many.value, two.value);
 }
 
 TEST(Searcher, RefusesWhatItCannotSearch) {

@@ -1,15 +1,16 @@
-#include "search/open_bins.hpp"
+#include "search/bin_bounds.hpp"
 
 #include <algorithm>
 #include <array>
 
 #include "likelihood/coherent.hpp"
 #include "likelihood/pulsar_phase.hpp"
+#include "search/tuning.hpp"
 
 namespace cwswarm {
 namespace {
 
-/// At least round_marginal_bound(power). That function is convex, so the chords between its
+/// At least isotropic_marginal_bound(power). That function is convex, so the chords between its
 /// tabulated points lie above it.
 double marginal_ceiling(double power) {
   constexpr std::size_t steps_per_unit = 4;
@@ -17,12 +18,12 @@ double marginal_ceiling(double power) {
   static const std::array<double, points> table = [] {
     std::array<double, points> values{};
     for (std::size_t i = 0; i < points; ++i) {
-      values.at(i) = round_marginal_bound(static_cast<double>(i) / steps_per_unit);
+      values.at(i) = isotropic_marginal_bound(static_cast<double>(i) / steps_per_unit);
     }
     return values;
   }();
   const double place = power * steps_per_unit;
-  if (place >= points - 1) return round_marginal_bound(power);
+  if (place >= points - 1) return isotropic_marginal_bound(power);
   const auto below = static_cast<int>(place);
   const double* pair = &table[static_cast<std::size_t>(below)];
   return pair[0] + (place - below) * (pair[1] - pair[0]);
@@ -46,9 +47,7 @@ void split_hill(std::size_t low, std::size_t top, std::size_t high,
 }  // namespace
 
 std::size_t sweep_stride(const FrequencyGrid& grid, std::size_t bin_count, std::size_t stride) {
-  // The fine transform costs about as much as this many direct sums per unit of oversampling.
-  constexpr std::size_t break_even = 30;
-  return bin_count * stride > break_even * grid.oversample ? stride : 0;
+  return bin_count * stride > tuning::direct_sums_per_transform * grid.oversample ? stride : 0;
 }
 
 void BinBounds::set_to_power(Spectrum& spectrum, BinRange bins) {

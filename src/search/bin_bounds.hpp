@@ -10,10 +10,11 @@ namespace cwswarm {
 /// A certain bound on a statistic in each bin of a range.
 class BinBounds {
  public:
-  /// The power, which bounds every statistic.
+  /// 2Fp, which bounds every statistic that uses one frequency at a time.
   void set_to_power(Spectrum& spectrum, BinRange bins);
 
-  /// Lowers the bounds that exceed `level` to those of the marginal statistic for round metrics.
+  /// Lowers the bounds that exceed `level` to those of the marginal statistic for isotropic
+  /// metrics.
   void tighten_for_marginal(Spectrum& spectrum, double level);
 
   /// The stride with which to load all the bins above `level`; see sweep_stride.
@@ -28,7 +29,7 @@ class BinBounds {
 
   BinRange bins_;
   std::size_t highest_bin_ = 0;
-  bool swept_ = false;  ///< the fine transform is made, and so is free to others
+  bool swept_ = false;  ///< the fine transform has been made, so using it again costs nothing
   std::vector<double> bounds_;
   std::vector<Projection> slice_;
 };

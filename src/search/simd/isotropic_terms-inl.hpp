@@ -32,24 +32,24 @@ HWY_INLINE Row circle_row(Floats distance, Complex nearest, Floats inverse_norma
 struct EarthModel {
   static constexpr std::size_t row_count = 2;
   static constexpr float step_share = 0.9F;
-  static constexpr bool round = false;
+  static constexpr bool isotropic = false;
   static constexpr float smallest_t = 1e-12F;
 
   static HWY_INLINE Term<2> term(const Datum& datum, Complex z, Floats t) {
     const Floats inverse_t = inverse(t);
     const Complex earth = inverse_t * z;
-    const Complex miss = Complex{earth.re, datum.roundness * earth.im} - datum.whitened;
+    const Complex miss = Complex{earth.re, datum.axis_ratio * earth.im} - datum.whitened;
     return {norm(miss),
             {earth_term_row(miss.re, {all(1), all(0)}, earth, inverse_t),
-             earth_term_row(miss.im, {all(0), datum.roundness}, earth, inverse_t)}};
+             earth_term_row(miss.im, {all(0), datum.axis_ratio}, earth, inverse_t)}};
   }
 };
 
 /// The plain reference is best_phase().
-struct RoundFullModel {
+struct IsotropicFullModel {
   static constexpr std::size_t row_count = 1;
   static constexpr float step_share = 0.7F;
-  static constexpr bool round = true;
+  static constexpr bool isotropic = true;
   static constexpr float smallest_t = 1e-6F;
 
   static HWY_INLINE Term<1> term(const Datum& datum, Complex z, Floats t) {
@@ -73,9 +73,9 @@ struct RoundFullModel {
 /// as the square of `sharp`, from the distance to the circle, which counts where the phase is well
 /// known, plus `softness` times the metric itself, which counts where it is not.
 HWY_INLINE Term<2> averaged_term(Floats misfit, Complex gradient, Complex sharp, Floats softness,
-                                 Floats roundness, Complex earth, Floats inverse_t) {
+                                 Floats axis_ratio, Complex earth, Floats inverse_t) {
   const Floats soft_re = all(1.5F) * softness + all(1e-8F);
-  const Floats soft_im = soft_re * roundness * roundness;
+  const Floats soft_im = soft_re * axis_ratio * axis_ratio;
   const Floats first = sharp.re * sharp.re + soft_re;
   const Floats inverse_first = inverse(hn::Sqrt(first));
   const Floats mixed = sharp.re * sharp.im * inverse_first;
@@ -109,10 +109,10 @@ HWY_INLINE Floats phase_uncertainty(Floats x) {
 }
 
 /// The plain reference is marginal_term().
-struct RoundMarginalModel {
+struct IsotropicMarginalModel {
   static constexpr std::size_t row_count = 2;
   static constexpr float step_share = 0.9F;
-  static constexpr bool round = true;
+  static constexpr bool isotropic = true;
   static constexpr float smallest_t = 1e-8F;
 
   static HWY_INLINE Term<2> term(const Datum& datum, Complex z, Floats t) {

@@ -1,0 +1,23 @@
+#pragma once
+
+#include <cstddef>
+#include <optional>
+
+#include "cwswarm/source.hpp"
+
+namespace cwswarm {
+
+enum class Optimizer { swarm, pso };
+
+struct SearcherSettings {
+  Optimizer optimizer = Optimizer::swarm;
+  double effort = 1;           ///< scales the swarm's particle count, which follows the array
+  std::size_t particles = 0;   ///< 0: the optimiser's own choice
+  std::size_t iterations = 0;  ///< 0: the optimiser's own choice
+  std::size_t runs = 1;        ///< independent runs; the best is reported
+  std::optional<SkyPosition> fixed_position;
+  int threads = 1;                    ///< never changes a result
+  double max_chirp_mass_msun = 1e10;  ///< for a statistic that fits one
+};
+
+}  // namespace cwswarm

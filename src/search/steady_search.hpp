@@ -1,0 +1,38 @@
+#pragma once
+
+#include <optional>
+
+#include "cwswarm/candidate.hpp"
+#include "search/earth/earth_search.hpp"
+#include "search/swarm/swarm_search.hpp"
+
+namespace cwswarm {
+
+/// The optimisers of a source at one frequency, with the space that they share. Each searches the
+/// bins of `bounds`, which must bound its statistic.
+class SteadySearch {
+ public:
+  SteadySearch(Spectrum& spectrum, const SearcherSettings& settings);
+
+  TrialWave by_swarm(PulsarTerms terms, Spectrum& spectrum, BinBounds& bounds, std::size_t run,
+                     RandomStream& random);
+
+  /// For the Earth term alone.
+  TrialWave by_sky_grid(Spectrum& spectrum, const BinBounds& bounds, std::size_t run);
+
+  Candidate by_pso(PulsarTerms terms, Spectrum& spectrum, const BinBounds& bounds,
+                   RandomStream& random);
+
+ private:
+  SearcherSettings settings_;
+  Fitter fitter_;
+  SkyGrid sky_;
+  std::optional<EarthSearch> earth_;
+  std::optional<SwarmSearch> swarm_;
+};
+
+/// The maximum over the amplitudes, in one bin, at each position.
+std::vector<double> swarm_sky_profile(PulsarTerms terms, Spectrum& spectrum, std::size_t bin,
+                                      std::span<const SkyPosition> positions);
+
+}  // namespace cwswarm

@@ -1,0 +1,219 @@
+#pragma once
+
+#include <cstddef>
+
+// The tuned constants of the searches for a steady source. None changes what a statistic is: they
+// trade time against missed maxima. Changing one changes the bits of released results.
+//
+// Those of the swarm were chosen together, for the fewest missed maxima in a given time on
+// simulated arrays of 12 to 100 pulsars. Where a constant has a reason of its own, it is given.
+// benchmarks/search-tables measures both the time and the misses, and docs/performance.md has them.
+namespace cwswarm::tuning {
+
+/// A quantity that follows the size of the array, from its value for a small one.
+struct Ramp {
+  double small;
+  double change;
+
+  /// `size` runs from 0 for a small array to 1 for a large one.
+  [[nodiscard]] constexpr double at(double size) const { return small + change * size; }
+};
+
+namespace swarm {
+
+// A small array has few basins, which fresh starts find best. A large one has many, and the best
+// tend to lie near other good ones. These are the paper's two arrays.
+inline constexpr double small_array = 12;
+inline constexpr double large_array = 30;
+
+// New particles in each generation.
+inline constexpr double starts = 128;
+inline constexpr double averaged_starts = 64;  ///< averaging over the phases smooths basins away
+inline constexpr Ramp real_data_starts{256, -120};  ///< unequal pulsars make narrower basins
+inline constexpr double starts_growth = 1.7;        ///< from a small array to a large one
+
+/// With the usual number, the broad basin of a loud source crowded out narrow higher ones in 0.6%
+/// of the searches of Virgo at S/N 30.
+inline constexpr Ramp loud_starts{192, -64};
+inline constexpr double loud_power_per_pulsar = 10;
+
+// Particles seeded around the best basins of a large array, in each generation.
+inline constexpr double neighbours = 160;
+inline constexpr double averaged_neighbours = 16;
+inline constexpr double real_data_neighbours = 320;
+inline constexpr std::size_t one_opposite_in = 7;
+
+inline constexpr Ramp remembered_basins{16, 16};
+
+// A generation descends in three stages, and only a share of the particles goes on after each.
+inline constexpr Ramp first_steps{6, 2};
+inline constexpr Ramp first_survival{0.42, -0.14};
+inline constexpr int second_steps = 3;
+inline constexpr double second_survival = 0.35;
+inline constexpr int third_steps = 5;
+inline constexpr int survey_steps = 5;  ///< the first stage of the first visit to a lesser peak
+inline constexpr double survey_survival = 0.2;
+
+/// Particles are ranked as if they went on for this many steps at their latest rate of gain.
+inline constexpr float steps_ahead = 4.5F;
+
+// More search may raise a peak's value by this times the square root of its gap to the bound.
+inline constexpr Ramp gain_margin{0.8, 0.45};
+inline constexpr double averaged_gain_margin = 0.75;
+inline constexpr double blocks_for_gain_margin = 6;  ///< it shrinks as the cube root of more
+
+// A peak whose bound is within the smaller of these of the best value gets no more particles.
+inline constexpr double negligible_share = 4e-4;
+inline constexpr double negligible_gain = 0.2;
+
+// When to stop. In simulations, the chance that one more generation finds a better maximum follows
+// gap / (generations^2 lead sqrt(finds)): the gap is to the bound, the lead is over the rival
+// basin, and finds counts the particles that ended at the best value.
+inline constexpr std::size_t fewest_generations = 3;
+inline constexpr std::size_t most_generations = 16;
+inline constexpr std::size_t averaged_generations = 3;
+inline constexpr std::size_t rival_basin = 7;
+inline constexpr double least_lead = 0.05;
+inline constexpr double persistence = 55;
+
+// Two particles are in one basin, or have found one value, if they differ by less than these.
+inline constexpr double same_direction_rad = 0.03;
+inline constexpr float same_circularity = 0.1F;
+inline constexpr double same_value = 0.02;
+
+// The visit to every bin that is not yet ruled out.
+inline constexpr int first_visit_steps = 3;
+inline constexpr int last_visit_steps = 5;
+
+/// Maxima of the Earth term within this share of the highest are starts for the phase average.
+inline constexpr double earth_term_shortfall = 0.4;
+
+}  // namespace swarm
+
+namespace starts {
+
+inline constexpr std::size_t pool_generations = 48;  ///< so independent runs share few starts
+
+// A pulsar's pattern turns fast close to it, and fades fast close to its antipode. Both make narrow
+// maxima, so these shares of the positions lie there.
+inline constexpr double near_pulsars = 0.52;
+inline constexpr double near_antipodes = 0.28;
+inline constexpr double pulsar_radius_rad = 0.21;
+inline constexpr double antipode_radius_rad = 0.45;
+inline constexpr double closest_rad = 0.012;  ///< from any closer, a descent hardly gets away
+inline constexpr double isolated_rad =
+    0.4;  ///< the radii shrink for pulsars with nearer neighbours
+
+// The narrowest maxima belong to nearly linear waves that all but silence several pulsars.
+inline constexpr Ramp silencing_share{0.85, -0.5};
+inline constexpr double silent_response = 0.1;
+inline constexpr std::size_t positions_tried = 6;
+inline constexpr std::size_t pulsars_tried = 3;
+inline constexpr double least_ellipticity = 0.011;
+inline constexpr double ellipticity_range = 6;
+
+inline constexpr double largest_inverse_amplitude = 0.4;
+
+// The largest steps from a basin to a particle seeded around it.
+inline constexpr double neighbour_step_rad = 0.35;
+inline constexpr double neighbour_polarisation_step = 1.4;
+
+}  // namespace starts
+
+namespace descent {
+
+// Levenberg-Marquardt damping: at a fresh start, from a fit in a nearby bin, and from a grid point.
+inline constexpr float starting_damping = 0.08F;
+inline constexpr float warm_damping = 3e-3F;
+inline constexpr float near_maximum_damping = 1e-3F;
+
+// Factors on the damping after a step that gained and after one that did not, and its limits.
+inline constexpr float damping_after_gain = 0.14F;
+inline constexpr float damping_after_loss = 10;
+inline constexpr float least_damping = 1e-6F;
+inline constexpr float least_damping_after_loss = 8e-4F;
+inline constexpr float most_damping = 1e3F;
+
+// Weights of the damping of the position and of the polarisation.
+inline constexpr float sky_damping = 1.9F;
+inline constexpr float polarisation_damping = 0.25F;
+
+/// Early steps take the metrics as isotropic if that changes misfits by less than this share.
+inline constexpr double tolerable_anisotropy = 0.25;
+
+/// A fit is a good start in another bin while the log sensitivities scatter by less than this.
+inline constexpr double bridgeable_metric_change = 0.2;
+
+}  // namespace descent
+
+namespace polish {
+
+inline constexpr int steps = 12;
+inline constexpr int earth_term_steps = 5;
+inline constexpr std::size_t bins_to_either_side = 3;
+inline constexpr int most_passes = 20;
+inline constexpr double converged = 2e-4;
+inline constexpr double close_to_pulsar_rad = 0.04;
+
+}  // namespace polish
+
+namespace earth {
+
+// The power that a wave may lose at the nearest point of the sky grid. Few pulsars make the grid
+// cheap, and their broad maxima hard to tell apart.
+inline constexpr double most_mismatch = 0.15;
+inline constexpr double mismatch_per_pulsar = 0.0125;
+
+// The grid is chosen from trial positions, of which these shares lie near pulsars and antipodes.
+inline constexpr double near_pulsars = 0.45;
+inline constexpr double near_antipodes = 0.08;
+
+// What a maximum keeps at the nearest point of the grid, of its coarse part, and of the coarse
+// bins.
+inline constexpr double grid_share = 0.8;
+inline constexpr double coarse_scan_share = 0.58;
+inline constexpr double coarse_bin_share = 0.92;
+
+inline constexpr double most_refined = 128;
+inline constexpr int steps = 5;
+
+// Beside a weak pulsar lie maxima a per cent apart in height, so the leading ones are probed
+// around.
+inline constexpr double leading_share = 0.96;
+inline constexpr std::size_t most_leaders = 8;
+
+}  // namespace earth
+
+namespace profile {
+
+inline constexpr std::size_t pool_blocks = 64;
+inline constexpr std::size_t blocks_per_position = 4;
+inline constexpr int first_steps = 5;
+inline constexpr int last_steps = 16;
+
+}  // namespace profile
+
+/// The fine transform costs about as much as this many direct sums per unit of oversampling.
+inline constexpr std::size_t direct_sums_per_transform = 30;
+
+// The sampler of sky maps. docs/statistics.md has the coverage that these give.
+namespace sky_map {
+
+inline constexpr double first_search_effort = 0.25;
+inline constexpr double blocks = 256;
+
+// Each step multiplies the inverse variance of the noise by at most the first, and adds at most the
+// second.
+inline constexpr double sharpness_factor = 1.35;
+inline constexpr double sharpness_step = 0.1;
+
+inline constexpr int moves_per_step = 16;
+inline constexpr int earth_term_moves_per_step = 6;  ///< its posterior is simpler
+inline constexpr int collections = 16;
+
+/// A random walk in seven dimensions forgets its place in about this many accepted steps.
+inline constexpr double moves_to_forget = 16;
+
+}  // namespace sky_map
+
+}  // namespace cwswarm::tuning

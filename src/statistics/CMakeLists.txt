@@ -1,0 +1,1 @@
+cwswarm_module(statistics USES search)

@@ -1,0 +1,80 @@
+#pragma once
+
+#include <cstddef>
+#include <map>
+#include <memory>
+#include <span>
+#include <typeindex>
+#include <vector>
+
+#include "core/random.hpp"
+#include "model/source.hpp"
+#include "search/bin_bounds.hpp"
+#include "search/searcher_settings.hpp"
+#include "spectrum/spectrum.hpp"
+#include "statistics/statistic.hpp"
+
+namespace cwswarm {
+
+/// What a statistic's maximiser is given: one of the independent runs on one data set.
+struct SearchRun {
+  using Optimisers = std::map<std::type_index, std::shared_ptr<void>>;
+
+  Spectrum& data;
+  BinRange bins;
+  BinBounds* bounds;  ///< the statistic's upper bound in these bins; null if it has none
+  const SearcherSettings& settings;
+  std::size_t number;
+  RandomStream random;
+  Optimisers& optimisers;
+
+  /// Made from the data and the settings when first asked for, and kept for later searches.
+  template <class Optimiser>
+  Optimiser& optimiser() {
+    std::shared_ptr<void>& kept = optimisers[typeid(Optimiser)];
+    if (!kept) kept = std::make_shared<Optimiser>(data, settings);
+    return *static_cast<Optimiser*>(kept.get());
+  }
+};
+
+/// Maximises statistics for one array. The first search costs milliseconds more, so reuse it for
+/// all data sets with the same pulsars and metrics. A result depends only on the call's arguments.
+class Searcher {
+ public:
+  Searcher(Spectrum& /*array*/, const SearcherSettings& settings) : settings_(settings) {}
+
+  /// Throws InputError as check_searchable does.
+  Candidate maximise(Statistic statistic, Spectrum& spectrum, RandomKey key);
+
+  /// Over some bins only. A few bins cost no transform of the whole band.
+  Candidate maximise(Statistic statistic, Spectrum& spectrum, RandomKey key, BinRange bins);
+
+ private:
+  SearcherSettings settings_;
+  BinBounds bounds_;
+  SearchRun::Optimisers optimisers_;
+};
+
+/// Throws InputError if the optimiser cannot maximise the statistic, or if the array has too few
+/// pulsars for it.
+void check_searchable(Statistic statistic, const SearcherSettings& settings, std::size_t pulsars);
+
+/// False only if the statistic has an upper bound, and that rules out the level in every bin.
+bool may_exceed(Statistic statistic, Spectrum& spectrum, double level);
+
+/// The statistic at a source's true parameters, in the bin nearest its frequency.
+double value_at_truth(Statistic statistic, Spectrum& spectrum, const Source& source,
+                      std::span<const double> phases_rad);
+
+/// The statistic maximised over everything but the sky position, at the frequency of a candidate,
+/// at each position. Empty for a statistic that has no such profile.
+std::vector<double> sky_profile(Statistic statistic, Spectrum& spectrum, const Candidate& found,
+                                const SearcherSettings& settings,
+                                std::span<const SkyPosition> positions);
+
+inline std::vector<double> sky_profile(Statistic statistic, Spectrum& spectrum, std::size_t bin,
+                                       std::span<const SkyPosition> positions) {
+  return sky_profile(statistic, spectrum, {.bin = bin}, {}, positions);
+}
+
+}  // namespace cwswarm
