@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "core/messages.hpp"
+#include "core/words.hpp"
 
 namespace cwswarm {
 
@@ -31,14 +32,5 @@ struct Text {
 Text decode_text(std::string_view bytes, std::string_view origin);
 
 Text read_text(const std::filesystem::path& path);
-
-/// The parts between runs of spaces and tabs.
-std::vector<std::string_view> words_of(std::string_view line);
-
-/// Whether `word` is in a list such as "ra raj alpha".
-bool is_one_of(std::string_view word, std::string_view list);
-
-/// "a, b, c and 4 more".
-std::string listed(const std::vector<std::string>& items, std::size_t most = 6);
 
 }  // namespace cwswarm
