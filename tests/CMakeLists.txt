@@ -2,13 +2,19 @@
 
 add_executable(toy_campaign run/toy_campaign.cpp)
 target_include_directories(toy_campaign PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
-target_link_libraries(toy_campaign PRIVATE cwswarm_run)
+target_link_libraries(toy_campaign PRIVATE cwswarm_mpi)
 cwswarm_compile_options(toy_campaign)
+
+# An empty launcher makes the tests that need ranks skip.
+set(mpiexec "")
+if(CWSWARM_HAS_MPI)
+  set(mpiexec ${MPIEXEC_EXECUTABLE})
+endif()
 
 # Debian's numpy and h5py belong to the system's interpreter, which need not be first on PATH.
 find_program(CWSWARM_PYTHON python3 HINTS /usr/bin DOC "Python with the packages of the tests")
 set(environment CWSWARM_BIN_DIR=${CMAKE_RUNTIME_OUTPUT_DIRECTORY}
-                CWSWARM_SHARED_DIR=${CWSWARM_SHARED_DIR} CWSWARM_MPIEXEC=${MPIEXEC_EXECUTABLE}
+                CWSWARM_SHARED_DIR=${CWSWARM_SHARED_DIR} CWSWARM_MPIEXEC=${mpiexec}
                 PYTHONDONTWRITEBYTECODE=1)
 set(pytest ${CWSWARM_PYTHON} -m pytest -q -rs -p no:cacheprovider)
 

@@ -7,11 +7,11 @@
 #include <ctime>
 
 #include "cwswarm/errors.hpp"
+#include "mpi/mpi_io.hpp"
+#include "mpi/mpi_mailbox.hpp"
+#include "mpi/program.hpp"
 #include "run/clock.hpp"
 #include "run/dispatcher.hpp"
-#include "run/mailbox.hpp"
-#include "run/mpi_io.hpp"
-#include "run/session.hpp"
 #include "store/output_file.hpp"
 #include "store/row_writer.hpp"
 
@@ -25,13 +25,13 @@ constexpr std::uint64_t timed_writes = 41;
 double cpu_time_s() { return static_cast<double>(std::clock()) / CLOCKS_PER_SEC; }
 
 /// Rank 1 stands in for all workers. Only batches that have arrived are timed, not the waiting.
-double request_cost_s(const Session& session) {
+double request_cost_s(const Executor& executor) {
   constexpr int batches = 300;
   constexpr int batch_size = 100;
   JobSet jobs;
   jobs.add({0, std::uint64_t{1} << 50});
   Dispatcher dispatcher(jobs, pretended_ranks);
-  Mailbox mailbox;
+  MpiMailbox mailbox;
   std::vector<ChunkReport> reports(batch_size, {.seconds = 1e-3});
   const auto next_letter = [&] {
     for (;;) {
@@ -40,12 +40,12 @@ double request_cost_s(const Session& session) {
   };
   double cost_s = 0;
   for (int batch = 0; batch < batches; ++batch) {
-    session.together([&] {
-      if (session.is_root()) return;
+    executor.together([&] {
+      if (executor.is_root()) return;
       for (const ChunkReport& report : reports) mailbox.send(0, encode(report));
       sleep_until([&] { return mailbox.is_drained(); });
     });
-    session.on_root([&] {
+    executor.on_root([&] {
       const double start_s = cpu_time_s();
       for (int i = 0; i < batch_size; ++i) {
         const int rank = (batch * batch_size + i) % pretended_ranks;
@@ -54,7 +54,7 @@ double request_cost_s(const Session& session) {
       }
       cost_s += cpu_time_s() - start_s;
     });
-    if (session.is_root()) continue;
+    if (executor.is_root()) continue;
     for (ChunkReport& report : reports) report.done = decode_jobs(next_letter());
   }
   sleep_until([&] { return mailbox.is_drained(); });
@@ -77,34 +77,34 @@ struct WriteCost {
 };
 
 /// One commit: of a thousand rows through MPI-IO, or of one kept row and its marks.
-WriteCost write_cost(const Session& session, bool keeps_some) {
+WriteCost write_cost(const Executor& executor, bool keeps_some) {
   const std::filesystem::path path = "bench_rank0.h5";
   const CampaignDescription description = calibration_like(keeps_some ? timed_writes : 0);
   std::optional<OutputFile> output;
-  session.on_root([&] { output.emplace(description, OutputSettings{.path = path}); });
-  RowWriter writer(path, description,
-                   RowWriter::Sharing{path, [](std::int64_t access) { use_mpi_io(access, {}); }});
+  executor.on_root([&] { output.emplace(description, OutputSettings{.path = path}); });
+  const std::unique_ptr<RowWriter> writer =
+      open_on_all_ranks(Ranks(), output ? &*output : nullptr, description, {});
   const std::vector<double> row(row_width(description.columns), 1.0);
   std::vector<double> walls_s(timed_writes);
   double cpu_s = 0;
-  session.on_root([&] {
+  executor.on_root([&] {
     cpu_s = -cpu_time_s();
     for (std::uint64_t i = 0; i < timed_writes; ++i) {
       const JobRange jobs{i * rows_per_write, (i + 1) * rows_per_write};
       const double start_s = program_time_s();
       if (keeps_some) {
-        writer.add(i, {0, jobs.first}, row);
-        writer.commit_counted(jobs);
+        writer->add(i, {0, jobs.first}, row);
+        writer->commit_counted(jobs);
       } else {
-        for (std::uint64_t job = jobs.first; job < jobs.end; ++job) writer.add(job, {0, job}, row);
-        writer.commit();
+        for (std::uint64_t job = jobs.first; job < jobs.end; ++job) writer->add(job, {0, job}, row);
+        writer->commit();
       }
       walls_s[i] = program_time_s() - start_s;
     }
     cpu_s += cpu_time_s();
   });
-  writer.close();
-  session.on_root([&] { std::filesystem::remove(path); });
+  writer->close();
+  executor.on_root([&] { std::filesystem::remove(path); });
   std::sort(walls_s.begin(), walls_s.end());
   return {walls_s[timed_writes / 2], cpu_s / timed_writes};
 }
@@ -121,12 +121,12 @@ void print_projection(int ranks, double request_s, WriteCost rows, WriteCost kep
              100 * serving, ranks / commit_interval_s(ranks), 100 * all_rows, 100 * kept_rows);
 }
 
-int measure_rank0(const Session& session) {
-  if (session.size() != 2) throw InputError("run this on two ranks");
-  const double request_s = request_cost_s(session);
-  const WriteCost rows = write_cost(session, false);
-  const WriteCost kept = write_cost(session, true);
-  if (!session.is_root()) return exit_done;
+int measure_rank0(const Executor& executor) {
+  if (executor.size() != 2) throw InputError("run this on two ranks");
+  const double request_s = request_cost_s(executor);
+  const WriteCost rows = write_cost(executor, false);
+  const WriteCost kept = write_cost(executor, true);
+  if (!executor.is_root()) return exit_done;
   fmt::print("a request              {:.2f} us of CPU\n", 1e6 * request_s);
   fmt::print("a write of 1000 rows   {:.2f} ms, {:.2f} ms of CPU\n", 1e3 * rows.wall_s,
              1e3 * rows.cpu_s);
@@ -142,4 +142,4 @@ int measure_rank0(const Session& session) {
 }  // namespace
 }  // namespace cwswarm
 
-int main() { return cwswarm::Session::run(cwswarm::measure_rank0); }
+int main() { return cwswarm::run_as_program(cwswarm::measure_rank0); }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <chrono>
 #include <cstdint>
 #include <filesystem>
 #include <functional>
@@ -23,6 +24,7 @@ struct RunControl {
   bool overwrite = false;
   std::uint64_t threads = 1;
   std::optional<double> max_time_s;
+  std::optional<std::chrono::steady_clock::time_point> started;  ///< for that; empty: the call
   std::string simd;  ///< empty: that of `out`, or the best that every rank has
   bool quiet = false;
   Shard shard;
@@ -41,6 +43,7 @@ struct RunControl {
   /// Asked many times a second. Once it is true, a campaign saves its rows and returns them, and
   /// any other call throws Stopped.
   std::function<bool()> should_stop;
+  std::function<std::string()> stop_cause;  ///< for the message "stopped by ..."
 };
 
 }  // namespace cwswarm

@@ -1,6 +1,6 @@
 pkg_check_modules(ERFA REQUIRED IMPORTED_TARGET erfa)
 cwswarm_module(io USES model LEFT_OUT feather/ fits/
-               LIBRARIES nlohmann_json::nlohmann_json PkgConfig::ERFA hdf5::hdf5 MPI::MPI_CXX
+               LIBRARIES nlohmann_json::nlohmann_json PkgConfig::ERFA cwswarm_hdf5
                TEST_LIBRARIES cwswarm_spectrum)
 
 option(CWSWARM_FEATHER "Read Feather files, if FlatBuffers, LZ4 and Zstandard are found" ON)

@@ -16,7 +16,7 @@ struct ChunkReport {
   JobSet returned;  ///< not started, and to be handed out again
   double seconds = 0;
 
-  /// Rows that are for rank 0 to write, side by side, and the job of each.
+  /// Rows that are for the leader to write, side by side, and the job of each.
   std::vector<std::uint64_t> row_jobs;
   std::vector<double> rows;
 

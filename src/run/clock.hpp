@@ -6,7 +6,7 @@
 
 namespace cwswarm {
 
-/// Seconds since the first call, which Session makes as the program starts.
+/// Seconds since the first call, which run_as_program makes at once.
 inline double program_time_s() {
   static const auto start = std::chrono::steady_clock::now();
   return std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();

@@ -7,21 +7,22 @@
 
 namespace cwswarm {
 
-/// How long a chunk should take, so that rank 0 gets at most a thousand reports a second.
-double chunk_time_s(int ranks);
+/// How long a chunk should take, so that the leader gets at most a thousand reports a second.
+double chunk_time_s(int workers);
 
-/// How often a rank puts its finished rows on the disk.
-double commit_interval_s(int ranks);
+/// How often a worker puts its finished rows on the disk.
+double commit_interval_s(int workers);
 
-/// Decides which jobs each rank gets next, lowest first. A chunk is sized by the rank's own last
-/// one. Chunks shrink towards the end, to a tenth of chunk_time_s, so the ranks finish together.
+/// Decides which jobs each worker gets next, lowest first. A chunk is sized by the worker's own
+/// last one. Chunks shrink towards the end, to a tenth of chunk_time_s, so the workers finish
+/// together.
 class Dispatcher {
  public:
-  Dispatcher(JobSet pending, int ranks);
+  Dispatcher(JobSet pending, int workers);
 
   /// Empty if no job is left to hand out. Some may yet be returned.
-  JobSet next_chunk(int rank);
-  void settle(int rank, const ChunkReport& report);
+  JobSet next_chunk(int worker);
+  void settle(int worker, const ChunkReport& report);
 
   /// Whether the next chunk would start with jobs that were handed out before.
   [[nodiscard]] bool has_returned_jobs() const;
@@ -34,7 +35,7 @@ class Dispatcher {
   std::uint64_t jobs_;
   std::uint64_t finished_ = 0;
   std::uint64_t handed_out_below_ = 0;
-  std::vector<double> jobs_per_second_;  ///< by rank; 0 before its first report
+  std::vector<double> jobs_per_second_;  ///< by worker; 0 before its first report
 };
 
 }  // namespace cwswarm

@@ -39,15 +39,11 @@ class Executor {
   [[nodiscard]] virtual int threads_per_job(const RunControl& control) const = 0;
 
   /// Collective. Runs `step`, which must make no collective call, on every rank. If it throws on
-  /// any, every rank throws the error of the lowest such rank.
+  /// any, every rank throws the error of the lowest such rank, with its host if others passed.
   virtual void together(const std::function<void()>& step) const = 0;
 
   /// Collective. As `together`, but only rank 0 runs the step.
-  void on_root(const std::function<void()>& step) const {
-    together([&] {
-      if (is_root()) step();
-    });
-  }
+  virtual void on_root(const std::function<void()>& step) const = 0;
 
   /// Collective. Gives every rank the value of rank 0.
   virtual void broadcast(std::vector<double>& values) const = 0;
@@ -68,8 +64,9 @@ class Executor {
   /// The memory that this rank may use, in bytes.
   [[nodiscard]] virtual double memory_bytes() const = 0;
 
-  /// Collective. Call it before any search: all ranks use one instruction set for as long as the
-  /// returned token lives.
+  /// Collective. Call it first in every call of the library, and keep the token in a local
+  /// variable. While that lives, all ranks use one instruction set, heed_stop() on this thread
+  /// obeys `control`, and max_time_s counts from here. Calls may nest.
   [[nodiscard]] virtual std::shared_ptr<void> begin(const RunControl& control) const = 0;
 
   /// Collective. Throws the InputError that `run` would throw for control.out, and writes nothing.

@@ -1,46 +1,55 @@
 #include "run/job_runner.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <limits>
 #include <new>
 
 #include "cwswarm/errors.hpp"
 #include "run/dispatcher.hpp"
-#include "run/stop_signals.hpp"
+#include "run/stop_condition.hpp"
 
 namespace cwswarm {
 
-JobRunner::JobRunner(Campaign& campaign, const JobTable& table, RowWriter* writer, int ranks)
+JobRunner::JobRunner(Campaign& campaign, const JobTable& table, Settings settings)
     : campaign_(campaign),
       table_(table),
-      writer_(writer),
-      longest_chunk_s_(3 * chunk_time_s(ranks)),
-      commit_timer_(commit_interval_s(ranks)),
+      settings_(std::move(settings)),
+      commit_timer_(commit_interval_s(settings_.workers)),
       row_(row_width(campaign.description().columns)) {}
 
 ChunkReport JobRunner::run(const JobSet& chunk, const std::function<bool()>& keep_going) {
   constexpr double poll_interval_s = 0.005;
   constexpr std::size_t most_values_in_report = (1 << 20) / sizeof(double);
-  ChunkReport report;
+  constexpr double never = std::numeric_limits<double>::infinity();
   const double start_s = program_time_s();
   double chores_s = 0;
-  const auto may_go_on = [&] {
+  double unwanted_since_s = never;
+  const auto poll = [&] {
     const double now_s = program_time_s();
-    if (now_s < next_poll_s_) return report.rows.size() < most_values_in_report;
+    if (now_s < next_poll_s_) return now_s;
     commit_if_due(now_s);
-    const bool is_wanted = keep_going();
+    if (!keep_going() || must_stop()) unwanted_since_s = std::min(unwanted_since_s, now_s);
     const double after_s = program_time_s();
     chores_s += after_s - now_s;
     next_poll_s_ = after_s + poll_interval_s;
-    return is_wanted && after_s - start_s < longest_chunk_s_;
+    return after_s;
   };
+  const StopScope within_job([&] {
+    const bool is_overdue = poll() > unwanted_since_s + overtime_s;
+    if (is_overdue || was_asked_to_stop_ || failure_) throw Stopped("the job was given up");
+  });
 
+  ChunkReport report;
+  const double hand_back_s = start_s + 3 * chunk_time_s(settings_.workers);
   bool is_going = true;
   for (const JobRange& range : chunk.ranges()) {
     std::uint64_t job = range.first;
-    for (; job < range.end && is_going && !must_stop() && run_job(job, report); ++job) {
-      is_going = may_go_on();
+    for (; job < range.end && is_going; ++job) {
+      is_going = run_job(job, report);
+      if (!is_going) break;
+      is_going = poll() < hand_back_s && unwanted_since_s == never && !failure_ &&
+                 report.rows.size() < most_values_in_report;
     }
     report.done.add({range.first, job});
     report.returned.add({job, range.end});
@@ -55,6 +64,8 @@ bool JobRunner::run_job(std::uint64_t job, ChunkReport& report) {
   std::fill(row_.begin(), row_.end(), std::numeric_limits<double>::quiet_NaN());
   try {
     if (!campaign_.run(key, row_) && campaign_.description().kept_capacity > 0) return true;
+  } catch (const Stopped&) {
+    return false;
   } catch (const std::exception& error) {
     const bool is_memory = dynamic_cast<const std::bad_alloc*>(&error) != nullptr;
     failure_ = std::make_exception_ptr(
@@ -62,8 +73,8 @@ bool JobRunner::run_job(std::uint64_t job, ChunkReport& report) {
                              key.case_index, is_memory ? "out of memory" : error.what())));
     return false;
   }
-  if (writer_ != nullptr) {
-    attempt([&] { writer_->add(job, key, row_); });
+  if (settings_.rows != nullptr) {
+    attempt([&] { settings_.rows->add(job, key, row_); });
   } else {
     report.add_row(job, row_);
   }
@@ -75,17 +86,22 @@ void JobRunner::commit_if_due(double now_s) {
 }
 
 void JobRunner::commit() {
-  if (writer_ != nullptr) attempt([&] { writer_->commit(); });
+  if (settings_.rows != nullptr) attempt([&] { settings_.rows->commit(); });
 }
 
 void JobRunner::attempt(const std::function<void()>& step) {
   try {
     step();
-  } catch (const std::exception&) {
+  } catch (...) {
     if (!failure_) failure_ = std::current_exception();
   }
 }
 
-bool JobRunner::must_stop() const { return failure_ || stop_signal() != 0; }
+bool JobRunner::must_stop() {
+  if (!failure_ && !was_asked_to_stop_ && settings_.is_asked_to_stop) {
+    attempt([this] { was_asked_to_stop_ = settings_.is_asked_to_stop(); });
+  }
+  return failure_ || was_asked_to_stop_;
+}
 
 }  // namespace cwswarm

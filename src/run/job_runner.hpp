@@ -7,19 +7,25 @@
 #include "run/chunk_report.hpp"
 #include "run/clock.hpp"
 #include "store/job_table.hpp"
-#include "store/row_writer.hpp"
+#include "store/row_sink.hpp"
 
 namespace cwswarm {
 
-/// Runs chunks of jobs on this rank. It holds back what fails, so that the rank can still take its
-/// leave of the others, and everyone's finished work is saved.
+/// Runs chunks of jobs for one worker. It holds back what fails, so that the worker can still take
+/// its leave of the others, and everyone's finished work is saved.
 class JobRunner {
  public:
-  /// Without a `writer`, rows go into the reports.
-  JobRunner(Campaign& campaign, const JobTable& table, RowWriter* writer, int ranks);
+  struct Settings {
+    int workers = 1;
+    RowSink* rows = nullptr;                 ///< without it, rows go into the reports
+    std::function<bool()> is_asked_to_stop;  ///< optional
+  };
 
-  /// Calls `keep_going` between jobs, every few milliseconds. Returns what is left of the chunk if
-  /// that says no, on a stop signal or a failure, and if the chunk takes far too long.
+  JobRunner(Campaign& campaign, const JobTable& table, Settings settings);
+
+  /// Calls `keep_going` every few milliseconds: between jobs, and where a job calls heed_stop().
+  /// Returns what is left of the chunk if that says no, if must_stop(), and if the chunk takes far
+  /// too long. A job that has begun is given up at once if must_stop(), and else after overtime_s.
   ChunkReport run(const JobSet& chunk, const std::function<bool()>& keep_going);
 
   void commit_if_due(double now_s);
@@ -28,7 +34,8 @@ class JobRunner {
   /// Runs a step that may fail as a job may.
   void attempt(const std::function<void()>& step);
 
-  [[nodiscard]] bool must_stop() const;
+  /// After a failure, or a request to stop.
+  bool must_stop();
   [[nodiscard]] std::exception_ptr failure() const { return failure_; }
 
  private:
@@ -36,10 +43,10 @@ class JobRunner {
 
   Campaign& campaign_;
   const JobTable& table_;
-  RowWriter* writer_;
-  double longest_chunk_s_;
+  Settings settings_;
   CommitTimer commit_timer_;
   double next_poll_s_ = 0;
+  bool was_asked_to_stop_ = false;
   std::vector<double> row_;
   std::exception_ptr failure_;
 };

@@ -2,8 +2,8 @@
 
 namespace cwswarm {
 
-KeptTable::KeptTable(RowWriter& writer, const JobTable& table, Position position)
-    : writer_(writer), table_(table), position_(position), committed_below_(position.next_job) {}
+KeptTable::KeptTable(RowSink& rows, const JobTable& table, Position position)
+    : rows_(rows), table_(table), position_(position), committed_below_(position.next_job) {}
 
 void KeptTable::accept(const ChunkReport& report) {
   // A chunk may join returned jobs to later ones, so each of its ranges waits by itself.
@@ -26,13 +26,13 @@ void KeptTable::append(const ChunkReport& report) {
     position_.next_job = report.row_jobs[i];
     is_full_ = position_.next_row == position_.capacity;
     if (is_full_) return;
-    writer_.add(position_.next_row++, table_.key(position_.next_job), report.row(i));
+    rows_.add(position_.next_row++, table_.key(position_.next_job), report.row(i));
   }
   position_.next_job = report.done.front().end;
 }
 
 void KeptTable::commit() {
-  writer_.commit_counted({committed_below_, position_.next_job});
+  rows_.commit_counted({committed_below_, position_.next_job});
   committed_below_ = position_.next_job;
 }
 

@@ -5,12 +5,12 @@
 
 #include "run/chunk_report.hpp"
 #include "store/job_table.hpp"
-#include "store/row_writer.hpp"
+#include "store/row_sink.hpp"
 
 namespace cwswarm {
 
-/// Rank 0's record of a campaign that keeps only some rows. It takes chunks in any order and
-/// writes them in job order, so the file always holds exactly what one rank would have found in
+/// The leader's record of a campaign that keeps only some rows. It takes chunks in any order and
+/// writes them in job order, so the file always holds exactly what one worker would have found in
 /// the first so many jobs.
 class KeptTable {
  public:
@@ -20,7 +20,7 @@ class KeptTable {
     std::uint64_t capacity = 0;
   };
 
-  KeptTable(RowWriter& writer, const JobTable& table, Position position);
+  KeptTable(RowSink& rows, const JobTable& table, Position position);
 
   void accept(const ChunkReport& report);
   void commit();
@@ -34,7 +34,7 @@ class KeptTable {
  private:
   void append(const ChunkReport& report);
 
-  RowWriter& writer_;
+  RowSink& rows_;
   const JobTable& table_;
   Position position_;
   std::uint64_t committed_below_;

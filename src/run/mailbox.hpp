@@ -1,13 +1,13 @@
 #pragma once
 
-#include <memory>
 #include <optional>
 
 #include "run/chunk_report.hpp"
 
 namespace cwswarm {
 
-/// Messages between rank 0 and the workers. Sending never waits for the other side.
+/// Messages between the leader, which is worker 0, and the other workers, be they threads or ranks.
+/// Sending never waits for the other side.
 class Mailbox {
  public:
   struct Letter {
@@ -15,20 +15,13 @@ class Mailbox {
     Words words;
   };
 
-  Mailbox();
-  Mailbox(const Mailbox&) = delete;
-  Mailbox& operator=(const Mailbox&) = delete;
-  ~Mailbox();
+  virtual ~Mailbox() = default;
 
-  void send(int rank, Words words);
-  std::optional<Letter> receive();
+  virtual void send(int worker, Words words) = 0;
+  virtual std::optional<Letter> receive() = 0;
 
-  /// Whether MPI is done with all that was sent.
-  bool is_drained();
-
- private:
-  struct Outbox;
-  std::unique_ptr<Outbox> outbox_;
+  /// Whether all that was sent has left.
+  virtual bool is_drained() { return true; }
 };
 
 }  // namespace cwswarm

@@ -1,6 +1,6 @@
 #include "run/progress.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <sys/ioctl.h>
 #include <unistd.h>
 
@@ -54,11 +54,10 @@ Progress::~Progress() {
   if (shown_width_ > 0) std::fprintf(stderr, "\r%*s\r", static_cast<int>(shown_width_), "");
 }
 
-void Progress::update(std::uint64_t finished, double now_s) {
-  if (style_ == Style::silent || now_s < next_s_ || finished == 0) return;
+void Progress::update(std::uint64_t done, double now_s) {
+  if (now_s < next_s_ || done <= before_) return;
   const double elapsed_s = now_s - start_s_;
-  const double rate = static_cast<double>(finished) / elapsed_s;
-  const std::uint64_t done = before_ + finished;
+  const double rate = static_cast<double>(done - before_) / elapsed_s;
   const double share = static_cast<double>(done) / static_cast<double>(total_);
   const std::string text = fmt::format(
       "{:3.0f}% {}/{} jobs, {:.{}f} jobs/s, {} left", std::floor(100 * share), done, total_, rate,

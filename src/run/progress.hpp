@@ -11,7 +11,7 @@ std::string duration_text(double seconds);
 /// On standard error: a bar on a terminal, and a line now and then in a log.
 class Progress {
  public:
-  enum class Style { silent, log, bar };
+  enum class Style { log, bar };
 
   /// `before` of the `total` jobs were finished by earlier runs.
   Progress(std::uint64_t total, std::uint64_t before, Style style);
@@ -21,8 +21,8 @@ class Progress {
   /// Wipes the bar.
   ~Progress();
 
-  /// `finished` counts this run's jobs.
-  void update(std::uint64_t finished, double now_s);
+  /// `done` includes the jobs of earlier runs.
+  void update(std::uint64_t done, double now_s);
 
  private:
   std::uint64_t total_;

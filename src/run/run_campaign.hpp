@@ -1,48 +1,60 @@
 #pragma once
 
-#include <filesystem>
-#include <memory>
-#include <optional>
-#include <string>
-#include <vector>
-
-#include "core/jobs.hpp"
-#include "core/records.hpp"
 #include "run/session.hpp"
 
+// Executor::begin, check and run under the names that drivers/ uses.
 namespace cwswarm {
 
-/// How a campaign is run. Only `simd` can change a bit of its results.
 struct RunSettings {
-  std::filesystem::path out;  ///< empty: a temporary file that lives as long as the records
+  std::filesystem::path out;
   bool overwrite = false;
   Shard shard;
-  std::optional<double> max_time_s;  ///< counted from the start of the program
-  std::string simd;                  ///< empty: that of `out`, or the best that all ranks have
-  std::vector<Setting> io_hints;     ///< for MPI-IO, Lustre's striping among them
-  int threads = 1;                   ///< only to warn of threads that share a core
-  bool quiet = false;                ///< no progress
+  std::optional<double> max_time_s;
+  std::string simd;
+  std::vector<Setting> io_hints;
+  int threads = 1;
+  bool quiet = false;
+
+  [[nodiscard]] RunControl control() const {
+    RunControl made{.out = out,
+                    .overwrite = overwrite,
+                    .threads = static_cast<std::uint64_t>(threads),
+                    .max_time_s = max_time_s,
+                    .simd = simd,
+                    .quiet = quiet,
+                    .shard = shard};
+    for (const Setting& hint : io_hints) made.io_hints.push_back(hint.option + "=" + hint.value);
+    attach_terminal(made);
+    return made;
+  }
 };
 
-struct RunOutcome {
-  bool finished = false;             ///< false: stopped early, and rank 0 has said why
-  std::unique_ptr<Records> records;  ///< on rank 0 only
-};
+inline void prepare_ranks(const Session& session, const RunSettings& settings) {
+  static const auto* token = new auto(session.executor().begin(settings.control()));
+  (void)token;
+}
 
-/// Collective. Call it before any Searcher or Campaign is made: it makes all ranks use one
-/// instruction set, and warns of threads that share a core.
-void prepare_ranks(const Session& session, const RunSettings& settings);
+inline void catch_stop_signals() { (void)RunSettings().control(); }
 
-/// From here on SIGUSR1, SIGTERM and SIGINT make run_campaign stop cleanly. Call it before a
-/// campaign's set-up. A second SIGINT ends the program at once.
-void catch_stop_signals();
+inline void check_campaign(const Session& session, const CampaignDescription& description,
+                           const RunSettings& settings) {
+  session.executor().check(description, settings.control());
+}
 
-/// Collective. Throws the InputError that run_campaign would throw for this output file, and
-/// writes nothing.
-void check_campaign(const Session& session, const CampaignDescription& description,
-                    const RunSettings& settings);
-
-/// Collective. Creates, resumes or extends the result file, and runs the jobs that it lacks.
-RunOutcome run_campaign(const Session& session, Campaign& campaign, const RunSettings& settings);
+inline RunOutcome run_campaign(const Session& session, Campaign& campaign,
+                               const RunSettings& settings) {
+  struct Borrowed final : Campaign {
+    explicit Borrowed(Campaign& lent) : owner(lent) {}
+    [[nodiscard]] const CampaignDescription& description() const override {
+      return owner.description();
+    }
+    bool run(JobKey key, std::span<double> row) override { return owner.run(key, row); }
+    Campaign& owner;
+  };
+  RunControl control = settings.control();
+  control.threads = 1;
+  return session.executor().run(
+      campaign.description(), [&] { return std::make_unique<Borrowed>(campaign); }, control);
+}
 
 }  // namespace cwswarm

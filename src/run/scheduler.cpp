@@ -5,28 +5,28 @@
 #include <utility>
 
 #include "run/dispatcher.hpp"
-#include "run/mailbox.hpp"
 
 namespace cwswarm {
 namespace {
 
 class Leader {
  public:
-  Leader(JobRunner& runner, const JobTable& table, Progress& progress, LeaderSettings settings)
+  Leader(JobRunner& runner, Mailbox& mailbox, const JobTable& table, LeaderSettings settings)
       : runner_(runner),
+        mailbox_(mailbox),
         table_(table),
-        progress_(progress),
         settings_(std::move(settings)),
-        dispatcher_(std::exchange(settings_.pending, {}), settings_.ranks),
+        dispatcher_(std::exchange(settings_.pending, {}), settings_.workers),
         commit_timer_(commit_interval_s(1)),
-        workers_left_(settings_.ranks - 1) {
+        workers_left_(settings_.workers - 1) {
     for (int round = 0; round < 2; ++round) {
-      for (int rank = 1; rank < settings_.ranks; ++rank) hungry_.push_back(rank);
+      for (int worker = 1; worker < settings_.workers; ++worker) hungry_.push_back(worker);
     }
   }
 
   Ending run() {
-    // Rank 0 takes the first job, and runs it however short the time: every run gets somewhere.
+    // The leader takes the first job, and runs it however short the time: every run gets somewhere.
+    if (runner_.must_stop()) end(Ending::interrupted);
     JobSet chunk = next_chunk(0);
     feed_workers();
     while (!chunk.empty()) {
@@ -58,40 +58,40 @@ class Leader {
     }
     feed_workers();
     const double now_s = program_time_s();
-    if (runner_.must_stop()) end(Ending::interrupted);
     if (dispatcher_.is_finished()) end(Ending::finished);
+    if (runner_.must_stop()) end(Ending::interrupted);
     if (is_table_full()) end(Ending::table_full);
-    if (now_s > settings_.deadline_s) end(Ending::deadline);
+    if (settings_.is_out_of_time()) end(Ending::interrupted);
     if (commit_timer_.is_due(now_s)) commit_reported_rows();
-    progress_.update(dispatcher_.finished(), now_s);
+    runner_.attempt([&] { settings_.on_progress(dispatcher_.finished()); });
     return !ending_;
   }
 
-  void accept(int rank, const ChunkReport& report) {
+  void accept(int worker, const ChunkReport& report) {
     if (report.is_farewell) {
       --workers_left_;
       end(Ending::interrupted);
       return;
     }
-    dispatcher_.settle(rank, report);
-    if (rank != 0) hungry_.push_back(rank);
+    dispatcher_.settle(worker, report);
+    if (worker != 0) hungry_.push_back(worker);
     runner_.attempt([&] { store_rows(report); });
   }
 
   void store_rows(const ChunkReport& report) const {
     if (settings_.kept_table != nullptr) return settings_.kept_table->accept(report);
     for (std::size_t i = 0; i < report.row_jobs.size(); ++i) {
-      settings_.writer->add(report.row_jobs[i], table_.key(report.row_jobs[i]), report.row(i));
+      settings_.rows->add(report.row_jobs[i], table_.key(report.row_jobs[i]), report.row(i));
     }
   }
 
-  JobSet next_chunk(int rank) {
-    // Behind a rank that has stalled, kept rows would pile up in memory, where a kill loses them.
-    const std::size_t longest_backlog = std::size_t{32} * settings_.ranks;
+  JobSet next_chunk(int worker) {
+    // Behind a worker that has stalled, kept rows would pile up in memory, where a kill loses them.
+    const std::size_t longest_backlog = std::size_t{32} * settings_.workers;
     const bool is_backed_up =
         settings_.kept_table != nullptr && settings_.kept_table->backlog() > longest_backlog;
     if (ending_ || (is_backed_up && !dispatcher_.has_returned_jobs())) return {};
-    return dispatcher_.next_chunk(rank);
+    return dispatcher_.next_chunk(worker);
   }
 
   void feed_workers() {
@@ -105,19 +105,20 @@ class Leader {
   void end(Ending why) {
     if (ending_) return;
     ending_ = why;
-    for (int rank = 1; rank < settings_.ranks; ++rank) mailbox_.send(rank, encode(JobSet()));
+    for (int worker = 1; worker < settings_.workers; ++worker)
+      mailbox_.send(worker, encode(JobSet()));
   }
 
   void commit_reported_rows() {
     runner_.attempt([this] {
       if (settings_.kept_table != nullptr) settings_.kept_table->commit();
+      if (settings_.rows != nullptr) settings_.rows->commit();
     });
   }
 
   void commit_all() {
     runner_.commit();
     commit_reported_rows();
-    if (settings_.writer != nullptr) runner_.attempt([this] { settings_.writer->commit(); });
   }
 
   [[nodiscard]] bool is_table_full() const {
@@ -125,26 +126,24 @@ class Leader {
   }
 
   JobRunner& runner_;
+  Mailbox& mailbox_;
   const JobTable& table_;
-  Progress& progress_;
   LeaderSettings settings_;
   Dispatcher dispatcher_;
   CommitTimer commit_timer_;
-  Mailbox mailbox_;
-  std::deque<int> hungry_;  ///< a rank for each chunk that is owed
+  std::deque<int> hungry_;  ///< a worker for each chunk that is owed
   int workers_left_;
   std::optional<Ending> ending_;
 };
 
 }  // namespace
 
-Ending lead_ranks(JobRunner& runner, const JobTable& table, Progress& progress,
-                  LeaderSettings settings) {
-  return Leader(runner, table, progress, std::move(settings)).run();
+Ending lead_workers(JobRunner& runner, Mailbox& mailbox, const JobTable& table,
+                    LeaderSettings settings) {
+  return Leader(runner, mailbox, table, std::move(settings)).run();
 }
 
-void follow_leader(JobRunner& runner) {
-  Mailbox mailbox;
+void follow_leader(JobRunner& runner, Mailbox& mailbox) {
   std::deque<JobSet> chunks;
   bool is_told_to_stop = false;
   const auto read_mail = [&] {

@@ -1,33 +1,35 @@
 #pragma once
 
-#include <limits>
+#include <functional>
 
 #include "run/job_runner.hpp"
 #include "run/kept_table.hpp"
-#include "run/progress.hpp"
+#include "run/mailbox.hpp"
 
-// Rank 0 hands out chunks, and runs chunks itself in between. Each worker holds one chunk in
-// reserve, so it does not wait while rank 0 is busy with a job. An empty chunk means "stop", and
-// every worker answers it with a farewell; a worker that stops by itself sends that first.
+// The workers are threads or ranks. The leader, worker 0, hands out chunks, and runs chunks itself
+// in between. Each other worker holds one chunk in reserve, so it does not wait while the leader is
+// busy with a job. An empty chunk means "stop", and every worker answers it with a farewell; a
+// worker that stops by itself sends that first.
 namespace cwswarm {
 
-enum class Ending { finished, deadline, table_full, interrupted };
+enum class Ending { finished, table_full, interrupted };
 
 struct LeaderSettings {
-  int ranks = 1;
+  int workers = 1;
   JobSet pending;
-  double deadline_s = std::numeric_limits<double>::infinity();  ///< in program time
+  std::function<bool()> is_out_of_time;
+  std::function<void(std::uint64_t finished)> on_progress;  ///< counts this run's jobs
 
-  // For rows that come with the reports: one of these, or neither if every rank writes its own.
+  // For rows that come with the reports: one of these, or neither if every worker writes its own.
   KeptTable* kept_table = nullptr;
-  RowWriter* writer = nullptr;
+  RowSink* rows = nullptr;
 };
 
-/// On rank 0. Returns when every worker has stopped and all finished rows are committed.
-Ending lead_ranks(JobRunner& runner, const JobTable& table, Progress& progress,
-                  LeaderSettings settings);
+/// Returns when every worker has stopped and all finished rows are committed.
+Ending lead_workers(JobRunner& runner, Mailbox& mailbox, const JobTable& table,
+                    LeaderSettings settings);
 
-/// On every other rank.
-void follow_leader(JobRunner& runner);
+/// For every worker but the leader.
+void follow_leader(JobRunner& runner, Mailbox& mailbox);
 
 }  // namespace cwswarm

@@ -3,15 +3,16 @@
 #include <fftw3.h>
 
 #include <algorithm>
-#include <mutex>
 #include <new>
 #include <stdexcept>
+
+#include "core/process_lock.hpp"
 
 namespace cwswarm {
 namespace {
 
 // FFTW's planner is not thread-safe.
-std::mutex planner_mutex;
+using PlannerLock = ProcessLock<struct FftwPlanner>;
 
 struct FftwFree {
   void operator()(void* memory) const { fftw_free(memory); }
@@ -19,7 +20,7 @@ struct FftwFree {
 
 struct FftwDestroy {
   void operator()(fftw_plan plan) const {
-    const std::lock_guard lock(planner_mutex);
+    const PlannerLock lock;
     fftw_destroy_plan(plan);
   }
 };
@@ -39,7 +40,7 @@ RealFft::RealFft(std::size_t size) : plan_(std::make_unique<Plan>()) {
   plan_->input.reset(fftw_alloc_real(size));
   plan_->output.reset(fftw_alloc_complex(size / 2 + 1));
   if (!plan_->input || !plan_->output) throw std::bad_alloc();
-  const std::lock_guard lock(planner_mutex);
+  const PlannerLock lock;
   plan_->handle.reset(fftw_plan_dft_r2c_1d(static_cast<int>(size), plan_->input.get(),
                                            plan_->output.get(),
                                            FFTW_ESTIMATE | FFTW_PRESERVE_INPUT));

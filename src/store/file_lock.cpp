@@ -1,10 +1,9 @@
 #include "store/file_lock.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <sys/file.h>
 #include <sys/stat.h>
 
-#include <array>
 #include <cerrno>
 #include <fstream>
 
@@ -19,11 +18,7 @@ constexpr std::chrono::milliseconds lock_poll{20};
 // Longer than the clocks of a node and a file server plausibly differ.
 constexpr std::chrono::minutes surely_dead{30};
 
-std::string on_this_host() {
-  std::array<char, 256> name{};
-  gethostname(name.data(), name.size() - 1);
-  return fmt::format(" on {}", name.data());
-}
+std::string on_this_host() { return " on " + host_name(); }
 
 std::string this_holder() { return fmt::format("process {}{}", getpid(), on_this_host()); }
 

@@ -1,6 +1,6 @@
 #include "store/hdf5_file.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <hdf5.h>
 
 #include <algorithm>
@@ -92,6 +92,7 @@ void Hdf5Failure::operator()(const std::string& item) const {
 
 StoredDataset::StoredDataset(Hdf5Handle handle, std::string path, Hdf5Failure fail)
     : handle_(std::move(handle)), path_(std::move(path)), fail_(std::move(fail)) {
+  const Hdf5Lock lock;
   if (!handle_) fail_(path_);
   const Hdf5Handle space(H5Dget_space(handle_.get()), H5Sclose);
   const int axes = H5Sget_simple_extent_ndims(space.get());
@@ -103,6 +104,7 @@ StoredDataset::StoredDataset(Hdf5Handle handle, std::string path, Hdf5Failure fa
 }
 
 StoredType StoredDataset::type() const {
+  const Hdf5Lock lock;
   const Hdf5Handle type(H5Dget_type(handle_.get()), H5Tclose);
   const H5T_class_t kind = H5Tget_class(type.get());
   if (kind == H5T_STRING) return StoredType::text;
@@ -110,6 +112,7 @@ StoredType StoredDataset::type() const {
 }
 
 std::string StoredDataset::units() const {
+  const Hdf5Lock lock;
   char* text = nullptr;
   if (!read_attribute(handle_.get(), "units", utf8_type().get(), &text)) {
     fail_("the units of " + path_);
@@ -118,10 +121,12 @@ std::string StoredDataset::units() const {
 }
 
 bool StoredDataset::is_allocated() const {
+  const Hdf5Lock lock;
   return rows_ == 0 || H5Dget_offset(handle_.get()) != HADDR_UNDEF;
 }
 
 StoredDataset::Selection StoredDataset::select(JobRange rows) const {
+  const Hdf5Lock lock;
   const std::array<hsize_t, 2> start{rows.first, 0};
   const std::array<hsize_t, 2> shape{rows.size(), width_};
   Selection selection{{H5Screate_simple(width_ > 0 ? 2 : 1, shape.data(), nullptr), H5Sclose},
@@ -135,6 +140,7 @@ StoredDataset::Selection StoredDataset::select(JobRange rows) const {
 
 template <class T>
 std::vector<T> StoredDataset::read(JobRange rows) const {
+  const Hdf5Lock lock;
   const std::size_t per_row = std::max<std::size_t>(width_, 1);
   if (rows.size() > most_values_read_at_once / per_row) fail_(path_);
   std::vector<T> values(rows.size() * per_row);
@@ -150,6 +156,7 @@ std::vector<T> StoredDataset::read(JobRange rows) const {
 // Under MPI-IO this is an independent write. Collective ones hide a full disk, or hang on it.
 template <class T>
 void StoredDataset::write(JobRange rows, const T* values) const {
+  const Hdf5Lock lock;
   if (rows.size() == 0) return;
   const Selection selection = select(rows);
   errno = 0;
@@ -168,6 +175,7 @@ template void StoredDataset::write(JobRange, const std::uint16_t*) const;
 template void StoredDataset::write(JobRange, const std::uint8_t*) const;
 
 std::vector<std::string> StoredDataset::read_texts() const {
+  const Hdf5Lock lock;
   if (width_ > 0 || rows_ > most_values_read_at_once) fail_(path_);
   std::vector<char*> pointers(rows_);
   if (rows_ > 0 && H5Dread(handle_.get(), utf8_type().get(), H5S_ALL, H5S_ALL, H5P_DEFAULT,
@@ -180,6 +188,7 @@ std::vector<std::string> StoredDataset::read_texts() const {
 }
 
 void StoredDataset::write_texts(const std::vector<std::string>& texts) const {
+  const Hdf5Lock lock;
   std::vector<const char*> pointers;
   pointers.reserve(texts.size());
   for (const std::string& text : texts) pointers.push_back(text.c_str());
@@ -199,6 +208,7 @@ StoredFile::StoredFile(Hdf5Handle handle, Hdf5Failure fail)
 }
 
 StoredFile StoredFile::open_to_read(const std::filesystem::path& path) {
+  const Hdf5Lock lock;
   const std::string name = shown_path(path);
   if (!FileDescriptor(path, O_RDONLY | O_NONBLOCK)) {
     const int error = errno;
@@ -217,6 +227,7 @@ StoredFile StoredFile::open_to_read(const std::filesystem::path& path) {
 StoredFile StoredFile::open_to_write(const std::filesystem::path& path,
                                      const std::filesystem::path& name,
                                      const std::function<void(Hdf5Handle::Id)>& set_up_access) {
+  const Hdf5Lock lock;
   const Hdf5Handle access = access_list();
   if (set_up_access) set_up_access(access.get());
   errno = 0;
@@ -225,6 +236,7 @@ StoredFile StoredFile::open_to_write(const std::filesystem::path& path,
 
 StoredFile StoredFile::create(const std::filesystem::path& path,
                               const std::filesystem::path& name) {
+  const Hdf5Lock lock;
   const Hdf5Handle access = access_list();
   // The format of 1.8 has checksums on its metadata. Later ones also have a flag for "being
   // written", which would outlive a killed run and keep every reader out.
@@ -237,37 +249,44 @@ StoredFile StoredFile::create(const std::filesystem::path& path,
 }
 
 bool StoredFile::has(const char* attribute) const {
+  const Hdf5Lock lock;
   return H5Aexists(handle_.get(), attribute) > 0;
 }
 
 std::string StoredFile::text(const char* attribute) const {
+  const Hdf5Lock lock;
   char* text = nullptr;
   if (!read_attribute(handle_.get(), attribute, utf8_type().get(), &text)) fail_(attribute);
   return take_text(text);
 }
 
 std::uint64_t StoredFile::count(const char* attribute) const {
+  const Hdf5Lock lock;
   std::uint64_t count = 0;
   if (!read_attribute(handle_.get(), attribute, H5T_NATIVE_UINT64, &count)) fail_(attribute);
   return count;
 }
 
 void StoredFile::set(const char* attribute, const std::string& text) const {
+  const Hdf5Lock lock;
   const char* pointer = text.c_str();
   if (!write_attribute(handle_.get(), attribute, utf8_type().get(), &pointer)) fail_(attribute);
 }
 
 void StoredFile::set(const char* attribute, std::uint64_t count) const {
+  const Hdf5Lock lock;
   const auto value = static_cast<std::int64_t>(std::min<std::uint64_t>(count, INT64_MAX));
   if (!write_attribute(handle_.get(), attribute, H5T_NATIVE_INT64, &value)) fail_(attribute);
 }
 
 StoredDataset StoredFile::dataset(const std::string& path) const {
+  const Hdf5Lock lock;
   return {{H5Dopen2(handle_.get(), path.c_str(), H5P_DEFAULT), H5Dclose}, path, fail_};
 }
 
 StoredDataset StoredFile::add_dataset(const std::string& path, StoredType type, std::uint64_t rows,
                                       std::size_t width, const std::string& units) const {
+  const Hdf5Lock lock;
   const Hdf5Handle links(H5Pcreate(H5P_LINK_CREATE), H5Pclose);
   H5Pset_create_intermediate_group(links.get(), 1);
   const Hdf5Handle layout(H5Pcreate(H5P_DATASET_CREATE), H5Pclose);

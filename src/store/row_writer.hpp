@@ -8,13 +8,13 @@
 #include <span>
 
 #include "core/jobs.hpp"
-#include "store/job_set.hpp"
+#include "store/row_sink.hpp"
 
 namespace cwswarm {
 
 /// Writes rows in place into a file that OutputFile has made ready. Nothing is marked done before
 /// it is on the disk. Failures throw RunError.
-class RowWriter {
+class RowWriter final : public RowSink {
  public:
   /// How a file is opened on all ranks.
   struct Sharing {
@@ -29,17 +29,17 @@ class RowWriter {
   RowWriter& operator=(const RowWriter&) = delete;
 
   /// Abandons a shared file that was not closed: other ranks may never join a collective call.
-  ~RowWriter();
+  ~RowWriter() override;
 
   /// Holds a row until the next commit, which comes by itself once a megabyte is held.
-  void add(std::uint64_t row, JobKey key, std::span<const double> values);
+  void add(std::uint64_t row, JobKey key, std::span<const double> values) override;
 
   /// Writes the rows held, waits for the disk, and marks them done.
-  void commit();
+  void commit() override;
 
   /// Where only some rows are kept: commits, then marks these jobs as counted. All jobs before
   /// them must have been.
-  void commit_counted(JobRange jobs);
+  void commit_counted(JobRange jobs) override;
 
   void close();
 

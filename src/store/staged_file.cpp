@@ -1,6 +1,6 @@
 #include "store/staged_file.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <array>
 #include <cerrno>
@@ -12,13 +12,6 @@ namespace cwswarm {
 namespace {
 
 namespace fs = std::filesystem;
-
-std::string bytes_text(double bytes) {
-  constexpr std::array units{"bytes", "kB", "MB", "GB", "TB", "PB", "EB"};
-  std::size_t unit = 0;
-  for (; bytes >= 999.5 && unit + 1 < units.size(); ++unit) bytes /= 1000;
-  return fmt::format("{:.3g} {}", bytes, units.at(unit));
-}
 
 fs::path folder_of(const fs::path& path) {
   return path.has_parent_path() ? path.parent_path() : fs::path(".");
@@ -35,6 +28,13 @@ void reserve(const fs::path& path, double bytes, const fs::path& name) {
 }
 
 }  // namespace
+
+std::string bytes_text(double bytes) {
+  constexpr std::array units{"bytes", "kB", "MB", "GB", "TB", "PB", "EB"};
+  std::size_t unit = 0;
+  for (; bytes >= 999.5 && unit + 1 < units.size(); ++unit) bytes /= 1000;
+  return fmt::format("{:.3g} {}", bytes, units.at(unit));
+}
 
 fs::path resolve_output(const fs::path& out) {
   const auto refuse = [&](const std::string& reason) {

@@ -11,6 +11,9 @@ namespace cwswarm {
 /// regular file or absent, in a folder that can be written.
 std::filesystem::path resolve_output(const std::filesystem::path& out);
 
+/// "12.3 MB".
+std::string bytes_text(double bytes);
+
 /// True for a file that is absent or empty.
 bool holds_nothing(const std::filesystem::path& path);
 

@@ -10,6 +10,7 @@ from engine_tools import end
 
 PROJECT = Path(__file__).resolve().parents[2]
 BIN = Path(os.environ.get("CWSWARM_BIN_DIR", PROJECT / "build" / "bin"))
+MPIEXEC = os.environ.get("CWSWARM_MPIEXEC", "mpirun")  # empty for a build without MPI
 
 # Many ranks on few cores of one machine, perhaps as root, with a quick start and end.
 MPI_ENVIRONMENT = {
@@ -32,7 +33,9 @@ class Program:
         self.folder = folder
 
     def command(self, *arguments, ranks=None):
-        launcher = [os.environ.get("CWSWARM_MPIEXEC", "mpirun"), "-q", "-np", str(ranks)]
+        if ranks and not MPIEXEC:
+            pytest.skip("needs ranks, and this build has no MPI")
+        launcher = [MPIEXEC, "-q", "-np", str(ranks)]
         return (launcher if ranks else []) + [str(self.path), *map(str, arguments)]
 
     def start(self, *arguments, ranks=None, env=None, **options):

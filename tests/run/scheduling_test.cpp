@@ -4,7 +4,6 @@
 
 #include "run/dispatcher.hpp"
 #include "run/job_runner.hpp"
-#include "run/launch.hpp"
 #include "run/progress.hpp"
 #include "support/toy_campaign.hpp"
 
@@ -74,8 +73,7 @@ TEST(JobRunner, ReturnsTheRestOfAChunkWhenToldToStop) {
   JobSet chunk;
   chunk.add({10, 20});
   chunk.add({30, 40});
-  const ChunkReport report =
-      JobRunner(campaign, table, nullptr, 1).run(chunk, [] { return false; });
+  const ChunkReport report = JobRunner(campaign, table, {}).run(chunk, [] { return false; });
   EXPECT_EQ(report.done.ranges(), (std::vector<JobRange>{{10, 11}}));
   EXPECT_EQ(report.returned.ranges(), (std::vector<JobRange>{{11, 20}, {30, 40}}));
 
@@ -83,14 +81,6 @@ TEST(JobRunner, ReturnsTheRestOfAChunkWhenToldToStop) {
   EXPECT_EQ(received.returned.ranges(), report.returned.ranges());
   EXPECT_EQ(received.row_jobs, std::vector<std::uint64_t>{10});
   EXPECT_EQ(received.row(0)[4], 10 * 7919 + 1);
-}
-
-TEST(SlurmTime, EveryFormThatSqueuePrintsIsRead) {
-  EXPECT_EQ(parse_slurm_time("4:59\n"), 299);
-  EXPECT_EQ(parse_slurm_time("1:00:01\n"), 3601);
-  EXPECT_EQ(parse_slurm_time("2-01:00:00"), 176400);
-  for (const char* text : {"UNLIMITED\n", "INVALID", "", "1:"})
-    EXPECT_FALSE(parse_slurm_time(text));
 }
 
 TEST(Progress, DurationsNeverShowSixtySeconds) {

@@ -2,6 +2,7 @@
 
 #include "support/toy_campaign.hpp"
 
+#include <atomic>
 #include <chrono>
 #include <iostream>
 #include <map>
@@ -9,7 +10,7 @@
 #include <thread>
 
 #include "cwswarm/errors.hpp"
-#include "run/run_campaign.hpp"
+#include "mpi/program.hpp"
 
 namespace {
 
@@ -59,7 +60,7 @@ class TroubledCampaign : public testing::ToyCampaign {
     return ToyCampaign::run(key, row);
   }
 
-  double jobs_run = 0;
+  static inline std::atomic<std::uint64_t> jobs_run = 0;
 
  private:
   std::chrono::microseconds sleep_;
@@ -67,28 +68,32 @@ class TroubledCampaign : public testing::ToyCampaign {
   std::uint64_t fail_from_;
 };
 
-int run_toy(const Session& session, const Arguments& arguments) {
-  const auto rank = static_cast<std::uint64_t>(session.rank());
-  catch_stop_signals();
-  session.together([&] {
+int run_toy(const Executor& executor, const Arguments& arguments) {
+  const auto rank = static_cast<std::uint64_t>(executor.rank());
+  RunControl control{.out = arguments.text("out"),
+                     .threads = arguments.count("threads", 1),
+                     .shard = {arguments.count("shard", 0), arguments.count("shards", 1)}};
+  attach_terminal(control);
+  executor.together([&] {
     if (rank == arguments.count("refuse_on_rank", never)) throw InputError("the toy is refused");
   });
   if (rank == arguments.count("throw_on_rank", never)) throw RunError("the toy broke alone");
 
-  RunSettings settings{.out = arguments.text("out"),
-                       .shard = {arguments.count("shard", 0), arguments.count("shards", 1)}};
   if (const std::uint64_t limit = arguments.count("max_time_ms", 0); limit > 0) {
-    settings.max_time_s = static_cast<double>(limit) / 1000;
+    control.max_time_s = static_cast<double>(limit) / 1000;
   }
-  prepare_ranks(session, settings);
-  TroubledCampaign campaign(arguments);
-  const RunOutcome outcome = run_campaign(session, campaign, settings);
+  const auto call = executor.begin(control);
+  const auto make = [&] { return std::make_unique<TroubledCampaign>(arguments); };
+  const RunOutcome outcome = executor.run(make()->description(), make, control);
 
   // How many jobs each rank ran, and the sum of the labels that were stored in case 0.
   const auto jobs_run =
-      session.share_work(static_cast<std::size_t>(session.size()),
-                         [&](std::size_t) { return std::vector{campaign.jobs_run}; });
-  if (session.is_root()) {
+      executor.share_work(static_cast<std::size_t>(executor.size()),
+                          [&](std::size_t, std::size_t) {
+                            return std::vector{static_cast<double>(TroubledCampaign::jobs_run)};
+                          },
+                          {});
+  if (executor.is_root()) {
     std::uint64_t sum = 0;
     outcome.records->scan(0, {"truth/label"}, [&](JobKey, std::span<const double> values) {
       sum += static_cast<std::uint64_t>(values[0]);
@@ -102,5 +107,5 @@ int run_toy(const Session& session, const Arguments& arguments) {
 }  // namespace
 
 int main(int argc, char** argv) {
-  return Session::run([&](const Session& session) { return run_toy(session, {argc, argv}); });
+  return run_as_program([&](const Executor& executor) { return run_toy(executor, {argc, argv}); });
 }

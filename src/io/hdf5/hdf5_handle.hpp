@@ -3,7 +3,12 @@
 #include <cstdint>
 #include <utility>
 
+#include "core/process_lock.hpp"
+
 namespace cwswarm {
+
+/// HDF5 is not thread-safe as most sites build it: hold this during every call to it.
+using Hdf5Lock = ProcessLock<struct Hdf5Library>;
 
 /// Owns an HDF5 identifier: `Hdf5Handle file(H5Fopen(...), H5Fclose)`. A negative identifier, which
 /// is how HDF5 reports a failure, makes an empty handle.
@@ -26,7 +31,11 @@ class Hdf5Handle {
   explicit operator bool() const { return id_ >= 0; }
 
   /// Closes now. False if HDF5 reports a failure.
-  bool close() { return id_ < 0 || closer_(release()) >= 0; }
+  bool close() {
+    if (id_ < 0) return true;
+    const Hdf5Lock lock;
+    return closer_(release()) >= 0;
+  }
 
   /// Gives up the identifier without closing it.
   Id release() { return std::exchange(id_, -1); }

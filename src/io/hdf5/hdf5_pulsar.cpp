@@ -134,6 +134,7 @@ class Hdf5PulsarFile {
   }
 
   std::string origin_;
+  Hdf5Lock lock_;
   Hdf5Handle file_;
 };
 

@@ -1,6 +1,6 @@
-#include "run/launch.hpp"
+#include "mpi/launch.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <unistd.h>
 
 #include <algorithm>
@@ -10,7 +10,10 @@
 #include <cstdlib>
 #include <ctime>
 #include <filesystem>
+#include <fstream>
 #include <string_view>
+
+#include "store/file_descriptor.hpp"
 
 namespace cwswarm {
 namespace {
@@ -26,15 +29,45 @@ std::optional<std::uint64_t> environment_count(const char* variable) {
   return count;
 }
 
-std::uint64_t slurm_step_tasks() {
-  // A shell from `srun --pty` or salloc is one task, whatever the allocation holds.
+bool is_child_of_launcher() {
+  std::string parent;
+  std::getline(std::ifstream(fmt::format("/proc/{}/comm", getppid())), parent);
+  constexpr std::array launchers{"slurmstepd", "mpirun", "mpiexec", "orte", "prte", "hydra", "pmi"};
+  // Where /proc hides other users' processes, such a parent is a daemon and no shell of ours.
+  return parent.empty() || std::any_of(launchers.begin(), launchers.end(),
+                                       [&](const char* name) { return parent.starts_with(name); });
+}
+
+bool has_launcher_variable() {
+  constexpr std::array variables{"OMPI_COMM_WORLD_SIZE", "PMIX_RANK",   "PMI_RANK",
+                                 "MV2_COMM_WORLD_SIZE",  "PALS_RANKID", "ALPS_APP_PE"};
+  return std::any_of(variables.begin(), variables.end(), is_set);
+}
+
+/// A shell from `srun --pty` or salloc is one task, whatever the allocation holds.
+bool is_in_interactive_step() {
   constexpr std::uint64_t first_special_step = 0xfffffff0;
-  const auto step = environment_count("SLURM_STEP_ID");
-  if (is_set("SLURM_PTY_PORT") || step >= first_special_step) return 1;
-  if (const auto tasks = environment_count("SLURM_STEP_NUM_TASKS")) return *tasks;
+  if (environment_count("SLURM_STEP_ID") >= first_special_step) return true;
+  if (!is_set("SLURM_PTY_PORT")) return false;
+  // The tasks of an srun typed in that shell inherit the variable, but not the terminal.
+  return !has_launcher_variable() ||
+         (!is_child_of_launcher() && FileDescriptor("/dev/tty", O_RDONLY | O_NOCTTY));
+}
+
+/// Nothing if the launcher does not say.
+std::optional<std::uint64_t> stated_tasks() {
+  // mpirun comes first: it may itself have used srun to reach the nodes.
+  for (const char* variable : {"OMPI_COMM_WORLD_SIZE", "MV2_COMM_WORLD_SIZE"}) {
+    if (const auto tasks = environment_count(variable)) return tasks;
+  }
+  const bool is_under_hydra = is_set("MPI_LOCALNRANKS");  // the mpiexec of MPICH and its kin
+  if (!is_under_hydra && is_in_interactive_step()) return 1;
+  if (const auto tasks = environment_count("PMI_SIZE")) return tasks;
+  if (is_under_hydra) return std::nullopt;
+  if (const auto tasks = environment_count("SLURM_STEP_NUM_TASKS")) return tasks;
   // A batch script has SLURM_NTASKS too, and is alone.
-  const bool is_in_step = step || environment_count("SLURM_PROCID") > 0U;
-  return is_in_step ? environment_count("SLURM_NTASKS").value_or(1) : 1;
+  const bool is_in_step = is_set("SLURM_STEP_ID") || environment_count("SLURM_PROCID") > 0U;
+  return is_in_step ? environment_count("SLURM_NTASKS") : std::nullopt;
 }
 
 std::string first_line_of(const std::string& command) {
@@ -48,21 +81,13 @@ std::string first_line_of(const std::string& command) {
 
 }  // namespace
 
-bool has_mpi_launcher() {
-  constexpr std::array variables{"OMPI_COMM_WORLD_SIZE", "PMIX_RANK",   "PMI_RANK",
-                                 "MV2_COMM_WORLD_SIZE",  "PALS_RANKID", "ALPS_APP_PE"};
-  return std::any_of(variables.begin(), variables.end(), is_set);
+bool should_start_mpi() {
+  return has_launcher_variable() && (stated_tasks() != 1U || is_child_of_launcher());
 }
 
-std::uint64_t launched_tasks() {
-  // mpirun comes first: it may itself have used srun to reach the nodes.
-  for (const char* variable : {"OMPI_COMM_WORLD_SIZE", "PMI_SIZE"}) {
-    if (const auto tasks = environment_count(variable)) return *tasks;
-  }
-  return slurm_step_tasks();
-}
+std::uint64_t launched_tasks() { return stated_tasks().value_or(1); }
 
-std::optional<double> slurm_time_left_s() {
+std::optional<double> slurm_time_left_s(bool may_ask) {
   if (const auto end = environment_count("SLURM_JOB_END_TIME"); end > 0U) {
     const double left_s = static_cast<double>(*end) - static_cast<double>(std::time(nullptr));
     // A job that outlives that time has had its limit raised.
@@ -70,7 +95,7 @@ std::optional<double> slurm_time_left_s() {
   }
   // Slurm before 23.02 has to be asked. In an array, the job's own number may stand for all tasks.
   const auto job = environment_count("SLURM_JOB_ID");
-  if (!job) return std::nullopt;
+  if (!job || !may_ask) return std::nullopt;
   const auto array = environment_count("SLURM_ARRAY_JOB_ID");
   const auto task = environment_count("SLURM_ARRAY_TASK_ID");
   const std::string name =

@@ -1,8 +1,4 @@
-#include "run/mailbox.hpp"
-
-#include <mpi.h>
-
-#include <deque>
+#include "mpi/mpi_mailbox.hpp"
 
 namespace cwswarm {
 namespace {
@@ -11,26 +7,15 @@ constexpr int letter_tag = 1;
 
 }  // namespace
 
-struct Mailbox::Outbox {
-  struct Sending {
-    Words words;
-    MPI_Request request = MPI_REQUEST_NULL;
-  };
-  std::deque<Sending> letters;
-};
-
-Mailbox::Mailbox() : outbox_(std::make_unique<Outbox>()) {}
-Mailbox::~Mailbox() = default;
-
-void Mailbox::send(int rank, Words words) {
+void MpiMailbox::send(int rank, Words words) {
   is_drained();
-  outbox_->letters.push_back({std::move(words)});
-  Outbox::Sending& letter = outbox_->letters.back();
+  outbox_.push_back({std::move(words)});
+  Sending& letter = outbox_.back();
   MPI_Isend(letter.words.data(), static_cast<int>(letter.words.size()), MPI_UINT64_T, rank,
             letter_tag, MPI_COMM_WORLD, &letter.request);
 }
 
-std::optional<Mailbox::Letter> Mailbox::receive() {
+std::optional<Mailbox::Letter> MpiMailbox::receive() {
   int has_letter = 0;
   MPI_Status status;
   // A probe that finds nothing fetches what has arrived, which only the next one sees.
@@ -46,10 +31,10 @@ std::optional<Mailbox::Letter> Mailbox::receive() {
   return letter;
 }
 
-bool Mailbox::is_drained() {
-  for (auto& letters = outbox_->letters; !letters.empty(); letters.pop_front()) {
+bool MpiMailbox::is_drained() {
+  for (; !outbox_.empty(); outbox_.pop_front()) {
     int is_sent = 0;
-    MPI_Test(&letters.front().request, &is_sent, MPI_STATUS_IGNORE);
+    MPI_Test(&outbox_.front().request, &is_sent, MPI_STATUS_IGNORE);
     if (is_sent == 0) return false;
   }
   return true;

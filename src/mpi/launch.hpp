@@ -7,14 +7,16 @@
 // What mpirun and Slurm tell a process about itself.
 namespace cwswarm {
 
-/// Whether a launcher stands ready to join this process to an MPI job.
-bool has_mpi_launcher();
+/// Whether a launcher stands ready to join this process to an MPI job. A task can join only once,
+/// so the commands of a shell that was started as the only task, or by `srun --pty`, run alone.
+bool should_start_mpi();
 
 /// How many copies of the program were started together, whether or not MPI joined them.
 std::uint64_t launched_tasks();
 
-/// Seconds until Slurm ends this job, if it runs under a time limit.
-std::optional<double> slurm_time_left_s();
+/// Seconds until Slurm ends this job, if it runs under a time limit. Where the environment
+/// does not say, it runs squeue if it `may_ask`.
+std::optional<double> slurm_time_left_s(bool may_ask);
 
 /// Reads squeue's [[days-]hours:]minutes:seconds. Nothing for "UNLIMITED" and the like.
 std::optional<double> parse_slurm_time(const std::string& text);
