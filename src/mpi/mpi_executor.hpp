@@ -16,6 +16,7 @@ class MpiExecutor final : public Executor {
   void together(const std::function<void()>& step) const override { ranks_.together(step); }
   void on_root(const std::function<void()>& step) const override { ranks_.on_root(step); }
   void broadcast(std::vector<double>& values) const override { ranks_.broadcast(values); }
+  void broadcast(std::string& text) const override { ranks_.broadcast(text); }
   void require_same(const std::vector<Setting>& settings) const override;
   void plan_transforms(const std::function<void()>& plan) const override;
 

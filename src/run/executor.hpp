@@ -47,6 +47,7 @@ class Executor {
 
   /// Collective. Gives every rank the value of rank 0.
   virtual void broadcast(std::vector<double>& values) const = 0;
+  virtual void broadcast(std::string& text) const = 0;
 
   /// Collective. Throws InputError, naming the host, if any rank's settings differ from rank 0's.
   virtual void require_same(const std::vector<Setting>& settings) const = 0;

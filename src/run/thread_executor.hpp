@@ -15,6 +15,7 @@ class ThreadExecutor : public Executor {
   void together(const std::function<void()>& step) const override { step(); }
   void on_root(const std::function<void()>& step) const override { step(); }
   void broadcast(std::vector<double>&) const override {}
+  void broadcast(std::string&) const override {}
   void require_same(const std::vector<Setting>&) const override {}
   void plan_transforms(const std::function<void()>& plan) const override { plan(); }
 

@@ -88,6 +88,8 @@ def module_cwswarm(tmp_path_factory):
 @pytest.fixture
 def toy(tmp_path):
     """The engine with cheap jobs that can be told to fail: tests/run/toy_campaign.cpp."""
+    if not (BIN / "toy_campaign").exists():
+        pytest.skip(f"there is no toy_campaign in {BIN}")
     return Program(BIN / "toy_campaign", tmp_path)
 
 
