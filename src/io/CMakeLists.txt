@@ -1,6 +1,5 @@
-pkg_check_modules(ERFA REQUIRED IMPORTED_TARGET erfa)
 cwswarm_module(io USES model LEFT_OUT feather/ fits/
-               LIBRARIES nlohmann_json::nlohmann_json PkgConfig::ERFA cwswarm_hdf5
+               LIBRARIES nlohmann_json::nlohmann_json cwswarm_hdf5
                TEST_LIBRARIES cwswarm_spectrum)
 
 option(CWSWARM_FEATHER "Read Feather files, if FlatBuffers, LZ4 and Zstandard are found" ON)
@@ -35,3 +34,10 @@ else()
   target_sources(cwswarm_io PRIVATE fits/unavailable.cpp)
 endif()
 cwswarm_optimise_lightly(cwswarm_io)
+
+# The frames are tested against ERFA, where it is installed.
+pkg_check_modules(ERFA QUIET IMPORTED_TARGET erfa)
+if(ERFA_FOUND AND TARGET test_io)
+  target_link_libraries(test_io PRIVATE PkgConfig::ERFA)
+  target_compile_definitions(test_io PRIVATE CWSWARM_HAS_ERFA)
+endif()

@@ -15,6 +15,15 @@ TEST(Random, StreamIsPhilox) {
   EXPECT_EQ(stream.bits(), 0xdb20fe9d672d0fdcULL);
 }
 
+// From numpy.random.Philox, for a key and a counter with no zero word but the first.
+TEST(Random, EveryWordOfTheKeyAndTheCounterEntersAsInPhilox) {
+  RandomStream stream({.seed = 11, .case_index = 5, .realization = 7}, Purpose::search, 9);
+  std::vector<std::uint64_t> words(21);
+  for (std::uint64_t& word : words) word = stream.bits();
+  EXPECT_EQ(words[7], 0x9ac625d3ba47de83ULL);
+  EXPECT_EQ(words[20], 0x53282225ad0b8cfbULL);
+}
+
 TEST(Random, NeighbouringKeysShareNoNumbers) {
   std::set<std::uint64_t> seen;
   std::size_t drawn = 0;

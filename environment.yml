@@ -1,0 +1,25 @@
+# All that the program needs, for users without root. See docs/install.md.
+name: cwswarm
+channels:
+  - conda-forge
+dependencies:
+  - cxx-compiler
+  - c-compiler
+  - cmake
+  - ninja
+  - pkg-config
+  - mpich
+  - hdf5 >=2 mpi_mpich_*
+  - fftw * mpi_mpich_*
+  - eigen >=5
+  - fmt >=12
+  - libboost-devel
+  - libhwy
+  - nlohmann_json
+  # For Feather files and sky maps.
+  - flatbuffers
+  - lz4-c
+  - zstd
+  - healpix_cxx
+  - cfitsio
+  - zlib
