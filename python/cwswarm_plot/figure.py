@@ -92,9 +92,7 @@ def draw(spec: FigureSpec) -> Figure:
     figure.set_layout_engine(None)
     for axes, panel in zip(all_axes, panels):
         axes.apply_aspect()
-        for layer in panel["layers"]:
-            if layer["kind"] == "pulsars":
-                name_pulsars(axes, layer)
+        name_pulsars(axes, panel)
     return figure
 
 

@@ -20,7 +20,7 @@ def points(axes: Axes, layer: Layer, x: Floats, y: Floats) -> None:
         x,
         y,
         "o",
-        markersize=2.2 if len(x) > 12 else 5,
+        markersize=2.2 if len(x) > 100 else 3.5 if len(x) > 12 else 5,
         markeredgewidth=0,
         alpha=0.7,
         color=colour(layer),

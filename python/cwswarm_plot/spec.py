@@ -1,4 +1,4 @@
-"""A figure as the program describes it. include/cwswarm/summary/figure.hpp explains the fields."""
+"""A figure as the program describes it. src/figures/figure.hpp explains the fields."""
 
 from typing import Optional, TypedDict
 

@@ -32,7 +32,7 @@ std::vector<double> log_spaced(double first, double last, std::size_t count) {
 Layer band_layer(Statistic statistic, std::span<const double> x, std::span<const Interval> y) {
   Layer band{.kind = "area", .role = role_of(statistic)};
   for (std::size_t i = 0; i < x.size(); ++i) {
-    if (!std::isfinite(y[i].low) || !std::isfinite(y[i].high)) continue;
+    if (!std::isfinite(x[i]) || !std::isfinite(y[i].low) || !std::isfinite(y[i].high)) continue;
     const auto middle = static_cast<std::ptrdiff_t>(band.x.size() / 2);
     band.x.insert(band.x.begin() + middle, {x[i], x[i]});
     band.y.insert(band.y.begin() + middle, {y[i].low, y[i].high});

@@ -44,11 +44,11 @@ void add_noise_tail(Panel& panel, Statistic statistic, const NoiseDistribution& 
   std::vector<Interval> intervals;
   for (const Threshold& threshold : thresholds(noise, levels)) {
     curve.x.push_back(threshold.value);
-    intervals.push_back(threshold.interval);
+    // The probability's interval at each threshold has both ends, unlike the threshold's own.
+    const auto above = static_cast<std::uint64_t>(std::llround(threshold.false_alarm * sets));
+    intervals.push_back(Proportion{above, noise.sets}.interval());
   }
-  Layer band = band_layer(statistic, levels, intervals);
-  std::swap(band.x, band.y);
-  panel.layers.insert(panel.layers.end(), {band, curve});
+  panel.layers.insert(panel.layers.end(), {band_layer(statistic, curve.x, intervals), curve});
 }
 
 Panel detection_panel(std::string title, Axis x) {

@@ -19,8 +19,9 @@ Figure spectrum_figure(const Records& records) {
     const std::vector<double> values =
         scaled(fixed_numbers(records, dataset::spectrum(statistic, field::value)), 1);
     if (values.empty()) continue;
+    // Only 2Fp is known in every bin. A line through the others' maxima would pass above it.
     panel.layers.push_back(
-        {.kind = values.size() > 1 ? "line" : "points",
+        {.kind = statistic == Statistic::fp && values.size() > 1 ? "line" : "points",
          .role = role_of(statistic),
          .label = legend_of(statistic),
          .x = scaled(fixed_numbers(records, dataset::spectrum(statistic, field::frequency)), 1e9),

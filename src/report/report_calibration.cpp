@@ -34,8 +34,7 @@ std::vector<std::string> threshold_row(const Threshold& threshold, const NoiseDi
   }
   const auto end = [](double value) { return std::isnan(value) ? "?" : fixed_point(value, 2); };
   row.insert(row.end(), {fixed_point(threshold.uncertainty, 2),
-                         end(threshold.interval.low) + " to " + end(threshold.interval.high),
-                         significant(threshold.trials_factor, 2)});
+                         end(threshold.interval.low) + " to " + end(threshold.interval.high)});
   return row;
 }
 
@@ -45,8 +44,7 @@ void explain_null(Report& report) {
   if (!null_is_scrambled(report.records)) {
     report.paragraph(
         "Thresholds on the maximum of each statistic in noise. +- is one standard deviation, "
-        "sigma is one-sided, and ? marks a limit that these sets cannot give. The trials factor "
-        "is the number of independent chi-square draws whose maximum has the same threshold.");
+        "sigma is one-sided, and ? marks a limit that these sets cannot give.");
     return;
   }
   const std::string meaning = fmt::format(
@@ -96,7 +94,7 @@ void report_thresholds(Report& report, Statistic statistic) {
   }
   std::vector<std::vector<std::string>> rows{
       {null_is_scrambled(report.records) ? "share of sets" : "false alarm", "sigma", "threshold",
-       "+-", "95% interval", "trials factor"}};
+       "+-", "95% interval"}};
   for (const auto& level : shown) rows.push_back(threshold_row(level.second, noise));
   if (info(statistic).coherent_numbers_per_pulsar == 0 && null_is_scrambled(report.records)) return;
   report.paragraph(describe_noise(statistic, noise, known));

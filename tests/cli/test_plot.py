@@ -56,6 +56,42 @@ def test_the_noise_figure_marks_the_reported_thresholds(cwswarm, figures_of):
     assert [mark["x"][0] for mark in marks] == [row["value"] for row in report["thresholds"]]
 
 
+def test_the_noise_band_reaches_the_end_of_the_tail_and_widens(cwswarm, figures_of):
+    cwswarm("calibrate", *NARROW, "--statistic", "fp", "--realizations", 200, "--out", "null.h5")
+    panel = figures_of("null.h5")["noise"]["panels"][1]
+    (band,), (curve,) = layers(panel, "area"), layers(panel, "line")
+    low, high = (y for x, y in zip(band["x"], band["y"]) if x == curve["x"][-1])
+    assert low < curve["y"][-1] / 3 and high > 3 * curve["y"][-1]
+
+
+def test_nothing_in_the_spectrum_is_drawn_above_2fp(cwswarm, figures_of):
+    cwswarm("simulate", "--snr", 30, "--out", "data")
+    cwswarm("search", "data", "--fmax", "20nHz", "--out", "found.h5")
+    (panel,) = figures_of("found.h5")["spectrum"]["panels"]
+    (bound,), maxima = layers(panel, "line"), layers(panel, "points")
+    assert {"full", "earth"} <= {layer["role"] for layer in maxima}
+    for layer in maxima:
+        assert np.all(layer["y"] <= np.interp(layer["x"], bound["x"], bound["y"]) * (1 + 1e-6))
+
+
+def test_a_name_is_nearest_its_own_pulsar_or_joined_to_it(project, monkeypatch):
+    monkeypatch.setattr(sys, "dont_write_bytecode", True)
+    monkeypatch.syspath_prepend(project / "python")
+    from cwswarm_plot import figure, sky
+
+    ra, dec = np.random.default_rng(1).normal([270, -10], 18, (14, 2)).T
+    stars = {"kind": "pulsars", "label": "", "x": ra, "y": dec, "texts": ["J1234+5678"] * 14}
+    panel = {"kind": "sky", "title": "", "x": {"label": ""}, "y": {"label": ""}, "layers": [stars]}
+    (axes,) = figure.draw({"title": "", "columns": 1, "panels": [panel]}).axes
+    places = axes.transData.transform(np.column_stack([sky.longitude(ra), np.radians(dec)]))
+    joins = [axes.transAxes.transform(line.get_xydata()) for line in axes.lines[1:]]
+    assert len(axes.texts) >= 10 and joins
+    for text in axes.texts:
+        box, own = text.get_window_extent(), axes.transData.transform(text.xy)
+        joined = any(np.allclose(a, own) and box.padded(1).contains(*b) for a, b in joins)
+        assert joined or np.allclose(places[np.argmin(sky.distances(box, places))], own)
+
+
 def test_several_strengths_give_efficiency_curves(cwswarm, figures_of):
     options = ("--statistic", "fp", "--snr", "3,5,7", "--noise-sets", 100, "--realizations", 50)
     cases = cwswarm.json("roc", *NARROW, *options, "--out", "roc.h5")["cases"]
