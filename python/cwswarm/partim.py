@@ -343,7 +343,7 @@ def write_feather(pulsar: TimedPulsar, path: PathLike) -> None:
         columns |= {f"{name}_{k}": column for k, column in enumerate(getattr(pulsar, name).T)}
     columns |= {f"flags_{flag}": values for flag, values in pulsar.flags.items()}
     metadata = {name: getattr(pulsar, name) for name in ["name", "pdist", "fitpars", "noisedict"]}
-    text = json.dumps(metadata | {"pos": pulsar.pos.tolist()})
+    text = json.dumps(metadata | {"pos": pulsar.pos.tolist(), "pdist_from_parallax": True})
     draft = Path(path).with_name(f".{Path(path).name}.tmp")
     pyarrow.feather.write_feather(pyarrow.table(columns, metadata={"json": text}), str(draft))
     os.replace(draft, path)

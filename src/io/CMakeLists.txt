@@ -25,7 +25,7 @@ else()
 endif()
 
 option(CWSWARM_FITS "Write sky maps as FITS, if CFITSIO is found" ON)
-pkg_check_modules(CFITSIO IMPORTED_TARGET cfitsio)
+pkg_check_modules(CFITSIO IMPORTED_TARGET cfitsio zlib)
 if(CWSWARM_FITS AND CFITSIO_FOUND)
   target_sources(cwswarm_io PRIVATE fits/sky_map_fits.cpp)
   target_link_libraries(cwswarm_io PRIVATE PkgConfig::CFITSIO)

@@ -52,6 +52,7 @@ void Catalogue::add(const InputFile& file) {
       rows_.push_back({std::move(pulsar), shown_path(file.path), own_table});
     } else if (separation_rad(same->pulsar.position, pulsar.position) > same_place_rad ||
                same->pulsar.distance_kpc != pulsar.distance_kpc ||
+               same->pulsar.distance_error_kpc != pulsar.distance_error_kpc ||
                same->pulsar.rms_s != pulsar.rms_s) {
       throw InputError(fmt::format("{} and {} disagree about pulsar {}; keep one of them",
                                    same->origin, shown_path(file.path), pulsar.name));

@@ -150,8 +150,7 @@ class CandidateReader {
   void add_pulsar_file(PulsarFile file) {
     check_arrival_times(file.timed);
     if (const std::optional<std::size_t> row = catalogue_.row_of(file.timed.pulsar.name)) {
-      const std::optional<double> listed_kpc = catalogue_.table_rows()[*row].pulsar.distance_kpc;
-      if (listed_kpc) file.timed.pulsar.distance_kpc = listed_kpc;
+      take_distance(file.timed.pulsar, catalogue_.table_rows()[*row].pulsar);
     }
     candidates_.push_back({.timed = std::move(file.timed),
                            .noise = {.entries = std::move(file.noise), .expected = true}});
@@ -188,7 +187,7 @@ class CandidateReader {
     if (row) {
       const Pulsar from_par = timed.pulsar;
       timed.pulsar = catalogue_.table_rows()[*row].pulsar;
-      if (!timed.pulsar.distance_kpc) timed.pulsar.distance_kpc = from_par.distance_kpc;
+      if (!timed.pulsar.distance_kpc) take_distance(timed.pulsar, from_par);
       if (par != nullptr &&
           separation_rad(from_par.position, timed.pulsar.position) > 0.1 * degree_rad) {
         timed.warnings.emplace_back(
@@ -218,13 +217,11 @@ class CandidateReader {
     if (file.kind == FileKind::par && orphan && !file.named)
       unused_pars_.push_back(file.path.filename().string());
     if (file.kind == FileKind::arrival_times && (orphan || candidates_.empty())) {
-      add_failure(
-          file,
-          name +
-              " holds arrival times or a pickle, and cwswarm starts from residuals. In Python: "
-              "from enterprise.pulsar import Pulsar; Pulsar('X.par', "
-              "'X.tim').to_feather('X.feather')"
-              ", or call to_feather on each pulsar of the pickle");
+      add_failure(file,
+                  name +
+                      " holds arrival times or a pickle, and cwswarm starts from residuals. Run "
+                      "scripts/convert-par-tim FOLDER --out NEW_FOLDER, which needs PINT, or "
+                      "call to_feather on each pulsar of the pickle");
     } else if (file.kind == FileKind::unknown && (orphan || file.named)) {
       read({.path = file.path, .kind = FileKind::residual_table, .named = file.named});
     } else if (file.kind == FileKind::unknown || file.kind == FileKind::arrival_times) {
@@ -240,18 +237,27 @@ class CandidateReader {
   std::vector<std::string> unused_pars_;
 };
 
-/// Residual tables that are named without any source of positions use those that lie beside them.
-std::vector<InputFile> with_positions_nearby(std::vector<InputFile> files) {
+/// Residual tables that are named without any source of positions, or without settings, use those
+/// that lie beside them.
+std::vector<InputFile> with_files_nearby(std::vector<InputFile> files) {
   const auto gives_positions = [](const InputFile& file) {
     return file.kind == FileKind::pulsar_table || file.kind == FileKind::par;
   };
-  if (std::any_of(files.begin(), files.end(), gives_positions)) return files;
+  const auto is_settings = [](const InputFile& file) { return file.kind == FileKind::settings; };
+  const bool has_positions = std::any_of(files.begin(), files.end(), gives_positions);
+  const bool has_settings = std::any_of(files.begin(), files.end(), is_settings);
   std::set<std::filesystem::path> folders;
   for (const InputFile& file : files) {
     if (!file.named || (file.kind != FileKind::residual_table && file.kind != FileKind::unknown))
       continue;
     folders.insert(file.path.has_parent_path() ? file.path.parent_path() : ".");
   }
+  for (const std::filesystem::path& folder : folders) {
+    std::error_code unreadable;
+    if (!has_settings && std::filesystem::exists(folder / data_settings_name, unreadable))
+      files.push_back({.path = folder / data_settings_name, .kind = FileKind::settings});
+  }
+  if (has_positions) return files;
   for (const InputFile& file : list_input_files({folders.begin(), folders.end()})) {
     if (gives_positions(file))
       files.push_back({.path = file.path, .kind = file.kind, .named = true});
@@ -278,7 +284,7 @@ TimingData read_timing_data(const std::vector<std::filesystem::path>& paths,
                             const ReadSettings& settings) {
   TimingData data;
   std::vector<Candidate> candidates =
-      CandidateReader(with_positions_nearby(list_input_files(paths)), settings, data).take();
+      CandidateReader(with_files_nearby(list_input_files(paths)), settings, data).take();
   if (candidates.empty()) {
     throw InputError(fmt::format(
         "{} holds no residuals: no Feather or HDF5 pulsar file, and no table with a header "

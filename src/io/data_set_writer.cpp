@@ -1,5 +1,7 @@
 #include <fmt/core.h>
 
+#include <algorithm>
+
 #include "cwswarm/errors.hpp"
 #include "io/data_set_files.hpp"
 #include "io/output_files.hpp"
@@ -19,12 +21,22 @@ std::string optional_cell(std::optional<double> value, double unit) {
 }
 
 std::string pulsar_table_text(const TimingData& data) {
-  std::string text = "name,ra_rad,dec_rad,distance_kpc,rms_ns\n";
+  const bool has_errors =
+      std::any_of(data.pulsars.begin(), data.pulsars.end(), [](const auto& one) {
+        return one.pulsar.distance_error_kpc || one.pulsar.distance_from_parallax;
+      });
+  std::string text = "name,ra_rad,dec_rad,distance_kpc,rms_ns";
+  text += has_errors ? ",distance_error_kpc,distance_from\n" : "\n";
   for (const TimedPulsar& timed : data.pulsars) {
     const Pulsar& pulsar = timed.pulsar;
-    text += fmt::format("{},{},{},{},{}\n", csv_cell(pulsar.name), pulsar.position.ra_rad,
+    text += fmt::format("{},{},{},{},{}", csv_cell(pulsar.name), pulsar.position.ra_rad,
                         pulsar.position.dec_rad, optional_cell(pulsar.distance_kpc, 1),
                         optional_cell(pulsar.rms_s, 1e-9));
+    if (has_errors) {
+      text += fmt::format(",{},{}", optional_cell(pulsar.distance_error_kpc, 1),
+                          pulsar.distance_from_parallax ? "parallax" : "");
+    }
+    text += '\n';
   }
   return text;
 }

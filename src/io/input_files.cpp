@@ -17,7 +17,7 @@ namespace fs = std::filesystem;
 bool is_never_data(const fs::path& path) {
   const std::string name = lower_case(path.filename().string());
   return name.starts_with('.') || name.starts_with("~$") || name.ends_with('~') ||
-         name == truth_file_name ||
+         name == truth_file_name || name.ends_with(".fits.gz") ||
          is_one_of(lower_case(path.extension().string()), ".bak .md .pdf .png .fits") ||
          is_one_of(name.substr(0, name.find('.')), "readme license licence copying");
 }

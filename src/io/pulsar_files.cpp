@@ -60,10 +60,19 @@ void settle_position(TimedPulsar& pulsar, std::optional<Vector3> stated,
   }
 }
 
-std::optional<double> known_distance_kpc(std::span<const double> distance) {
-  if (distance.empty() || !(distance[0] > 0 && distance[0] < 1e3)) return std::nullopt;
-  if (distance.size() > 1 && distance[0] == 1 && distance[1] == 0.2) return std::nullopt;
-  return distance[0];
+void set_distance(Pulsar& pulsar, std::span<const double> distance_kpc) {
+  if (distance_kpc.empty() || !(distance_kpc[0] > 0 && distance_kpc[0] < 1e3)) return;
+  const double error_kpc = distance_kpc.size() > 1 ? distance_kpc[1] : 0;
+  if (distance_kpc[0] == 1 && error_kpc == 0.2) return;
+  pulsar.distance_kpc = distance_kpc[0];
+  if (error_kpc > 0 && error_kpc < 1e3) pulsar.distance_error_kpc = error_kpc;
+}
+
+void take_distance(Pulsar& pulsar, const Pulsar& other) {
+  if (!other.distance_kpc) return;
+  pulsar.distance_kpc = other.distance_kpc;
+  pulsar.distance_error_kpc = other.distance_error_kpc;
+  pulsar.distance_from_parallax = other.distance_from_parallax;
 }
 
 void check_design_size(std::size_t rows, std::size_t columns, const std::string& origin) {

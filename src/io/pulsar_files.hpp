@@ -31,7 +31,10 @@ void settle_position(TimedPulsar& pulsar, std::optional<Vector3> stated,
                      std::optional<Vector3> tracked);
 
 /// From enterprise's distance and its uncertainty, in which [1, 0.2] stands for "unknown".
-std::optional<double> known_distance_kpc(std::span<const double> distance);
+void set_distance(Pulsar& pulsar, std::span<const double> distance_kpc);
+
+/// Takes over the other's distance together with its error, if it has one.
+void take_distance(Pulsar& pulsar, const Pulsar& other);
 
 /// Refuses a design matrix that is too large to load.
 void check_design_size(std::size_t rows, std::size_t columns, const std::string& origin);

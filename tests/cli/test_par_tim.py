@@ -35,7 +35,7 @@ def without(*keys):
 
 @pytest.mark.parametrize("left_out", [(), ("UNITS", "EPHVER")])
 def test_a_tempo2_model_gives_the_residuals_of_tempo2(tmp_path, left_out):
-    """The two programs convert time scales differently, by a few ns; the residuals scatter by 64."""
+    """The programs convert time scales differently, by a few ns; the residuals scatter by 64."""
     pulsar = convert(tmp_path, without(*left_out))
     assert np.std(pulsar.residuals * 1e9 - pulsar.flags["tempo2_ns"].astype(float)) < 10
     assert len(pulsar.notes) == bool(left_out)

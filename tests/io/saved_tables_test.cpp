@@ -1,6 +1,7 @@
 // Tables as catalogues, R, astropy and papers write them.
 #include <cstdlib>
 
+#include "io/pulsar_files.hpp"
 #include "io/pulsar_names.hpp"
 #include "io/text/cells.hpp"
 #include "io/text/config_file.hpp"
@@ -112,6 +113,46 @@ TEST(SavedTable, ANumberMayCarryItsError) {
   EXPECT_NEAR(saved_residuals("mjd,res_us\n1,0.52(30)\n").uncertainties_s.at(0), 3e-7, 1e-20);
   EXPECT_TRUE(refuses_with([] { saved_residuals("mjd,res_us\n1,0.5\n2,0.52(30)\n"); },
                            {"r.txt:2", "needs an error"}));
+}
+
+TEST(DistanceError, ComesFromItsColumnOrWithTheDistance) {
+  const std::string start = "name,ra_deg,dec_deg,";
+  for (const char* rest : {"dist_kpc,distance_error_kpc\nA,1,1,0.156,0.003\nB,2,2,1,\n",
+                           "dist_kpc,Dist err (pc)\nA,1,1,0.156(3),3\nB,2,2,1,NA\n",
+                           "dist_pc,dist_err\nA,1,1,156(3),x\nB,2,2,1000,x\n"}) {
+    const std::vector<Pulsar> pulsars = saved_pulsars(start + rest);
+    EXPECT_NEAR(pulsars[0].distance_error_kpc.value_or(0), 0.003, 1e-15) << rest;
+    EXPECT_FALSE(pulsars[0].distance_from_parallax || pulsars[1].distance_error_kpc) << rest;
+  }
+  const auto refused = [&](const char* rest, const char* cause) {
+    return refuses_with([&] { saved_pulsars(start + rest); }, {cause});
+  };
+  EXPECT_TRUE(refused("dist_kpc,distance_error\nA,1,1,1,0.2\n", "distance_error_kpc"));
+  EXPECT_TRUE(refused("dist_kpc,distance_error_kpc\nA,1,1,1,-0.2\n", "from 0 to"));
+  EXPECT_TRUE(refused("dist_kpc,distance_error_kpc\nA,1,1,1.0(1),0.2\n", "another value"));
+}
+
+TEST(DistanceError, KeepsTheRelativeErrorOfAParallax) {
+  const auto with = [](const std::string& line) {
+    return parse_par_file(decode_text("PSR A\nELONG 1\nELAT 2\n" + line, "x.par")).pulsar;
+  };
+  EXPECT_NEAR(with("PX 0.5 1 0.1").distance_error_kpc.value_or(0), 0.4, 1e-15);
+  EXPECT_NEAR(with("PX 0.5 0.1").distance_error_kpc.value_or(0), 0.4, 1e-15);
+  EXPECT_TRUE(with("PX 0.5 1 0.1").distance_from_parallax);
+  EXPECT_FALSE(with("PX 0.5 1").distance_error_kpc);
+  EXPECT_FALSE(with("PX 0.5 1 0.3").distance_error_kpc);
+}
+
+TEST(DistanceError, OfEnterpriseIsKeptUnlessItIsThePlaceholder) {
+  const auto from = [](std::vector<double> pdist) {
+    Pulsar pulsar;
+    set_distance(pulsar, pdist);
+    return std::pair(pulsar.distance_kpc.value_or(-1), pulsar.distance_error_kpc.value_or(-1));
+  };
+  EXPECT_EQ(from({1.2, 0.1}), std::pair(1.2, 0.1));
+  EXPECT_EQ(from({1.2}), std::pair(1.2, -1.0));
+  EXPECT_EQ(from({1.2, 0}), std::pair(1.2, -1.0));
+  EXPECT_EQ(from({1, 0.2}), std::pair(-1.0, -1.0));
 }
 
 TEST(SavedTable, NamesThatContradictThePositionsAreWarnedOf) {

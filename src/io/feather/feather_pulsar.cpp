@@ -60,7 +60,10 @@ void read_feather_metadata(const ArrowFile& file, PulsarFile& result) {
   const auto name = metadata.find("name");
   timed.pulsar.name = checked_name(
       name != metadata.end() && name->is_string() ? name->get<std::string>() : "", timed.origin);
-  timed.pulsar.distance_kpc = known_distance_kpc(numbers_in(metadata, "pdist"));
+  set_distance(timed.pulsar, numbers_in(metadata, "pdist"));
+  const auto parallax = metadata.find("pdist_from_parallax");
+  timed.pulsar.distance_from_parallax =
+      timed.pulsar.distance_kpc && parallax != metadata.end() && *parallax == true;
   const std::vector<double> pos = numbers_in(metadata, "pos");
   settle_position(timed,
                   pos.size() == 3 ? std::optional(Vector3{pos[0], pos[1], pos[2]}) : std::nullopt,

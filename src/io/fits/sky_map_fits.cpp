@@ -2,13 +2,16 @@
 
 #include <fitsio.h>
 #include <fmt/core.h>
+#include <zlib.h>
 
 #include <algorithm>
 #include <array>
 #include <cmath>
 #include <cstdlib>
+#include <memory>
 #include <utility>
 
+#include "core/units.hpp"
 #include "cwswarm/errors.hpp"
 #include "io/data_set_files.hpp"
 #include "io/output_files.hpp"
@@ -91,6 +94,32 @@ class FitsInMemory {
   int status_ = 0;
 };
 
+std::string gzipped(std::string_view bytes) {
+  constexpr int gzip_window = MAX_WBITS + 16;
+  constexpr int memory_level = 8;
+  z_stream stream{};
+  deflateInit2(&stream, Z_DEFAULT_COMPRESSION, Z_DEFLATED, gzip_window, memory_level,
+               Z_DEFAULT_STRATEGY);
+  std::string packed(deflateBound(&stream, bytes.size()), '\0');
+  stream.next_in = reinterpret_cast<Bytef*>(const_cast<char*>(bytes.data()));  // only read
+  stream.avail_in = static_cast<uInt>(bytes.size());
+  stream.next_out = reinterpret_cast<Bytef*>(packed.data());
+  stream.avail_out = static_cast<uInt>(packed.size());
+  const int status = deflate(&stream, Z_FINISH);
+  packed.resize(stream.total_out);
+  deflateEnd(&stream);
+  if (status != Z_STREAM_END) throw RunError("cannot compress the FITS file");
+  return packed;
+}
+
+/// Compressed or not.
+bool is_fits_file(const std::filesystem::path& path) {
+  constexpr std::string_view first_key = "SIMPLE  =";
+  const std::unique_ptr<gzFile_s, int (*)(gzFile)> file(gzopen(path.c_str(), "rb"), gzclose);
+  std::string start(first_key.size(), '\0');
+  return file && gzread(file.get(), start.data(), first_key.size()) > 0 && start == first_key;
+}
+
 }  // namespace
 
 void check_sky_map_output(const std::filesystem::path& path) {
@@ -102,7 +131,7 @@ void check_sky_map_output(const std::filesystem::path& path) {
         fmt::format("{} is not a file; a sky map needs a name such as map.fits", shown_path(path)));
   }
   if (std::filesystem::exists(status) && !std::filesystem::is_empty(path, error) &&
-      read_first_bytes(path, 9) != "SIMPLE  =") {
+      !is_fits_file(path)) {
     throw InputError(fmt::format(
         "{} exists and is not a FITS file; the sky map will not replace it", shown_path(path)));
   }
@@ -125,7 +154,8 @@ void write_sky_map(const std::filesystem::path& path, const SkyMap& map,
   fits.add({"OBJECT", "FULLSKY", "Sky coverage"});
   fits.add({"CREATOR", "cwswarm " CWSWARM_VERSION, "Program that made the map"});
   for (const FitsCard& card : cards) fits.add(card);
-  write_text_file(path, fits.finish(std::move(probabilities)));
+  const std::string_view bytes = fits.finish(std::move(probabilities));
+  write_text_file(path, lower_case(path.extension().string()) == ".gz" ? gzipped(bytes) : bytes);
 }
 
 }  // namespace cwswarm

@@ -206,7 +206,7 @@ std::optional<PulsarFile> read_hdf5_pulsar(const std::filesystem::path& path) {
   settle_position(timed, stated_direction(file),
                   mean_direction(file, "Pulsar sky position as a function of time"));
   if (const std::string name = "Estimated distance"; file.has(name)) {
-    timed.pulsar.distance_kpc = known_distance_kpc(file.quantities(name, "kpc"));
+    set_distance(timed.pulsar, file.quantities(name, "kpc"));
   }
   set_design_loader(timed, [path] { return design_by_columns(Hdf5PulsarFile(path)); });
   return PulsarFile{.timed = std::move(timed)};

@@ -106,15 +106,17 @@ SkyPosition par_position(const ParLines& lines, const std::string& origin) {
 }
 
 /// Only from a parallax that is measured to better than a third.
-std::optional<double> par_distance_kpc(const ParLines& lines) {
+void take_parallax(Pulsar& pulsar, const ParLines& lines) {
   const ParLine* line = lines.find("px");
-  if (line == nullptr) return std::nullopt;
+  if (line == nullptr) return;
   const double parallax_mas = line->number();
   // The uncertainty follows the value, or the flag that says whether it was fitted.
   const bool flagged = line->text(1) == "0" || line->text(1) == "1";
   const double error_mas = parse_number(line->text(flagged ? 2 : 1)).value_or(0);
-  if (parallax_mas < 1e-3 || parallax_mas < 3 * error_mas) return std::nullopt;
-  return 1 / parallax_mas;
+  if (parallax_mas < 1e-3 || parallax_mas < 3 * error_mas) return;
+  pulsar.distance_kpc = 1 / parallax_mas;
+  pulsar.distance_from_parallax = true;
+  if (error_mas > 0) pulsar.distance_error_kpc = error_mas / (parallax_mas * parallax_mas);
 }
 
 /// Both of a pair of keys, or neither.
@@ -196,11 +198,11 @@ ParFile parse_par_file(const Text& text) {
   ParFile par{.origin = text.origin,
               .pulsar = {.name = checked_name(name->values.empty() ? "" : name->values.front(),
                                               name->place),
-                         .position = par_position(lines, text.origin),
-                         .distance_kpc = par_distance_kpc(lines)},
+                         .position = par_position(lines, text.origin)},
               .power_laws = par_power_laws(lines),
               .has_white_noise = lines.has(par_white_keys) || lines.has(par_ecorr_keys),
               .has_ecorr = lines.has(par_ecorr_keys)};
+  take_parallax(par.pulsar, lines);
   for (const auto& [key, line] : lines.all()) {
     if (is_unknown_noise_key(key)) par.unknown_noise.push_back(line.key);
   }

@@ -140,6 +140,14 @@ constexpr OptionalColumn distance_column{"distance dist d",
                                          1e-6,
                                          1e3,
                                          "above 0 and at most 1000 kpc"};
+constexpr OptionalColumn distance_error_column{
+    "distanceerror distanceerr distanceuncertainty distancesigma disterror disterr edist edistance",
+    Quantity::distance,
+    "distance_error_kpc",
+    1e-3,
+    0,
+    1e3,
+    "from 0 to 1000 kpc"};
 constexpr OptionalColumn rms_column{"rms sigma wrms rmsresidual whitenoise",
                                     Quantity::duration,
                                     "rms_ns",
@@ -163,6 +171,35 @@ std::vector<std::optional<double>> optional_values(const Table& table, const Opt
     values[row] = value;
   }
   return values;
+}
+
+/// From a column of their own, or from distances such as 0.156(3).
+void add_distance_errors(const Table& table, std::vector<Pulsar>& pulsars) {
+  const std::optional<std::size_t> distances = table.find(distance_column.names);
+  if (!distances) return;
+  const double to_kpc = table.unit(*distances, Quantity::distance, "") / distance_column.unit;
+  // Without a unit, a heading such as dist_err is just another column.
+  const std::optional<std::size_t> errors = table.find(distance_error_column.names);
+  const bool has_column = errors && (!table.heading(*errors).unit.empty() ||
+                                     table.heading(*errors).name == "distanceerror");
+  const auto listed_kpc = has_column ? optional_values(table, distance_error_column)
+                                     : std::vector<std::optional<double>>(table.size());
+  const std::optional<std::size_t> method = table.find("distancefrom");
+  for (std::size_t row = 0; row < table.size(); ++row) {
+    Pulsar& pulsar = pulsars[row];
+    if (!pulsar.distance_kpc) continue;
+    pulsar.distance_from_parallax =
+        method && is_one_of(lower_case(table.cell(row, *method)), "parallax px");
+    pulsar.distance_error_kpc = listed_kpc[row];
+    const std::optional<double> own = table.error(row, *distances);
+    if (!own) continue;
+    const double own_kpc = *own * to_kpc;
+    if (std::abs(listed_kpc[row].value_or(own_kpc) - own_kpc) > 1e-9 * own_kpc)
+      table.refuse(row, *distances, "but its error has another value in the column of errors");
+    if (own_kpc > distance_error_column.most)
+      table.refuse(row, *distances, "but its error must be at most 1000 kpc");
+    pulsar.distance_error_kpc = own_kpc;
+  }
 }
 
 void refuse_repeated_pulsars(const Table& table, const std::vector<Pulsar>& pulsars) {
@@ -208,6 +245,7 @@ std::vector<Pulsar> parse_pulsar_table(const Text& text) {
                        .distance_kpc = distances_kpc[row],
                        .rms_s = rms_s[row]});
   }
+  add_distance_errors(table, pulsars);
   refuse_repeated_pulsars(table, pulsars);
   return pulsars;
 }
