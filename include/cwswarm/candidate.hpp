@@ -32,6 +32,14 @@ struct Candidate {
 
   double worst_run_value = 0;  ///< the lowest of the independent runs' maxima
 
+  // Of a statistic that fits the chirp mass, which is the redshifted one.
+  double steady_value = not_known;  ///< its maximum at zero mass
+
+  /// The masses at which its maximum has fallen by 3.84, for a 95% interval; in observed data only.
+  /// The lower is 0 where the data only bound the mass, and the upper is NaN where they do not.
+  double chirp_mass_low_msun = not_known;
+  double chirp_mass_high_msun = not_known;
+
   // Known only where the source was injected; the last three only with a sky map.
   double value_at_truth = not_known;
   double credible_level = not_known;

@@ -5,6 +5,8 @@
 #include <cmath>
 
 #include "cwswarm/errors.hpp"
+#include "model/chirp.hpp"
+#include "model/distance_prior.hpp"
 
 namespace cwswarm {
 namespace {
@@ -72,8 +74,17 @@ InjectedSignal InjectedSignal::scaled(double factor) const {
   for (PulsarSignal& signal : copy.signals) {
     signal.earth_term.amplitude_s *= factor;
     signal.pulsar_term.amplitude_s *= factor;
+    signal.series_scale *= factor;
   }
   return copy;
+}
+
+void check_orbit_lasts(const Source& source, double span_s) {
+  if (chirp_of(source).orbits_until(span_s)) return;
+  throw InputError(fmt::format(
+      "a binary of {:g} solar masses at {:g} Hz passes its last stable orbit within the {:.3g} "
+      "years of the data; lower --chirp-mass or the frequency",
+      source.chirp_mass_msun, source.frequency_hz, span_s / year_s));
 }
 
 InjectedSignal draw_signal(const Injection& injection, const ArraySpectrum& array, RandomKey key) {
@@ -81,9 +92,17 @@ InjectedSignal draw_signal(const Injection& injection, const ArraySpectrum& arra
   InjectedSignal unit{.source = draw_unit_source(injection, array.grid(), random)};
   const double uniform = random.uniform();
   double snr_squared = 0;
+  const bool chirps = injection.chirps && injection.evolves;
+  if (chirps) check_orbit_lasts(unit.source, 2 * array.reference_time_s());
   for (std::size_t j = 0; j < array.pulsars().size(); ++j) {
-    const PulsarSignal& signal = unit.signals.emplace_back(
-        draw_pulsar_signal(injection, unit.source, array.pulsars()[j], random));
+    Pulsar pulsar = array.pulsars()[j];
+    if (injection.random_distances) {
+      RandomStream own(key, Purpose::source, 1 + j);
+      pulsar.distance_kpc = unit.distances_kpc.emplace_back(DistancePrior(pulsar).draw_kpc(own));
+    }
+    PulsarSignal& signal =
+        unit.signals.emplace_back(draw_pulsar_signal(injection, unit.source, pulsar, random));
+    if (chirps) signal = chirping(signal, unit.source);
     unit.phases_rad.push_back(signal.phase_rad);
     const double snr = unit.pulsar_snr.emplace_back(array.snr(j, signal));
     snr_squared += snr * snr;

@@ -41,6 +41,12 @@ struct Injection {
 
   /// For the frequency of an evolving source's pulsar term, where the pulsar has no distance.
   std::optional<double> assumed_distance_kpc;
+
+  /// An evolving source is followed through the span, and is not the paper's two sinusoids.
+  bool chirps = false;
+
+  /// Draws every pulsar's distance from its DistancePrior.
+  bool random_distances = false;
 };
 
 /// One source, and what it does to each pulsar.
@@ -50,10 +56,14 @@ struct InjectedSignal {
   std::vector<PulsarSignal> signals;
   std::vector<double> phases_rad;
   std::vector<double> pulsar_snr;
+  std::vector<double> distances_kpc;  ///< where they were drawn
 
   /// The same source at another distance.
   [[nodiscard]] InjectedSignal scaled(double factor) const;
 };
+
+/// Throws InputError if the binary passes its last stable orbit within the span.
+void check_orbit_lasts(const Source& source, double span_s);
 
 /// Fixing one parameter leaves the draws of all the others as they were. Throws InputError if an
 /// S/N is asked of a source that the array cannot see.

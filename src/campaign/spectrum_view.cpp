@@ -52,6 +52,14 @@ void SpectrumView::swept_slice(std::size_t bin, std::size_t stride, std::span<Pr
   alter_into(out);
 }
 
+WidebandData SpectrumView::wideband() {
+  WidebandData all = base_->wideband();
+  WidebandData data{all.basis};
+  for (const std::size_t j : index_in_base_)
+    data.pulsars.emplace_back(std::move(all.pulsars[j])).turn *= std::conj(turns_[j]);
+  return data;
+}
+
 std::span<const double> SpectrumView::power() {
   if (pulsars_.size() == base_slice_.size()) return base_->power();
   for (std::size_t bin = subset_power_.size(); bin < grid().count; ++bin) {

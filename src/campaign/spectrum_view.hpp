@@ -26,6 +26,7 @@ class SpectrumView final : public Spectrum {
   void slice(std::size_t bin, std::span<Projection> out) override;
   void swept_slice(std::size_t bin, std::size_t stride, std::span<Projection> out) override;
   std::span<const double> power() override;
+  WidebandData wideband() override;
 
  private:
   explicit SpectrumView(Spectrum& base);

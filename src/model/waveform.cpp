@@ -2,8 +2,11 @@
 
 #include <fmt/core.h>
 
+#include <array>
+
 #include "cwswarm/errors.hpp"
 #include "model/antenna.hpp"
+#include "model/chirp.hpp"
 
 namespace cwswarm {
 namespace {
@@ -26,7 +29,15 @@ double tone_value_s(const Tone& tone, double time_s) {
 }  // namespace
 
 double PulsarSignal::residual_s(double time_s) const {
+  if (series) return series_scale * series({&time_s, 1}).front();
   return tone_value_s(earth_term, time_s) + tone_value_s(pulsar_term, time_s);
+}
+
+std::vector<double> PulsarSignal::residuals_s(std::span<const double> times_s) const {
+  std::vector<double> values = series ? series(times_s) : std::vector<double>(times_s.size());
+  for (std::size_t i = 0; i < values.size(); ++i)
+    values[i] = series ? series_scale * values[i] : residual_s(times_s[i]);
+  return values;
 }
 
 PulsarSignal pulsar_signal(const Source& source, const Pulsar& pulsar) {
@@ -47,6 +58,21 @@ PulsarSignal pulsar_signal(const Source& source, const Pulsar& pulsar, double ph
   return {.earth_term = {source.frequency_hz, earth},
           .pulsar_term = {earlier_hz, -earth * std::polar(growth, -phase_rad)},
           .phase_rad = wrap_positive(phase_rad)};
+}
+
+PulsarSignal chirping(PulsarSignal signal, const Source& source) {
+  signal.series = [source, tones = std::array{signal.earth_term, signal.pulsar_term}](
+                      std::span<const double> times_s) {
+    std::vector<double> values(times_s.size());
+    for (const Tone& tone : tones) {
+      const Chirp chirp =
+          chirp_of({.frequency_hz = tone.frequency_hz, .chirp_mass_msun = source.chirp_mass_msun});
+      for (std::size_t i = 0; i < values.size(); ++i)
+        values[i] += (tone.amplitude_s * chirp.wave(times_s[i])).real();
+    }
+    return values;
+  };
+  return signal;
 }
 
 double reduced_distance_kpc(double phase_rad, double frequency_hz, double separation_rad) {

@@ -18,6 +18,7 @@ struct SearcherSettings {
   std::optional<SkyPosition> fixed_position;
   int threads = 1;                    ///< never changes a result
   double max_chirp_mass_msun = 1e10;  ///< for a statistic that fits one
+  bool intervals = false;             ///< also finds the interval of the chirp mass
 };
 
 }  // namespace cwswarm

@@ -125,7 +125,27 @@ class DftSpectrum final : public ArraySpectrum {
   }
 
   [[nodiscard]] std::unique_ptr<ArraySpectrum> fork() const override {
-    return std::make_unique<DftSpectrum>(pulsars_, sampling_, grid_, observed_s_);
+    auto forked = std::make_unique<DftSpectrum>(pulsars_, sampling_, grid_, observed_s_);
+    forked->wideband_ = wideband_;
+    return forked;
+  }
+
+  /// White noise on shared epochs gives all pulsars the same products, but for their weights.
+  WidebandData wideband() override {
+    WidebandModel& model = *wideband_;
+    std::call_once(model.prepared, [&] {
+      model.basis = SinusoidBasis(grid_, 2 * reference_time_s());
+      model.basis.check_size(1);
+      model.functions = model.basis.sampled(epochs_s());
+      model.products = {products_of_rows(model.functions, model.basis.functions())};
+    });
+    WidebandData data{model.basis};
+    for (std::size_t j = 0; j < pulsars_.size(); ++j) {
+      const double weight = std::pow(pulsars_[j].rms_s.value(), -2);
+      data.pulsars.push_back({model.products[0], weight, model.products_with(samples_[j], 0)});
+      for (double& product : data.pulsars.back().data) product *= weight / whitening(j);
+    }
+    return data;
   }
 
   void set_observed() override {
@@ -171,6 +191,13 @@ class DftSpectrum final : public ArraySpectrum {
     return unit_noise_ / pulsars_[pulsar].rms_s.value();
   }
 
+  [[nodiscard]] std::vector<double> epochs_s() const {
+    std::vector<double> times_s(sampling_.epochs);
+    for (std::size_t n = 0; n < times_s.size(); ++n)
+      times_s[n] = static_cast<double>(n) * sampling_.cadence_s;
+    return times_s;
+  }
+
   void plan_transforms() {
     const std::size_t size = grid_.oversample * sampling_.epochs;
     summed_power_.emplace(sampling_.epochs, size);
@@ -206,6 +233,11 @@ class DftSpectrum final : public ArraySpectrum {
   }
 
   void add_signal(const PulsarSignal& signal, double scale, std::span<double> series) const {
+    if (signal.series) {
+      const std::vector<double> values = signal.residuals_s(epochs_s());
+      for (std::size_t n = 0; n < series.size(); ++n) series[n] += scale * values[n];
+      return;
+    }
     Tone earth = signal.earth_term;
     if (signal.pulsar_term.frequency_hz == earth.frequency_hz) {
       earth.amplitude_s += signal.pulsar_term.amplitude_s;
@@ -238,6 +270,7 @@ class DftSpectrum final : public ArraySpectrum {
   std::vector<double> power_;
   std::vector<DftSweep> sweeps_;  ///< coarsest first
   std::vector<std::complex<double>> to_reference_time_;
+  std::shared_ptr<WidebandModel> wideband_ = std::make_shared<WidebandModel>();
 };
 
 }  // namespace

@@ -9,6 +9,7 @@
 #include "cwswarm/errors.hpp"
 #include "spectrum/phasors.hpp"
 #include "spectrum/real_fft.hpp"
+#include "spectrum/series_fit.hpp"
 
 namespace cwswarm {
 namespace {
@@ -34,7 +35,7 @@ struct ToneResponse {
 /// What never changes once an array is prepared, so that the spectra of all threads share it.
 struct PreparedPulsars {
   PreparedPulsars(const NodeLattice& lattice, std::vector<CompressedPulsar> compressed)
-      : models(std::move(compressed)) {
+      : models(std::move(compressed)), series_fit(lattice) {
     std::vector<double> gains(lattice.grid.count);
     for (std::size_t bin = 0; bin < gains.size(); ++bin)
       gains[bin] = lattice.gain(lattice.grid.frequency_hz(bin));
@@ -52,6 +53,8 @@ struct PreparedPulsars {
 
   std::vector<CompressedPulsar> models;
   std::vector<std::vector<Whitener>> whiteners;  ///< [pulsar][bin]
+  SeriesFit series_fit;
+  mutable WidebandModel wideband;
 };
 
 /// One pulsar. Noise and signals are unit deviates, from which the rest follows on demand.
@@ -122,6 +125,19 @@ class LikelihoodSpectrum final : public ArraySpectrum {
     return std::make_unique<LikelihoodSpectrum>(pulsars_, lattice_, prepared_);
   }
 
+  WidebandData wideband() override {
+    WidebandModel& model = prepared_->wideband;
+    std::call_once(model.prepared, [&] { prepare(model); });
+    update_nodes();
+    WidebandData data{model.basis};
+    for (std::size_t j = 0; j < channels_.size(); ++j) {
+      data.pulsars.push_back(
+          {.products = model.products[j],
+           .data = model.products_with(channels_[j].on_nodes, node_offset(channels_[j].model))});
+    }
+    return data;
+  }
+
   void set_observed() override {
     set_zero();
     holds_observed_ = true;
@@ -161,6 +177,35 @@ class LikelihoodSpectrum final : public ArraySpectrum {
   /// How far the present data have been carried.
   enum class Stage { deviates, nodes, swept };
 
+  /// Where a pulsar's nodes start among those of the SeriesFit.
+  [[nodiscard]] std::size_t node_offset(const CompressedPulsar& model) const {
+    return static_cast<std::size_t>(model.first_node - prepared_->series_fit.first_node());
+  }
+
+  void prepare(WidebandModel& model) const {
+    model.basis = SinusoidBasis(grid(), 2 * reference_time_s());
+    model.basis.check_size(channels_.size());
+    const SeriesFit& fit = prepared_->series_fit;
+    const std::size_t count = model.basis.functions();
+    const std::size_t times = fit.times_s().size();
+    const std::vector<double> samples = model.basis.sampled(fit.times_s());
+    for (std::size_t f = 0; f < count; ++f) {
+      const std::vector<double> values = fit.on_nodes({&samples[f * times], times});
+      model.functions.insert(model.functions.end(), values.begin(), values.end());
+    }
+    const std::size_t nodes = model.functions.size() / count;
+    for (const CompressedPulsar& pulsar : prepared_->models) {
+      const std::size_t rank = pulsar.factor.rank();
+      std::vector<double> whitened(count * rank);
+      for (std::size_t f = 0; f < count; ++f) {
+        pulsar.factor.multiply_transposed(
+            std::span(model.functions).subspan(f * nodes + node_offset(pulsar)),
+            std::span(whitened).subspan(f * rank, rank), scratch_[0]);
+      }
+      model.products.push_back(products_of_rows(whitened, count));
+    }
+  }
+
   void update_nodes() {
     if (stage_ != Stage::deviates) return;
     for (PulsarChannel& channel : channels_) {
@@ -199,6 +244,7 @@ class LikelihoodSpectrum final : public ArraySpectrum {
 
   void add_signal(const PulsarChannel& channel, const PulsarSignal& signal,
                   std::span<double> deviates) const {
+    if (signal.series) return add_series(channel.model, signal, deviates);
     Tone earth = signal.earth_term;
     if (signal.pulsar_term.frequency_hz == earth.frequency_hz) {
       earth.amplitude_s += signal.pulsar_term.amplitude_s;
@@ -206,6 +252,24 @@ class LikelihoodSpectrum final : public ArraySpectrum {
       add_tone(channel.model, signal.pulsar_term, channel.responses[1], deviates);
     }
     add_tone(channel.model, earth, channel.responses[0], deviates);
+  }
+
+  void add_series(const CompressedPulsar& model, const PulsarSignal& signal,
+                  std::span<double> deviates) const {
+    constexpr double tolerance = 1e-3;
+    const SeriesFit& fit = prepared_->series_fit;
+    const std::vector<double> samples = signal.residuals_s(fit.times_s());
+    const std::vector<double> values = fit.on_nodes(samples);
+    if (const double lost = fit.share_left_out(samples, values); !(lost <= tolerance)) {
+      throw InputError(fmt::format(
+          "{:.2g}% of a signal's amplitude lies above the {:.3g} Hz that the data were "
+          "prepared for, and {:g}% is allowed; raise --fmax",
+          100 * lost, SinusoidBasis::headroom * lattice_.highest_hz(), 100 * tolerance));
+    }
+    const std::span<double> added = std::span(scratch_[1]).first(deviates.size());
+    model.factor.multiply_transposed(std::span(values).subspan(node_offset(model)), added,
+                                     scratch_[0]);
+    for (std::size_t k = 0; k < deviates.size(); ++k) deviates[k] += added[k];
   }
 
   void add_tone(const CompressedPulsar& model, const Tone& tone, ToneResponse& response,

@@ -1,6 +1,7 @@
 #include "spectrum/spectrum.hpp"
 
 #include <algorithm>
+#include <stdexcept>
 
 namespace cwswarm {
 
@@ -9,6 +10,10 @@ bool Spectrum::may_exceed(double level) {
   constexpr double rounding = 1e-9;
   const std::span<const double> bound = power();
   return *std::max_element(bound.begin(), bound.end()) * (1 + rounding) > level;
+}
+
+WidebandData Spectrum::wideband() {
+  throw std::logic_error("this spectrum holds single frequencies only");
 }
 
 std::vector<Projection> slice_at(Spectrum& spectrum, std::size_t bin) {

@@ -10,6 +10,7 @@
 #include "model/pulsar.hpp"
 #include "model/waveform.hpp"
 #include "spectrum/frequency_grid.hpp"
+#include "spectrum/wideband.hpp"
 
 namespace cwswarm {
 
@@ -68,6 +69,10 @@ class Spectrum {
 
   /// False only if it is certain that no bin's power exceeds `level`. May be cheaper than power().
   virtual bool may_exceed(double level);
+
+  /// The same data under the exact likelihood, also where slice() is the paper's transform. The
+  /// first call on an array prepares it. A spectrum that holds single frequencies only throws.
+  virtual WidebandData wideband();
 };
 
 /// The spectrum of one array, with its sampling and noise, under data that can be replaced.
@@ -82,7 +87,8 @@ class ArraySpectrum : public Spectrum {
   virtual void set_zero() = 0;
   virtual void set_noise(RandomKey key) = 0;
 
-  /// Adds one signal per pulsar to the data.
+  /// Adds one signal per pulsar to the data. Throws InputError for one that is too fast for what
+  /// was prepared.
   virtual void add_signals(std::span<const PulsarSignal> signals) = 0;
 
   /// The optimal S/N of a signal in one pulsar (Zhu et al. 2016, eq. 25, for white noise).

@@ -48,9 +48,6 @@ struct StatisticInfo {
 
   bool allows_pso = false;
 
-  /// It reads Spectrum::time_domain(), and so never uses the paper's DFT.
-  bool needs_time_domain = false;
-
   /// The plain definition in double precision, at the bin nearest the source's frequency.
   double (*value_at)(Spectrum&, const Source&, std::span<const double> phases_rad) = nullptr;
 
