@@ -8,8 +8,8 @@
 #include <filesystem>
 #include <fstream>
 
-#include "data_input.hpp"
-#include "run/session.hpp"
+#include "data/preparation.hpp"
+#include "options/parsed_options.hpp"
 #include "search/simd/simd_target.hpp"
 #include "spectrum/real_fft.hpp"
 #include "statistics/searcher.hpp"
@@ -19,31 +19,47 @@
 namespace cwswarm {
 namespace {
 
-OptionGroup benchmark_options() {
+struct BenchmarkSettings {
+  std::string array = "ipta12";
+  std::filesystem::path data;  ///< searched from 1 to 100 nHz
+  Count epochs = 392;
+  Texts statistics{"full"};
+  double snr = 0;
+  Count sets = 1000;
+  bool pso = false;
+  double effort = 1;
+  Count threads = 1;
+  std::string simd;
+  double reference_effort = 100;
+
+  /// Keeps the heavy search's maxima for the next run on the same array, statistic and S/N.
+  std::string known;
+};
+
+OptionGroup benchmark_options(BenchmarkSettings& s) {
   using Type = OptionType;
-  return {"Benchmark",
-          {{.name = "array", .type = Type::text, .fallback = "ipta12"},
-           {.name = "data", .type = Type::input_path},  // searched from 1 to 100 nHz
-           {.name = "epochs", .type = Type::count, .fallback = "392", .min = 8},
-           {.name = "statistic", .type = Type::text, .fallback = "full", .arity = Arity::list},
-           {.name = "snr", .type = Type::number, .fallback = "0", .min = 0},
-           {.name = "sets", .type = Type::count, .fallback = "1000", .min = 1},
-           {.name = "pso"},
-           {.name = "effort", .type = Type::number, .fallback = "1", .min = 0.01},
-           {.name = "threads", .type = Type::count, .fallback = "1", .min = 1},
-           {.name = "simd", .type = Type::text},
-           {.name = "reference-effort", .type = Type::number, .fallback = "100", .min = 0},
-           // Keeps the heavy search's maxima for the next run on the same array, statistic and S/N.
-           {.name = "known", .type = Type::text}}};
+  return {
+      "Benchmark",
+      {{"array", s.array, Type::text},
+       {"data", s.data, Type::input_path},
+       {.name = "epochs", .member = s.epochs, .type = Type::count, .min = 8},
+       {.name = "statistic", .member = s.statistics, .type = Type::text, .arity = Arity::list},
+       {.name = "snr", .member = s.snr, .type = Type::number, .min = 0},
+       {.name = "sets", .member = s.sets, .type = Type::count, .min = 1},
+       {"pso", s.pso},
+       {.name = "effort", .member = s.effort, .type = Type::number, .min = 0.01},
+       {.name = "threads", .member = s.threads, .type = Type::count, .min = 1},
+       {"simd", s.simd, Type::text},
+       {.name = "reference-effort", .member = s.reference_effort, .type = Type::number, .min = 0},
+       {"known", s.known, Type::text}}};
 }
 
-std::unique_ptr<ArraySpectrum> benchmark_spectrum(const Options& options) {
-  if (!options.given("data")) {
-    return trial_spectrum(options.text("array"), {.epochs = options.count("epochs")});
-  }
-  const Options input(campaign_input_options(),
-                      {"--data", options.text("data"), "--fmin", "1nHz", "--fmax", "100nHz"});
-  return load_array(read_array_input(input), Session::alone()).spectrum;
+std::unique_ptr<ArraySpectrum> benchmark_spectrum(const BenchmarkSettings& options) {
+  if (options.data.empty()) return trial_spectrum(options.array, {.epochs = options.epochs});
+  const ArrayModel model =
+      model_array(read_data_set({options.data}), {.fmin_hz = 1e-9, .fmax_hz = 1e-7},
+                  in_process().memory_bytes());
+  return prepare_array(model, in_process(), {}).spectrum->fork();
 }
 
 RandomKey key_of_set(std::uint64_t set) { return {.seed = 2016, .realization = set}; }
@@ -77,16 +93,16 @@ class Floor {
   RealFft fft_;
 };
 
-std::vector<double> known_maxima(const Options& options, ArraySpectrum& spectrum,
+std::vector<double> known_maxima(const BenchmarkSettings& options, ArraySpectrum& spectrum,
                                  Statistic statistic) {
-  const std::string file = options.given("known") ? options.text("known") : "";
+  const std::string& file = options.known;
   std::vector<double> maxima;
   std::ifstream earlier(file);
   for (double value = 0; earlier >> value;) maxima.push_back(value);
   std::ofstream kept(file, std::ios::app);
-  Searcher heavy(spectrum, {.effort = options.number("reference-effort")});
-  while (maxima.size() < options.count("sets")) {
-    set_trial_data(spectrum, key_of_set(maxima.size()), options.number("snr"));
+  Searcher heavy(spectrum, {.effort = options.reference_effort});
+  while (maxima.size() < options.sets) {
+    set_trial_data(spectrum, key_of_set(maxima.size()), options.snr);
     maxima.push_back(heavy.maximise(statistic, spectrum, {.realization = maxima.size()}).value);
     kept << fmt::format("{}\n", maxima.back()) << std::flush;
   }
@@ -103,27 +119,27 @@ std::string convergence(const std::vector<double>& found, const std::vector<doub
 }
 
 int run_benchmark(const std::vector<std::string>& words) {
-  const Options options({benchmark_options()}, words);
-  if (options.given("simd")) use_simd_target(options.text("simd"));
+  BenchmarkSettings options;
+  parse_options({benchmark_options(options)}, words);
+  if (!options.simd.empty()) use_simd_target(options.simd);
   const std::unique_ptr<ArraySpectrum> spectrum = benchmark_spectrum(options);
-  const std::vector<std::string>& statistics = options.texts("statistic");
-  const auto threads = static_cast<int>(options.count("threads"));
-  Searcher searcher(*spectrum,
-                    {.optimizer = options.flag("pso") ? Optimizer::pso : Optimizer::swarm,
-                     .effort = options.number("effort"),
-                     .threads = threads});
+  const std::vector<std::string>& statistics = options.statistics;
+  const auto threads = static_cast<int>(options.threads);
+  Searcher searcher(*spectrum, {.optimizer = options.pso ? Optimizer::pso : Optimizer::swarm,
+                                .effort = options.effort,
+                                .threads = threads});
   // A campaign pays once for the grids that the first search makes.
   spectrum->set_noise({});
   for (const std::string& name : statistics)
     searcher.maximise(statistic_named(name), *spectrum, {});
 
-  Floor floor(spectrum->pulsars().size(), options.count("epochs"));
-  std::vector<double> found(options.count("sets"));
+  Floor floor(spectrum->pulsars().size(), options.epochs);
+  std::vector<double> found(options.sets);
   double search_ms = 0;
   double floor_ms = 0;
   for (std::size_t set = 0; set < found.size(); ++set) {
     const double start_ms = clock_ms(threads);
-    set_trial_data(*spectrum, key_of_set(set), options.number("snr"));
+    set_trial_data(*spectrum, key_of_set(set), options.snr);
     for (const std::string& name : statistics) {
       found[set] = searcher.maximise(statistic_named(name), *spectrum, key_of_set(set)).value;
     }
@@ -135,7 +151,7 @@ int run_benchmark(const std::vector<std::string>& words) {
       floor_ms += floor.time_ms(key_of_set(i));
   }
   const std::string reached =
-      options.number("reference-effort") > 0
+      options.reference_effort > 0
           ? convergence(found, known_maxima(options, *spectrum, statistic_named(statistics.back())))
           : "";
   fmt::print("{:.3g} ms | {:.3g} | {} |\n", search_ms / static_cast<double>(found.size()),

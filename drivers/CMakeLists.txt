@@ -1,14 +1,19 @@
+# The parser of option words, which the installed library's cwswarm::search needs as well.
+add_library(cwswarm_words STATIC options/command_line.cpp options/parsed_options.cpp)
+target_link_libraries(cwswarm_words PUBLIC cwswarm_analysis PRIVATE Boost::program_options)
+
 # The commands are a library, so that the manual page's generator can walk their table.
-file(GLOB sources CONFIGURE_DEPENDS *.cpp)
-list(FILTER sources EXCLUDE REGEX "/main\\.cpp$")
-add_library(cwswarm_drivers STATIC ${sources})
-target_include_directories(cwswarm_drivers PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
-target_link_libraries(cwswarm_drivers PUBLIC cwswarm_report cwswarm_mpi)
-target_link_libraries(cwswarm_drivers PRIVATE Boost::program_options fmt::fmt
-                                              nlohmann_json::nlohmann_json)
-cwswarm_compile_options(cwswarm_drivers)
-cwswarm_optimise_lightly(cwswarm_drivers)
+file(GLOB sources CONFIGURE_DEPENDS commands/*.cpp figures/*.cpp)
+add_library(cwswarm_drivers STATIC command.cpp program.cpp options/help.cpp ${sources})
+target_link_libraries(cwswarm_drivers PUBLIC cwswarm_words cwswarm_mpi
+                                      PRIVATE nlohmann_json::nlohmann_json)
 
 add_executable(cwswarm main.cpp)
 target_link_libraries(cwswarm PRIVATE cwswarm_drivers)
-cwswarm_compile_options(cwswarm)
+
+foreach(target cwswarm_words cwswarm_drivers cwswarm)
+  target_include_directories(${target} PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
+  target_link_libraries(${target} PRIVATE fmt::fmt)
+  cwswarm_compile_options(${target})
+  cwswarm_optimise_lightly(${target})
+endforeach()

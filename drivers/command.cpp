@@ -1,53 +1,75 @@
 #include "command.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cerrno>
 #include <cstdio>
-#include <cstring>
 
-#include "cwswarm/errors.hpp"
+#include "core/messages.hpp"
+#include "report/json_line.hpp"
 
 namespace cwswarm {
-namespace {
 
-bool write_line(std::FILE* stream, std::string_view text) {
-  const std::string line = fmt::format("{}{}", text, text.ends_with('\n') ? "" : "\n");
-  return std::fwrite(line.data(), 1, line.size(), stream) == line.size() &&
-         std::fflush(stream) == 0;
+std::vector<Command> commands() {
+  std::vector<Command> all = campaign_commands();
+  all.insert(all.begin(), {simulate_command(), search_command()});
+  all.insert(all.end(), {report_command(), plot_command(), merge_command()});
+  return all;
 }
 
-}  // namespace
+OptionGroup general_options(GeneralOptions& general) {
+  return {
+      "General",
+      {{.name = "config",
+        .member = general.config,
+        .type = OptionType::input_path,
+        .value_name = "FILE",
+        .help = "Read options from an INI file. The command line wins."},
+       {.name = "check",
+        .member = general.check,
+        .help = "Validate, print the resolved settings and the number of jobs, and run nothing."},
+       {.name = "json",
+        .member = general.json,
+        .help = "Print JSON. Progress and warnings go to standard error."},
+       {.name = "help", .member = general.help, .help = "Print this help."}}};
+}
 
-void Console::print(std::string_view text) const {
-  if (speaks_ && !write_line(stdout, text)) {
-    throw RunError(fmt::format("cannot write to standard output: {}", std::strerror(errno)));
+void print_line(std::string_view text) {
+  const std::string line = fmt::format("{}{}", text, text.ends_with('\n') ? "" : "\n");
+  if (std::fwrite(line.data(), 1, line.size(), stdout) != line.size() || std::fflush(stdout) != 0) {
+    throw RunError("cannot write to standard output: " + system_reason(errno));
   }
 }
 
-void Console::note(std::string_view text) const {
-  if (speaks_ && !text.empty()) write_line(stderr, text);
+void Invocation::print(std::string_view text) const {
+  if (executor.is_root()) print_line(text);
 }
 
-void Console::warn(std::string_view text) const { note(fmt::format("cwswarm: warning: {}", text)); }
+void Invocation::print(const Summary& summary) const {
+  print(general.json ? summary.json : summary.text);
+  for (const std::string& warning : summary.warnings) print_warning(warning);
+}
 
-std::vector<OptionGroup> Command::all_options() const {
-  std::vector<OptionGroup> all = groups;
-  all.push_back(
-      {"General",
-       {{.name = "config",
-         .type = OptionType::input_path,
-         .value_name = "FILE",
-         .help = "Read options from an INI file. The command line wins.",
-         .in_config = false},
-        {.name = "check",
-         .help = "Validate, print the resolved settings and the number of jobs, and run nothing.",
-         .in_config = false},
-        {.name = "json",
-         .help = "Print JSON. Progress and warnings go to standard error.",
-         .in_config = false},
-        {.name = "help", .help = "Print this help.", .in_config = false}}});
-  return all;
+void Invocation::print(const Outline& outline) const {
+  nlohmann::ordered_json settings = nlohmann::ordered_json::object();
+  std::string text;
+  for (const auto& [option, value] : outline.settings) {
+    settings[option] = value;
+    text += fmt::format("{} = {}\n", option, printable(value));
+  }
+  print(Summary{.text = fmt::format("{}\n{} job{}; nothing was run.", text, outline.jobs,
+                                    outline.jobs == 1 ? "" : "s"),
+                .json = json_line(
+                    {{"command", command_name}, {"settings", settings}, {"jobs", outline.jobs}})});
+}
+
+std::filesystem::path Invocation::result_operand() const {
+  if (parsed.operands.size() != 1) {
+    throw InputError(
+        fmt::format("{} takes one result file, and was given {}; join shards with merge first",
+                    command_name, parsed.operands.size()));
+  }
+  return parsed.operands.front();
 }
 
 }  // namespace cwswarm

@@ -1,14 +1,13 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cstdio>
 
 #include "command.hpp"
-#include "command_line.hpp"
 #include "core/units.hpp"
 #include "cwswarm/errors.hpp"
-#include "help.hpp"
-#include "option_values.hpp"
-#include "run/session.hpp"
+#include "options/command_line.hpp"
+#include "options/help.hpp"
 
 namespace cwswarm {
 namespace {
@@ -19,7 +18,7 @@ std::vector<std::string> command_names() {
   return names;
 }
 
-const Command& command_named(const std::string& name) {
+Command command_named(const std::string& name) {
   for (const Command& command : commands()) {
     if (command.name == name) return command;
   }
@@ -32,33 +31,31 @@ const Command& command_named(const std::string& name) {
 bool asks_for_help(const std::string& word) { return word == "--help" || word == "-h"; }
 
 int run_command(const Command& command, const std::vector<std::string>& words,
-                const Session& session) {
+                const Executor& executor) {
   // One config file can serve several commands, each in a section of its name.
   std::vector<std::string> other_commands = command_names();
   std::erase(other_commands, command.name);
-  std::optional<Options> options;
-  session.together([&] {
-    options.emplace(command.all_options(), std::vector(words.begin() + 1, words.end()),
-                    other_commands);
-    if (command.operands.empty() && !options->operands().empty()) {
+  Invocation call{.command_name = command.name,
+                  .command_line = "cwswarm " + shell_line(words),
+                  .executor = executor};
+  executor.together([&] {
+    call.parsed = parse_options(command.groups + OptionGroups{general_options(call.general)},
+                                {words.begin() + 1, words.end()}, other_commands);
+    if (command.operands.empty() && !call.parsed.operands.empty()) {
       throw InputError(
           fmt::format("{} belongs to no option, and {} takes only options; write a list with "
                       "commas, and a quantity with no space before its unit",
-                      in_quotes(options->operands().front()), command.name));
+                      in_quotes(call.parsed.operands.front()), command.name));
     }
   });
-  for (const std::string& warning : options.value().warnings()) session.warn(warning);
-  return command.run({.command_name = command.name,
-                      .command_line = "cwswarm " + shell_line(words),
-                      .options = options.value(),
-                      .session = session,
-                      .console = Console(session.is_root())});
+  for (const std::string& warning : call.parsed.warnings) print_warning(warning);
+  return command.run(call);
 }
 
-int dispatch(const std::vector<std::string>& words, const Session& session) {
-  const Console console(session.is_root());
+int dispatch(const std::vector<std::string>& words, const Executor& executor) {
+  const Invocation console{.executor = executor};
   if (words.empty()) {
-    console.note(program_help());
+    if (executor.is_root()) std::fputs(program_help().c_str(), stderr);
     return exit_bad_input;
   }
   if (words[0] == "--version") {
@@ -68,7 +65,7 @@ int dispatch(const std::vector<std::string>& words, const Session& session) {
   } else if (std::any_of(words.begin(), words.end(), asks_for_help)) {
     console.print(command_help(command_named(words[0])));
   } else {
-    return run_command(command_named(words[0]), words, session);
+    return run_command(command_named(words[0]), words, executor);
   }
   return exit_done;
 }
@@ -76,7 +73,7 @@ int dispatch(const std::vector<std::string>& words, const Session& session) {
 }  // namespace
 
 int run_program(const std::vector<std::string>& words) {
-  return Session::run([&](const Session& session) { return dispatch(words, session); });
+  return run_as_program([&](const Executor& executor) { return dispatch(words, executor); });
 }
 
 }  // namespace cwswarm

@@ -6,7 +6,8 @@
 #include <fstream>
 
 #include "command.hpp"
-#include "option_values.hpp"
+#include "core/units.hpp"
+#include "options/help.hpp"
 
 namespace cwswarm {
 namespace {
@@ -40,7 +41,7 @@ std::string command_section(const Command& command) {
   std::string section = fmt::format(".SH CWSWARM {} {}\n{}", command.name, command.operands,
                                     roff(command.description));
   if (!command.example.empty()) section += fmt::format(".IP\n{}", roff(command.example));
-  for (const OptionGroup& group : command.all_options()) {
+  for (const OptionGroup& group : documented_options(command)) {
     section += fmt::format(".SS {}", roff(group.title));
     for (const Option& option : group.options) {
       section += roff_item(option_synopsis(option), option_description(option));
@@ -77,7 +78,7 @@ cwswarm \- find and locate continuous gravitational waves in pulsar timing data
 std::string completion_cases(const Command& command) {
   std::string cases;
   std::string names;
-  for (const OptionGroup& group : command.all_options()) {
+  for (const OptionGroup& group : documented_options(command)) {
     for (const Option& option : group.options) {
       names += fmt::format(" --{}", option.name);
       if (option.type == OptionType::flag) continue;

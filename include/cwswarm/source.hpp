@@ -8,6 +8,10 @@ struct SkyPosition {
   double dec_rad = 0;
 };
 
+inline bool operator==(SkyPosition a, SkyPosition b) {
+  return a.ra_rad == b.ra_rad && a.dec_rad == b.dec_rad;
+}
+
 /// A binary. Time runs from the data set's first epoch.
 struct Source {
   SkyPosition position;

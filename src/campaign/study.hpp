@@ -15,13 +15,6 @@
 // What job i is. Every kind of campaign is a list of cases for the same search.
 namespace cwswarm {
 
-/// What a case without a signal searches.
-enum class NullMethod {
-  noise,         ///< a draw from the noise model
-  sky_scramble,  ///< the observed data, with the pulsars moved about the sky
-  phase_shift,   ///< the observed data, with each pulsar's phase turned
-};
-
 inline constexpr std::array<std::string_view, 3> null_method_names{"noise", "sky-scramble",
                                                                    "phase-shift"};
 

@@ -16,4 +16,9 @@ bool is_one_of(std::string_view word, std::string_view list);
 /// "a, b, c and 4 more".
 std::string listed(const std::vector<std::string>& items, std::size_t most = 6);
 
+std::string joined(const std::vector<std::string>& parts, std::string_view separator);
+
+/// The parts between the separators, as they stand.
+std::vector<std::string> split(std::string_view text, char separator);
+
 }  // namespace cwswarm

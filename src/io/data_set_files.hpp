@@ -11,10 +11,7 @@
 
 namespace cwswarm {
 
-/// What a noise key that says only `equad` means: inside EFAC (tempo2) or outside it (TempoNest).
-enum class EquadConvention { tempo2, temponest };
-
-struct ReadSettings {
+struct FileSettings {
   std::vector<std::filesystem::path> noise_files;  ///< JSON; replace the noise in the data files
   PulsarChoice choice;
   EquadConvention equad = EquadConvention::temponest;
@@ -27,7 +24,7 @@ struct ReadSettings {
 /// the pulsar table, or else by name. DM amplitudes are left as the files state them.
 /// Throws InputError naming the file and line.
 TimingData read_timing_data(const std::vector<std::filesystem::path>& paths,
-                            const ReadSettings& settings = {});
+                            const FileSettings& settings = {});
 
 /// The names that a data set's folder reserves beside its residual tables.
 inline constexpr std::string_view pulsar_table_name = "pulsars.csv";

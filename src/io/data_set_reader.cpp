@@ -69,7 +69,7 @@ void read_data_settings(const std::filesystem::path& path, TimingData& data) {
 /// Finds the pulsars in a list of files, each with its position.
 class CandidateReader {
  public:
-  CandidateReader(std::vector<InputFile> files, const ReadSettings& settings, TimingData& data)
+  CandidateReader(std::vector<InputFile> files, const FileSettings& settings, TimingData& data)
       : settings_(settings), data_(data) {
     for (const InputFile& file : files) catalogue_.add(file);
     for (InputFile& file : files) {
@@ -229,7 +229,7 @@ class CandidateReader {
     }
   }
 
-  const ReadSettings& settings_;
+  const FileSettings& settings_;
   TimingData& data_;
   Catalogue catalogue_;
   std::vector<Candidate> candidates_;
@@ -281,7 +281,7 @@ void refuse_double_counting(const std::vector<TimedPulsar>& pulsars) {
 }  // namespace
 
 TimingData read_timing_data(const std::vector<std::filesystem::path>& paths,
-                            const ReadSettings& settings) {
+                            const FileSettings& settings) {
   TimingData data;
   std::vector<Candidate> candidates =
       CandidateReader(with_files_nearby(list_input_files(paths)), settings, data).take();

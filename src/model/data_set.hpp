@@ -8,6 +8,7 @@
 #include <string_view>
 #include <vector>
 
+#include "cwswarm/choices.hpp"
 #include "model/pulsar.hpp"
 
 namespace cwswarm {
@@ -81,9 +82,6 @@ struct TimedPulsar {
   /// The rows from the earliest to the latest; equal times keep their order.
   [[nodiscard]] std::vector<std::size_t> rows_by_time() const;
 };
-
-enum class Transform { dft, likelihood };
-enum class TimingModel { none, quadratic, astrometric, design };
 
 std::string_view name_of(Transform transform);
 std::string_view name_of(TimingModel model);

@@ -3,11 +3,10 @@
 #include <cstddef>
 #include <optional>
 
+#include "cwswarm/choices.hpp"
 #include "cwswarm/source.hpp"
 
 namespace cwswarm {
-
-enum class Optimizer { swarm, pso };
 
 struct SearcherSettings {
   Optimizer optimizer = Optimizer::swarm;
@@ -19,6 +18,8 @@ struct SearcherSettings {
   int threads = 1;                    ///< never changes a result
   double max_chirp_mass_msun = 1e10;  ///< for a statistic that fits one
   bool intervals = false;             ///< also finds the interval of the chirp mass
+
+  bool operator==(const SearcherSettings&) const = default;
 };
 
 }  // namespace cwswarm

@@ -12,11 +12,11 @@ class DataFolder : public ::testing::Test {
     folder.write("B1855+09.par", par);
   }
 
-  [[nodiscard]] TimingData read(const ReadSettings& settings = {}) const {
+  [[nodiscard]] TimingData read(const FileSettings& settings = {}) const {
     return read_timing_data({folder.path()}, settings);
   }
 
-  [[nodiscard]] TimedPulsar with_noise(const std::string& json, ReadSettings settings = {}) const {
+  [[nodiscard]] TimedPulsar with_noise(const std::string& json, FileSettings settings = {}) const {
     settings.noise_files = {folder.write("noise.json", json)};
     return read(settings).pulsars.at(0);
   }
@@ -83,7 +83,7 @@ TEST_F(DataFolder, Tempo2sFitIsNotTakenForAParFile) {
 
 TEST_F(DataFolder, TablesWithoutAHeaderAreFoundAmongAPulsarsOtherFiles) {
   const std::string rows = "53000.5 -1e-6 0.25\n53001.5 2e-6 0.5\n";
-  const ReadSettings settings{.columns = {"bat", "post", "err"}};
+  const FileSettings settings{.columns = {"bat", "post", "err"}};
   folder.write("B1855+09.log", "The fit converged\n");
   folder.write("B1855+09_v4.txt", rows);
   EXPECT_EQ(read(settings).pulsars.at(0).size(), 2U);

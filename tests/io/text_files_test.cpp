@@ -17,7 +17,7 @@ std::vector<Pulsar> pulsars_in(const std::string& bytes) {
   return parse_pulsar_table(decode_text(bytes, "p.csv"));
 }
 
-TimedPulsar residuals_in(const std::string& bytes, const ReadSettings& settings = {}) {
+TimedPulsar residuals_in(const std::string& bytes, const FileSettings& settings = {}) {
   return parse_residual_table(decode_text(bytes, "r.csv"), settings).at(0);
 }
 
@@ -138,7 +138,7 @@ TEST(ResidualTable, NoUnitIsGuessedAndNoRowDropped) {
        {"53001,NaN,1", "53001,1", "53001,1,0", "2453001,1,1", "total,1,1", "#VALUE!,1,1"}) {
     EXPECT_TRUE(refuses_with([&] { residuals_in(header + row); }, {"r.csv:3"})) << row;
   }
-  const ReadSettings headerless{.columns = {"mjd", "residual_us", "error_us"}};
+  const FileSettings headerless{.columns = {"mjd", "residual_us", "error_us"}};
   EXPECT_TRUE(
       refuses_with([&] { residuals_in("53000 NaN NaN\n53001 1 1\n", headerless); }, {"r.csv:1"}));
   EXPECT_TRUE(

@@ -47,7 +47,7 @@ NoiseEntries entries_for(const Pulsar& pulsar, const NoiseEntries& entries,
 }
 
 void report_unknown_keys(const std::vector<std::string>& keys, const std::string& owner,
-                         const ReadSettings& settings, std::vector<std::string>& warnings) {
+                         const FileSettings& settings, std::vector<std::string>& warnings) {
   if (keys.empty()) return;
   if (settings.ignore_unknown_noise) {
     warnings.push_back("these noise keys are not understood and are left out: " +
@@ -64,7 +64,7 @@ void report_unknown_keys(const std::vector<std::string>& keys, const std::string
                   common ? "a common process comes from --common-amplitude, and " : ""));
 }
 
-NoiseEntries read_noise_files(const std::vector<Pulsar>& everyone, const ReadSettings& settings,
+NoiseEntries read_noise_files(const std::vector<Pulsar>& everyone, const FileSettings& settings,
                               TimingData& data) {
   NoiseEntries all;
   for (const std::filesystem::path& path : settings.noise_files) {
@@ -82,7 +82,7 @@ NoiseEntries read_noise_files(const std::vector<Pulsar>& everyone, const ReadSet
 }  // namespace
 
 void assign_noise(TimingData& data, const std::vector<OwnNoise>& own,
-                  const std::vector<Pulsar>& everyone, const ReadSettings& settings) {
+                  const std::vector<Pulsar>& everyone, const FileSettings& settings) {
   const NoiseEntries given = read_noise_files(everyone, settings, data);
   std::size_t used = 0;
   for (std::size_t j = 0; j < data.pulsars.size(); ++j) {

@@ -18,6 +18,6 @@ struct OwnNoise {
 /// Gives each pulsar of `data` its noise model: from the files of --noise if they mention it, and
 /// else from `own`. `everyone` includes the pulsars that were left out. Throws InputError.
 void assign_noise(TimingData& data, const std::vector<OwnNoise>& own,
-                  const std::vector<Pulsar>& everyone, const ReadSettings& settings);
+                  const std::vector<Pulsar>& everyone, const FileSettings& settings);
 
 }  // namespace cwswarm

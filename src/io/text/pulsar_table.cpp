@@ -57,7 +57,8 @@ std::string angle_unit(const Heading& heading) {
   return is_one_of(heading.name, "rajd decjd radeg decdeg elong elat gl gb") ? "deg" : "";
 }
 
-double sexagesimal_rad(const Table& table, std::size_t row, std::size_t column, Quantity quantity) {
+double sexagesimal_rad(const TextTable& table, std::size_t row, std::size_t column,
+                       Quantity quantity) {
   const std::string unit = angle_unit(table.heading(column));
   const double natural = quantity == Quantity::right_ascension ? pi / 12 : degree_rad;
   if (!unit.empty() && unit != "hms" && unit != "dms" && unit_factor(unit, quantity) != natural) {
@@ -74,7 +75,7 @@ double sexagesimal_rad(const Table& table, std::size_t row, std::size_t column, 
                         table.place(row) + ": " + printable(table.heading(column).text));
 }
 
-double angle_rad(const Table& table, std::size_t row, std::size_t column, Quantity quantity) {
+double angle_rad(const TextTable& table, std::size_t row, std::size_t column, Quantity quantity) {
   std::string text(without_bracketed_error(table.cell(row, column)));
   std::replace(text.begin(), text.end(), ',', '.');
   if (parse_sexagesimal(text)) return sexagesimal_rad(table, row, column, quantity);
@@ -104,7 +105,7 @@ double angle_rad(const Table& table, std::size_t row, std::size_t column, Quanti
   return latitude ? std::clamp(angle, -pi / 2, pi / 2) : wrap_positive(angle);
 }
 
-std::vector<SkyPosition> positions_in(const Table& table) {
+std::vector<SkyPosition> positions_in(const TextTable& table) {
   std::vector<SkyPosition> positions;
   for (const Coordinates& system : coordinate_systems) {
     const std::optional<std::size_t> longitude = table.find(system.longitude);
@@ -156,7 +157,8 @@ constexpr OptionalColumn rms_column{"rms sigma wrms rmsresidual whitenoise",
                                     1e30,
                                     "above 0"};
 
-std::vector<std::optional<double>> optional_values(const Table& table, const OptionalColumn& kind) {
+std::vector<std::optional<double>> optional_values(const TextTable& table,
+                                                   const OptionalColumn& kind) {
   std::vector<std::optional<double>> values(table.size());
   const std::optional<std::size_t> column = table.find(kind.names);
   if (!column) return values;
@@ -174,7 +176,7 @@ std::vector<std::optional<double>> optional_values(const Table& table, const Opt
 }
 
 /// From a column of their own, or from distances such as 0.156(3).
-void add_distance_errors(const Table& table, std::vector<Pulsar>& pulsars) {
+void add_distance_errors(const TextTable& table, std::vector<Pulsar>& pulsars) {
   const std::optional<std::size_t> distances = table.find(distance_column.names);
   if (!distances) return;
   const double to_kpc = table.unit(*distances, Quantity::distance, "") / distance_column.unit;
@@ -202,7 +204,7 @@ void add_distance_errors(const Table& table, std::vector<Pulsar>& pulsars) {
   }
 }
 
-void refuse_repeated_pulsars(const Table& table, const std::vector<Pulsar>& pulsars) {
+void refuse_repeated_pulsars(const TextTable& table, const std::vector<Pulsar>& pulsars) {
   // A catalogue has thousands of rows, so only likely pairs are compared.
   std::map<std::string, std::size_t> by_key;
   std::multimap<double, std::size_t> by_declination;
@@ -229,7 +231,7 @@ void refuse_repeated_pulsars(const Table& table, const std::vector<Pulsar>& puls
 bool is_pulsar_table(const Text& text) { return is_table(text, named_location_table); }
 
 std::vector<Pulsar> parse_pulsar_table(const Text& text) {
-  const Table table(text, named_location_table);
+  const TextTable table(text, named_location_table);
   if (table.size() > limits::pulsars) {
     table.refuse_header(fmt::format("the table has {} pulsars; at most {} are allowed",
                                     table.size(), limits::pulsars));
@@ -255,7 +257,7 @@ std::vector<Pulsar> read_pulsar_table(const std::filesystem::path& path) {
 }
 
 std::vector<SkyPosition> read_sky_locations(const std::filesystem::path& path) {
-  return positions_in(Table(read_text(path), location_table));
+  return positions_in(TextTable(read_text(path), location_table));
 }
 
 }  // namespace cwswarm

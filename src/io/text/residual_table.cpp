@@ -44,7 +44,7 @@ struct ResidualColumns {
   std::vector<std::string> notes;
 };
 
-ScaledColumn time_column(const Table& table) {
+ScaledColumn time_column(const TextTable& table) {
   const std::size_t index = table.find(time_headings).value();
   const Heading& heading = table.heading(index);
   const std::string& unit = heading.unit.empty() ? heading.name : heading.unit;
@@ -54,8 +54,8 @@ ScaledColumn time_column(const Table& table) {
 }
 
 /// `tempo2_unit_s` is the unit in which tempo2 prints the column, if the table is tempo2's.
-ScaledColumn delay_column(const Table& table, std::size_t index,
-                          std::optional<double> tempo2_unit_s, const ReadSettings& settings,
+ScaledColumn delay_column(const TextTable& table, std::size_t index,
+                          std::optional<double> tempo2_unit_s, const FileSettings& settings,
                           std::vector<std::string>& notes) {
   const Heading& heading = table.heading(index);
   const std::optional<double> assumed =
@@ -71,7 +71,7 @@ ScaledColumn delay_column(const Table& table, std::size_t index,
 }
 
 /// Nothing if the unit is not stated: only chromatic noise needs the column, and will ask for it.
-std::optional<ScaledColumn> radio_column(const Table& table, bool from_tempo2) {
+std::optional<ScaledColumn> radio_column(const TextTable& table, bool from_tempo2) {
   const std::optional<std::size_t> index = table.find(radio_headings);
   if (!index) return std::nullopt;
   const std::string& unit = table.heading(*index).unit;
@@ -82,7 +82,7 @@ std::optional<ScaledColumn> radio_column(const Table& table, bool from_tempo2) {
   return std::nullopt;
 }
 
-ResidualColumns residual_columns(const Table& table, const ReadSettings& settings) {
+ResidualColumns residual_columns(const TextTable& table, const FileSettings& settings) {
   ResidualColumns columns{.time = time_column(table), .backend = table.find(backend_headings)};
   const std::size_t residual = table.find(residual_headings).value();
   const bool from_tempo2 =
@@ -116,7 +116,7 @@ struct ResidualRow {
   }
 };
 
-ResidualRow residual_row(const Table& table, const ResidualColumns& columns, std::size_t row) {
+ResidualRow residual_row(const TextTable& table, const ResidualColumns& columns, std::size_t row) {
   const auto value = [&](const ScaledColumn& column) {
     const double scaled = (table.number(row, column.index) - column.offset) * column.factor;
     if (std::abs(scaled) > 1e30) table.refuse(row, column.index, "which is far too large");
@@ -196,9 +196,9 @@ bool is_residual_table(const Text& text) {
   return without_tempo2_chatter(text).has_value() || is_table(text, residual_kind);
 }
 
-std::vector<TimedPulsar> parse_residual_table(const Text& text, const ReadSettings& settings) {
+std::vector<TimedPulsar> parse_residual_table(const Text& text, const FileSettings& settings) {
   const std::optional<Text> cleaned = without_tempo2_chatter(text);
-  const Table table(cleaned ? *cleaned : text, residual_kind, settings.columns);
+  const TextTable table(cleaned ? *cleaned : text, residual_kind, settings.columns);
   const ResidualColumns columns = residual_columns(table, settings);
   // tempo2 and PINT call the archive that an arrival time came from its name.
   const std::optional<std::size_t> name_column =

@@ -80,7 +80,8 @@ bool is_whole_number(std::string_view cell) {
 
 }  // namespace
 
-Table::Table(const Text& text, const TableKind& kind, const std::vector<std::string>& headings)
+TextTable::TextTable(const Text& text, const TableKind& kind,
+                     const std::vector<std::string>& headings)
     : origin_(text.origin), legacy_encoding_(text.legacy_encoding) {
   std::optional<Header> header = find_header(text, kind);
   const bool in_file = header.has_value();
@@ -104,7 +105,7 @@ Table::Table(const Text& text, const TableKind& kind, const std::vector<std::str
   if (rows_.empty()) refuse_header("there are no rows under this header");
 }
 
-void Table::read_rows(const Text& text, std::size_t first_line, char delimiter) {
+void TextTable::read_rows(const Text& text, std::size_t first_line, char delimiter) {
   const bool has_own_header = first_line > header_line_;
   std::size_t cell_count = 0;
   for (std::size_t i = first_line; i < text.lines.size(); ++i) {
@@ -137,7 +138,7 @@ void Table::read_rows(const Text& text, std::size_t first_line, char delimiter) 
 
 /// R, pandas and the pulsar catalogue start each row with a number that has no heading. A last
 /// column without a heading looks the same, so the numbers must show that they are no data.
-bool Table::rows_are_numbered(const Text& text) const {
+bool TextTable::rows_are_numbered(const Text& text) const {
   if (is_one_of(headings_.front().name, "n no nr num number i id idx index row")) return false;
   bool counts = true;
   bool quoted = true;
@@ -159,14 +160,15 @@ bool Table::rows_are_numbered(const Text& text) const {
   return fills_the_last && (counts || quoted || before_names);
 }
 
-void Table::state_unit(Heading& heading, const std::string& unit, std::string_view where) const {
+void TextTable::state_unit(Heading& heading, const std::string& unit,
+                           std::string_view where) const {
   if (heading.unit.empty()) heading.unit = unit;
   if (are_same_unit(heading.unit, unit)) return;
   refuse_header(fmt::format("{} has the other unit {} {} it", in_quotes(heading.text),
                             in_quotes(unit), where));
 }
 
-bool Table::take_units(const Text& text, const Row& row, char delimiter) {
+bool TextTable::take_units(const Text& text, const Row& row, char delimiter) {
   const Cells& cells = row.cells;
   const auto is_unit = [](const std::string& cell) { return stated_unit(cell).has_value(); };
   const auto is_bracketed = [](const std::string& cell) { return cell.find_first_of("([") == 0; };
@@ -192,7 +194,7 @@ bool Table::take_units(const Text& text, const Row& row, char delimiter) {
   return true;
 }
 
-void Table::check_row(Row& row, char delimiter) {
+void TextTable::check_row(Row& row, char delimiter) {
   while (row.cells.size() > headings_.size() && row.cells.back().empty()) row.cells.pop_back();
   // Between spaces there is no telling which cell is the missing one.
   const bool too_few = delimiter == any_space && row.cells.size() < headings_.size();
@@ -212,7 +214,7 @@ void Table::check_row(Row& row, char delimiter) {
   }
 }
 
-std::optional<std::size_t> Table::find(std::string_view names) const {
+std::optional<std::size_t> TextTable::find(std::string_view names) const {
   const std::optional<std::size_t> found = find_heading(headings_, names);
   for (std::size_t i = 0; found && i < headings_.size(); ++i) {
     if (i != *found && headings_[i].name == heading(*found).name &&
@@ -223,19 +225,19 @@ std::optional<std::size_t> Table::find(std::string_view names) const {
   return found;
 }
 
-double Table::unit(std::size_t column, Quantity quantity, std::string_view example) const {
+double TextTable::unit(std::size_t column, Quantity quantity, std::string_view example) const {
   const Heading& named = heading(column);
   if (const std::optional<double> factor = unit_factor(named.unit, quantity)) return *factor;
   refuse_header(fmt::format("the column {} has {}; name it like {}", in_quotes(named.text),
                             named.unit.empty() ? "no unit" : "a unit that does not fit", example));
 }
 
-std::string_view Table::cell(std::size_t row, std::size_t column) const {
+std::string_view TextTable::cell(std::size_t row, std::size_t column) const {
   const Cells& cells = rows_[row].cells;
   return column < cells.size() ? std::string_view(cells[column]) : std::string_view();
 }
 
-std::string Table::name(std::size_t row, std::size_t column) const {
+std::string TextTable::name(std::size_t row, std::size_t column) const {
   std::string name = checked_name(without_formula_guard(cell(row, column)), place(row));
   const auto beyond_ascii = [](char c) { return static_cast<unsigned char>(c) >= 0x80; };
   if (legacy_encoding_ && std::any_of(name.begin(), name.end(), beyond_ascii)) {
@@ -244,7 +246,7 @@ std::string Table::name(std::size_t row, std::size_t column) const {
   return name;
 }
 
-double Table::number(std::size_t row, std::size_t column) const {
+double TextTable::number(std::size_t row, std::size_t column) const {
   const std::optional<CellNumber> number = cell_number(cell(row, column));
   if (!number) refuse(row, column, "which is not a finite number");
   const bool doubtful = number->mark == ',' ? !sure_of_comma_ : sure_of_comma_ && !sure_of_point_;
@@ -256,28 +258,28 @@ double Table::number(std::size_t row, std::size_t column) const {
   return number->value;
 }
 
-std::optional<double> Table::optional_number(std::size_t row, std::size_t column) const {
+std::optional<double> TextTable::optional_number(std::size_t row, std::size_t column) const {
   const std::string word = lower_case(plain_signs(cell(row, column)));
   if (word.empty() || is_one_of(word, "na n/a #n/a nan null none unknown - -- * ?")) return {};
   return number(row, column);
 }
 
-std::optional<double> Table::error(std::size_t row, std::size_t column) const {
+std::optional<double> TextTable::error(std::size_t row, std::size_t column) const {
   const std::optional<CellNumber> number = cell_number(cell(row, column));
   return number ? number->error : std::nullopt;
 }
 
-std::string Table::place(std::size_t row) const {
+std::string TextTable::place(std::size_t row) const {
   return fmt::format("{}:{}", origin_, rows_[row].line + 1);
 }
 
-void Table::refuse(std::size_t row, std::size_t column, std::string_view why) const {
+void TextTable::refuse(std::size_t row, std::size_t column, std::string_view why) const {
   const std::string_view text = cell(row, column);
   throw InputError(fmt::format("{}: {} is {}, {}", place(row), printable(heading(column).text),
                                text.empty() ? "empty" : in_quotes(text), why));
 }
 
-void Table::refuse_header(std::string_view why) const {
+void TextTable::refuse_header(std::string_view why) const {
   throw InputError(fmt::format("{}:{}: {}", origin_, header_line_ + 1, why));
 }
 

@@ -26,10 +26,10 @@ bool has_rows_for(const Text& text, const std::vector<std::string>& headings);
 
 /// The cells under the header, whatever separates them, without titles, comments and empty rows.
 /// Everything here throws InputError naming the file and line.
-class Table {
+class TextTable {
  public:
   /// `headings` stand in for the header of a file that has none.
-  Table(const Text& text, const TableKind& kind, const std::vector<std::string>& headings = {});
+  TextTable(const Text& text, const TableKind& kind, const std::vector<std::string>& headings = {});
 
   [[nodiscard]] std::size_t size() const { return rows_.size(); }
   [[nodiscard]] const Heading& heading(std::size_t column) const { return headings_[column]; }

@@ -21,7 +21,7 @@ bool is_residual_table(const Text& text);
 
 /// One pulsar without a name, or one for each name in a column of names. None has a position, and
 /// the uncertainties are empty if the table has none.
-std::vector<TimedPulsar> parse_residual_table(const Text& text, const ReadSettings& settings);
+std::vector<TimedPulsar> parse_residual_table(const Text& text, const FileSettings& settings);
 
 /// What a timing model's file says that we need.
 struct ParFile {

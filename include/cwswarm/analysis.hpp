@@ -1,0 +1,136 @@
+#pragma once
+
+#include <cstdint>
+#include <filesystem>
+#include <memory>
+#include <optional>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "cwswarm/candidate.hpp"
+#include "cwswarm/data_set.hpp"
+#include "cwswarm/errors.hpp"
+#include "cwswarm/run_control.hpp"
+#include "cwswarm/settings.hpp"
+#include "cwswarm/table.hpp"
+
+// Bad settings throw InputError, and a failure while running RunError.
+#pragma GCC visibility push(default)
+namespace cwswarm {
+
+/// What an astronomer looks at before believing a candidate. Its candidates hold only the value,
+/// the bin and the source.
+struct Vetting {
+  /// The whole search again without each pulsar. Empty if too few pulsars would remain.
+  std::vector<Candidate> leave_one_out;
+
+  /// The maximum in each narrow part of the band, in order of frequency.
+  std::vector<Candidate> spectrum;
+
+  /// The strongest maxima of that spectrum that lie more than 1 / span apart, strongest first.
+  std::vector<Candidate> peaks;
+
+  /// The statistic at the candidate's frequency, at the table's sky_profile/ra_rad and dec_rad.
+  /// Empty for a statistic or a search with no free position.
+  std::vector<double> sky_profile;
+};
+
+/// What one statistic finds in a data set.
+struct StatisticResult {
+  std::string statistic;
+  Candidate best;
+  std::optional<Vetting> vetting;
+  double false_alarm = not_known;  ///< with a calibration; 1 / N if no realization reached it
+};
+
+/// What `cwswarm search` finds in one data set.
+class SearchResult {
+ public:
+  struct Content;  ///< private to the library
+
+  explicit SearchResult(std::shared_ptr<const Content> content) : content_(std::move(content)) {}
+  [[nodiscard]] const Content& content() const { return *content_; }
+
+  [[nodiscard]] const std::vector<StatisticResult>& results() const;
+
+  /// True if the calibration was stopped early.
+  [[nodiscard]] bool was_stopped() const;
+
+  /// `sky_map_figure` is named in the text as the place where the map was drawn.
+  [[nodiscard]] Summary summary(const std::string& sky_map_figure = "") const;
+
+  /// The candidates, the vetting, the sky map and the calibration, as a result file holds them.
+  [[nodiscard]] Table table() const;
+
+ private:
+  std::shared_ptr<const Content> content_;
+};
+
+/// What a task would do, as --check prints it.
+struct Outline {
+  std::vector<std::pair<std::string, std::string>> settings;  ///< by option, resolved
+  std::uint64_t jobs = 0;
+};
+
+class Executor;
+
+/// A data set under one noise model and band. The first call that needs it prepares the pulsars,
+/// once. Any number of threads may call one Analysis at the same time, and copies share the work.
+class Analysis {
+ public:
+  struct Content;  ///< private to the library
+
+  explicit Analysis(DataSet data, const ModelSettings& model = {});
+  Analysis(DataSet data, const ModelSettings& model, const Executor& executor);
+  [[nodiscard]] const Content& content() const { return *content_; }
+
+  /// Prepares the pulsars now.
+  void prepare(const RunControl& control = {}) const;
+
+  /// The maximum of one statistic in the observed data. `settings.statistics` is not used.
+  [[nodiscard]] Candidate maximise(const std::string& statistic,
+                                   const SearchSettings& settings = {}) const;
+
+  /// The maxima, and as the settings ask, their vetting, the posterior over the sky and the
+  /// false-alarm probabilities.
+  [[nodiscard]] SearchResult search(const CandidateSettings& settings = {},
+                                    const RunControl& control = {}) const;
+
+  /// Runs a campaign, or the jobs that control.out still lacks. If it is stopped, the table has
+  /// fewer finished rows than jobs.
+  Table run(const Task& task, const RunControl& control = {}) const;
+
+  /// Throws what `run` would throw before its first job, and writes nothing.
+  Outline check(const Task& task, const RunControl& control = {}) const;
+
+ private:
+  std::shared_ptr<const Content> content_;
+};
+
+/// A data set with a known source, or none.
+class Simulation {
+ public:
+  struct Content;  ///< private to the library
+
+  /// It holds the data of the first job of a campaign with the same settings.
+  explicit Simulation(const SimulateSettings& settings, const RunControl& control = {});
+  [[nodiscard]] const Content& content() const { return *content_; }
+
+  [[nodiscard]] DataSet data() const;
+
+  /// The source's parameters. `control.out` and `control.command` are named in it.
+  [[nodiscard]] Summary truth(const RunControl& control = {}) const;
+
+  /// Throws what `write` would throw for the folder, if one is named, and writes nothing.
+  Outline check(const RunControl& control) const;
+
+  /// Writes the data set and truth.json into the folder `control.out`.
+  void write(const RunControl& control) const;
+
+ private:
+  std::shared_ptr<const Content> content_;
+};
+
+}  // namespace cwswarm
+#pragma GCC visibility pop

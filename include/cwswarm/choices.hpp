@@ -1,0 +1,18 @@
+#pragma once
+
+// The values of the settings that choose a method.
+namespace cwswarm {
+
+enum class Transform { dft, likelihood };
+enum class TimingModel { none, quadratic, astrometric, design };
+
+enum class Optimizer { swarm, pso };
+
+/// What a realization without a source holds.
+enum class NullMethod {
+  noise,         ///< a draw from the noise model
+  sky_scramble,  ///< the observed data, with the pulsars moved about the sky
+  phase_shift,   ///< the observed data, with each pulsar's phase turned
+};
+
+}  // namespace cwswarm

@@ -1,0 +1,138 @@
+#include "cwswarm/analysis.hpp"
+
+#include <numeric>
+
+#include "analysis/analysis_content.hpp"
+#include "analysis/search_result.hpp"
+#include "campaign/study_campaign.hpp"
+
+namespace cwswarm {
+namespace {
+
+/// A campaign with a spectrum of its own.
+class WorkerCampaign final : public Campaign {
+ public:
+  WorkerCampaign(const CampaignPlan& plan, const Study& study, const ArraySpectrum& prepared)
+      : data_(prepared.fork()) {
+    if (plan.limit) {
+      jobs_ = std::make_unique<LimitCampaign>(study, plan.description, *plan.limit, *data_);
+    } else {
+      jobs_ = std::make_unique<StudyCampaign>(study, plan.description, *data_);
+    }
+  }
+
+  [[nodiscard]] const CampaignDescription& description() const override {
+    return jobs_->description();
+  }
+  bool run(JobKey key, std::span<double> row) override { return jobs_->run(key, row); }
+
+ private:
+  std::unique_ptr<ArraySpectrum> data_;
+  std::unique_ptr<Campaign> jobs_;
+};
+
+}  // namespace
+
+Analysis::Content::Content(DataSet data, const ModelSettings& chosen, const Executor& runner)
+    : executor(runner),
+      settings(chosen),
+      model(model_array(std::move(data), chosen, runner.memory_bytes())) {}
+
+const PreparedArray& Analysis::Content::prepared(const RunControl& control) const {
+  std::unique_lock lock(preparing_);
+  if (prepared_) return *prepared_;
+  prepared_ = std::make_unique<PreparedArray>(prepare_array(model, executor, control));
+  lock.unlock();
+  Remarks{.warnings = prepared_->warnings}.pass_on(control);
+  return *prepared_;
+}
+
+void Analysis::Content::with_workspace(const std::function<void(Workspace&)>& use) const {
+  workspaces_.with_one(*prepared_->spectrum, use);
+}
+
+void Analysis::Content::warn_once(const RunControl& control) const {
+  if (control.on_warning && !has_warned_.exchange(true))
+    Remarks{.warnings = model.warnings}.pass_on(control);
+}
+
+Table run_jobs(const Analysis::Content& analysis, const CampaignPlan& plan,
+               const RunControl& control) {
+  const Executor& executor = analysis.executor;
+  const ArraySpectrum& prepared = *analysis.prepared(control).spectrum;
+  Study study = plan.study;
+  study.search.threads = executor.threads_per_job(control);
+  // An upper limit adds the observed values to its description, so one campaign is made ahead.
+  std::unique_ptr<Campaign> first;
+  executor.plan_transforms(
+      [&] { first = std::make_unique<WorkerCampaign>(plan, study, prepared); });
+  const CampaignDescription description = first->description();
+  std::atomic<bool> is_first = true;
+  const CampaignFactory make = [&]() -> std::unique_ptr<Campaign> {
+    if (is_first.exchange(false)) return std::move(first);
+    return std::make_unique<WorkerCampaign>(plan, study, prepared);
+  };
+  RunOutcome outcome = executor.run(description, make, control);
+  if (!outcome.records) return table_without_rows(description, !outcome.finished);
+  return {std::move(outcome.records), control.out, !outcome.finished};
+}
+
+Analysis::Analysis(DataSet data, const ModelSettings& model)
+    : Analysis(std::move(data), model, in_process()) {}
+
+Analysis::Analysis(DataSet data, const ModelSettings& model, const Executor& executor)
+    : content_(std::make_shared<const Content>(std::move(data), model, executor)) {}
+
+void Analysis::prepare(const RunControl& control) const {
+  const std::shared_ptr<void> call_scope = content_->executor.begin(control);
+  content_->warn_once(control);
+  content_->prepared(control);
+}
+
+Candidate Analysis::maximise(const std::string& statistic, const SearchSettings& settings) const {
+  CandidateSettings task{.search = settings};
+  task.search.statistics = {statistic};
+  return search(task).results().front().best;
+}
+
+Table Analysis::run(const Task& task, const RunControl& control) const {
+  if (const auto* candidate = std::get_if<CandidateSettings>(&task))
+    return search(*candidate, control).table();
+  CheckedTask checked = check_task(*this, task, control);
+  const Content& analysis = checked.analysis.content();
+  const bool speaks = control.on_note && !control.quiet;
+  if (speaks) control.on_note(analysis.model.summary);
+  const PreparedArray& prepared = analysis.prepared(control);
+  if (speaks && analysis.model.observed()) control.on_note(input_text(prepared.input));
+  if (std::holds_alternative<CalibrateSettings>(task) && analysis.model.observed()) {
+    add_observed_datasets(checked.plan.study, observe(analysis, checked.plan.study, control),
+                          analysis.model.array, checked.plan.description.fixed);
+  }
+  return run_jobs(analysis, checked.plan, control);
+}
+
+Outline Analysis::check(const Task& task, const RunControl& control) const {
+  CheckedTask checked = check_task(*this, task, control);
+  const CampaignDescription& description = checked.plan.description;
+  const std::vector<Count>& counts = description.realizations_per_case;
+  return outline_of(request_options(checked.request), description.identity,
+                    std::accumulate(counts.begin(), counts.end(), Count{0}));
+}
+
+Outline outline_of(const OptionGroups& options, const std::vector<Setting>& identity, Count jobs) {
+  Outline outline{.jobs = jobs};
+  for (const Setting& setting : resolved_settings(options))
+    outline.settings.emplace_back(setting.option, setting.value);
+  for (const Setting& setting : identity) {
+    const auto known = std::ranges::find(outline.settings, setting.option,
+                                         [](const auto& pair) { return pair.first; });
+    if (known == outline.settings.end()) {
+      outline.settings.emplace_back(setting.option, setting.value);
+    } else {
+      known->second = setting.value;
+    }
+  }
+  return outline;
+}
+
+}  // namespace cwswarm

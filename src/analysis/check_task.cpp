@@ -1,0 +1,111 @@
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "analysis/analysis_content.hpp"
+#include "core/messages.hpp"
+#include "io/fits/sky_map_fits.hpp"
+
+namespace cwswarm {
+namespace {
+
+void make_plan(CheckedTask& task) {
+  const Analysis::Content& analysis = task.analysis.content();
+  analysis.executor.together(
+      [&] { task.plan = plan_task(task.request, request_options(task.request), analysis.model); });
+}
+
+/// All that must agree between ranks, the numbers of jobs included.
+std::vector<Setting> agreed_settings(const CampaignDescription& description) {
+  std::vector<Setting> settings = description.identity;
+  Texts counts;
+  for (const Count count : description.realizations_per_case) counts.push_back(text_of(count));
+  counts.erase(std::unique(counts.begin(), counts.end()), counts.end());
+  settings.push_back({"realizations", joined(counts, ",")});
+  return settings;
+}
+
+/// The task with the settings that it was not given taken from the file. Nothing if there are none.
+std::optional<CheckedTask> with_recorded(CheckedTask task, const std::vector<Setting>& recorded,
+                                         std::vector<Setting>& taken) {
+  const Analysis::Content& analysis = task.analysis.content();
+  DataSet data = analysis.model.data;
+  InputSettings& input = task.request.input;
+  const OptionGroups of_input{array_options(input.array, input.read.choice),
+                              reading_options(input.read)};
+  const auto is_of_input = [&](const std::string& name) {
+    return find_option(of_input, name) != nullptr;
+  };
+  OptionGroups options = request_options(task.request);
+  for (OptionGroup& group : options) {
+    if (!data.content().is_from_memory()) break;
+    std::erase_if(group.options, [&](const Option& option) { return is_of_input(option.name); });
+  }
+  const std::vector<Setting> now = take_recorded(options, task.plan.description.identity, recorded);
+  if (now.empty()) return std::nullopt;
+  const Executor& executor = analysis.executor;
+  try {
+    executor.together([&] {
+      if (std::ranges::any_of(now, is_of_input, &Setting::option)) data = data_set_of(input);
+      task.analysis = Analysis(data, task.request.model, executor);
+    });
+    make_plan(task);
+  } catch (const InputError&) {
+    return std::nullopt;  // the file holds another campaign, as the check of it will say
+  }
+  taken.insert(taken.end(), now.begin(), now.end());
+  return task;
+}
+
+std::string config_of(Request& request, const DataSet& data) {
+  const char* missing = "# The data were in memory. Write them to a folder, and name it as data.\n";
+  return (data.content().is_from_memory() ? missing : "") + config_text(request_options(request));
+}
+
+}  // namespace
+
+CheckedTask check_task(const Analysis& analysis, const Task& task, const RunControl& control) {
+  const Analysis::Content& given = analysis.content();
+  const Executor& executor = given.executor;
+  CheckedTask checked{.analysis = analysis,
+                      .request = {given.model.data.content().origin, given.settings, task}};
+  RunControl validated = control;
+  validate({run_options(validated, task)});
+  checked.call_scope = executor.begin(control);
+  make_plan(checked);
+  if (executor.size() > 1) executor.require_same(agreed_settings(checked.plan.description));
+
+  const std::vector<Setting> recorded = recorded_identity(command_of(task), control, executor);
+  std::vector<Setting> taken;
+  while (!recorded.empty()) {
+    std::optional<CheckedTask> closer = with_recorded(checked, recorded, taken);
+    if (!closer) break;
+    checked = std::move(*closer);
+  }
+  checked.analysis.content().warn_once(control);
+
+  CampaignPlan& plan = checked.plan;
+  if (const auto* roc = std::get_if<RocSettings>(&task); roc != nullptr && !roc->null.empty()) {
+    reuse_calibration(roc->null, control, executor, plan);
+  }
+  if (const auto* search = std::get_if<CandidateSettings>(&task);
+      search != nullptr && !search->sky_map.empty()) {
+    executor.on_root([&] { check_sky_map_output(search->sky_map); });
+  }
+  if (!control.out.empty()) {
+    plan.description.command = control.command;
+    plan.description.config = control.config.empty() || !taken.empty()
+                                  ? config_of(checked.request, given.model.data)
+                                  : control.config;
+    executor.check(plan.description, control);
+  }
+  for (const Setting& setting : taken) {
+    plan.remarks.warnings.push_back(fmt::format("--{} is not given, so it is {}, as in {}",
+                                                setting.option, printable(setting.value),
+                                                shown_path(control.out)));
+  }
+  plan.remarks.pass_on(control);
+  return checked;
+}
+
+}  // namespace cwswarm

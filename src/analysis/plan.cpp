@@ -1,0 +1,285 @@
+#include "analysis/plan.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <map>
+
+#include "core/digest.hpp"
+#include "core/units.hpp"
+#include "cwswarm/errors.hpp"
+#include "io/text/pulsar_table.hpp"
+
+namespace cwswarm {
+namespace {
+
+constexpr Count most_locations = 100000;
+
+void plan_null_method(NullMethod method, Planning& planning) {
+  Study& study = planning.plan.study;
+  if (method != NullMethod::noise && !planning.model.observed()) {
+    throw InputError(fmt::format(
+        "--null-method {} rearranges observed residuals, and --array has none; give --data",
+        name_of(method)));
+  }
+  for (const Statistic statistic : study.statistics) {
+    if (const auto reason = why_null_is_meaningless(method, statistic, study.search,
+                                                    planning.model.array.pulsars.size())) {
+      throw InputError(
+          fmt::format("--null-method {} can give no probability for --statistic {}: {}; leave that "
+                      "statistic out, or use --null-method noise",
+                      name_of(method), info(statistic).name, *reason));
+    }
+  }
+  study.null_method = method;
+  planning.identify_by({"null-method"});
+}
+
+SkyPosteriorSettings prior_of(const std::vector<double>& ends, const Planning& planning) {
+  if (ends.size() != 2 || ends[0] >= ends[1]) {
+    throw InputError(
+        fmt::format("--prior-h0 is {}; it must be a lower and a higher strain, as in 1e-15,1e-14",
+                    find_option(planning.options, "prior-h0")->setting().value));
+  }
+  return {.h0_min = ends[0], .h0_max = ends[1], .effort = planning.plan.study.search.effort};
+}
+
+void plan_jobs(const CandidateSettings& task, const ModelSettings& /*model*/, Planning& planning) {
+  if (!planning.model.observed())
+    throw InputError("a search needs residuals, and an array has none; simulate some");
+  const bool maps = task.keep_sky_map || !task.sky_map.empty();
+  check_candidate_settings(task);
+  planning.plan.study.cases = {{.realizations = task.calibrate.value_or(0)}};
+  plan_null_method(*task.null_method, planning);
+  if (maps) {
+    check_searchable(Statistic::marginal, {}, planning.model.array.pulsars.size());
+    planning.plan.sky_map = prior_of(*task.prior_h0, planning);
+  }
+  planning.identify({{"sky-map", maps ? "a file" : "none"}});
+  planning.identify_by({"prior-h0"});
+}
+
+/// One level for each of the study's statistics.
+std::vector<double> kept_levels(const CalibrateSettings& task, Planning& planning) {
+  const Texts& given_order = *task.search.statistics;
+  std::vector<Level> given = task.keep_above;
+  if (given.size() == 1 && given_order.size() > 1 && given[0].statistic.empty()) {
+    planning.plan.remarks.warnings.emplace_back(
+        "--keep-above has one level for several statistics, whose values in noise differ; give "
+        "one each, as in full=80,earth=55");
+    given.assign(given_order.size(), task.keep_above[0]);
+  }
+  std::map<std::string, double> by_name;
+  for (std::size_t i = 0; i < given.size() && i < given_order.size(); ++i) {
+    by_name[lower_case(given[i].statistic.empty() ? given_order[i] : given[i].statistic)] =
+        given[i].value;
+  }
+  std::vector<double> levels;
+  for (const Statistic statistic : planning.plan.study.statistics) {
+    const auto level = by_name.find(std::string(info(statistic).name));
+    if (level == by_name.end() || given.size() != given_order.size() ||
+        !std::isfinite(level->second) || level->second < 0) {
+      throw InputError(fmt::format(
+          "--keep-above is {}; it must give one level of at least 0 for each of --statistic {}",
+          in_quotes(find_option(planning.options, "keep-above")->setting().value),
+          joined(given_order, ",")));
+    }
+    levels.push_back(level->second);
+  }
+  return levels;
+}
+
+void plan_jobs(const CalibrateSettings& task, const ModelSettings& /*model*/, Planning& planning) {
+  Study& study = planning.plan.study;
+  study.cases = {{.realizations = *task.realizations}};
+  plan_null_method(*task.null_method, planning);
+  Texts levels;
+  if (!task.keep_above.empty()) {
+    study.keep_above = kept_levels(task, planning);
+    study.kept_capacity = std::min(*task.keep_capacity, *task.realizations);
+    for (const double level : study.keep_above) levels.push_back(text_of(level));
+  } else if (task.keep_capacity.given()) {
+    throw InputError("--keep-capacity sizes the table of --keep-above, which is not given");
+  }
+  planning.identify({{"keep-above", levels.empty() ? "none" : joined(levels, ",")}});
+}
+
+SourceRequest source_request(const SourceSettings& source, const ModelSettings& model,
+                             const Planning& planning) {
+  return {source, planning.plan.study.search.fixed_position, model.target_frequency_hz};
+}
+
+std::vector<Injection> checked_injections(const SourceRequest& source, Planning& planning) {
+  std::vector<Injection> sources = injections_of(source);
+  check_sources(sources, planning.model.array, planning.plan.remarks);
+  return sources;
+}
+
+void plan_sky_maps(const LocalizeSettings& task, Planning& planning) {
+  Study& study = planning.plan.study;
+  const bool from_prior =
+      study.cases.front().injection.value().strength.kind == Strength::Kind::h0_range;
+  if (!task.sky_maps) {
+    if (task.prior_h0.given() && !from_prior) {
+      throw InputError(
+          "--prior-h0 does nothing here: it is for --sky-maps, or for --source prior with no "
+          "--snr, --h0 or --distance");
+    }
+    return;
+  }
+  if (!sky_maps_available()) throw InputError("--sky-maps needs a build with HEALPix");
+  study.sky_maps = prior_of(*task.prior_h0, planning);
+  for (const Statistic mapped : {Statistic::earth, Statistic::marginal}) {
+    check_searchable(mapped, study.search, planning.model.array.pulsars.size());
+    if (std::ranges::count(study.statistics, mapped) == 0) study.statistics.push_back(mapped);
+  }
+  std::sort(study.statistics.begin(), study.statistics.end());
+  if (!from_prior) {
+    planning.plan.remarks.notes.emplace_back(
+        "Credible regions hold the truth as often as they say only for sources drawn from the "
+        "map's prior; --source prior draws those, unless a strength is given.");
+  }
+}
+
+void plan_jobs(const LocalizeSettings& task, const ModelSettings& model, Planning& planning) {
+  SourceRequest source = source_request(task.source, model, planning);
+  source.prior = prior_of(*task.prior_h0, planning);
+  planning.plan.study.cases = {{checked_injections(source, planning).front(), *task.realizations}};
+  plan_sky_maps(task, planning);
+  planning.identify(source_identity(source, planning.options));
+  planning.identify_by({"sky-maps", "prior-h0"});
+}
+
+void plan_jobs(const RocSettings& task, const ModelSettings& model, Planning& planning) {
+  const SourceRequest source = source_request(task.source, model, planning);
+  std::vector<Case>& cases = planning.plan.study.cases;
+  cases = {{.realizations = task.null.empty() ? *task.noise_sets : 0}};
+  for (const Injection& one : checked_injections(source, planning))
+    cases.push_back({one, *task.realizations});
+  // No row depends on the calibration, so one that has grown since only renews the thresholds.
+  planning.identify({{"null", task.null.empty() ? "none" : "a file"}});
+  planning.identify(source_identity(source, planning.options));
+}
+
+void plan_jobs(const SurveySettings& task, const ModelSettings& model, Planning& planning) {
+  Study& study = planning.plan.study;
+  if (study.search.fixed_position) {
+    throw InputError(
+        "a survey measures how well sources all over the sky are located, and --target-ra with "
+        "--target-dec fixes the position; use localize or roc for a target");
+  }
+  if (std::ranges::none_of(study.statistics,
+                           [](Statistic one) { return info(one).has_position; })) {
+    throw InputError(
+        fmt::format("--statistic is {}, which finds no position; a survey needs one that does, "
+                    "such as marginal",
+                    joined(*task.search.statistics, ",")));
+  }
+  SourceRequest source = source_request(task.source, model, planning);
+  source.is_placed = false;
+  Injection injection = checked_injections(source, planning).front();
+  for (const SkyPosition& location : plan_locations(*task.locations, planning)) {
+    injection.ra_rad = location.ra_rad;
+    injection.dec_rad = location.dec_rad;
+    study.cases.push_back({injection, *task.realizations});
+  }
+  planning.identify(source_identity(source, planning.options));
+}
+
+void plan_jobs(const LimitSettings& task, const ModelSettings& model, Planning& planning) {
+  plan_limit(task, source_request(task.source, model, planning), planning);
+}
+
+}  // namespace
+
+void Remarks::pass_on(const RunControl& control) const {
+  if (control.on_note) std::ranges::for_each(notes, control.on_note);
+  if (control.on_warning) std::ranges::for_each(warnings, control.on_warning);
+}
+
+void Planning::identify(const std::vector<Setting>& settings) {
+  identity.insert(identity.end(), settings.begin(), settings.end());
+}
+
+void check_candidate_settings(const CandidateSettings& task) {
+  const bool maps = task.keep_sky_map || !task.sky_map.empty();
+  if (task.null_method.given() && !task.calibrate)
+    throw InputError("--null-method does nothing without --calibrate");
+  if (task.prior_h0.given() && !maps) throw InputError("--prior-h0 does nothing without --sky-map");
+  if (maps && !sky_maps_available()) throw InputError("--sky-map needs a build with HEALPix");
+  if (maps && task.search.target_ra_rad) {
+    throw InputError(
+        "--sky-map and --target-ra contradict each other: a search at one position has no sky map");
+  }
+}
+
+Study study_of(const SearchSettings& search, std::size_t pulsars) {
+  if (search.target_ra_rad.has_value() != search.target_dec_rad.has_value()) {
+    throw InputError("--target-ra and --target-dec go together: give both or neither");
+  }
+  Study study{.seed = *search.seed,
+              .search = {.optimizer = *search.optimizer,
+                         .effort = *search.effort,
+                         .particles = search.particles.value_or(0),
+                         .iterations = search.iterations.value_or(0),
+                         .runs = *search.runs}};
+  if (search.target_ra_rad)
+    study.search.fixed_position = {*search.target_ra_rad, search.target_dec_rad.value()};
+  for (const std::string& name : *search.statistics) {
+    check_searchable(study.statistics.emplace_back(statistic_named(lower_case(trimmed(name)))),
+                     study.search, pulsars);
+  }
+  std::sort(study.statistics.begin(), study.statistics.end());
+  return study;
+}
+
+std::vector<SkyPosition> plan_locations(const Locations& locations, Planning& planning) {
+  std::vector<SkyPosition> positions;
+  if (const auto* table = std::get_if<std::filesystem::path>(&locations))
+    positions = read_sky_locations(*table);
+  if (const auto* given = std::get_if<std::vector<SkyPosition>>(&locations)) positions = *given;
+  const Count* spread = std::get_if<Count>(&locations);
+  const Count count = spread != nullptr ? *spread : positions.size();
+  if (count < 1 || count > most_locations) {
+    throw InputError(fmt::format("--locations gives {} positions; it must give from 1 to {}", count,
+                                 most_locations));
+  }
+  while (positions.size() < count) positions.push_back(spiral_point(positions.size(), count));
+  Digest digest;
+  for (const SkyPosition& position : positions) {
+    if (!(std::abs(position.ra_rad) <= two_pi && std::abs(position.dec_rad) <= pi / 2)) {
+      throw InputError(fmt::format("--locations has RA {:g} and Dec {:g}; both must be in radians",
+                                   position.ra_rad, position.dec_rad));
+    }
+    digest.add(position.ra_rad);
+    digest.add(position.dec_rad);
+  }
+  planning.identify({{"locations", spread != nullptr ? text_of(count)
+                                                     : fmt::format("{} positions, digest {:016x}",
+                                                                   count, digest.value())}});
+  return positions;
+}
+
+CampaignPlan plan_task(Request& request, const OptionGroups& options, const ArrayModel& model) {
+  validate(options);
+  CampaignPlan plan{.study = study_of(search_of(request.task), model.array.pulsars.size())};
+  Planning planning{.model = model, .options = options, .plan = plan};
+  planning.identify_by({"target-frequency", "target-ra", "target-dec", "optimizer", "effort",
+                        "particles", "iterations", "runs"});
+  planning.identify(model.identity);
+  plan.search_identity = planning.identity;
+  std::visit([&](const auto& task) { plan_jobs(task, request.model, planning); }, request.task);
+  Texts statistics;
+  for (const Statistic statistic : plan.study.statistics)
+    statistics.emplace_back(info(statistic).name);
+  planning.identify({{"statistic", joined(statistics, ",")}});
+  planning.identify_by({"seed"});
+
+  plan.description = plan.limit ? describe_limit(plan.study, model.array, *plan.limit)
+                                : describe_study(plan.study, model.array);
+  plan.description.kind = command_of(request.task);
+  plan.description.identity = std::move(planning.identity);
+  return plan;
+}
+
+}  // namespace cwswarm

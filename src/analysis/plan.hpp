@@ -1,0 +1,106 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "campaign/limit_campaign.hpp"
+#include "campaign/study.hpp"
+#include "data/array_model.hpp"
+#include "run/executor.hpp"
+
+// From what a command is asked to the list of its jobs. Everything here throws InputError.
+namespace cwswarm {
+
+struct Remarks {
+  std::vector<std::string> notes;
+  std::vector<std::string> warnings;
+
+  void pass_on(const RunControl& control) const;
+};
+
+struct CampaignPlan {
+  Study study;
+  std::optional<LimitGoal> limit;
+  std::optional<SkyPosteriorSettings> sky_map;  ///< of the observed data
+
+  std::vector<Setting> search_identity;  ///< the array's and the search's part of the identity
+  CampaignDescription description;       ///< without the command and the config
+  Remarks remarks;
+};
+
+/// What the planning of one kind of task reads, and the plan that it adds its cases to.
+struct Planning {
+  const ArrayModel& model;
+  const OptionGroups& options;
+  CampaignPlan& plan;
+  std::vector<Setting> identity;  ///< the task's own part
+
+  void identify(const std::vector<Setting>& settings);
+  void identify_by(const Texts& names) { identify(settings_named(options, names)); }
+};
+
+// plan.cpp
+
+/// `options` are those of the request.
+CampaignPlan plan_task(Request& request, const OptionGroups& options, const ArrayModel& model);
+
+/// What can be said of a search's settings before its data are read.
+void check_candidate_settings(const CandidateSettings& task);
+
+/// A study with no cases yet.
+Study study_of(const SearchSettings& search, std::size_t pulsars);
+
+/// The positions, whose identity it adds.
+std::vector<SkyPosition> plan_locations(const Locations& locations, Planning& planning);
+
+// plan_sources.cpp
+
+/// A source's settings, with what stands in for those that are not given.
+struct SourceRequest {
+  const SourceSettings& source;
+  std::optional<SkyPosition> target;
+  std::optional<double> target_frequency_hz;
+  bool is_placed = true;  ///< false if the campaign puts it at many positions in turn
+  std::optional<SkyPosteriorSettings> prior;
+};
+
+/// The source's direction, orientation and frequency. In a targeted search it lies at the target
+/// unless the settings put it elsewhere.
+Injection injection_of(const SourceRequest& request);
+
+/// That source with each chirp mass, and for each of those with each strength.
+std::vector<Injection> injections_of(const SourceRequest& request);
+
+void check_in_band(double frequency_hz, const SearchedArray& array);
+
+/// Refuses a binary that merges within the span, or that evolves past a pulsar with no distance.
+void check_sources(const std::vector<Injection>& sources, const SearchedArray& array,
+                   Remarks& remarks);
+
+/// The settings of the source's options among `options`.
+std::vector<Setting> source_identity(const SourceRequest& request, const OptionGroups& options);
+
+// plan_limit.cpp
+void plan_limit(const LimitSettings& task, const SourceRequest& source, Planning& planning);
+
+// reused_calibration.cpp
+
+/// Collective. Copies the tails of the calibration in `null` into the plan, so that the result
+/// stands alone.
+void reuse_calibration(const std::filesystem::path& null, const RunControl& control,
+                       const Executor& executor, CampaignPlan& plan);
+
+// resuming.cpp
+
+/// Collective. The identity of the campaign in control.out, if that is of this kind and is to be
+/// resumed.
+std::vector<Setting> recorded_identity(const std::string& kind, const RunControl& control,
+                                       const Executor& executor);
+
+/// Gives each option that was not given, and in which `ours` differs from `recorded`, the recorded
+/// value. Returns those settings.
+std::vector<Setting> take_recorded(const OptionGroups& options, const std::vector<Setting>& ours,
+                                   const std::vector<Setting>& recorded);
+
+}  // namespace cwswarm

@@ -1,0 +1,67 @@
+#include <algorithm>
+#include <sstream>
+
+#include "analysis/plan.hpp"
+#include "core/units.hpp"
+#include "cwswarm/errors.hpp"
+#include "store/result_file.hpp"
+
+namespace cwswarm {
+namespace {
+
+/// False for what an identity says of a file or a draw, which no option can be set to.
+bool is_a_value(const std::string& text) {
+  return text != "none" && text != "a file" && text.find("digest") == std::string::npos;
+}
+
+}  // namespace
+
+std::vector<Setting> recorded_identity(const std::string& kind, const RunControl& control,
+                                       const Executor& executor) {
+  if (control.out.empty() || control.overwrite) return {};
+  std::string lines;
+  executor.on_root([&] {
+    std::error_code absent;
+    if (!std::filesystem::is_regular_file(control.out, absent)) return;
+    try {
+      const std::unique_ptr<Records> records = open_records(control.out);
+      if (records->description().kind != kind) return;
+      for (const Setting& setting : records->description().identity) {
+        lines += setting.option + '\n' + setting.value + '\n';
+      }
+    } catch (const InputError&) {
+      // The check of the output file says what is wrong with it.
+    }
+  });
+  executor.broadcast(lines);
+  std::vector<Setting> identity;
+  std::istringstream text(lines);
+  for (Setting next; std::getline(text, next.option) && std::getline(text, next.value);) {
+    identity.push_back(next);
+  }
+  return identity;
+}
+
+std::vector<Setting> take_recorded(const OptionGroups& options, const std::vector<Setting>& ours,
+                                   const std::vector<Setting>& recorded) {
+  std::vector<Setting> taken;
+  for (const Setting& theirs : recorded) {
+    const Option* option = find_option(options, theirs.option);
+    if (option == nullptr || option->given() || contradiction_of(*option, options) != nullptr ||
+        !is_a_value(theirs.value) || std::ranges::count(ours, theirs) > 0) {
+      continue;
+    }
+    try {
+      Texts typed = split(theirs.value, ',');
+      for (std::string& value : typed) value += option->type == OptionType::distance ? "Mpc" : "";
+      if (option->arity == Arity::one && typed.size() > 1) continue;
+      option->assign(checked_values(*option, typed, "--" + theirs.option));
+      taken.push_back(theirs);
+    } catch (const InputError&) {
+      // Such as a position of "random". The file is then refused for this setting.
+    }
+  }
+  return taken;
+}
+
+}  // namespace cwswarm

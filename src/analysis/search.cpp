@@ -1,0 +1,98 @@
+// The steps of a search of observed data.
+#include "analysis/search_result.hpp"
+#include "io/fits/sky_map_fits.hpp"
+
+namespace cwswarm {
+namespace {
+
+void write_map(const SearchResult::Content& result, const RunControl& control) {
+  const SkyMap& map = result.observed.sky_map.value();
+  const SkyPosteriorSettings& prior = result.plan.sky_map.value();
+  const FrequencyGrid& grid = result.model().array.grid;
+  write_sky_map(result.sky_map_file, map,
+                {{"CREATOR", "cwswarm " CWSWARM_VERSION, ""},
+                 {"COMMAND", control.command, ""},
+                 {"H0MIN", prior.h0_min, "the prior is uniform in log h0"},
+                 {"H0MAX", prior.h0_max, ""},
+                 {"FMIN", grid.frequency_hz(0), "[Hz] the prior is uniform in frequency"},
+                 {"FMAX", grid.frequency_hz(grid.count - 1), "[Hz]"},
+                 {"AREA50", area_deg2(map, 0.5), "[deg2] of the 50% credible region"},
+                 {"AREA90", area_deg2(map, 0.9), "[deg2] of the 90% credible region"}});
+}
+
+CampaignDescription whole_description(const SearchResult::Content& result) {
+  CampaignDescription description = result.plan.description;
+  add_observed_datasets(result.plan.study, result.observed, result.model().array,
+                        description.fixed);
+  return description;
+}
+
+}  // namespace
+
+Observed observe(const Analysis::Content& analysis, const Study& study, const RunControl& control) {
+  analysis.prepared(control);
+  SearcherSettings search = study.search;
+  search.threads = analysis.executor.threads_per_job(control);
+  Observed observed;
+  analysis.executor.together([&] {
+    analysis.with_workspace([&](Workspace& workspace) {
+      for (const Statistic statistic : study.statistics) {
+        observed.results.push_back({std::string(info(statistic).name),
+                                    workspace.searcher(search).maximise(statistic, workspace.data(),
+                                                                        {.seed = study.seed})});
+      }
+    });
+  });
+  return observed;
+}
+
+SearchResult Analysis::search(const CandidateSettings& settings, const RunControl& control) const {
+  CheckedTask checked = check_task(*this, settings, control);
+  const auto& task = std::get<CandidateSettings>(checked.request.task);
+  auto result = std::make_shared<SearchResult::Content>(SearchResult::Content{
+      .analysis = checked.analysis, .plan = std::move(checked.plan), .sky_map_file = task.sky_map});
+  const Content& analysis = result->analysis.content();
+  const Study& study = result->plan.study;
+
+  result->observed = observe(analysis, study, control);
+  examine(analysis, result->plan, task.vet || !control.out.empty(), control, result->observed);
+  if (!task.sky_map.empty()) analysis.executor.on_root([&] { write_map(*result, control); });
+  if (task.calibrate || !control.out.empty()) {
+    result->plan.description = whole_description(*result);
+    result->table = run_jobs(analysis, result->plan, control);
+  }
+  if (task.calibrate) {
+    analysis.executor.on_root([&] {
+      for (StatisticResult& one : result->observed.results) {
+        result->alarms.push_back(false_alarm(result->table.value().records(),
+                                             statistic_named(one.statistic), one.best.value));
+        one.false_alarm = result->alarms.back().probability();
+      }
+    });
+  }
+  return SearchResult(std::move(result));
+}
+
+const std::vector<StatisticResult>& SearchResult::results() const {
+  return content_->observed.results;
+}
+
+bool SearchResult::was_stopped() const {
+  const std::optional<Table>& rows = content_->table;
+  return rows && rows->was_stopped();
+}
+
+Summary SearchResult::summary(const std::string& sky_map_figure) const {
+  Summary summary{search_text(*content_, sky_map_figure), search_json(*content_),
+                  content_->model().warnings};
+  for (const std::string& warning : content_->prepared().warnings)
+    summary.warnings.push_back(warning);
+  return summary;
+}
+
+Table SearchResult::table() const {
+  const std::optional<Table>& rows = content_->table;
+  return rows ? *rows : table_without_rows(whole_description(*content_));
+}
+
+}  // namespace cwswarm

@@ -1,0 +1,84 @@
+#include <nlohmann/json.hpp>
+
+#include "analysis/search_result.hpp"
+#include "campaign/dataset_names.hpp"
+#include "campaign/fields.hpp"
+#include "report/json_line.hpp"
+
+namespace cwswarm {
+namespace {
+
+nlohmann::ordered_json fields_json(const std::vector<Field<Candidate>>& fields,
+                                   const Candidate& found) {
+  nlohmann::ordered_json json = nlohmann::ordered_json::object();
+  for (const Field<Candidate>& field : fields) {
+    const std::span<const double> values = field.read(found);
+    if (field.width == 0) {
+      json[field.name] = values.front();
+    } else {
+      json[field.name] = std::vector(values.begin(), values.end());
+    }
+  }
+  return json;
+}
+
+nlohmann::ordered_json peaks_json(Statistic statistic, const std::vector<Candidate>& candidates) {
+  nlohmann::ordered_json json = nlohmann::ordered_json::array();
+  for (const Candidate& found : candidates)
+    json.push_back(fields_json(peak_fields(statistic), found));
+  return json;
+}
+
+nlohmann::ordered_json observation_json(const SearchResult::Content& result, std::size_t index) {
+  const StatisticResult& one = result.observed.results[index];
+  const Study& study = result.plan.study;
+  const Statistic statistic = study.statistics[index];
+  const Candidate& best = one.best;
+  nlohmann::ordered_json json = fields_json(
+      observed_fields(statistic, study.search, result.model().array.pulsars.size()), one.best);
+  if (best.null_degrees_of_freedom > 0) {
+    json[dataset::field::null_chi_square] = best.null_chi_square;
+    json[dataset::field::null_degrees_of_freedom] = best.null_degrees_of_freedom;
+  }
+  if (!result.alarms.empty()) {
+    json[study.null_method == NullMethod::noise ? "false_alarm" : "coherence"] =
+        result.alarms[index];
+  }
+  if (one.vetting) {
+    json["peaks"] = peaks_json(statistic, one.vetting->peaks);
+    json["leave_one_out"] = peaks_json(statistic, one.vetting->leave_one_out);
+    for (std::size_t j = 0; j < one.vetting->leave_one_out.size(); ++j)
+      json["leave_one_out"][j]["name"] = result.model().array.pulsars[j].name;
+  }
+  return json;
+}
+
+}  // namespace
+
+std::string search_json(const SearchResult::Content& result) {
+  const ArrayModel& model = result.model();
+  nlohmann::ordered_json json{{"data", data_name(result)}};
+  for (const Pulsar& pulsar : model.array.pulsars) json["pulsars"].push_back(pulsar.name);
+  for (std::size_t i = 0; i < result.observed.results.size(); ++i) {
+    json["results"][result.observed.results[i].statistic] = observation_json(result, i);
+  }
+  json["transform"] = name_of(model.transform);
+  json["timing_model"] = model.timing_model;
+  json["first_epoch_mjd"] = model.first_epoch_mjd;
+  json["span_s"] = model.array.span_s;
+  json["fmin_hz"] = model.array.grid.frequency_hz(0);
+  json["fmax_hz"] = model.array.grid.frequency_hz(model.array.grid.count - 1);
+  if (!result.alarms.empty()) json["null_method"] = name_of(result.plan.study.null_method);
+  if (const std::optional<SkyMap>& map = result.observed.sky_map) {
+    const SkyPosteriorSettings& prior = result.plan.sky_map.value();
+    json["sky_map"] = {{"file", result.sky_map_file.string()},
+                       {dataset::field::area_50, area_deg2(*map, 0.5)},
+                       {dataset::field::area_90, area_deg2(*map, 0.9)},
+                       {"prior_h0", {prior.h0_min, prior.h0_max}}};
+  }
+  json["notices"] = search_notices(result);
+  json["account"] = input_json(result.prepared().input);
+  return json_line(json);
+}
+
+}  // namespace cwswarm

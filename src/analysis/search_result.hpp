@@ -1,0 +1,68 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "analysis/analysis_content.hpp"
+#include "core/sky_map.hpp"
+#include "summary/false_alarm.hpp"
+
+namespace cwswarm {
+
+/// All that is found in observed data.
+struct Observed {
+  std::vector<StatisticResult> results;  ///< in the order of the study's statistics
+  std::vector<double> power;             ///< 2Fp in every bin, if the results were vetted
+  std::optional<SkyMap> sky_map;
+};
+
+struct SearchResult::Content {
+  Analysis analysis;
+  CampaignPlan plan;
+  Observed observed;
+  std::filesystem::path sky_map_file;
+  std::optional<Table> table;      ///< if jobs were run or a file was written
+  std::vector<FalseAlarm> alarms;  ///< one for each result, or none without a calibration
+
+  [[nodiscard]] const ArrayModel& model() const { return analysis.content().model; }
+  [[nodiscard]] const PreparedArray& prepared() const { return analysis.content().prepared({}); }
+};
+
+// search.cpp
+
+/// Collective. Searches the data with each of the study's statistics.
+Observed observe(const Analysis::Content& analysis, const Study& study, const RunControl& control);
+
+// vetting.cpp
+
+/// Collective. Adds the vetting if asked, and the plan's sky map if it has one. These are hundreds
+/// of searches, which are shared out, and use the swarm whatever the study's optimiser.
+void examine(const Analysis::Content& analysis, const CampaignPlan& plan, bool vet,
+             const RunControl& control, Observed& observed);
+
+std::vector<SkyPosition> sky_profile_points();
+
+// observed_datasets.cpp
+void add_observed_datasets(const Study& study, const Observed& observed, const SearchedArray& array,
+                           std::vector<FixedDataset>& fixed);
+
+// search_text.cpp
+
+/// The angle between the positions from `full` and `marginal`, if both are there and it is too
+/// large for them to be the same peak.
+std::optional<double> disagreement_rad(const std::vector<StatisticResult>& results);
+
+/// What the reader must know before believing the numbers.
+std::vector<std::string> search_notices(const SearchResult::Content& result);
+
+/// The paths that the data were read from.
+std::string data_name(const SearchResult::Content& result);
+
+double area_deg2(const SkyMap& map, double probability);
+std::string search_text(const SearchResult::Content& result, const std::string& sky_map_figure);
+
+// search_json.cpp
+std::string search_json(const SearchResult::Content& result);
+
+}  // namespace cwswarm

@@ -1,0 +1,216 @@
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "analysis/search_result.hpp"
+#include "core/units.hpp"
+
+namespace cwswarm {
+namespace {
+
+std::string labelled_line(std::string_view label, const std::string& text) {
+  return fmt::format("  {:<24} {}\n", label, text);
+}
+
+std::string position_text(SkyPosition position) {
+  constexpr long seconds_per_day = 86400;
+  const long time_s = std::lround(position.ra_rad / two_pi * day_s) % seconds_per_day;
+  const long arcmin = std::lround(std::abs(position.dec_rad) / degree_rad * 60);
+  return fmt::format("RA {:02}:{:02}:{:02}, Dec {}{:02}:{:02} ({:.2f}, {:+.2f} deg)", time_s / 3600,
+                     time_s / 60 % 60, time_s % 60, position.dec_rad < 0 ? '-' : '+', arcmin / 60,
+                     arcmin % 60, position.ra_rad / degree_rad, position.dec_rad / degree_rad);
+}
+
+std::string source_lines(const Candidate& best, const SearcherSettings& search) {
+  const Source& source = best.source;
+  std::string text = labelled_line(search.fixed_position ? "position (the target)" : "position",
+                                   position_text(source.position));
+  text += labelled_line("h0", best.h0_is_constrained
+                                  ? fmt::format("{:.3g}", source.h0)
+                                  : "not constrained: in this fit the pulsar terms all but cancel "
+                                    "the Earth term");
+  text += labelled_line("orientation",
+                        fmt::format("cos(inclination) {:.3f}, psi {:.3f} rad, phi0 {:.3f} rad",
+                                    source.cos_inclination, source.psi_rad, source.phi0_rad));
+  if (best.null_degrees_of_freedom > 0) {
+    text += labelled_line(
+        "null-stream chi-square",
+        fmt::format("{:.2f}, for {} degrees of freedom before the search's own fitting",
+                    best.null_chi_square, best.null_degrees_of_freedom));
+  }
+  if (search.runs > 1) {
+    text += labelled_line(fmt::format("lowest of {} runs", search.runs),
+                          fmt::format("{:.2f}", best.worst_run_value));
+  }
+  return text;
+}
+
+std::string candidate_text(const SearchResult::Content& result, std::size_t index) {
+  const StatisticResult& one = result.observed.results[index];
+  const StatisticInfo& statistic = info(statistic_named(one.statistic));
+  const Candidate& best = one.best;
+  const Study& study = result.plan.study;
+  std::string text =
+      fmt::format("\n{}: {} = {:.2f}\n", statistic.name, statistic.symbol, best.value);
+  if (!result.alarms.empty()) {
+    text += labelled_line(
+        study.null_method == NullMethod::noise ? "false-alarm probability" : "p-value of coherence",
+        describe(result.alarms[index]));
+  }
+  text +=
+      labelled_line(result.model().array.grid.count > 1 ? "frequency" : "frequency (the target)",
+                    fmt::format("{:.4f} nHz", best.source.frequency_hz * 1e9));
+  return statistic.has_position ? text + source_lines(best, study.search) : text;
+}
+
+std::size_t name_width(const std::vector<Pulsar>& pulsars) {
+  std::size_t width = std::string_view("without").size();
+  for (const Pulsar& pulsar : pulsars) width = std::max(width, printable(pulsar.name).size());
+  return width;
+}
+
+std::string pulsar_table(const SearchResult::Content& result) {
+  const std::vector<Pulsar>& pulsars = result.model().array.pulsars;
+  const std::size_t width = name_width(pulsars);
+  std::string text = fmt::format(
+      "\nEach pulsar's share of the statistic, and its pulsar-term phase in radians\n  {:<{}}",
+      "pulsar", width);
+  for (const StatisticResult& one : result.observed.results) {
+    text += fmt::format(" {:>10}", one.statistic);
+    if (info(statistic_named(one.statistic)).has_phases) text += fmt::format(" {:>6}", "phase");
+  }
+  for (std::size_t j = 0; j < pulsars.size(); ++j) {
+    text += fmt::format("\n  {:<{}}", printable(pulsars[j].name), width);
+    for (const StatisticResult& one : result.observed.results) {
+      const Candidate& best = one.best;
+      text += fmt::format(" {:>10.2f}", best.pulsar_shares[j]);
+      if (info(statistic_named(one.statistic)).has_phases)
+        text += fmt::format(" {:>6.3f}", best.phases_rad[j]);
+    }
+  }
+  return text + "\n";
+}
+
+/// A row for each finding, after the label that `label_of` gives its index.
+std::string candidates_table(const SearchResult::Content& result, Statistic statistic,
+                             const std::vector<Candidate>& candidates, std::string_view heading,
+                             const std::function<std::string(std::size_t)>& label_of) {
+  const std::size_t width = name_width(result.model().array.pulsars);
+  const bool placed = info(statistic).has_position;
+  std::string text = fmt::format("  {:<{}} {:>10} {:>10}{}\n", heading, width,
+                                 info(statistic).symbol, "nHz", placed ? "   RA deg  Dec deg" : "");
+  for (std::size_t i = 0; i < candidates.size(); ++i) {
+    const Candidate& found = candidates[i];
+    text += fmt::format("  {:<{}} {:>10.2f} {:>10.3f}", label_of(i), width, found.value,
+                        found.source.frequency_hz * 1e9);
+    if (placed) {
+      text += fmt::format(" {:>8.1f} {:>+8.1f}", found.source.position.ra_rad / degree_rad,
+                          found.source.position.dec_rad / degree_rad);
+    }
+    text += '\n';
+  }
+  return text;
+}
+
+std::string vetting_text(const SearchResult::Content& result, Statistic statistic,
+                         const Vetting& vetting) {
+  const std::string_view name = info(statistic).name;
+  const std::string peaks =
+      candidates_table(result, statistic, vetting.peaks, "peak",
+                       [](std::size_t rank) { return std::to_string(rank + 1); });
+  const std::string left_out =
+      vetting.leave_one_out.empty()
+          ? "  too few pulsars would remain\n"
+          : candidates_table(
+                result, statistic, vetting.leave_one_out, "without",
+                [&](std::size_t j) { return printable(result.model().array.pulsars[j].name); });
+  return fmt::format(
+      "\n{0}: the strongest separate peaks\n{1}\n{0}: with each pulsar left out\n{2}", name, peaks,
+      left_out);
+}
+
+std::string sky_map_text(const SearchResult::Content& result, const std::string& figure) {
+  const SkyMap& map = result.observed.sky_map.value();
+  const SkyPosteriorSettings& prior = result.plan.sky_map.value();
+  return fmt::format(
+      "\nSky map: {}{}\n{}{}",
+      result.sky_map_file.empty() ? "in memory" : printable(result.sky_map_file.string()),
+      figure.empty() ? "" : fmt::format(", drawn in {}", printable(figure)),
+      labelled_line("credible areas", fmt::format("50%: {:.5g} deg2; 90%: {:.5g} deg2",
+                                                  area_deg2(map, 0.5), area_deg2(map, 0.9))),
+      labelled_line("prior", fmt::format("uniform in log h0 from {:g} to {:g}, and in frequency, "
+                                         "direction, orientation and phases",
+                                         prior.h0_min, prior.h0_max)));
+}
+
+}  // namespace
+
+std::string data_name(const SearchResult::Content& result) {
+  Texts paths;
+  for (const std::filesystem::path& path : result.model().data.content().origin.data)
+    paths.push_back(path);
+  return paths.empty() ? "data in memory" : joined(paths, " ");
+}
+
+double area_deg2(const SkyMap& map, double probability) {
+  return map.credible_area_sr(probability) / (degree_rad * degree_rad);
+}
+
+std::optional<double> disagreement_rad(const std::vector<StatisticResult>& results) {
+  // Several times the scatter of either statistic about a source that both have found.
+  constexpr double far_apart_rad = 20 * degree_rad;
+  std::vector<SkyPosition> positions;
+  for (const StatisticResult& one : results) {
+    if (one.statistic == "full" || one.statistic == "marginal")
+      positions.push_back(one.best.source.position);
+  }
+  if (positions.size() < 2) return std::nullopt;
+  const double angle_rad = separation_rad(positions[0], positions[1]);
+  return angle_rad > far_apart_rad ? std::optional(angle_rad) : std::nullopt;
+}
+
+std::vector<std::string> search_notices(const SearchResult::Content& result) {
+  std::vector<std::string> notices;
+  if (const std::optional<double> angle_rad = disagreement_rad(result.observed.results)) {
+    notices.push_back(fmt::format(
+        "full and marginal put the source {:.0f} degrees apart. Trust marginal: by fitting every "
+        "pulsar phase, full often finds a false maximum far from a source of moderate strength.",
+        *angle_rad / degree_rad));
+  }
+  const std::size_t bins = result.model().array.grid.count;
+  for (const StatisticResult& one : result.observed.results) {
+    const std::size_t bin = one.best.bin;
+    if (bins > 2 && (bin == 0 || bin == bins - 1)) {
+      notices.push_back(
+          fmt::format("{} peaks at the edge of the band, so its true peak may lie beyond {}.",
+                      one.statistic, bin == 0 ? "--fmin" : "--fmax"));
+    }
+  }
+  if (result.plan.study.null_method != NullMethod::noise) {
+    notices.push_back(fmt::format(
+        "A {} keeps each pulsar's power, and so 2Fp. Its p-value tests coherence across the array, "
+        "not the presence of a sinusoid, and is no false-alarm probability.",
+        name_of(result.plan.study.null_method)));
+  }
+  return notices;
+}
+
+std::string search_text(const SearchResult::Content& result, const std::string& sky_map_figure) {
+  std::string text = fmt::format("{}\n{}\n{}", printable(data_name(result)), result.model().summary,
+                                 input_text(result.prepared().input));
+  for (std::size_t i = 0; i < result.observed.results.size(); ++i)
+    text += candidate_text(result, i);
+  text += pulsar_table(result);
+  for (const StatisticResult& one : result.observed.results) {
+    if (one.vetting) text += vetting_text(result, statistic_named(one.statistic), *one.vetting);
+  }
+  if (result.observed.sky_map) text += sky_map_text(result, sky_map_figure);
+  for (const std::string& notice : search_notices(result)) text += fmt::format("\n{}\n", notice);
+  if (result.alarms.empty()) {
+    text += "\nNoise alone also has a maximum: --calibrate N measures how often it is this high.\n";
+  }
+  return text;
+}
+
+}  // namespace cwswarm

@@ -1,0 +1,182 @@
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "analysis/analysis_content.hpp"
+#include "core/units.hpp"
+#include "io/data_set_files.hpp"
+#include "report/json_line.hpp"
+#include "spectrum/dft_spectrum.hpp"
+
+namespace cwswarm {
+
+struct Simulation::Content {
+  SimulateSettings settings;
+  std::vector<Pulsar> pulsars;
+  EvenSampling sampling;
+  RandomKey key;  ///< that of a campaign's first job, so the two hold the same data
+  std::optional<Injection> injection;
+  InjectedSignal truth;
+};
+
+namespace {
+
+Injection simulated_source(const Simulation::Content& simulation, Remarks& remarks) {
+  const std::vector<Injection> sources = injections_of({simulation.settings.source});
+  const double frequency_hz = sources.front().frequency_hz.value();
+  const double nyquist_hz = 0.5 / simulation.sampling.cadence_s;
+  if (frequency_hz >= nyquist_hz) {
+    throw InputError(fmt::format(
+        "the source's --frequency, {:g} nHz, is outside the band that this --cadence can hold, "
+        "which ends at {:g} nHz",
+        frequency_hz * 1e9, nyquist_hz * 1e9));
+  }
+  check_sources(
+      sources,
+      {simulation.pulsars, single_frequency_grid(frequency_hz), simulation.sampling.span_s()},
+      remarks);
+  const double low_hz = default_fmin_hz(simulation.sampling);
+  const double high_hz = default_fmax_hz(simulation.sampling);
+  if (frequency_hz < low_hz || frequency_hz > high_hz) {
+    remarks.warnings.push_back(
+        fmt::format("the source lies outside the band that search covers by default, "
+                    "{:g} to {:g} nHz",
+                    low_hz * 1e9, high_hz * 1e9));
+  }
+  return sources.front();
+}
+
+InjectedSignal simulated_signal(const Simulation::Content& simulation) {
+  const Injection source = simulation.injection.value();
+  const auto array = make_dft_spectrum(simulation.pulsars, simulation.sampling,
+                                       single_frequency_grid(source.frequency_hz.value()));
+  return draw_signal(source, *array, simulation.key);
+}
+
+TimingData simulated_data(const Simulation::Content& simulation) {
+  const std::vector<PulsarSignal>& signals = simulation.truth.signals;
+  const EvenSampling& sampling = simulation.sampling;
+  std::vector<std::vector<double>> residuals_s;
+  for (const Pulsar& pulsar : simulation.pulsars) {
+    const std::size_t j = residuals_s.size();
+    std::vector<double>& series = residuals_s.emplace_back(
+        !simulation.settings.no_noise
+            ? white_noise_s(simulation.key, j, pulsar.rms_s.value(), sampling.epochs)
+            : std::vector<double>(sampling.epochs));
+    for (std::size_t i = 0; i < series.size() && !signals.empty(); ++i) {
+      series[i] += signals[j].residual_s(static_cast<double>(i) * sampling.cadence_s);
+    }
+  }
+  return even_timing_data(simulation.pulsars, sampling, std::move(residuals_s));
+}
+
+nlohmann::ordered_json truth_json(const RunControl& control,
+                                  const Simulation::Content& simulation) {
+  const InjectedSignal& truth = simulation.truth;
+  const std::vector<Pulsar>& pulsars = simulation.pulsars;
+  const Source& source = truth.source;
+  nlohmann::ordered_json json{{"data", control.out.string()},
+                              {"command", control.command},
+                              {"seed", simulation.key.seed},
+                              {"noise", !simulation.settings.no_noise},
+                              {"epochs", simulation.sampling.epochs},
+                              {"cadence_s", simulation.sampling.cadence_s},
+                              {"h0", source.h0},
+                              {"snr", truth.snr}};
+  for (const Pulsar& pulsar : pulsars) json["pulsars"].push_back(pulsar.name);
+  if (!simulation.injection) return json;
+  const double mass_msun = simulation.injection->chirp_mass_msun;
+  json.update(
+      {{"ra_rad", source.position.ra_rad},
+       {"dec_rad", source.position.dec_rad},
+       {"frequency_hz", source.frequency_hz},
+       {"cos_inclination", source.cos_inclination},
+       {"psi_rad", source.psi_rad},
+       {"phi0_rad", source.phi0_rad},
+       {"chirp_mass_msun", mass_msun},
+       {"distance_mpc",
+        mass_msun > 0 ? distance_mpc(mass_msun, source.h0, source.frequency_hz) : not_known},
+       {"evolves", simulation.injection->evolves},
+       {"pulsar_snr", truth.pulsar_snr},
+       {"phases_rad", truth.phases_rad}});
+  for (std::size_t j = 0; j < pulsars.size(); ++j) {
+    json["separation_rad"].push_back(separation_rad(source.position, pulsars[j].position));
+    json["pulsar_term_frequency_hz"].push_back(truth.signals[j].pulsar_term.frequency_hz);
+  }
+  return json;
+}
+
+std::string truth_text(const RunControl& control, const Simulation::Content& simulation) {
+  const InjectedSignal& truth = simulation.truth;
+  const std::vector<Pulsar>& pulsars = simulation.pulsars;
+  const EvenSampling& sampling = simulation.sampling;
+  std::string text = fmt::format(
+      "{}{} pulsars, {} epochs {:g} days apart, {}.\n",
+      control.out.empty() ? "" : "Wrote " + printable(control.out.string()) + ": ", pulsars.size(),
+      sampling.epochs, sampling.cadence_s / day_s,
+      !simulation.settings.no_noise ? fmt::format("white noise from seed {}", simulation.key.seed)
+                                    : "no noise");
+  if (!simulation.injection) return text + "It holds no source; --snr or --h0 adds one.";
+  const Source& source = truth.source;
+  text += fmt::format(
+      "Source: h0 {:.5g}, S/N {:.5g}, {:g} nHz, RA {:.2f} deg, Dec {:+.2f} deg, {}.\n\n"
+      "{:<14} {:>9} {:>17} {:>12}\n",
+      source.h0, truth.snr, source.frequency_hz * 1e9, source.position.ra_rad / degree_rad,
+      source.position.dec_rad / degree_rad,
+      simulation.injection->evolves ? "evolving" : "not evolving", "pulsar", "S/N",
+      "separation (deg)", "phase (rad)");
+  for (std::size_t j = 0; j < pulsars.size(); ++j) {
+    text += fmt::format(
+        "{:<14} {:>9.2f} {:>17.1f} {:>12.4f}\n", printable(pulsars[j].name), truth.pulsar_snr[j],
+        separation_rad(source.position, pulsars[j].position) / degree_rad, truth.phases_rad[j]);
+  }
+  return text;
+}
+
+}  // namespace
+
+Simulation::Simulation(const SimulateSettings& settings, const RunControl& control) {
+  Content simulation{.settings = settings, .key = {.seed = *settings.seed}};
+  validate(simulate_options(simulation.settings));
+  const DataSet array = make_array(settings.array);
+  for (const TimedPulsar& timed : array.content().timing.pulsars)
+    simulation.pulsars.push_back(timed.pulsar);
+  simulation.sampling = array.content().sampling.value();
+  if (std::ranges::any_of(source_options(simulation.settings.source).options, &Option::given)) {
+    Remarks remarks;
+    simulation.injection = simulated_source(simulation, remarks);
+    remarks.pass_on(control);
+    simulation.truth = simulated_signal(simulation);
+  } else if (settings.no_noise) {
+    throw InputError("--no-noise without a source leaves nothing to simulate; give --snr or --h0");
+  }
+  content_ = std::make_shared<const Content>(std::move(simulation));
+}
+
+DataSet Simulation::data() const { return observed_data_set(simulated_data(*content_), {}); }
+
+Summary Simulation::truth(const RunControl& control) const {
+  return {.text = truth_text(control, *content_),
+          .json = json_line(truth_json(control, *content_))};
+}
+
+Outline Simulation::check(const RunControl& control) const {
+  if (!control.out.empty()) {
+    check_data_set_output(control.out, content_->pulsars.size() * content_->sampling.epochs,
+                          control.overwrite);
+  }
+  SimulateSettings settings = content_->settings;
+  const OptionGroups options = simulate_options(settings);
+  return outline_of(
+      options,
+      content_->injection ? source_identity({settings.source}, options) : std::vector<Setting>(),
+      1);
+}
+
+void Simulation::write(const RunControl& control) const {
+  if (control.out.empty()) throw InputError("simulate needs --out DIR for the data set");
+  write_timing_data(control.out, simulated_data(*content_), control.overwrite);
+  write_text_file(control.out / truth_file_name, truth(control).json + "\n");
+}
+
+}  // namespace cwswarm

@@ -1,0 +1,193 @@
+#include "data/array_model.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <set>
+
+#include "core/units.hpp"
+#include "cwswarm/errors.hpp"
+#include "spectrum/pulsar_fit.hpp"
+
+namespace cwswarm {
+namespace {
+
+void add_common_process(const ModelSettings& settings, ArrayModel& model) {
+  if (!settings.common_amplitude) {
+    if (settings.common_gamma || settings.common_components.given()) {
+      throw InputError(fmt::format("--common-{} needs --common-amplitude",
+                                   settings.common_gamma ? "gamma" : "components"));
+    }
+    const auto is_real = [](const TimedPulsar& pulsar) {
+      return pulsar.design.columns > 0 || !pulsar.power_laws.empty();
+    };
+    if (std::ranges::any_of(model.timing().pulsars, is_real)) {
+      model.warnings.emplace_back(
+          "no common red process is modelled. Recent data hold one, and a search can take it for a "
+          "binary of a few nHz; give --common-amplitude, such as 2.4e-15, or 0 for none");
+    }
+  }
+  const double amplitude = settings.common_amplitude.value_or(0);
+  model.identity.push_back({"common-amplitude", text_of(amplitude)});
+  if (amplitude == 0) return;
+  const PowerLaw law{.name = "common",
+                     .log10_amplitude = std::log10(amplitude),
+                     .gamma = settings.common_gamma.value_or(13.0 / 3),
+                     .components = *settings.common_components,
+                     .span_s = model.array.span_s};
+  model.common_process = {law};
+  model.identity.push_back({"common-gamma", text_of(law.gamma)});
+  model.identity.push_back({"common-components", text_of(*settings.common_components)});
+}
+
+/// A default of dft gives way to settings that only the likelihood can honour.
+Transform chosen_transform(const ModelSettings& settings, const ArrayModel& model) {
+  if (settings.transform) return *settings.transform;
+  const bool plain = settings.timing_model == TimingModel::none && model.common_process.empty() &&
+                     model.data.content().origin.read.noise.empty();
+  return plain ? model.timing().transform.value_or(Transform::likelihood) : Transform::likelihood;
+}
+
+TimingModel timing_model_for(const TimedPulsar& pulsar, std::optional<TimingModel> requested) {
+  const bool has_design = pulsar.design.columns > 0;
+  const TimingModel model =
+      requested.value_or(has_design ? TimingModel::design : TimingModel::astrometric);
+  if (model == TimingModel::design && !has_design) {
+    throw InputError(fmt::format(
+        "--timing-model is design, but pulsar {} has no design matrix; take astrometric",
+        pulsar.pulsar.name));
+  }
+  if (model != TimingModel::design && pulsar.size() <= timing_columns(pulsar, model)) {
+    throw InputError(fmt::format(
+        "pulsar {} has {} arrival times, and --timing-model {} takes up {}", pulsar.pulsar.name,
+        pulsar.size(), name_of(model), timing_columns(pulsar, model)));
+  }
+  return model;
+}
+
+/// Why the paper's transform cannot serve this pulsar; empty if it can.
+std::string obstacle_to_dft(const TimedPulsar& pulsar) {
+  const bool has_ecorr = std::any_of(pulsar.backends.begin(), pulsar.backends.end(),
+                                     [](const Backend& backend) { return backend.ecorr_s > 0; });
+  if (has_ecorr || !pulsar.power_laws.empty() || !pulsar.dips.empty())
+    return "has noise that is not white";
+  for (std::size_t row = 0; row < pulsar.size(); ++row) {
+    if (std::abs(pulsar.white_variance(row) / pulsar.white_variance(0) - 1) > 1e-6)
+      return "has uncertainties that vary";
+  }
+  return {};
+}
+
+void check_dft_applies(const ArrayModel& model) {
+  const auto refuse = [](const std::string& why) {
+    throw InputError(fmt::format(
+        "--transform dft needs even sampling and one level of white noise for each pulsar, "
+        "but {}; give --transform likelihood",
+        why));
+  };
+  if (!model.data.content().sampling)
+    refuse("the pulsars do not share one set of evenly spaced epochs");
+  for (std::size_t j = 0; j < model.timing_models.size(); ++j) {
+    const TimedPulsar pulsar = model.modelled(j);
+    const std::string obstacle = obstacle_to_dft(pulsar);
+    if (!obstacle.empty()) refuse(fmt::format("pulsar {} {}", pulsar.pulsar.name, obstacle));
+    if (model.timing_models[j] == TimingModel::none) continue;
+    throw InputError(fmt::format(
+        "--transform dft cannot project out a timing model, and --timing-model is {}; give "
+        "--timing-model none or --transform likelihood",
+        name_of(model.timing_models[j])));
+  }
+}
+
+void require_memory_for(const ArrayModel& model, double available) {
+  const auto pulsars = static_cast<double>(model.array.pulsars.size());
+  const auto bins = static_cast<double>(model.array.grid.count);
+  const std::string what = fmt::format(
+      "{} pulsars up to --fmax {:g} nHz with --oversample {}", pulsars,
+      model.array.grid.frequency_hz(model.array.grid.count - 1) * 1e9, model.array.grid.oversample);
+  if (model.transform == Transform::dft) {
+    const auto samples = static_cast<double>(model.data.content().sampling.value().epochs *
+                                             model.array.grid.oversample);
+    require_memory(samples * (8 * pulsars + 80) + 64 * bins, available, what,
+                   "take fewer epochs or a lower --oversample");
+    return;
+  }
+  const NodeLattice lattice =
+      node_lattice(model.array.grid, model.timing().first_time_s(), model.timing().last_time_s());
+  double peak = 0;
+  double kept = 0;
+  for (std::size_t j = 0; j < model.array.pulsars.size(); ++j) {
+    const FitCost cost = fit_cost(model.modelled(j), model.timing_models[j], lattice);
+    peak = std::max(peak, cost.peak_bytes);
+    kept += cost.kept_bytes;
+  }
+  require_memory(peak + kept + 40 * static_cast<double>(lattice.fft_size), available, what,
+                 "lower --fmax or --oversample");
+}
+
+void describe(ArrayModel& model) {
+  std::set<std::string> models;
+  for (const TimingModel one : model.timing_models) models.emplace(name_of(one));
+  model.timing_model = joined({models.begin(), models.end()}, ",");
+
+  const double fmin_hz = model.array.grid.frequency_hz(0);
+  const double fmax_hz = model.array.grid.frequency_hz(model.array.grid.count - 1);
+  model.identity.insert(model.identity.end(),
+                        {{"timing-model", model.timing_model},
+                         {"transform", std::string(name_of(model.transform))},
+                         {"oversample", std::to_string(model.array.grid.oversample)},
+                         {"fmin", fmt::format("{:.12g}", fmin_hz)},
+                         {"fmax", fmt::format("{:.12g}", fmax_hz)}});
+  const std::string band = model.array.grid.count == 1
+                               ? fmt::format("at {:.6g} nHz", fmin_hz * 1e9)
+                               : fmt::format("{:.4g} to {:.4g} nHz in {} bins", fmin_hz * 1e9,
+                                             fmax_hz * 1e9, model.array.grid.count);
+  model.summary = fmt::format("{} pulsars over {:.2f} yr; transform {}, timing model {}; {}",
+                              model.array.pulsars.size(), model.array.span_s / year_s,
+                              name_of(model.transform), model.timing_model, band);
+}
+
+}  // namespace
+
+TimedPulsar ArrayModel::modelled(std::size_t j) const {
+  TimedPulsar pulsar = timing().pulsars[j];
+  for (const PowerLaw& law : common_process) pulsar.power_laws.push_back(law);
+  return pulsar;
+}
+
+ArrayModel model_array(DataSet data, ModelSettings settings, double memory_bytes) {
+  validate(model_options(settings));
+  ArrayModel model{.data = std::move(data)};
+  const DataSet::Content& content = model.data.content();
+  const TimingData& timing = content.timing;
+  model.identity = content.identity;
+  model.warnings = content.warnings;
+  model.first_epoch_mjd = timing.first_time_s() / day_s;
+  model.array.span_s =
+      content.sampling ? content.sampling->span_s() : timing.last_time_s() - timing.first_time_s();
+  if (!settings.timing_model) settings.timing_model = timing.timing_model;
+  add_common_process(settings, model);
+  model.transform = chosen_transform(settings, model);
+  for (const TimedPulsar& timed : timing.pulsars) {
+    model.timing_models.push_back(timing_model_for(timed, settings.timing_model));
+    Pulsar& pulsar = model.array.pulsars.emplace_back(timed.pulsar);
+    if (content.observed && model.transform == Transform::dft)
+      pulsar.rms_s = std::sqrt(timed.white_variance(0));
+  }
+  if (model.transform == Transform::dft) check_dft_applies(model);
+  model.array.grid = chosen_grid(settings, model);
+  require_memory_for(model, memory_bytes);
+  describe(model);
+  return model;
+}
+
+void require_memory(double bytes, double available, const std::string& what,
+                    const std::string& remedy) {
+  if (bytes <= available) return;
+  throw InputError(
+      fmt::format("{} would need about {:.3g} GB of memory on each rank, which has {:.3g} GB; {}",
+                  what, bytes / 1e9, available / 1e9, remedy));
+}
+
+}  // namespace cwswarm

@@ -1,0 +1,49 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "core/jobs.hpp"
+#include "cwswarm/data_set.hpp"
+#include "model/data_set.hpp"
+#include "settings/options.hpp"
+
+namespace cwswarm {
+
+/// Turns a DM amplitude in TempoNest's unit into enterprise's: sqrt(12) pi / (1400^2 x 2.41e-4).
+inline constexpr double temponest_dm_scale =
+    2 * std::numbers::sqrt3 * pi / (reference_radio_mhz * reference_radio_mhz * 2.41e-4);
+
+struct DataSet::Content {
+  TimingData timing;      ///< with residuals of zero for an array
+  bool observed = false;  ///< false for an array
+  std::optional<EvenSampling> sampling;
+  InputSettings origin;  ///< with no paths for an array, and for data that were given in memory
+
+  /// What tells this data set and its noise from any other. The data enter by a digest.
+  std::vector<Setting> identity;
+  std::vector<std::string> warnings;
+
+  [[nodiscard]] bool is_from_memory() const { return observed && origin.data.empty(); }
+};
+
+/// The files of `input.data`, or else the array.
+DataSet data_set_of(InputSettings input);
+
+/// Data with their noise models as they were read, under the settings of `origin`.
+DataSet observed_data_set(TimingData timing, InputSettings origin);
+
+/// "12 pulsars, digest 9f3c...": of their names, positions, distances and white noise.
+std::string pulsars_fingerprint(const std::vector<Pulsar>& pulsars);
+
+/// The pulsars' warnings or notes, each text once, after the names of those it concerns.
+std::vector<std::string> remarks_by_text(
+    const std::vector<std::pair<std::string, std::string>>& names_and_texts, std::size_t pulsars);
+
+/// Throws InputError, with `remedy`, if `bytes` are more than one rank has `available`.
+void require_memory(double bytes, double available, const std::string& what,
+                    const std::string& remedy);
+
+}  // namespace cwswarm

@@ -1,0 +1,74 @@
+#include <fmt/format.h>
+
+#include <cmath>
+
+#include "core/units.hpp"
+#include "cwswarm/errors.hpp"
+#include "data/data_content.hpp"
+#include "io/pulsar_choice.hpp"
+#include "io/text/pulsar_table.hpp"
+#include "run/executor.hpp"
+
+namespace cwswarm {
+namespace {
+
+std::vector<Pulsar> pulsars_of_array(const std::string& name) {
+  if (std::optional<std::vector<Pulsar>> built_in = built_in_array(lower_case(name)))
+    return *built_in;
+  std::error_code error;
+  if (!std::filesystem::exists(name, error) || std::filesystem::is_directory(name, error)) {
+    throw InputError(fmt::format(
+        "--array is '{}', which is not ipta12, ipta30 or a file{}", printable(name),
+        std::filesystem::is_directory(name, error) ? "; for a data set give --data" : ""));
+  }
+  return read_pulsar_table(name);
+}
+
+EvenSampling sampling_from(const ArraySettings& array, std::size_t pulsars) {
+  for (const auto& [name, seconds] :
+       {std::pair{"span", *array.span_s}, {"cadence", *array.cadence_s}}) {
+    if (seconds >= 600 && seconds <= 400 * year_s) continue;
+    throw InputError(
+        fmt::format("--{} is {:g} s; it must be from 10min to 400yr, and a bare number is in "
+                    "seconds: write 14d or 15yr",
+                    name, seconds));
+  }
+  const double cadence_s = *array.cadence_s;
+  const double epochs = std::ceil(*array.span_s / cadence_s - 1e-6);
+  const std::string what =
+      fmt::format("--span {:g}d at --cadence {:g}d", *array.span_s / day_s, cadence_s / day_s);
+  if (epochs < 4)
+    throw InputError(fmt::format("{} gives {} epochs; at least 4 are needed", what, epochs));
+  require_memory(80 * epochs * static_cast<double>(pulsars), in_process().memory_bytes(), what,
+                 "take fewer epochs");
+  return {.epochs = static_cast<std::size_t>(epochs), .cadence_s = cadence_s};
+}
+
+}  // namespace
+
+DataSet make_array(const ArraySettings& settings) {
+  const std::vector<Pulsar> all = pulsars_of_array(*settings.array);
+  std::vector<Pulsar> pulsars;
+  for (const std::size_t j : chosen_pulsars(all, settings.choice)) {
+    if (!all[j].rms_s) {
+      throw InputError(
+          fmt::format("{}: pulsar {} has no white-noise level; --array needs a column rms_ns",
+                      printable(*settings.array), all[j].name));
+    }
+    pulsars.push_back(all[j]);
+  }
+  if (pulsars.empty()) throw InputError("--exclude leaves no pulsars");
+  const EvenSampling sampling = sampling_from(settings, pulsars.size());
+  const std::vector<double> zeros(sampling.epochs);
+  const std::string name = lower_case(*settings.array);
+  const bool whole_built_in = built_in_array(name) && all.size() == pulsars.size();
+  return DataSet(std::make_shared<const DataSet::Content>(DataSet::Content{
+      .timing = even_timing_data(pulsars, sampling, std::vector(pulsars.size(), zeros)),
+      .sampling = sampling,
+      .origin = {.array = settings, .read = {.choice = settings.choice}},
+      .identity = {{"array", whole_built_in ? name : pulsars_fingerprint(pulsars)},
+                   {"cadence", fmt::format("{:.12g}d", sampling.cadence_s / day_s)},
+                   {"span", fmt::format("{:.12g}d", sampling.span_s() / day_s)}}}));
+}
+
+}  // namespace cwswarm

@@ -1,0 +1,127 @@
+#include "data/input_summary.hpp"
+
+#include <fmt/format.h>
+
+#include <nlohmann/json.hpp>
+
+#include <algorithm>
+#include <cmath>
+
+#include "core/units.hpp"
+#include "data/data_content.hpp"
+
+namespace cwswarm {
+namespace {
+
+std::vector<std::string> white_terms_of(const TimedPulsar& pulsar) {
+  std::vector<std::string> terms;
+  const auto add = [&](std::string_view name, double Backend::*term) {
+    const auto count =
+        std::count_if(pulsar.backends.begin(), pulsar.backends.end(),
+                      [term](const Backend& backend) { return backend.*term != Backend{}.*term; });
+    if (count > 0) terms.push_back(fmt::format("{} x{}", name, count));
+  };
+  add("efac", &Backend::efac);
+  add("t2equad", &Backend::t2equad_s);
+  add("tnequad", &Backend::tnequad_s);
+  add("ecorr", &Backend::ecorr_s);
+  return terms;
+}
+
+}  // namespace
+
+PulsarSummary summary_of(const TimedPulsar& pulsar, TimingModel timing_model, double dm_scale) {
+  PulsarSummary summary{.name = pulsar.pulsar.name,
+                        .file = pulsar.origin,
+                        .points = pulsar.size(),
+                        .span_s = pulsar.span_s(),
+                        .timing_model = std::string(name_of(timing_model)),
+                        .noise_terms = white_terms_of(pulsar),
+                        .notes = pulsar.notes};
+  for (const PowerLaw& law : pulsar.power_laws) {
+    const double log10_amplitude =
+        law.log10_amplitude + (law.name == "dm" ? std::log10(dm_scale) : 0);
+    summary.noise_terms.push_back(fmt::format("{}({:.2f}, {:.2f}, {})", law.name, log10_amplitude,
+                                              law.gamma, law.components));
+  }
+  for (const ExponentialDip& dip : pulsar.dips)
+    summary.noise_terms.push_back(fmt::format("dip(MJD {:.0f})", dip.start_s / day_s));
+  return summary;
+}
+
+std::optional<std::string> chi_square_warning(const std::vector<PulsarSummary>& pulsars) {
+  std::vector<std::string> misfits;
+  for (const PulsarSummary& summary : pulsars) {
+    // Far means by more than a quarter, and by more than four times what chance gives.
+    const double scatter = std::sqrt(2 / static_cast<double>(summary.points - summary.timing_rank));
+    if (std::abs(std::log(summary.chi2_per_dof)) <= std::max(std::log(1.25), 4 * scatter)) continue;
+    misfits.push_back(fmt::format("{} ({:.3g})", summary.name, summary.chi2_per_dof));
+  }
+  if (misfits.empty()) return std::nullopt;
+  return fmt::format(
+      "chi-square per degree of freedom is far from 1 for {}. Unless a strong signal is the cause, "
+      "the "
+      "noise model does not fit, and significances that rest on it are wrong",
+      joined(misfits, ", "));
+}
+
+std::vector<std::string> remarks_by_text(
+    const std::vector<std::pair<std::string, std::string>>& names_and_texts, std::size_t pulsars) {
+  std::vector<std::string> texts;
+  std::vector<std::vector<std::string>> names;
+  for (const auto& [name, text] : names_and_texts) {
+    const auto index =
+        static_cast<std::size_t>(std::find(texts.begin(), texts.end(), text) - texts.begin());
+    if (index == texts.size()) texts.push_back(text);
+    names.resize(texts.size());
+    names[index].push_back(name);
+  }
+  for (std::size_t i = 0; i < texts.size(); ++i) {
+    const bool everyone = pulsars > 1 && names[i].size() == pulsars;
+    texts[i] = (everyone ? "all pulsars" : joined(names[i], ", ")) + ": " + texts[i];
+  }
+  return texts;
+}
+
+std::string input_text(const InputSummary& input) {
+  if (input.pulsars.empty()) return {};
+  std::size_t width = 6;
+  for (const PulsarSummary& summary : input.pulsars) width = std::max(width, summary.name.size());
+  std::string text = fmt::format(
+      "{:<{}}  points  span/yr  {:<14}  chi2/dof  noise terms; power laws as (log10 A, gamma, "
+      "components)\n",
+      "pulsar", width, "timing model");
+  std::vector<std::pair<std::string, std::string>> notes;
+  for (const PulsarSummary& summary : input.pulsars) {
+    const std::string model = summary.timing_rank > 0
+                                  ? fmt::format("{} {}", summary.timing_model, summary.timing_rank)
+                                  : summary.timing_model;
+    text += fmt::format(
+        "{:<{}}  {:>6}  {:>7.2f}  {:<14}  {:>8.3f}  {}\n", summary.name, width, summary.points,
+        summary.span_s / year_s, model, summary.chi2_per_dof,
+        summary.noise_terms.empty() ? "uncertainties only" : joined(summary.noise_terms, ", "));
+    for (const std::string& note : summary.notes) notes.emplace_back(summary.name, note);
+  }
+  for (const std::string& note : remarks_by_text(notes, input.pulsars.size()))
+    text += "note: " + note + "\n";
+  for (const std::string& note : input.notes) text += "note: " + note + "\n";
+  return text;
+}
+
+nlohmann::ordered_json input_json(const InputSummary& input) {
+  nlohmann::ordered_json pulsars = nlohmann::ordered_json::array();
+  for (const PulsarSummary& summary : input.pulsars) {
+    pulsars.push_back({{"name", summary.name},
+                       {"file", summary.file},
+                       {"points", summary.points},
+                       {"span_s", summary.span_s},
+                       {"timing_model", summary.timing_model},
+                       {"timing_rank", summary.timing_rank},
+                       {"noise_terms", summary.noise_terms},
+                       {"chi2_per_dof", summary.chi2_per_dof},
+                       {"notes", summary.notes}});
+  }
+  return {{"pulsars", pulsars}, {"notes", input.notes}};
+}
+
+}  // namespace cwswarm

@@ -1,0 +1,26 @@
+#pragma once
+
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "data/array_model.hpp"
+#include "data/input_summary.hpp"
+#include "run/executor.hpp"
+#include "spectrum/spectrum.hpp"
+
+namespace cwswarm {
+
+struct PreparedArray {
+  /// Holds the observed residuals, or zeros. Each thread searches a fork of it.
+  std::unique_ptr<const ArraySpectrum> spectrum;
+  InputSummary input;
+  std::vector<std::string> warnings;  ///< beyond those of the ArrayModel
+};
+
+/// The heavy part. Collective: the ranks share the pulsars and the FFTW plans, and all end up
+/// with the same bits.
+PreparedArray prepare_array(const ArrayModel& model, const Executor& executor,
+                            const RunControl& control);
+
+}  // namespace cwswarm

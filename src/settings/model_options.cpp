@@ -1,0 +1,83 @@
+#include "settings/options.hpp"
+
+namespace cwswarm {
+
+OptionGroup band_options(ModelSettings& model) {
+  return {
+      "Transform and band",
+      {{.name = "transform",
+        .member = model.transform,
+        .type = OptionType::choice,
+        .help = "The paper's DFT, which needs even sampling, white noise and no timing model, or "
+                "exact least "
+                "squares. By default dft for an array and likelihood for data from files.",
+        .choices = {"dft", "likelihood"}},
+       {.name = "timing-model",
+        .member = model.timing_model,
+        .type = OptionType::choice,
+        .value_name = "MODEL",
+        .help = "What is projected out. By default design where a file has a design matrix, else "
+                "astrometric "
+                "(a quadratic, yearly and half-yearly terms), and none for an array.",
+        .choices = {"none", "quadratic", "astrometric", "design"}},
+       {.name = "common-amplitude",
+        .member = model.common_amplitude,
+        .type = OptionType::number,
+        .value_name = "A",
+        .help = "Adds to every pulsar a red process with this strain amplitude at 1/yr, such as "
+                "2.4e-15; 0 for none.",
+        .min = 0,
+        .max = 1e-9},
+       {.name = "common-gamma",
+        .member = model.common_gamma,
+        .type = OptionType::number,
+        .value_name = "GAMMA",
+        .help = "Its spectral index, by default 13/3.",
+        .min = 0,
+        .max = 10},
+       {.name = "common-components",
+        .member = model.common_components,
+        .type = OptionType::count,
+        .value_name = "N",
+        .help = "Its number of frequencies, multiples of 1 / span.",
+        .min = 1,
+        .max = 2000},
+       {.name = "fmin",
+        .member = model.fmin_hz,
+        .type = OptionType::frequency,
+        .value_name = "F",
+        .help = "The lowest frequency searched, by default 1 / span.",
+        .min = 0},
+       {.name = "fmax",
+        .member = model.fmax_hz,
+        .type = OptionType::frequency,
+        .value_name = "F",
+        .help = "The highest, by default Nyquist - 1 / span for even sampling and else 400 nHz.",
+        .min = 0,
+        .min_excluded = true},
+       {.name = "oversample",
+        .member = model.oversample,
+        .type = OptionType::count,
+        .value_name = "N",
+        .help = "Frequency bins per 1 / span.",
+        .min = 1,
+        .max = 4096}}};
+}
+
+Option target_frequency_option(ModelSettings& model) {
+  return {.name = "target-frequency",
+          .member = model.target_frequency_hz,
+          .type = OptionType::frequency,
+          .value_name = "F",
+          .help = "Search only at this gravitational-wave frequency, twice the orbital one.",
+          .min = 0,
+          .min_excluded = true,
+          .excludes = {"fmin", "fmax", "oversample"},
+          .conflict = "a search at one frequency has no band"};
+}
+
+OptionGroups model_options(ModelSettings& model) {
+  return {band_options(model), {"Targeted search", {target_frequency_option(model)}}};
+}
+
+}  // namespace cwswarm

@@ -1,0 +1,129 @@
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "core/units.hpp"
+#include "cwswarm/errors.hpp"
+#include "settings/option.hpp"
+
+namespace cwswarm {
+namespace {
+
+struct NumericType {
+  Quantity quantity = Quantity::number;
+  std::string_view unit;  ///< that of its limits
+  std::string_view hint;
+};
+
+std::optional<NumericType> numeric_type(OptionType type) {
+  switch (type) {
+    case OptionType::number:
+      return NumericType{};
+    case OptionType::frequency:
+      return NumericType{Quantity::frequency, " Hz", "Hz, or with a unit as in 10nHz"};
+    case OptionType::duration:
+      return NumericType{Quantity::duration, " s", "seconds, or with a unit as in 14d"};
+    case OptionType::angle:
+      return NumericType{Quantity::angle, " rad", "radians, or as in 30deg"};
+    case OptionType::right_ascension:
+      return NumericType{Quantity::right_ascension, " rad", "radians, 186.75deg or 12:27:00"};
+    case OptionType::declination:
+      return NumericType{Quantity::declination, " rad", "radians, -30deg or +12:43:00"};
+    case OptionType::mass:
+      return NumericType{Quantity::mass, " Msun", "solar masses"};
+    case OptionType::distance:
+      return NumericType{Quantity::distance, " Mpc", "with a unit, as in 16.5Mpc"};
+    default:
+      return std::nullopt;
+  }
+}
+
+/// "from 1 to 64", or nothing for an option without limits.
+std::string limits_in_words(const Option& option) {
+  const std::string_view unit = numeric_type(option.type).value_or(NumericType{}).unit;
+  const auto shown = [&](double limit) {
+    return limit == std::floor(limit) && std::abs(limit) < 1e7
+               ? fmt::format("{:.0f}{}", limit, unit)
+               : fmt::format("{:g}{}", limit, unit);
+  };
+  const bool has_min = std::isfinite(option.min);
+  if (!std::isfinite(option.max)) {
+    return has_min ? (option.min_excluded ? "above " : "at least ") + shown(option.min) : "";
+  }
+  if (!has_min) return "at most " + shown(option.max);
+  return option.min_excluded ? "above " + shown(option.min) + " and at most " + shown(option.max)
+                             : "from " + shown(option.min) + " to " + shown(option.max);
+}
+
+void check_limits(const Option& option, double value, std::string_view text,
+                  const std::string& item) {
+  if (value < option.min || value > option.max || (option.min_excluded && value == option.min)) {
+    throw InputError(
+        fmt::format("{} is {}; it must be {}", item, in_quotes(text), limits_in_words(option)));
+  }
+}
+
+std::string checked_value(const Option& option, std::string_view text, const std::string& item) {
+  if (option.type == OptionType::flag) {
+    return text.empty() || parse_switch(text, item) ? "true" : "false";
+  }
+  if (trimmed(text).empty()) throw InputError(fmt::format("{} has an empty value", item));
+  if (option.type == OptionType::choice) {
+    const std::string wanted = lower_case(trimmed(text));
+    for (const std::string& choice : option.choices) {
+      if (lower_case(choice) == wanted) return choice;
+    }
+    throw InputError(fmt::format("{} is {}; it must be one of {}", item, in_quotes(text),
+                                 joined(option.choices, ", ")));
+  }
+  if (option.type == OptionType::count) {
+    const std::uint64_t count = parse_count(text, item);
+    check_limits(option, static_cast<double>(count), text, item);
+    return std::to_string(count);
+  }
+  if (const std::optional<NumericType> numeric = numeric_type(option.type)) {
+    const double value = parse_quantity(text, numeric->quantity, item);
+    check_limits(option, value, text, item);
+    return text_of(value);
+  }
+  return std::string(text);
+}
+
+}  // namespace
+
+std::vector<std::string> checked_values(const Option& option, const std::vector<std::string>& typed,
+                                        const std::string& item) {
+  std::vector<std::string> values;
+  for (std::string_view rest : typed) {
+    while (option.arity == Arity::list && rest.find(',') != std::string_view::npos) {
+      values.push_back(checked_value(option, trimmed(rest.substr(0, rest.find(','))), item));
+      rest = trimmed(rest.substr(rest.find(',') + 1));
+    }
+    values.push_back(checked_value(option, rest, item));
+  }
+  if (option.arity == Arity::list && option.type != OptionType::number &&
+      option.type != OptionType::text) {
+    for (auto value = values.begin(); value != values.end(); ++value) {
+      if (std::find(values.begin(), value, *value) != value) {
+        throw InputError(fmt::format("{} lists {} twice", item, in_quotes(*value)));
+      }
+    }
+  }
+  return values;
+}
+
+std::string option_description(const Option& option) {
+  std::vector<std::string> facts;
+  const std::string_view hint = numeric_type(option.type).value_or(NumericType{}).hint;
+  if (!hint.empty()) facts.emplace_back(hint);
+  if (!option.choices.empty() && !option.value_name.empty()) {
+    facts.push_back(joined(option.choices, ", "));
+  }
+  if (std::string limits = limits_in_words(option); !limits.empty()) facts.push_back(limits);
+  if (const std::string value = typed_value(option); !value.empty())
+    facts.push_back("default " + value);
+  return facts.empty() ? option.help : fmt::format("{} ({})", option.help, joined(facts, "; "));
+}
+
+}  // namespace cwswarm

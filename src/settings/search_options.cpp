@@ -1,0 +1,114 @@
+#include "settings/options.hpp"
+#include "statistics/statistic.hpp"
+
+namespace cwswarm {
+namespace {
+
+OptionGroup optimiser_options(SearchSettings& search) {
+  return {"Search",
+          {{.name = "statistic",
+            .member = search.statistics,
+            .type = OptionType::choice,
+            .value_name = "NAME",
+            .help = "The statistics to maximise. All see the same data.",
+            .choices = statistic_choices(),
+            .arity = Arity::list},
+           {.name = "optimizer",
+            .member = search.optimizer,
+            .type = OptionType::choice,
+            .help = "The tuned swarm, or the particle swarm of Zhu et al. (2016).",
+            .choices = {"swarm", "pso"}},
+           {.name = "effort",
+            .member = search.effort,
+            .type = OptionType::number,
+            .value_name = "X",
+            .help = "Search this many times harder. The default already follows the array.",
+            .min = 0.01,
+            .max = 1000,
+            .excludes = {"particles"},
+            .conflict = "both set the number of particles"},
+           {.name = "particles",
+            .member = search.particles,
+            .type = OptionType::count,
+            .value_name = "N",
+            .help = "The number of particles, in place of the optimiser's own choice.",
+            .min = 1,
+            .max = 1e6},
+           {.name = "iterations",
+            .member = search.iterations,
+            .type = OptionType::count,
+            .value_name = "N",
+            .help = "The number of steps, in place of the optimiser's own choice.",
+            .min = 1,
+            .max = 1e6},
+           {.name = "runs",
+            .member = search.runs,
+            .type = OptionType::count,
+            .value_name = "N",
+            .help = "Independent runs of each search. The best is reported, and the worst is "
+                    "recorded to show whether they agree.",
+            .min = 1,
+            .max = 1000},
+           seed_option(search.seed)}};
+}
+
+OptionGroup target_options(SearchSettings& search) {
+  return {"Targeted search",
+          {{.name = "target-ra",
+            .member = search.target_ra_rad,
+            .type = OptionType::right_ascension,
+            .value_name = "ANGLE",
+            .help = "Search only at this right ascension and --target-dec."},
+           {.name = "target-dec",
+            .member = search.target_dec_rad,
+            .type = OptionType::declination,
+            .value_name = "ANGLE",
+            .help = "The target's declination."}}};
+}
+
+}  // namespace
+
+std::vector<std::string> statistic_choices() {
+  std::vector<std::string> names;
+  for (const Statistic known : Statistic::all()) names.emplace_back(info(known).name);
+  return names;
+}
+
+Option seed_option(Defaulted<Count>& seed) {
+  return {.name = "seed",
+          .member = seed,
+          .type = OptionType::count,
+          .value_name = "N",
+          .help = "Chooses all random numbers. Different seeds share no realization."};
+}
+
+OptionGroups search_options(SearchSettings& search) {
+  return {optimiser_options(search), target_options(search)};
+}
+
+OptionGroups report_options(ReportSettings& report) {
+  return {{"Noise sets",
+           {{.name = "value",
+             .member = report.values,
+             .type = OptionType::number,
+             .value_name = "X",
+             .help = "Give the false-alarm probability of these values of a statistic.",
+             .arity = Arity::list},
+            {.name = "statistic",
+             .member = report.statistics,
+             .type = OptionType::choice,
+             .help = "The statistics that --value belongs to; all in the file otherwise.",
+             .choices = statistic_choices(),
+             .arity = Arity::list},
+            {.name = "false-alarm",
+             .member = report.false_alarms,
+             .type = OptionType::number,
+             .value_name = "P",
+             .help = "Give thresholds and detection probabilities at these false-alarm "
+                     "probabilities, in place of the powers of ten.",
+             .min = 1e-18,
+             .max = 0.999,
+             .arity = Arity::list}}}};
+}
+
+}  // namespace cwswarm

@@ -1,0 +1,132 @@
+#include <algorithm>
+
+#include "cwswarm/errors.hpp"
+#include "settings/options.hpp"
+
+namespace cwswarm {
+namespace {
+
+std::vector<Option> geometry_options(SourceSettings& source, const SourceChoices& choices) {
+  Option preset{.name = "source",
+                .member = source.preset,
+                .type = OptionType::choice,
+                .help =
+                    "The paper's source in Virgo at 10 nHz, or one whose direction and "
+                    "orientation are drawn anew for each job. Other options override it.",
+                .choices = {"virgo", "random"}};
+  if (choices.offers_prior) {
+    preset.choices.emplace_back("prior");
+    preset.help +=
+        " `prior` also draws h0, the frequency and the pulsar phases as sky maps assume.";
+  }
+  return {preset,
+          {.name = "ra",
+           .member = source.ra_rad,
+           .type = OptionType::right_ascension,
+           .value_name = "ANGLE",
+           .help = "The source's right ascension."},
+          {.name = "dec",
+           .member = source.dec_rad,
+           .type = OptionType::declination,
+           .value_name = "ANGLE",
+           .help = "Its declination."},
+          {.name = "frequency",
+           .member = source.frequency_hz,
+           .type = OptionType::frequency,
+           .value_name = "F",
+           .help = "Its gravitational-wave frequency at the Earth.",
+           .min = 0,
+           .min_excluded = true},
+          {.name = "cos-inclination",
+           .member = source.cos_inclination,
+           .type = OptionType::number,
+           .value_name = "X",
+           .help = "The cosine of its inclination.",
+           .min = -1,
+           .max = 1},
+          {.name = "psi",
+           .member = source.psi_rad,
+           .type = OptionType::angle,
+           .value_name = "ANGLE",
+           .help = "Its polarisation angle."},
+          {.name = "phi0",
+           .member = source.phi0_rad,
+           .type = OptionType::angle,
+           .value_name = "ANGLE",
+           .help = "The wave's phase at the first epoch, twice the orbit's."}};
+}
+
+std::vector<Option> strength_options(SourceSettings& source, Arity arity) {
+  const std::string conflict = "each fixes the source's strength, so give only one";
+  return {{.name = "snr",
+           .member = source.snr,
+           .type = OptionType::number,
+           .value_name = "X",
+           .help = "Scale the source to this network S/N.",
+           .min = 0,
+           .max = 1e6,
+           .arity = arity,
+           .excludes = {"h0", "distance"},
+           .conflict = conflict},
+          {.name = "h0",
+           .member = source.h0,
+           .type = OptionType::number,
+           .value_name = "X",
+           .help = "Its strain amplitude.",
+           .min = 0,
+           .max = loudest_h0,
+           .arity = arity,
+           .excludes = {"distance"},
+           .conflict = conflict},
+          {.name = "distance",
+           .member = source.distance_mpc,
+           .type = OptionType::distance,
+           .value_name = "D",
+           .help = "Its luminosity distance, which gives h0 with --chirp-mass.",
+           .min = 0,
+           .min_excluded = true,
+           .arity = arity},
+          {.name = "chirp-mass",
+           .member = source.chirp_mass_msun,
+           .type = OptionType::mass,
+           .value_name = "M",
+           .help = "Above 0 the binary evolves, so that its pulsar terms lie at lower frequencies.",
+           .min = 0,
+           .max = 1e13,
+           .arity = arity},
+          {.name = "no-evolution",
+           .member = source.no_evolution,
+           .help = "Keep the frequency fixed whatever the chirp mass."},
+          {.name = "random-phases",
+           .member = source.random_phases,
+           .help = "Draw the pulsar phases for each job, instead of taking them from the pulsars' "
+                   "distances. That of a pulsar with no distance is always drawn."},
+          {.name = "pulsar-distance",
+           .member = source.pulsar_distance_mpc,
+           .type = OptionType::distance,
+           .value_name = "D",
+           .help = "For an evolving source, the distance of each pulsar that has none.",
+           .min = 0,
+           .max = 0.1,
+           .min_excluded = true}};
+}
+
+}  // namespace
+
+OptionGroup source_options(SourceSettings& source, const SourceChoices& choices) {
+  OptionGroup group{source_group_title};
+  for (const std::vector<Option>& options :
+       {geometry_options(source, choices), strength_options(source, choices.strengths)}) {
+    for (const Option& option : options) {
+      if (std::ranges::count(choices.left_out, option.name) == 0) {
+        group.options.push_back(option);
+      } else if (option.given()) {
+        throw InputError("the source's --" + option.name +
+                         " is given, but this campaign chooses it");
+      }
+    }
+  }
+  return group;
+}
+
+}  // namespace cwswarm
