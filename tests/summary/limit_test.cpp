@@ -127,12 +127,12 @@ TEST_P(UpperLimit, CoversAKnownSourceAsOftenAsItSays) {
   EXPECT_LT(low.h0, low.expected_h0);
 }
 
+std::string test_name_of(Statistic statistic) { return std::string(info(statistic).name); }
+
 INSTANTIATE_TEST_SUITE_P(Each, UpperLimit,
                          ::testing::Values(Statistic::full, Statistic::earth, Statistic::marginal,
                                            Statistic::fp),
-                         [](const auto& test) {
-                           return std::string(cwswarm::info(test.param).name);
-                         });
+                         [](const auto& test) { return test_name_of(test.param); });
 
 }  // namespace
 }  // namespace cwswarm::testing
