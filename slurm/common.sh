@@ -15,13 +15,18 @@ load_modules
 if ! command -v "$cwswarm" >/dev/null; then
   PATH=$PATH:$here/../build/bin:$here/../../../bin
 fi
+if ! command -v "$cwswarm" >/dev/null; then
+  echo "There is no program $cwswarm on this job's PATH. Name it in $here/site.sh." >&2
+  exit 2
+fi
 
 # Runs `cwswarm "$@"` on all tasks. If time runs out, the job goes back into the queue and the same
 # command later resumes.
 run_to_the_end() {
   local status=75
   if ! $warned; then
-    srun --mpi="$mpi_plugin" --cpus-per-task="${SLURM_CPUS_PER_TASK:-1}" \
+    # After sbatch --export=NONE, srun would drop the modules that were loaded above.
+    srun --export=ALL --mpi="$mpi_plugin" --cpus-per-task="${SLURM_CPUS_PER_TASK:-1}" \
       "$cwswarm" "$@" "${site_options[@]}" &
     step=$!
     # A trap makes `wait` return early, so ask again once srun has gone.

@@ -1,10 +1,14 @@
 #!/bin/bash
 # Joins the files of shards.sbatch into FOLDER.h5, and reports on it: merge.sbatch FOLDER
 #SBATCH --job-name=cwswarm-merge
-#SBATCH --ntasks=1 --mem=2G --time=01:00:00
+#SBATCH --ntasks=1 --time=01:00:00
 
-# Slurm runs a copy of this script, so ask it where the original lies.
-here=$(scontrol show job "$SLURM_JOB_ID" | sed -n 's|^ *Command=\(.*\)/[^/]*\.sbatch.*|\1|p;T;q')
+# Slurm runs a copy of this script. The rest lies beside the original, or else in CWSWARM_SLURM.
+given=$(scontrol show job "$SLURM_JOB_ID" | sed -n 's/^ *Command=//p;T;q')
+for path in "$given" "$SLURM_SUBMIT_DIR/${given#"$PWD"/}" "${CWSWARM_SLURM:-$SLURM_SUBMIT_DIR/slurm}/"; do
+  while [[ $path == *' '* && ! -e $path ]]; do path=${path% *}; done
+  here=${path%/*} && [ -f "$here/site.sh" ] && break
+done
 # shellcheck source=slurm/common.sh
 source "$here/common.sh" || exit 1
 

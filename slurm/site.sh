@@ -5,6 +5,10 @@
 account=
 partition=
 
+# Likewise, unless `submit` is given --mem or --mem-per-cpu. A campaign's --check says what it needs.
+memory_per_cpu=500M
+memory_for_merge=2G
+
 # The program, if it is not on PATH: cwswarm=$HOME/cwswarm/build/bin/cwswarm
 cwswarm=${CWSWARM:-cwswarm}
 

@@ -2,11 +2,15 @@
 # Scatter and bias of the position all over the sky.
 # Options after the script's name replace those below.
 #SBATCH --job-name=cwswarm-survey
-#SBATCH --ntasks=32 --mem-per-cpu=500M --time=01:00:00
+#SBATCH --ntasks=32 --time=01:00:00
 #SBATCH --signal=B:USR1@60 --requeue --open-mode=append
 
-# Slurm runs a copy of this script, so ask it where the original lies.
-here=$(scontrol show job "$SLURM_JOB_ID" | sed -n 's|^ *Command=\(.*\)/[^/]*\.sbatch.*|\1|p;T;q')
+# Slurm runs a copy of this script. The rest lies beside the original, or else in CWSWARM_SLURM.
+given=$(scontrol show job "$SLURM_JOB_ID" | sed -n 's/^ *Command=//p;T;q')
+for path in "$given" "$SLURM_SUBMIT_DIR/${given#"$PWD"/}" "${CWSWARM_SLURM:-$SLURM_SUBMIT_DIR/slurm}/"; do
+  while [[ $path == *' '* && ! -e $path ]]; do path=${path% *}; done
+  here=${path%/*} && [ -f "$here/site.sh" ] && break
+done
 # shellcheck source=slurm/common.sh
 source "$here/common.sh" || exit 1
 

@@ -1,6 +1,7 @@
 """The batch scripts under a real Slurm. Run pytest on this file through tests/slurm/with-slurm."""
 
 import os
+import pty
 import re
 import shutil
 import signal
@@ -121,6 +122,76 @@ def test_shards_are_merged_after_one_of_them_was_requeued(cluster, cwswarm, tmp_
     cluster.wait(merge, "COMPLETED")
     assert cluster.show(f"{array}_0", "Restarts") == "0"
     assert_same_bits(tmp_path / "parts.h5", tmp_path / "plain.h5")
+
+
+TINY = ("--span", "5yr", "--fmax", "30nHz", "--realizations", 4)
+
+
+def test_shards_and_their_merge_take_more_memory_and_need_no_environment(cluster, tmp_path):
+    ways = {
+        "node": (("--mem", "3G"), "MinMemoryNode"),
+        "cpu": (("--mem-per-cpu=3G", "--export=NONE"), "MinMemoryCPU"),
+    }
+    submitted = {}
+    for folder, (options, _) in ways.items():
+        command = (cluster.scripts / "submit-shards", *options, "-n", 1, 2, folder, "calibrate")
+        submitted[folder] = re.findall(r"job (\d+)", cluster.run(*command, *TINY))
+    for folder, (array, merge) in submitted.items():
+        cluster.wait(merge, "COMPLETED")
+        assert [cluster.show(job, ways[folder][1]) for job in (array, merge)] == ["3G", "3G"]
+        assert finished_jobs(tmp_path / f"{folder}.h5") == 4
+
+
+def test_shards_whose_merge_is_refused_do_not_stay_in_the_queue(cluster):
+    with open(cluster.scripts / "merge.sbatch", "r+") as script:
+        text = script.read().replace("#SBATCH", "#SBATCH --constraint=none_such", 1)
+        script.seek(0)
+        script.write(text)
+    held = ("--hold", "--job-name=orphans")
+    with pytest.raises(subprocess.CalledProcessError):
+        cluster.run(cluster.scripts / "submit-shards", *held, 2, "parts", "calibrate", *TINY)
+    assert cluster.run("squeue", "--noheader", "--name=orphans") == ""
+
+
+def test_a_script_finds_the_rest_however_it_is_submitted(cluster, cwswarm, tmp_path):
+    # As a module does, this puts the program on the PATH of the batch script alone.
+    cluster.configure(f"cwswarm=cwswarm\nload_modules() {{ PATH=$PATH:'{cwswarm.path.parent}'; }}")
+    (tmp_path / "work").mkdir()
+    original = Path(cluster.scripts.name, "calibrate.sbatch")
+    for copy in (cluster.scripts / "my job.sh", tmp_path / "moved"):
+        shutil.copy(tmp_path / original, copy)
+    ways = {
+        "bare.h5": ("sbatch", "--export=NONE", original),
+        "work/a.h5": ("sbatch", "--chdir=work", original),
+        "work/b.h5": ("sbatch", f"--chdir={tmp_path}/work", f"./{original}"),
+        "renamed.h5": ("sbatch", original.with_name("my job.sh")),
+        "moved.h5": (cluster.scripts / "submit", "moved"),
+    }
+    jobs = {
+        out: cluster.run(submit, "--parsable", "--ntasks=1", *way, *TINY, "--out", tmp_path / out)
+        for out, (submit, *way) in ways.items()
+    }
+    for out, job in jobs.items():
+        cluster.wait(job.strip(), "COMPLETED")
+        assert finished_jobs(tmp_path / out) == 4
+
+
+def test_an_interactive_shell_runs_one_command_after_another(cluster, cwswarm, tmp_path):
+    calibrate = f"'{cwswarm.path}' calibrate {' '.join(map(str, TINY))} --out"
+    lines = f"{calibrate} a.h5 && '{cwswarm.path}' --help >/dev/null && {calibrate} b.h5; exit"
+    screen, terminal = pty.openpty()
+    subprocess.run(
+        ["srun", "--mpi=pmix", "--ntasks=2", "--pty", "bash", "-c", f"[ -t 0 ] || exit 0; {lines}"],
+        cwd=tmp_path,
+        env=os.environ | MPI_ENVIRONMENT,
+        stdin=terminal,
+        stdout=terminal,
+        timeout=120,
+        check=True,
+    )
+    for descriptor in (screen, terminal):
+        os.close(descriptor)
+    assert_same_bits(tmp_path / "a.h5", tmp_path / "b.h5")
 
 
 def test_tasks_that_mpi_has_not_joined_are_refused(cluster, tmp_path):
