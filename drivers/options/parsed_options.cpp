@@ -34,7 +34,8 @@ void add_values(const Option& option, const Texts& values, const std::string& it
   if (!given.typed.empty() && option.arity != Arity::words)
     throw InputError(item + " is given twice");
   given.typed.insert(given.typed.end(), values.begin(), values.end());
-  given.checked = checked_values(option, given.typed, item);
+  for (std::string& value : checked_values(option, values, item))
+    given.checked.push_back(std::move(value));
 }
 
 void read_config(const OptionGroups& groups, const std::string& path, const Texts& skipped_sections,

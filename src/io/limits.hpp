@@ -14,5 +14,8 @@ inline constexpr std::size_t design_values = 500'000'000;
 inline constexpr std::size_t components = 2000;
 inline constexpr std::size_t pulsars = 10'000;
 inline constexpr std::size_t name_bytes = 64;
+inline constexpr std::size_t config_bytes = std::size_t{1} << 20U;
+inline constexpr std::size_t config_lines = 20'000;
+inline constexpr std::size_t config_line_bytes = std::size_t{1} << 16U;
 
 }  // namespace cwswarm::limits

@@ -12,6 +12,7 @@
 
 #include "core/units.hpp"
 #include "cwswarm/errors.hpp"
+#include "io/limits.hpp"
 #include "io/text/text.hpp"
 
 namespace cwswarm {
@@ -97,10 +98,18 @@ std::string config_key(std::string_view text) {
 }
 
 std::vector<ConfigEntry> config_entries(const Text& text) {
+  if (text.lines.size() > limits::config_lines) {
+    throw InputError(fmt::format("{} has {} lines; at most {} are allowed", text.origin,
+                                 text.lines.size(), limits::config_lines));
+  }
   std::vector<ConfigEntry> entries;
   std::string section;
   for (std::size_t i = 0; i < text.lines.size(); ++i) {
     const std::string_view line = trimmed(text.lines[i]);
+    if (line.size() > limits::config_line_bytes) {
+      throw InputError(fmt::format("{}: the line has {} bytes; at most {} are allowed",
+                                   text.place(i), line.size(), limits::config_line_bytes));
+    }
     const std::string_view bare = before_config_comment(line);
     if (bare.empty()) continue;
     if (bare.starts_with('[') && bare.ends_with(']') && bare.size() < 200) {
@@ -124,7 +133,7 @@ std::vector<ConfigEntry> config_entries(const Text& text) {
 }  // namespace
 
 std::vector<ConfigEntry> read_config_file(const std::filesystem::path& path) {
-  return config_entries(read_text(path));
+  return parse_config(read_bytes(path, limits::config_bytes), shown_path(path));
 }
 
 std::vector<ConfigEntry> parse_config(std::string_view bytes, std::string_view origin) {
