@@ -30,6 +30,23 @@ Command command_named(const std::string& name) {
 
 bool asks_for_help(const std::string& word) { return word == "--help" || word == "-h"; }
 
+/// What the ranks must share to take the same steps. Each may have its own copy of the input, whose
+/// content is compared once it has been read.
+std::vector<Setting> settings_for_all_ranks(const std::string& command,
+                                            const OptionGroups& groups) {
+  std::vector<Setting> settings{{"the command", command}};
+  for (const std::string& name : option_names(groups)) {
+    if (is_one_of(name, "config threads max-time quiet")) continue;
+    const Option& option = *find_option(groups, name);
+    if (option.type != OptionType::input_path && option.type != OptionType::output_path) {
+      settings.push_back(option.setting());
+    } else {
+      settings.push_back({"the number of paths in --" + name, text_of(option.values().size())});
+    }
+  }
+  return settings;
+}
+
 int run_command(const Command& command, const std::vector<std::string>& words,
                 const Executor& executor) {
   // One config file can serve several commands, each in a section of its name.
@@ -38,9 +55,9 @@ int run_command(const Command& command, const std::vector<std::string>& words,
   Invocation call{.command_name = command.name,
                   .command_line = "cwswarm " + shell_line(words),
                   .executor = executor};
+  const OptionGroups groups = command.groups + OptionGroups{general_options(call.general)};
   executor.together([&] {
-    call.parsed = parse_options(command.groups + OptionGroups{general_options(call.general)},
-                                {words.begin() + 1, words.end()}, other_commands);
+    call.parsed = parse_options(groups, {words.begin() + 1, words.end()}, other_commands);
     if (command.operands.empty() && !call.parsed.operands.empty()) {
       throw InputError(
           fmt::format("{} belongs to no option, and {} takes only options; write a list with "
@@ -48,6 +65,7 @@ int run_command(const Command& command, const std::vector<std::string>& words,
                       in_quotes(call.parsed.operands.front()), command.name));
     }
   });
+  executor.require_same(settings_for_all_ranks(command.name, groups));
   for (const std::string& warning : call.parsed.warnings) print_warning(warning);
   return command.run(call);
 }

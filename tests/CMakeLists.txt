@@ -5,6 +5,11 @@ target_include_directories(toy_campaign PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
 target_link_libraries(toy_campaign PRIVATE cwswarm_mpi)
 cwswarm_compile_options(toy_campaign)
 
+add_library(delayed_writes MODULE mpi/delayed_writes.cpp)
+set_target_properties(delayed_writes PROPERTIES
+                      LIBRARY_OUTPUT_DIRECTORY ${CMAKE_RUNTIME_OUTPUT_DIRECTORY})
+cwswarm_compile_options(delayed_writes)
+
 # An empty launcher makes the tests that need ranks skip.
 set(mpiexec "")
 if(CWSWARM_HAS_MPI)

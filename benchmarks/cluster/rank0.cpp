@@ -82,8 +82,10 @@ WriteCost write_cost(const Executor& executor, bool keeps_some) {
   const CampaignDescription description = calibration_like(keeps_some ? timed_writes : 0);
   std::optional<OutputFile> output;
   executor.on_root([&] { output.emplace(description, OutputSettings{.path = path}); });
-  const std::unique_ptr<RowWriter> writer =
-      open_on_all_ranks(Ranks(), output ? &*output : nullptr, description, {});
+  std::unique_ptr<RowWriter> writer;
+  if (!keeps_some)
+    writer = open_on_all_ranks(Ranks(), output ? &*output : nullptr, description, {});
+  if (keeps_some && output) writer = std::make_unique<RowWriter>(*output);
   const std::vector<double> row(row_width(description.columns), 1.0);
   std::vector<double> walls_s(timed_writes);
   double cpu_s = 0;
@@ -103,7 +105,7 @@ WriteCost write_cost(const Executor& executor, bool keeps_some) {
     }
     cpu_s += cpu_time_s();
   });
-  writer->close();
+  if (writer) writer->close();
   executor.on_root([&] { std::filesystem::remove(path); });
   std::sort(walls_s.begin(), walls_s.end());
   return {walls_s[timed_writes / 2], cpu_s / timed_writes};

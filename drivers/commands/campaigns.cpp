@@ -8,9 +8,9 @@ int run_campaign(const Invocation& call, const Request& request, RunControl cont
     throw InputError("--out is missing: name the result file, as in --out results.h5");
   }
   attach_terminal(control);
-  const Analysis analysis = analysis_for(call, request.input, request.model);
+  const Analysis analysis = analysis_for(call, request.input, request.model, control);
   if (call.general.check) {
-    call.print(analysis.check(request.task, control));
+    call.print(analysis.estimate(request.task, control));
     return exit_done;
   }
   const Table table = analysis.run(request.task, control);

@@ -45,6 +45,7 @@ void print_figure_files(const Invocation& call, const Records& records,
 void plot(const Invocation& call, const PlotSettings& settings) {
   const std::filesystem::path file = call.result_operand();
   const Table table = open_table(file);
+  for (const std::string& warning : table.warnings()) print_warning(warning);
   const std::filesystem::path folder = figure_folder(settings, file);
   std::vector<Figure> figures = figures_of(table.records(), file);
 

@@ -81,7 +81,7 @@ int run_search(const Invocation& call, const Request& request, RunControl contro
   std::vector<Analysis> analyses;
   for (const Paths& paths : data_sets) {
     analyses.push_back(
-        analysis_for(call, {.data = paths, .read = request.input.read}, request.model));
+        analysis_for(call, {.data = paths, .read = request.input.read}, request.model, control));
     if (data_sets.size() > 1) analyses.back().check(task, control);
   }
   for (std::size_t i = 0; i < analyses.size(); ++i) {
@@ -89,7 +89,7 @@ int run_search(const Invocation& call, const Request& request, RunControl contro
     const Analysis analysis =
         std::move(analyses[i]);  // so that its memory is freed before the next
     if (call.general.check) {
-      call.print(analysis.check(task, control));
+      call.print(analysis.estimate(task, control));
       continue;
     }
     const SearchResult result = analysis.search(task, control);

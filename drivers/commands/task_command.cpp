@@ -1,6 +1,7 @@
 #include "commands/task_command.hpp"
 
 #include "data/data_content.hpp"
+#include "run/stop_condition.hpp"
 
 namespace cwswarm {
 
@@ -18,7 +19,8 @@ Command task_command(Command command, Task task, TaskRunner run) {
 }
 
 Analysis analysis_for(const Invocation& call, const InputSettings& input,
-                      const ModelSettings& model) {
+                      const ModelSettings& model, const RunControl& control) {
+  const StopCondition while_reading(control);
   std::optional<Analysis> analysis;
   call.executor.together([&] { analysis.emplace(data_set_of(input), model, call.executor); });
   return analysis.value();

@@ -14,6 +14,6 @@ Command task_command(Command command, Task task, TaskRunner run);
 
 /// Collective. Reads the data or makes the array.
 Analysis analysis_for(const Invocation& call, const InputSettings& input,
-                      const ModelSettings& model);
+                      const ModelSettings& model, const RunControl& control);
 
 }  // namespace cwswarm

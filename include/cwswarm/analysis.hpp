@@ -67,10 +67,28 @@ class SearchResult {
   std::shared_ptr<const Content> content_;
 };
 
+/// Roughly what a task takes from start to end, on this machine's cores.
+struct Cost {
+  std::uint64_t pulsars = 0;
+
+  /// If fewer, the figures are scaled up from these. If none, not one job was done in the time
+  /// allowed, and the times and the memory are lower bounds.
+  std::uint64_t timed_pulsars = 0;
+
+  std::uint64_t workers = 1;  ///< ranks or threads
+  double setup_s = 0;
+  double job_s = 0;
+  double core_s = 0;        ///< the set-up and all jobs, on one core
+  double wall_s = 0;        ///< the same on the workers
+  double memory_bytes = 0;  ///< of each process
+  double disk_bytes = 0;    ///< of the result file
+};
+
 /// What a task would do, as --check prints it.
 struct Outline {
   std::vector<std::pair<std::string, std::string>> settings;  ///< by option, resolved
   std::uint64_t jobs = 0;
+  std::optional<Cost> cost;  ///< from Analysis::estimate
 };
 
 class Executor;
@@ -103,6 +121,9 @@ class Analysis {
 
   /// Throws what `run` would throw before its first job, and writes nothing.
   Outline check(const Task& task, const RunControl& control = {}) const;
+
+  /// As `check`, and also times a few jobs, for at most a few seconds.
+  [[nodiscard]] Outline estimate(const Task& task, const RunControl& control = {}) const;
 
  private:
   std::shared_ptr<const Content> content_;

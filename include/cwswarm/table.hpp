@@ -53,6 +53,9 @@ class Table {
   /// True if the run that made the table was told to stop, or ran out of time or of room.
   [[nodiscard]] bool was_stopped() const { return was_stopped_; }
 
+  /// They name the jobs whose rows are damaged in the file. The table leaves those out.
+  [[nodiscard]] std::vector<std::string> warnings() const;
+
   [[nodiscard]] std::vector<std::string> names() const;
 
   /// Throws InputError if there is no such column.

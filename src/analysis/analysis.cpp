@@ -31,7 +31,19 @@ class WorkerCampaign final : public Campaign {
   std::unique_ptr<Campaign> jobs_;
 };
 
+Outline outline_of_task(CheckedTask& checked) {
+  const CampaignDescription& description = checked.plan.description;
+  const std::vector<Count>& counts = description.realizations_per_case;
+  return outline_of(request_options(checked.request), description.identity,
+                    std::accumulate(counts.begin(), counts.end(), Count{0}));
+}
+
 }  // namespace
+
+std::unique_ptr<Campaign> make_campaign(const CampaignPlan& plan, const Study& study,
+                                        const ArraySpectrum& prepared) {
+  return std::make_unique<WorkerCampaign>(plan, study, prepared);
+}
 
 Analysis::Content::Content(DataSet data, const ModelSettings& chosen, const Executor& runner)
     : executor(runner),
@@ -64,13 +76,12 @@ Table run_jobs(const Analysis::Content& analysis, const CampaignPlan& plan,
   study.search.threads = executor.threads_per_job(control);
   // An upper limit adds the observed values to its description, so one campaign is made ahead.
   std::unique_ptr<Campaign> first;
-  executor.plan_transforms(
-      [&] { first = std::make_unique<WorkerCampaign>(plan, study, prepared); });
+  executor.plan_transforms([&] { first = make_campaign(plan, study, prepared); });
   const CampaignDescription description = first->description();
   std::atomic<bool> is_first = true;
   const CampaignFactory make = [&]() -> std::unique_ptr<Campaign> {
     if (is_first.exchange(false)) return std::move(first);
-    return std::make_unique<WorkerCampaign>(plan, study, prepared);
+    return make_campaign(plan, study, prepared);
   };
   RunOutcome outcome = executor.run(description, make, control);
   if (!outcome.records) return table_without_rows(description, !outcome.finished);
@@ -113,10 +124,14 @@ Table Analysis::run(const Task& task, const RunControl& control) const {
 
 Outline Analysis::check(const Task& task, const RunControl& control) const {
   CheckedTask checked = check_task(*this, task, control);
-  const CampaignDescription& description = checked.plan.description;
-  const std::vector<Count>& counts = description.realizations_per_case;
-  return outline_of(request_options(checked.request), description.identity,
-                    std::accumulate(counts.begin(), counts.end(), Count{0}));
+  return outline_of_task(checked);
+}
+
+Outline Analysis::estimate(const Task& task, const RunControl& control) const {
+  CheckedTask checked = check_task(*this, task, control);
+  Outline outline = outline_of_task(checked);
+  content_->executor.on_root([&] { outline.cost = estimate_cost(checked, control); });
+  return outline;
 }
 
 Outline outline_of(const OptionGroups& options, const std::vector<Setting>& identity, Count jobs) {

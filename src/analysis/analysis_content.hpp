@@ -45,6 +45,13 @@ struct CheckedTask {
 /// Collective. Passes on the notes and warnings of the planning.
 CheckedTask check_task(const Analysis& analysis, const Task& task, const RunControl& control);
 
+/// Times a few of the task's jobs on this thread.
+Cost estimate_cost(const CheckedTask& task, const RunControl& control);
+
+/// The plan's jobs under the study's search settings, with a fork of the spectrum.
+std::unique_ptr<Campaign> make_campaign(const CampaignPlan& plan, const Study& study,
+                                        const ArraySpectrum& prepared);
+
 /// Collective. Runs the jobs of the plan, whose description must be whole.
 Table run_jobs(const Analysis::Content& analysis, const CampaignPlan& plan,
                const RunControl& control);

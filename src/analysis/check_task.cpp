@@ -15,16 +15,6 @@ void make_plan(CheckedTask& task) {
       [&] { task.plan = plan_task(task.request, request_options(task.request), analysis.model); });
 }
 
-/// All that must agree between ranks, the numbers of jobs included.
-std::vector<Setting> agreed_settings(const CampaignDescription& description) {
-  std::vector<Setting> settings = description.identity;
-  Texts counts;
-  for (const Count count : description.realizations_per_case) counts.push_back(text_of(count));
-  counts.erase(std::unique(counts.begin(), counts.end()), counts.end());
-  settings.push_back({"realizations", joined(counts, ",")});
-  return settings;
-}
-
 /// The task with the settings that it was not given taken from the file. Nothing if there are none.
 std::optional<CheckedTask> with_recorded(CheckedTask task, const std::vector<Setting>& recorded,
                                          std::vector<Setting>& taken) {
@@ -73,7 +63,7 @@ CheckedTask check_task(const Analysis& analysis, const Task& task, const RunCont
   validate({run_options(validated, task)});
   checked.call_scope = executor.begin(control);
   make_plan(checked);
-  if (executor.size() > 1) executor.require_same(agreed_settings(checked.plan.description));
+  executor.require_same_campaign(checked.plan.description);
 
   const std::vector<Setting> recorded = recorded_identity(command_of(task), control, executor);
   std::vector<Setting> taken;

@@ -24,9 +24,9 @@ std::vector<Setting> recorded_identity(const std::string& kind, const RunControl
     std::error_code absent;
     if (!std::filesystem::is_regular_file(control.out, absent)) return;
     try {
-      const std::unique_ptr<Records> records = open_records(control.out);
-      if (records->description().kind != kind) return;
-      for (const Setting& setting : records->description().identity) {
+      const CampaignDescription recorded = recorded_description(control.out);
+      if (recorded.kind != kind) return;
+      for (const Setting& setting : recorded.identity) {
         lines += setting.option + '\n' + setting.value + '\n';
       }
     } catch (const InputError&) {

@@ -79,6 +79,8 @@ void reuse_calibration(const std::filesystem::path& null, const RunControl& cont
     }
     const std::unique_ptr<Records> calibration = open_records(null);
     check_same_search(*calibration, plan.search_identity, item);
+    for (const std::string& warning : calibration->damage())
+      plan.remarks.warnings.push_back(warning);
     for (std::size_t s = 0; s < tails.size(); ++s) {
       tails[s] = null_tail(*calibration, plan.study.statistics[s], item);
     }

@@ -1,5 +1,6 @@
 // The steps of a search of observed data.
 #include "analysis/search_result.hpp"
+#include "core/stop.hpp"
 #include "io/fits/sky_map_fits.hpp"
 
 namespace cwswarm {
@@ -62,6 +63,7 @@ SearchResult Analysis::search(const CandidateSettings& settings, const RunContro
     result->table = run_jobs(analysis, result->plan, control);
   }
   if (task.calibrate) {
+    const StopScope to_the_end([] {});  // a calibration that was stopped still has a result
     analysis.executor.on_root([&] {
       for (StatisticResult& one : result->observed.results) {
         result->alarms.push_back(false_alarm(result->table.value().records(),

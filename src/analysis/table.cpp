@@ -43,6 +43,7 @@ Table::Table(std::shared_ptr<const Records> records, std::filesystem::path file,
 const std::string& Table::kind() const { return records_->description().kind; }
 std::uint64_t Table::jobs() const { return finished_jobs(*records_).total; }
 std::uint64_t Table::finished() const { return finished_jobs(*records_).count; }
+std::vector<std::string> Table::warnings() const { return records_->damage(); }
 
 std::vector<std::string> Table::names() const {
   Texts names{case_column, realization_column};

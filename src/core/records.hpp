@@ -26,6 +26,10 @@ class Records {
   /// Visits the stored rows of one case in job order, with the named columns side by side.
   virtual void scan(std::uint64_t case_index, const std::vector<std::string>& columns,
                     const Visitor& visit) const = 0;
+
+  /// Warnings that name the damaged rows, which `finished` and `scan` leave out. Whoever uses the
+  /// rows must pass them on.
+  [[nodiscard]] virtual std::vector<std::string> damage() const { return {}; }
 };
 
 }  // namespace cwswarm

@@ -1,6 +1,7 @@
 #pragma once
 
-#include <chrono>
+#include <cstdint>
+#include <ctime>
 #include <functional>
 #include <utility>
 
@@ -16,7 +17,7 @@ class StopScope {
   ~StopScope() { innermost = outer_; }
 
   /// Call it in any loop that can take more than a fraction of a second, but not in an OpenMP
-  /// region. It costs one reading of the clock, and may throw Stopped.
+  /// region. It costs a few nanoseconds, and may throw Stopped.
   friend void heed_stop();
 
  private:
@@ -24,15 +25,17 @@ class StopScope {
 
   std::function<void()> check_;
   StopScope* outer_;
-  std::chrono::steady_clock::time_point next_check_;
+  std::int64_t next_check_ms_ = 0;
 };
 
 inline void heed_stop() {
   StopScope* scope = StopScope::innermost;
   if (scope == nullptr) return;
-  const auto now = std::chrono::steady_clock::now();
-  if (now < scope->next_check_) return;
-  scope->next_check_ = now + std::chrono::milliseconds(5);
+  timespec now{};
+  clock_gettime(CLOCK_MONOTONIC_COARSE, &now);
+  const std::int64_t now_ms = now.tv_sec * 1000 + now.tv_nsec / 1000000;
+  if (now_ms < scope->next_check_ms_) return;
+  scope->next_check_ms_ = now_ms + 5;
   scope->check_();
 }
 

@@ -49,6 +49,25 @@ std::vector<std::string> targets_of_all_ranks(const Ranks& ranks) {
   return common;
 }
 
+/// Collective. Warns if there are several, and names a host of each.
+std::set<std::string> arithmetics_of_all_ranks(const Ranks& ranks, const RunControl& control) {
+  std::set<std::string> found;
+  std::vector<std::string> places;
+  for (int rank = 0; rank < ranks.size();) {
+    std::string fingerprint = arithmetic_fingerprint();
+    ranks.broadcast(fingerprint, rank);
+    found.insert(fingerprint);
+    places.push_back(ranks.place_of(rank));
+    rank = ranks.first_with(!found.contains(arithmetic_fingerprint()));
+  }
+  if (places.size() > 1) {
+    send_warning(control, fmt::format("{} round differently, even with one --simd, so the last "
+                                      "digits of a result may depend on the rank that makes it",
+                                      fmt::join(places, " and ")));
+  }
+  return found;
+}
+
 void warn_of_shared_cores(const Ranks& ranks, const RunControl& control) {
   // OpenMP counts the cores that the process had before any of its threads was bound.
   const auto cores = static_cast<std::uint64_t>(omp_get_num_procs());
@@ -82,15 +101,6 @@ std::string wisdom_signature() {
   const std::string text = wisdom != nullptr ? wisdom : "";
   std::free(wisdom);
   return text.substr(0, text.find('\n'));
-}
-
-/// What the ranks must agree on to write one file together.
-std::vector<Setting> settings_of_run(const CampaignDescription& description, Shard shard) {
-  std::vector<Setting> settings = description.identity;
-  settings.push_back({"shard", fmt::format("{}/{}", shard.index, shard.count)});
-  settings.push_back(
-      {"realizations", fmt::format("{}", fmt::join(description.realizations_per_case, ","))});
-  return settings;
 }
 
 }  // namespace
@@ -130,6 +140,15 @@ void MpiExecutor::require_same(const std::vector<Setting>& settings) const {
         "and find the same files under each path",
         item, value_in(own), odd_place, value_in(roots), roots_place)));
   });
+}
+
+void MpiExecutor::require_same_campaign(const CampaignDescription& description) const {
+  std::vector<Setting> settings = description.identity;
+  std::vector<std::uint64_t> counts = description.realizations_per_case;
+  settings.push_back({"the number of cases", std::to_string(counts.size())});
+  counts.erase(std::unique(counts.begin(), counts.end()), counts.end());
+  settings.push_back({"realizations", fmt::format("{}", fmt::join(counts, ","))});
+  require_same(settings);
 }
 
 std::vector<std::vector<double>> MpiExecutor::share_work(std::size_t count, const SharedWork& work,
@@ -190,6 +209,7 @@ std::shared_ptr<void> MpiExecutor::begin(const RunControl& control) const {
   if (!std::exchange(has_begun_, true)) {
     if (size() == 1) check_lone_task(control);
     warn_of_shared_cores(ranks_, control);
+    arithmetics_ = arithmetics_of_all_ranks(ranks_, control);
   }
   const std::vector<std::string> common = targets_of_all_ranks(ranks_);
   std::string target;
@@ -210,14 +230,14 @@ void MpiExecutor::check(const CampaignDescription& description, const RunControl
 RunOutcome MpiExecutor::run(const CampaignDescription& description, const CampaignFactory& make,
                             const RunControl& control) const {
   StopCondition stop(control);
-  require_same(settings_of_run(description, control.shard));
+  require_same_campaign(description);
+  require_same({{"shard", fmt::format("{}/{}", control.shard.index, control.shard.count)}});
   const std::vector<Setting> hints = mpi_io_hints(control);
   std::unique_ptr<Campaign> campaign;
   plan_transforms([&] { campaign = make(); });
+  const Machines machines{arithmetics_, creator_with(hints)};
   std::unique_ptr<CampaignRun> run;
-  on_root([&] {
-    run = std::make_unique<CampaignRun>(description, control, stop, creator_with(hints));
-  });
+  on_root([&] { run = std::make_unique<CampaignRun>(description, control, stop, machines); });
 
   if (ranks_.first_with(run && !run->pending().empty()) == 0) {
     // Kept rows must be put in order, so rank 0 alone writes those.

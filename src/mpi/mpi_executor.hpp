@@ -1,5 +1,7 @@
 #pragma once
 
+#include <set>
+
 #include "mpi/mpi_ranks.hpp"
 #include "run/executor.hpp"
 
@@ -18,6 +20,7 @@ class MpiExecutor final : public Executor {
   void broadcast(std::vector<double>& values) const override { ranks_.broadcast(values); }
   void broadcast(std::string& text) const override { ranks_.broadcast(text); }
   void require_same(const std::vector<Setting>& settings) const override;
+  void require_same_campaign(const CampaignDescription& description) const override;
   void plan_transforms(const std::function<void()>& plan) const override;
 
   [[nodiscard]] std::vector<std::vector<double>> share_work(
@@ -32,6 +35,7 @@ class MpiExecutor final : public Executor {
  private:
   Ranks ranks_;
   mutable bool has_begun_ = false;
+  mutable std::set<std::string> arithmetics_;  ///< of all ranks
 };
 
 }  // namespace cwswarm

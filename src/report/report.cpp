@@ -123,6 +123,7 @@ Summary summarise(const Records& records, const std::filesystem::path& file,
                 .false_alarms = settings.false_alarms,
                 .values = settings.values,
                 .value_statistics = statistics_for_values(settings, records)};
+  report.warnings = records.damage();
   report_heading(report, file);
   kind.report(report);
   report_convergence(report);

@@ -18,12 +18,13 @@
 namespace cwswarm {
 namespace {
 
-OutputSettings output_settings(const RunControl& control, const FileCreator& create_file = {}) {
+OutputSettings output_settings(const RunControl& control, const Machines& machines) {
   return {.path = control.out,
           .overwrite = control.overwrite,
           .shard = control.shard,
           .simd_target = current_simd_target(),
-          .create_file = create_file};
+          .arithmetics = machines.arithmetics,
+          .create_file = machines.create_file};
 }
 
 void check_rows_fit_in_memory(const CampaignDescription& description, Shard shard) {
@@ -38,10 +39,20 @@ void check_rows_fit_in_memory(const CampaignDescription& description, Shard shar
                   bytes_text(bytes), bytes_text(available)));
 }
 
+void check_nothing_was_lost(const ResultReader& file) {
+  if (file.is_complete()) return;
+  const std::string damage = file.damaged_rows_text();
+  throw RunError(fmt::format(
+      "all jobs were run, but {} holds only {} of {}{}. Was it moved, or did its file system lose "
+      "writes? The same command runs the rest again",
+      file.name(), file.done_jobs().size(), file.table().size(),
+      damage.empty() ? "" : ": " + damage));
+}
+
 }  // namespace
 
 CampaignRun::CampaignRun(const CampaignDescription& description, const RunControl& control,
-                         StopCondition& stop, const FileCreator& create_file)
+                         StopCondition& stop, const Machines& machines)
     : description_(description),
       control_(control),
       stop_(stop),
@@ -52,7 +63,7 @@ CampaignRun::CampaignRun(const CampaignDescription& description, const RunContro
     pending_.add({0, table_.size()});
     return;
   }
-  file_ = std::make_unique<OutputFile>(description, output_settings(control, create_file));
+  file_ = std::make_unique<OutputFile>(description, output_settings(control, machines));
   for (const std::string& warning : file_->warnings()) send_warning(control, warning);
   pending_ = file_->pending();
   done_before_ = table_.size() - pending_.size();
@@ -64,27 +75,26 @@ CampaignRun::CampaignRun(const CampaignDescription& description, const RunContro
 
 void CampaignRun::check(const CampaignDescription& description, const RunControl& control) {
   mpi_io_hints(control);
-  if (!control.out.empty()) OutputFile::check(description, output_settings(control));
+  if (!control.out.empty()) OutputFile::check(description, output_settings(control, {}));
 }
 
 void CampaignRun::lead(JobRunner& runner, Mailbox& mailbox, int workers, bool every_worker_writes) {
   std::optional<RowWriter> writer;
   if (file_ && !every_worker_writes) {
-    runner.attempt([&] { writer.emplace(file_->path(), description_); });
+    runner.attempt([&] { writer.emplace(*file_); });
   }
   RowSink* rows = writer ? static_cast<RowSink*>(&*writer) : memory_.get();
   std::optional<KeptTable> kept_table;
   if (rows != nullptr && description_.kept_capacity > 0) {
-    kept_table.emplace(*rows, table_,
-                       KeptTable::Position{.next_job = done_before_,
-                                           .next_row = file_ ? file_->kept_rows() : 0,
-                                           .capacity = file_ ? file_->table_rows() : UINT64_MAX});
+    kept_table.emplace(*rows, table_, pending_,
+                       file_ ? file_->free_rows() : JobRange{0, UINT64_MAX});
   }
 
   constexpr double progress_interval_s = 0.1;
   double next_progress_s = 0;
   std::uint64_t shown = UINT64_MAX;
   const auto show_progress = [&](std::uint64_t finished) {
+    done_now_ = finished;
     if (!control_.on_progress || control_.quiet || finished == shown) return;
     if (program_time_s() < next_progress_s && finished < pending_.size()) return;
     next_progress_s = program_time_s() + progress_interval_s;
@@ -102,39 +112,35 @@ void CampaignRun::lead(JobRunner& runner, Mailbox& mailbox, int workers, bool ev
                           .kept_table = kept_table ? &*kept_table : nullptr,
                           .rows = kept_table ? nullptr : rows});
   elapsed_s_ = program_time_s() - start_s;
+  if (kept_table) done_now_ = kept_table->counted();
   if (writer && !runner.failure()) runner.attempt([&] { writer->close(); });
 }
 
-// The file has the last word on what is finished.
 RunOutcome CampaignRun::conclude(const std::string& where) {
-  RunOutcome outcome{.records = std::move(memory_)};
-  if (file_) {
+  const StopScope to_the_end([] {});  // a stop that comes now must not undo a finished run
+  const std::uint64_t done = done_before_ + done_now_;
+  RunOutcome outcome{.finished = done == table_.size(), .records = std::move(memory_)};
+  if (file_ && outcome.finished && description_.kept_capacity > 0) {
     try {
-      if (description_.kept_capacity > 0 && ending_ != Ending::table_full) file_->trim();
+      file_->trim();
     } catch (const InputError& error) {
       send_warning(control_, fmt::format("the unused rows stay in the table: {}", error.what()));
     }
-    outcome.records = std::make_unique<ResultReader>(file_->path());
   }
-  std::uint64_t done = 0;
-  for (std::size_t i = 0; i < description_.realizations_per_case.size(); ++i) {
-    done += outcome.records->finished(i);
+  if (file_) {
+    auto reader = std::make_unique<ResultReader>(file_->path());
+    reader->marks();
+    // A run that was stopped may have only a moment left, too short to read every row back.
+    if (outcome.finished) check_nothing_was_lost(*reader);
+    outcome.records = std::move(reader);
   }
-  outcome.finished = done == table_.size();
-  if (outcome.finished) {
-    if (done > done_before_ && !control_.quiet) {
-      note(fmt::format("ran {} in {} on {} ({})", count_with_noun(done - done_before_, "job"),
-                       duration_text(elapsed_s_), where, current_simd_target()));
-    }
-  } else if (ending_ == Ending::finished) {
-    throw RunError(
-        fmt::format("all jobs were run, but {} holds only {} of {}. Was it moved, or "
-                    "did its file system lose writes?",
-                    shown_path(control_.out), done, table_.size()));
-  } else if (ending_ == Ending::table_full && done == done_before_) {
-    throw InputError(stop_text(done));  // or a batch script would requeue it for ever
-  } else {
+  if (!outcome.finished) {
+    // With status 75 a batch script would requeue it for ever.
+    if (ending_ == Ending::table_full && done_now_ == 0) throw InputError(stop_text(done));
     note(stop_text(done));
+  } else if (done_now_ > 0 && !control_.quiet) {
+    note(fmt::format("ran {} in {} on {} ({})", count_with_noun(done_now_, "job"),
+                     duration_text(elapsed_s_), where, current_simd_target()));
   }
   return outcome;
 }
@@ -149,7 +155,7 @@ std::string CampaignRun::stop_text(std::uint64_t done) const {
     return fmt::format("stopped by {} with {} in {}; run the same command again to go on",
                        stop_.cause(), count, shown_path(control_.out));
   }
-  const auto rows = static_cast<double>(file_->table_rows());
+  const auto rows = static_cast<double>(file_->header().rows);
   const auto jobs = static_cast<double>(table_.size());
   // What the rate so far calls for, with room for its scatter.
   const double needed = std::min(
@@ -158,7 +164,7 @@ std::string CampaignRun::stop_text(std::uint64_t done) const {
       "stopped: the table of {} kept rows is full after {}. Nothing is lost: run the command "
       "again with --keep-capacity {:.0f} to go on, or start another file with a higher "
       "--keep-above",
-      file_->table_rows(), count, std::ceil(needed));
+      file_->header().rows, count, std::ceil(needed));
 }
 
 void CampaignRun::note(const std::string& text) const {

@@ -2,6 +2,7 @@
 
 #include <memory>
 
+#include "run/arithmetic.hpp"
 #include "run/executor.hpp"
 #include "run/scheduler.hpp"
 #include "run/stop_condition.hpp"
@@ -10,13 +11,19 @@
 
 namespace cwswarm {
 
+/// What the result file must know of the machines that write it.
+struct Machines {
+  std::set<std::string> arithmetics{arithmetic_fingerprint()};
+  FileCreator create_file;  ///< optional
+};
+
 /// The leader's side of one run of a campaign, under any executor: where the rows go, what is left
 /// to do, and what the user is told.
 class CampaignRun {
  public:
   /// Creates, resumes or extends control.out, if there is one.
   CampaignRun(const CampaignDescription& description, const RunControl& control,
-              StopCondition& stop, const FileCreator& create_file = {});
+              StopCondition& stop, const Machines& machines = {});
 
   /// Throws the InputError that the constructor would, and writes nothing.
   static void check(const CampaignDescription& description, const RunControl& control);
@@ -45,6 +52,7 @@ class CampaignRun {
   std::unique_ptr<MemoryRows> memory_;
   JobSet pending_;
   std::uint64_t done_before_ = 0;
+  std::uint64_t done_now_ = 0;
   Ending ending_ = Ending::finished;
   double elapsed_s_ = 0;
 };

@@ -52,6 +52,9 @@ class Executor {
   /// Collective. Throws InputError, naming the host, if any rank's settings differ from rank 0's.
   virtual void require_same(const std::vector<Setting>& settings) const = 0;
 
+  /// Collective. The same for a campaign's identity, and so for its input, and its numbers of jobs.
+  virtual void require_same_campaign(const CampaignDescription& description) const = 0;
+
   /// Collective. Spreads the items over ranks and workers, and gives all results to every rank.
   /// Relative `costs`, if given, balance the load; equal costs give an item to the same rank again.
   /// Errors are handled as in `together`. Throws Stopped between items if told to stop.

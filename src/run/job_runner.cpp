@@ -29,7 +29,8 @@ ChunkReport JobRunner::run(const JobSet& chunk, const std::function<bool()>& kee
     const double now_s = program_time_s();
     if (now_s < next_poll_s_) return now_s;
     commit_if_due(now_s);
-    if (!keep_going() || must_stop()) unwanted_since_s = std::min(unwanted_since_s, now_s);
+    const bool is_wanted = keep_going();
+    if (must_stop() || !is_wanted) unwanted_since_s = std::min(unwanted_since_s, now_s);
     const double after_s = program_time_s();
     chores_s += after_s - now_s;
     next_poll_s_ = after_s + poll_interval_s;

@@ -1,9 +1,11 @@
 #include "run/kept_table.hpp"
 
+#include <utility>
+
 namespace cwswarm {
 
-KeptTable::KeptTable(RowSink& rows, const JobTable& table, Position position)
-    : rows_(rows), table_(table), position_(position), committed_below_(position.next_job) {}
+KeptTable::KeptTable(RowSink& rows, const JobTable& table, JobSet pending, JobRange room)
+    : rows_(rows), table_(table), pending_(std::move(pending)), room_(room) {}
 
 void KeptTable::accept(const ChunkReport& report) {
   // A chunk may join returned jobs to later ones, so each of its ranges waits by itself.
@@ -15,7 +17,8 @@ void KeptTable::accept(const ChunkReport& report) {
       part.add_row(report.row_jobs[row], report.row(row));
     }
   }
-  while (!is_full_ && !waiting_.empty() && waiting_.begin()->first == position_.next_job) {
+  while (!is_full_ && !waiting_.empty() && !pending_.empty() &&
+         waiting_.begin()->first == pending_.front().first) {
     // Taken out first, so that it is never appended again after a write that failed.
     append(waiting_.extract(waiting_.begin()).mapped());
   }
@@ -23,17 +26,21 @@ void KeptTable::accept(const ChunkReport& report) {
 
 void KeptTable::append(const ChunkReport& report) {
   for (std::size_t i = 0; i < report.row_jobs.size(); ++i) {
-    position_.next_job = report.row_jobs[i];
-    is_full_ = position_.next_row == position_.capacity;
+    advance_to(report.row_jobs[i]);
+    is_full_ = room_.size() == 0;
     if (is_full_) return;
-    rows_.add(position_.next_row++, table_.key(position_.next_job), report.row(i));
+    rows_.add(room_.first++, table_.key(report.row_jobs[i]), report.row(i));
   }
-  position_.next_job = report.done.front().end;
+  advance_to(report.done.front().end);
+}
+
+void KeptTable::advance_to(std::uint64_t job) {
+  uncommitted_.add(pending_.take(job - pending_.front().first, 1));
 }
 
 void KeptTable::commit() {
-  rows_.commit_counted({committed_below_, position_.next_job});
-  committed_below_ = position_.next_job;
+  for (const JobRange& jobs : uncommitted_.ranges()) rows_.commit_counted(jobs);
+  counted_ += std::exchange(uncommitted_, {}).size();
 }
 
 }  // namespace cwswarm

@@ -53,4 +53,14 @@ double usable_memory_bytes(int processes_on_node) {
                   static_cast<double>(address_space.rlim_cur));
 }
 
+MemoryInUse memory_in_use() {
+  MemoryInUse memory;
+  std::ifstream status("/proc/self/status");
+  for (std::string line; std::getline(status, line);) {
+    if (line.starts_with("VmRSS:")) memory.now_bytes = 1024 * std::stod(line.substr(6));
+    if (line.starts_with("VmHWM:")) memory.peak_bytes = 1024 * std::stod(line.substr(6));
+  }
+  return memory;
+}
+
 }  // namespace cwswarm

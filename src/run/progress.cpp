@@ -8,6 +8,7 @@
 #include <cmath>
 #include <cstdio>
 
+#include "core/constants.hpp"
 #include "run/clock.hpp"
 
 namespace cwswarm {
@@ -40,6 +41,7 @@ std::string duration_text(double seconds) {
   const auto whole = static_cast<std::uint64_t>(std::min(std::round(seconds), 1e18));
   if (whole < 3600) return fmt::format("{} min {:02} s", whole / 60, whole % 60);
   if (whole < 86400) return fmt::format("{} h {:02} min", whole / 3600, whole / 60 % 60);
+  if (seconds > year_s) return fmt::format("{:.3g} yr", seconds / year_s);
   return fmt::format("{} d {} h", whole / 86400, whole / 3600 % 24);
 }
 

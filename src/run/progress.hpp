@@ -5,7 +5,7 @@
 
 namespace cwswarm {
 
-/// "4.2 s", "3 min 05 s", "2 h 10 min", "3 d 4 h".
+/// "4.2 s", "3 min 05 s", "2 h 10 min", "3 d 4 h", "54 yr".
 std::string duration_text(double seconds);
 
 /// On standard error: a bar on a terminal, and a line now and then in a log.

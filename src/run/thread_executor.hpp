@@ -17,6 +17,7 @@ class ThreadExecutor : public Executor {
   void broadcast(std::vector<double>&) const override {}
   void broadcast(std::string&) const override {}
   void require_same(const std::vector<Setting>&) const override {}
+  void require_same_campaign(const CampaignDescription&) const override {}
   void plan_transforms(const std::function<void()>& plan) const override { plan(); }
 
   [[nodiscard]] std::vector<std::vector<double>> share_work(

@@ -4,6 +4,8 @@
 #include <algorithm>
 #include <numeric>
 
+#include "core/stop.hpp"
+
 namespace cwswarm {
 namespace {
 
@@ -58,6 +60,7 @@ NodeFactor::NodeFactor(std::span<const double> covariance, std::size_t nodes, do
   Eigen::VectorXd unexplained = matrix.diagonal();
   Eigen::Index done = 0;
   for (; done < size; ++done) {
+    heed_stop();
     const Eigen::Index left = size - done;
     Eigen::Index best = 0;
     const double pivot = unexplained.tail(left).maxCoeff(&best);

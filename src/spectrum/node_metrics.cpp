@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/stop.hpp"
 #include "spectrum/real_fft.hpp"
 
 // With e_n = exp(-2 pi i f t_n), a tone of amplitude s has the squared S/N
@@ -87,6 +88,7 @@ std::vector<Metric> node_metrics(const NodeLattice& lattice, std::int64_t first_
   const std::vector<RawMetric> quick = metrics_by_transform(lattice, covariance, factor.nodes());
   std::vector<Metric> metrics(quick.size());
   for (std::size_t bin = 0; bin < metrics.size(); ++bin) {
+    heed_stop();
     const double gain = lattice.gain(lattice.grid.frequency_hz(bin));
     const double scale = weight * gain * gain;
     const RawMetric raw = quick[bin].minor_squared > well_seen * scale

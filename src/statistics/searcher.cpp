@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "core/stop.hpp"
 #include "cwswarm/errors.hpp"
 
 namespace cwswarm {
@@ -19,6 +20,7 @@ Candidate Searcher::maximise(Statistic statistic, Spectrum& spectrum, RandomKey 
   Candidate best;
   double worst_value = 0;
   for (std::size_t number = 0; number == 0 || number < settings_.runs; ++number) {
+    heed_stop();
     if (bound != nullptr) bound->in_bins(spectrum, bins, bounds_);
     SearchRun run{.data = spectrum,
                   .bins = bins,

@@ -4,7 +4,9 @@
 
 #include <algorithm>
 
+#include "core/stop.hpp"
 #include "cwswarm/errors.hpp"
+#include "store/checksums.hpp"
 
 namespace cwswarm {
 namespace {
@@ -25,6 +27,7 @@ std::uint64_t window_size(Sources sources) {
 /// the boundary of a done mark.
 std::vector<Move> job_moves(const JobTable& table, JobRange window, std::uint64_t jobs_in_mark,
                             Sources sources) {
+  heed_stop();
   const JobKey last = table.key(window.end - 1);
   std::vector<Move> moves;
   for (const ResultReader* source : sources) {
@@ -39,26 +42,48 @@ std::vector<Move> job_moves(const JobTable& table, JobRange window, std::uint64_
   return moves;
 }
 
-/// `moves` come source by source, each source's in order.
+/// Writes the keys of a window, and copies and checksums the rows that move into it.
 void copy_rows(const StoredFile& file, const std::vector<Column>& columns, JobRange window,
-               const std::vector<Move>& moves) {
+               const std::vector<JobKey>& keys, const std::vector<Move>& moves) {
+  heed_stop();
+  RowChecksums checksums(window.size());
+  for (const auto& [path, member] : {std::pair{stored::job_case, &JobKey::case_index},
+                                     {stored::job_realization, &JobKey::realization}}) {
+    std::vector<std::uint64_t> words;
+    words.reserve(keys.size());
+    for (const JobKey& key : keys) words.push_back(key.*member);
+    file.dataset(path).write(window, words.data());
+    if (!moves.empty()) checksums.add_column(words);
+  }
   if (moves.empty()) return;
+
+  const auto breaks_read = [](const Move& a, const Move& b) {
+    return a.source != b.source || b.from.first < a.from.end ||
+           b.from.first > a.from.end + block_rows;
+  };
   for (const Column& column : columns) {
     const std::size_t width = std::max<std::size_t>(column.width, 1);
-    std::vector<double> values(window.size() * width);
+    std::vector<std::uint64_t> words(window.size() * width);
     for (auto move = moves.begin(); move != moves.end();) {
-      const ResultReader* source = move->source;
-      const auto end = std::find_if(move, moves.end(),
-                                    [&](const Move& other) { return other.source != source; });
-      const JobRange rows{move->from.first, std::prev(end)->from.end};
-      const std::vector<double> read = source->file().dataset(column.path).read<double>(rows);
-      for (; move != end; ++move) {
+      const auto last =
+          std::min(std::adjacent_find(move, moves.end(), breaks_read), moves.end() - 1);
+      const JobRange rows{move->from.first, last->from.end};
+      const auto read = move->source->file().dataset(column.path).read_words(rows);
+      for (; move <= last; ++move) {
         std::copy_n(&read[(move->from.first - rows.first) * width], move->from.size() * width,
-                    &values[(move->to - window.first) * width]);
+                    &words[(move->to - window.first) * width]);
       }
     }
-    file.dataset(column.path).write(window, values.data());
+    const StoredType type = column.integer ? StoredType::integer : StoredType::real;
+    file.dataset(column.path).write_stored(window, type, words.data());
+    checksums.add_column(words);
   }
+
+  const std::vector<std::uint64_t> computed = checksums.values();
+  std::vector<std::uint64_t> of_moved_rows(window.size());
+  for (const Move& move : moves)
+    of_moved_rows[move.to - window.first] = computed[move.to - window.first];
+  file.dataset(stored::row_checksum).write(window, of_moved_rows.data());
 }
 
 void write_marks(const StoredDataset& dataset, JobRange window, std::uint64_t jobs_in_mark,
@@ -74,64 +99,71 @@ void write_marks(const StoredDataset& dataset, JobRange window, std::uint64_t jo
 
 void fill_every_row(const StoredFile& file, const FileHeader& header, Sources sources) {
   const JobTable table(header.description, header.shard);
-  std::vector<std::uint64_t> cases;
-  std::vector<std::uint64_t> realizations;
   for_each_block({0, table.size()}, window_size(sources), [&](JobRange window) {
-    cases.clear();
-    realizations.clear();
-    for (std::uint64_t job = window.first; job < window.end; ++job) {
-      const JobKey key = table.key(job);
-      cases.push_back(key.case_index);
-      realizations.push_back(key.realization);
-    }
-    file.dataset(stored::job_case).write(window, cases.data());
-    file.dataset(stored::job_realization).write(window, realizations.data());
+    std::vector<JobKey> keys;
+    for (std::uint64_t job = window.first; job < window.end; ++job) keys.push_back(table.key(job));
     const std::vector<Move> moves = job_moves(table, window, 1, sources);
-    copy_rows(file, header.description.columns, window, moves);
+    copy_rows(file, header.description.columns, window, keys, moves);
     write_marks(file.dataset(stored::job_done), window, 1, moves);
   });
 }
 
-struct KeptRow {
-  std::uint64_t realization = 0;
+struct SourceRow {
+  std::uint64_t job = 0;  ///< in the new file
   std::size_t source = 0;
   std::uint64_t row = 0;
 };
 
-std::vector<KeptRow> kept_rows_in_order(Sources sources) {
-  std::vector<KeptRow> rows;
+std::vector<SourceRow> kept_rows_in_order(const JobTable& table, Sources sources) {
+  std::vector<SourceRow> rows;
   for (std::size_t source = 0; source < sources.size(); ++source) {
-    std::uint64_t row = 0;
-    sources[source]->scan(0, {}, [&](JobKey key, std::span<const double>) {
-      rows.push_back({key.realization, source, row++});
-    });
+    for (const KeptRow& kept : sources[source]->audit().kept) {
+      rows.push_back({table.jobs_before(sources[source]->table().key(kept.job)), source, kept.row});
+    }
   }
-  std::sort(rows.begin(), rows.end(),
-            [](const KeptRow& a, const KeptRow& b) { return a.realization < b.realization; });
+  std::ranges::sort(rows, {}, &SourceRow::job);
   return rows;
 }
 
+void write_chunk_tallies(const StoredFile& file, JobRange window, const std::vector<Move>& moves,
+                         const std::vector<SourceRow>& rows) {
+  const JobRange chunks{window.first / jobs_per_mark, mark_count(window.end)};
+  const auto rows_below = [&](std::uint64_t job) {
+    return static_cast<std::uint64_t>(std::ranges::lower_bound(rows, job, {}, &SourceRow::job) -
+                                      rows.begin());
+  };
+  std::vector<std::uint64_t> words(chunks.size());
+  for (const Move& move : moves) {
+    const std::uint64_t jobs = move.from.size();
+    const std::uint64_t chunk = move.to / jobs_per_mark;
+    words[chunk - chunks.first] =
+        ChunkTally{jobs, rows_below(move.to + jobs) - rows_below(move.to)}.word(chunk);
+  }
+  file.dataset(stored::chunk_checksum).write(chunks, words.data());
+}
+
 void fill_kept_rows(const StoredFile& file, const FileHeader& header, Sources sources) {
-  const std::vector<KeptRow> rows = kept_rows_in_order(sources);
+  const JobTable table(header.description, header.shard);
+  const std::vector<SourceRow> rows = kept_rows_in_order(table, sources);
   for_each_block({0, rows.size()}, window_size(sources), [&](JobRange window) {
     std::vector<std::vector<Move>> by_source(sources.size());
-    std::vector<std::uint64_t> realizations;
+    std::vector<JobKey> keys;
     for (std::uint64_t to = window.first; to < window.end; ++to) {
-      const KeptRow& kept = rows[to];
+      const SourceRow& kept = rows[to];
       by_source[kept.source].push_back({sources[kept.source], {kept.row, kept.row + 1}, to});
-      realizations.push_back(kept.realization);
+      keys.push_back(table.key(kept.job));
     }
     std::vector<Move> moves;
     for (const auto& some : by_source) moves.insert(moves.end(), some.begin(), some.end());
-    file.dataset(stored::job_realization).write(window, realizations.data());
-    copy_rows(file, header.description.columns, window, moves);
+    copy_rows(file, header.description.columns, window, keys, moves);
     write_marks(file.dataset(stored::job_done), window, 1, moves);
   });
 
-  const JobTable table(header.description, header.shard);
   for_each_block({0, table.size()}, window_size(sources) * jobs_per_mark, [&](JobRange window) {
-    write_marks(file.dataset(stored::chunk_done), window, jobs_per_mark,
-                job_moves(table, window, jobs_per_mark, sources));
+    const std::vector<Move> moves = job_moves(table, window, jobs_per_mark, sources);
+    if (moves.empty()) return;
+    write_chunk_tallies(file, window, moves, rows);
+    write_marks(file.dataset(stored::chunk_done), window, jobs_per_mark, moves);
   });
 }
 

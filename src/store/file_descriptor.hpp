@@ -3,6 +3,8 @@
 #include <fcntl.h>
 #include <unistd.h>
 
+#include <cerrno>
+#include <cstdint>
 #include <filesystem>
 #include <utility>
 
@@ -25,6 +27,17 @@ class FileDescriptor {
 
   [[nodiscard]] int get() const { return number_; }
   explicit operator bool() const { return number_ >= 0; }
+
+  /// False, with errno set, unless all is written.
+  [[nodiscard]] bool write_at(std::uint64_t offset, const void* data, std::size_t bytes) const {
+    for (std::size_t done = 0; done < bytes;) {
+      const ssize_t written = pwrite(number_, static_cast<const char*>(data) + done, bytes - done,
+                                     static_cast<off_t>(offset + done));
+      if (written <= 0 && errno != EINTR) return false;
+      if (written > 0) done += static_cast<std::size_t>(written);
+    }
+    return true;
+  }
 
  private:
   int number_ = -1;

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <sstream>
 
+#include "core/digest.hpp"
 #include "core/units.hpp"
 #include "cwswarm/errors.hpp"
 #include "store/job_table.hpp"
@@ -17,10 +18,12 @@ constexpr const char* values_path = "campaign/values";
 constexpr const char* counts_path = "campaign/realizations";
 constexpr const char* columns_path = "campaign/columns";
 constexpr const char* fixed_path = "campaign/fixed";
+constexpr const char* description_checksums_path = "checksums/description";
 
 using Texts = std::vector<std::string>;
 
-std::string comma_list(const Texts& items) {
+template <class Items>
+std::string comma_list(const Items& items) {
   std::string list;
   for (const std::string& item : items) list += (list.empty() ? "" : ",") + item;
   return list;
@@ -86,20 +89,48 @@ CampaignDescription read_description(const StoredFile& file) {
   return description;
 }
 
-void check_shapes(const StoredFile& file, const FileHeader& header) {
-  const auto expect = [&](const std::string& path, std::uint64_t rows, std::size_t width) {
-    const StoredDataset dataset = file.dataset(path);
-    if (dataset.rows() != rows || dataset.width() != width) {
-      file.fail(fmt::format("{} rows from {}", rows, path));
-    }
-  };
-  const std::uint64_t jobs = JobTable(header.description, header.shard).size();
-  if (header.keeps_some()) expect(stored::chunk_done, mark_count(jobs), 0);
-  const std::uint64_t rows = header.keeps_some() ? header.rows : jobs;
-  for (const char* path : {stored::job_case, stored::job_realization, stored::job_done}) {
-    expect(path, rows, 0);
+/// One for the settings and the numbers of jobs, and then one for each fixed dataset.
+std::vector<std::uint64_t> description_checksums(const CampaignDescription& description) {
+  Digest of_settings;
+  for (const Setting& setting : description.identity) {
+    of_settings.add(setting.option);
+    of_settings.add(setting.value);
   }
-  for (const Column& column : header.description.columns) expect(column.path, rows, column.width);
+  for (const std::uint64_t count : description.realizations_per_case) of_settings.add_word(count);
+  std::vector<std::uint64_t> checksums{of_settings.value()};
+  for (const FixedDataset& fixed : description.fixed) {
+    Digest digest;
+    std::visit(
+        [&](const auto& values) {
+          for (const auto& value : values) digest.add(value);
+        },
+        fixed.values);
+    checksums.push_back(digest.value());
+  }
+  return checksums;
+}
+
+void check_description(const StoredFile& file, FileHeader& header) {
+  const std::vector<std::uint64_t> computed = description_checksums(header.description);
+  const std::vector<std::uint64_t> recorded =
+      file.dataset(description_checksums_path).read<std::uint64_t>({0, computed.size()});
+  if (computed[0] != recorded[0]) file.fail("the settings in campaign/, whose checksum is wrong");
+  for (std::size_t i = 1; i < computed.size(); ++i) {
+    if (computed[i] != recorded[i])
+      header.damaged_fixed.push_back(header.description.fixed[i - 1].path);
+  }
+}
+
+void check_shapes(const StoredFile& file, const FileHeader& header) {
+  const std::uint64_t jobs = JobTable(header.description, header.shard).size();
+  const std::uint64_t table_rows = header.keeps_some() ? header.rows : jobs;
+  for (const ChangingDataset& changing : changing_datasets(header)) {
+    const std::uint64_t rows = changing.is_by_chunk ? mark_count(jobs) : table_rows;
+    const StoredDataset dataset = file.dataset(changing.path);
+    if (dataset.rows() != rows || dataset.width() != changing.width) {
+      file.fail(fmt::format("{} rows from {}", rows, changing.path));
+    }
+  }
 }
 
 std::string setting_in(const CampaignDescription& description, const std::string& option) {
@@ -111,11 +142,30 @@ std::string setting_in(const CampaignDescription& description, const std::string
 
 }  // namespace
 
+std::vector<ChangingDataset> changing_datasets(const FileHeader& header) {
+  std::vector<ChangingDataset> datasets{{stored::job_case, StoredType::integer},
+                                        {stored::job_realization, StoredType::integer}};
+  for (const Column& column : header.description.columns) {
+    datasets.push_back({column.path, column.integer ? StoredType::integer : StoredType::real,
+                        column.width, column.units});
+  }
+  if (header.has_checksums) datasets.push_back({stored::row_checksum, StoredType::checksum});
+  datasets.push_back({stored::job_done, StoredType::mark});
+  if (!header.keeps_some()) return datasets;
+  if (header.has_checksums) {
+    datasets.push_back(
+        {.path = stored::chunk_checksum, .type = StoredType::checksum, .is_by_chunk = true});
+  }
+  datasets.push_back({.path = stored::chunk_done, .type = StoredType::count, .is_by_chunk = true});
+  return datasets;
+}
+
 void write_header(const StoredFile& file, const FileHeader& header) {
   const CampaignDescription& description = header.description;
   file.set("format_version", format_version);
   file.set("version", comma_list(header.versions));
   file.set("simd", comma_list(header.simd_targets));
+  file.set("arithmetic", comma_list(header.arithmetics));
   file.set("kind", description.kind);
   file.set("command", description.command);
   file.set("config", description.config);
@@ -131,18 +181,15 @@ void write_header(const StoredFile& file, const FileHeader& header) {
   file.add_dataset(counts_path, StoredType::integer, counts.size())
       .write({0, counts.size()}, counts.data());
   for (const FixedDataset& fixed : description.fixed) write_fixed(file, fixed);
+  const std::vector<std::uint64_t> checksums = description_checksums(description);
+  file.add_dataset(description_checksums_path, StoredType::checksum, checksums.size())
+      .write({0, checksums.size()}, checksums.data());
 
-  if (header.keeps_some()) {
-    file.set("chunk_jobs", jobs_per_mark);
-    file.add_dataset(stored::chunk_done, StoredType::count,
-                     mark_count(JobTable(description, header.shard).size()));
-  }
-  file.add_dataset(stored::job_done, StoredType::mark, header.rows);
-  file.add_dataset(stored::job_case, StoredType::integer, header.rows);
-  file.add_dataset(stored::job_realization, StoredType::integer, header.rows);
-  for (const Column& column : description.columns) {
-    file.add_dataset(column.path, column.integer ? StoredType::integer : StoredType::real,
-                     header.rows, column.width, column.units);
+  if (header.keeps_some()) file.set("chunk_jobs", jobs_per_mark);
+  const std::uint64_t chunks = mark_count(JobTable(description, header.shard).size());
+  for (const ChangingDataset& changing : changing_datasets({.description = description})) {
+    file.add_dataset(changing.path, changing.type, changing.is_by_chunk ? chunks : header.rows,
+                     changing.width, changing.units);
   }
 }
 
@@ -161,9 +208,16 @@ FileHeader read_header(const StoredFile& file, const std::string& name) {
                     .shard = {file.count("shard_index"), file.count("shard_count")},
                     .simd_targets = comma_items(file.text("simd")),
                     .versions = comma_items(file.text("version")),
-                    .rows = file.dataset(stored::job_done).rows()};
+                    .rows = file.dataset(stored::job_done).rows(),
+                    .has_checksums = file.has_group("checksums")};
+  if (file.has("arithmetic")) {
+    for (const std::string& item : comma_items(file.text("arithmetic"))) {
+      header.arithmetics.insert(item);
+    }
+  }
   if (header.shard.index >= header.shard.count) file.fail("shard_index");
   check_shapes(file, header);
+  if (header.has_checksums) check_description(file, header);
   return header;
 }
 
@@ -188,9 +242,10 @@ double file_bytes(const FileHeader& header) {
     }
   }
   if (header.keeps_some()) {
-    bytes += sizeof(std::uint16_t) * mark_count(JobTable(description, header.shard).size());
+    bytes += (sizeof(std::uint16_t) + sizeof(std::uint64_t)) *
+             mark_count(JobTable(description, header.shard).size());
   }
-  const std::size_t row_bytes = sizeof(double) * (row_width(description.columns) + 2) + 1;
+  const std::size_t row_bytes = sizeof(double) * (row_width(description.columns) + 3) + 1;
   return static_cast<double>(bytes) +
          static_cast<double>(row_bytes) * static_cast<double>(header.rows);
 }
@@ -232,6 +287,13 @@ std::vector<std::string> provenance_warnings(const FileHeader& header) {
         "the rows come from different instruction sets ({}), and the file records them all. They "
         "are equally valid, but no single run gives the same bits; --simd pins one",
         printable(comma_list(header.simd_targets))));
+  }
+  if (header.arithmetics.size() > 1) {
+    warnings.push_back(fmt::format(
+        "the rows come from machines whose maths libraries or processors round differently (the "
+        "file records them as arithmetic {}). They are equally valid, but their last digits may "
+        "depend on where each job ran; use nodes of one type for identical bits",
+        printable(comma_list(header.arithmetics))));
   }
   if (header.versions.size() > 1) {
     warnings.push_back(fmt::format(

@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <optional>
+#include <set>
 #include <string>
 #include <vector>
 
@@ -10,6 +11,7 @@
 
 namespace cwswarm {
 
+/// Raise it only when an older reader would misread a file. Added datasets do not call for that.
 inline constexpr std::uint64_t format_version = 1;
 
 namespace stored {
@@ -17,6 +19,8 @@ inline constexpr const char* job_case = "jobs/case";
 inline constexpr const char* job_realization = "jobs/realization";
 inline constexpr const char* job_done = "jobs/done";
 inline constexpr const char* chunk_done = "chunks/done";
+inline constexpr const char* row_checksum = "checksums/rows";
+inline constexpr const char* chunk_checksum = "checksums/chunks";
 }  // namespace stored
 
 /// How many rows are read or written at a time.
@@ -28,10 +32,27 @@ struct FileHeader {
   Shard shard;
   std::vector<std::string> simd_targets;  ///< all that have written rows, the latest last
   std::vector<std::string> versions;      ///< of the program, likewise
+  std::set<std::string> arithmetics;      ///< the fingerprints of the machines that have
   std::uint64_t rows = 0;
+
+  // As it was read. Every file is written with checksums, and intact.
+  bool has_checksums = true;
+  std::vector<std::string> damaged_fixed;  ///< the paths of such datasets
 
   [[nodiscard]] bool keeps_some() const { return description.kept_capacity > 0; }
 };
+
+/// A dataset that a run writes to.
+struct ChangingDataset {
+  std::string path;
+  StoredType type = StoredType::real;
+  std::size_t width = 0;
+  std::string units = "1";
+  bool is_by_chunk = false;  ///< it has an entry for each chunk, and not for each row
+};
+
+/// The case, the realization, the campaign's columns, and then the checksums and marks.
+std::vector<ChangingDataset> changing_datasets(const FileHeader& header);
 
 /// Writes the header, and makes every dataset of rows and marks.
 void write_header(const StoredFile& file, const FileHeader& header);
@@ -54,7 +75,7 @@ std::optional<std::string> campaign_difference(const CampaignDescription& a,
 /// Moves `item` to the end of the list, or adds it there.
 void record_latest(std::vector<std::string>& list, const std::string& item);
 
-/// What users must know of rows from more than one instruction set or version.
+/// What users must know of rows from more than one instruction set, machine or version.
 std::vector<std::string> provenance_warnings(const FileHeader& header);
 
 }  // namespace cwswarm

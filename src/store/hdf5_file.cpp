@@ -6,7 +6,10 @@
 #include <algorithm>
 #include <array>
 #include <cerrno>
+#include <fstream>
+#include <thread>
 #include <type_traits>
+#include <utility>
 
 #include "core/messages.hpp"
 #include "cwswarm/errors.hpp"
@@ -35,6 +38,8 @@ Hdf5Handle type_in_file(StoredType type) {
       return {H5Tcopy(H5T_STD_U8LE), H5Tclose};
     case StoredType::count:
       return {H5Tcopy(H5T_STD_U16LE), H5Tclose};
+    case StoredType::checksum:
+      return {H5Tcopy(H5T_STD_U64LE), H5Tclose};
     case StoredType::text:
       break;
   }
@@ -45,8 +50,7 @@ template <class T>
 hid_t type_in_memory() {
   if constexpr (std::is_same_v<T, double>) return H5T_NATIVE_DOUBLE;
   if constexpr (std::is_same_v<T, std::uint64_t>) return H5T_NATIVE_UINT64;
-  if constexpr (std::is_same_v<T, std::uint16_t>) return H5T_NATIVE_UINT16;
-  return H5T_NATIVE_UINT8;
+  return H5T_NATIVE_UINT16;
 }
 
 Hdf5Handle access_list() {
@@ -57,6 +61,12 @@ Hdf5Handle access_list() {
   // Its sieve would hold rows back, and write their neighbours again.
   H5Pset_sieve_buf_size(list.get(), 0);
   return list;
+}
+
+bool starts_as_hdf5(const std::filesystem::path& path) {
+  std::string signature(8, ' ');
+  std::ifstream(path).read(signature.data(), 8);
+  return signature == "\x89HDF\r\n\x1a\n";
 }
 
 std::string take_text(char* text) {
@@ -120,9 +130,16 @@ std::string StoredDataset::units() const {
   return take_text(text);
 }
 
-bool StoredDataset::is_allocated() const {
+bool StoredDataset::is_plain(StoredType type) const {
   const Hdf5Lock lock;
-  return rows_ == 0 || H5Dget_offset(handle_.get()) != HADDR_UNDEF;
+  const Hdf5Handle stored(H5Dget_type(handle_.get()), H5Tclose);
+  return H5Tequal(stored.get(), type_in_file(type).get()) > 0 &&
+         (rows_ == 0 || offset() != HADDR_UNDEF);
+}
+
+std::uint64_t StoredDataset::offset() const {
+  const Hdf5Lock lock;
+  return H5Dget_offset(handle_.get());
 }
 
 StoredDataset::Selection StoredDataset::select(JobRange rows) const {
@@ -139,31 +156,40 @@ StoredDataset::Selection StoredDataset::select(JobRange rows) const {
 }
 
 template <class T>
-std::vector<T> StoredDataset::read(JobRange rows) const {
-  const Hdf5Lock lock;
+std::vector<T> StoredDataset::read_as(hid_t type, JobRange rows) const {
   const std::size_t per_row = std::max<std::size_t>(width_, 1);
   if (rows.size() > most_values_read_at_once / per_row) fail_(path_);
   std::vector<T> values(rows.size() * per_row);
   if (values.empty()) return values;
   const Selection selection = select(rows);
-  if (H5Dread(handle_.get(), type_in_memory<T>(), selection.memory.get(), selection.file.get(),
-              H5P_DEFAULT, values.data()) < 0) {
+  if (H5Dread(handle_.get(), type, selection.memory.get(), selection.file.get(), H5P_DEFAULT,
+              values.data()) < 0) {
     fail_(path_);
   }
   return values;
 }
 
 // Under MPI-IO this is an independent write. Collective ones hide a full disk, or hang on it.
-template <class T>
-void StoredDataset::write(JobRange rows, const T* values) const {
-  const Hdf5Lock lock;
+void StoredDataset::write_as(hid_t type, JobRange rows, const void* values) const {
   if (rows.size() == 0) return;
   const Selection selection = select(rows);
   errno = 0;
-  if (H5Dwrite(handle_.get(), type_in_memory<T>(), selection.memory.get(), selection.file.get(),
-               H5P_DEFAULT, values) < 0) {
+  if (H5Dwrite(handle_.get(), type, selection.memory.get(), selection.file.get(), H5P_DEFAULT,
+               values) < 0) {
     fail_(path_);
   }
+}
+
+template <class T>
+std::vector<T> StoredDataset::read(JobRange rows) const {
+  const Hdf5Lock lock;
+  return read_as<T>(type_in_memory<T>(), rows);
+}
+
+template <class T>
+void StoredDataset::write(JobRange rows, const T* values) const {
+  const Hdf5Lock lock;
+  write_as(type_in_memory<T>(), rows, values);
 }
 
 template std::vector<double> StoredDataset::read(JobRange) const;
@@ -172,7 +198,17 @@ template std::vector<std::uint16_t> StoredDataset::read(JobRange) const;
 template void StoredDataset::write(JobRange, const double*) const;
 template void StoredDataset::write(JobRange, const std::uint64_t*) const;
 template void StoredDataset::write(JobRange, const std::uint16_t*) const;
-template void StoredDataset::write(JobRange, const std::uint8_t*) const;
+
+std::vector<std::uint64_t> StoredDataset::read_words(JobRange rows) const {
+  const Hdf5Lock lock;
+  return read_as<std::uint64_t>(type() == StoredType::real ? H5T_NATIVE_DOUBLE : H5T_NATIVE_INT64,
+                                rows);
+}
+
+void StoredDataset::write_stored(JobRange rows, StoredType type, const void* values) const {
+  const Hdf5Lock lock;
+  write_as(type_in_file(type).get(), rows, values);
+}
 
 std::vector<std::string> StoredDataset::read_texts() const {
   const Hdf5Lock lock;
@@ -217,8 +253,16 @@ StoredFile StoredFile::open_to_read(const std::filesystem::path& path) {
   if (!std::filesystem::is_regular_file(path)) {
     throw InputError(fmt::format("{} is not a file; give a result file such as null.h5", name));
   }
-  Hdf5Handle file(H5Fopen(path.c_str(), H5F_ACC_RDONLY, access_list().get()), H5Fclose);
-  if (!file && H5Fis_hdf5(path.c_str()) == 0) {
+  const auto open = [&] {
+    return Hdf5Handle(H5Fopen(path.c_str(), H5F_ACC_RDONLY, access_list().get()), H5Fclose);
+  };
+  Hdf5Handle file = open();
+  if (!file) {
+    // Ranks that open or close the file rewrite its first bytes, which can be caught half done.
+    std::this_thread::sleep_for(std::chrono::milliseconds(20));
+    file = open();
+  }
+  if (!file && !starts_as_hdf5(path)) {
     throw InputError(fmt::format("{} is not a cwswarm result file: it is not HDF5", name));
   }
   return {std::move(file), {name, false}};
@@ -279,6 +323,28 @@ void StoredFile::set(const char* attribute, std::uint64_t count) const {
   if (!write_attribute(handle_.get(), attribute, H5T_NATIVE_INT64, &value)) fail_(attribute);
 }
 
+bool StoredFile::has_group(const char* name) const {
+  const Hdf5Lock lock;
+  return H5Lexists(handle_.get(), name, H5P_DEFAULT) > 0;
+}
+
+std::vector<JobRange> StoredFile::written_bytes(JobRange window) const {
+  const Hdf5Lock lock;
+  void* held = nullptr;
+  if (H5Fget_vfd_handle(handle_.get(), H5P_DEFAULT, &held) < 0) return {window};
+  // Opened again, because seeking would move HDF5's own position.
+  const FileDescriptor file(fmt::format("/proc/self/fd/{}", *static_cast<int*>(held)), O_RDONLY);
+  std::vector<JobRange> parts;
+  for (auto end = static_cast<off_t>(window.first); std::cmp_less(end, window.end);) {
+    const off_t first = lseek(file.get(), end, SEEK_DATA);
+    if (first < 0 ? errno == ENXIO : std::cmp_greater_equal(first, window.end)) break;
+    end = first < 0 ? first : lseek(file.get(), first, SEEK_HOLE);
+    if (end <= first) return {window};
+    parts.push_back({static_cast<std::uint64_t>(first), std::min<std::uint64_t>(end, window.end)});
+  }
+  return parts;
+}
+
 StoredDataset StoredFile::dataset(const std::string& path) const {
   const Hdf5Lock lock;
   return {{H5Dopen2(handle_.get(), path.c_str(), H5P_DEFAULT), H5Dclose}, path, fail_};
@@ -292,7 +358,7 @@ StoredDataset StoredFile::add_dataset(const std::string& path, StoredType type, 
   const Hdf5Handle layout(H5Pcreate(H5P_DATASET_CREATE), H5Pclose);
   H5Pset_alloc_time(layout.get(), H5D_ALLOC_TIME_EARLY);
   H5Pset_obj_track_times(layout.get(), false);
-  // StagedFile has reserved the space, which reads as zeros.
+  // The space reads as zeros, whether StagedFile could reserve it or not.
   if (type != StoredType::text) H5Pset_fill_time(layout.get(), H5D_FILL_TIME_NEVER);
 
   const std::array<hsize_t, 2> shape{rows, width};

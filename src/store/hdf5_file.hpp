@@ -12,7 +12,13 @@
 // The few things that the store asks of HDF5.
 namespace cwswarm {
 
-enum class StoredType { real, integer, mark, count, text };
+enum class StoredType { real, integer, mark, count, checksum, text };
+
+/// Of any type but text.
+constexpr std::size_t value_bytes(StoredType type) {
+  if (type == StoredType::mark) return 1;
+  return type == StoredType::count ? 2 : 8;
+}
 
 /// What a failed call throws: InputError while reading a file, RunError while writing one.
 struct Hdf5Failure {
@@ -31,14 +37,22 @@ class StoredDataset {
   [[nodiscard]] StoredType type() const;
   [[nodiscard]] std::string units() const;
 
-  /// Whether its place in the file is fixed, so that writing to it changes no metadata.
-  [[nodiscard]] bool is_allocated() const;
+  /// Whether it is of exactly this type, and lies in one piece at a fixed place in the file, so
+  /// that writing to it changes no metadata.
+  [[nodiscard]] bool is_plain(StoredType type) const;
+  [[nodiscard]] std::uint64_t offset() const;  ///< of that place
 
-  /// T is double, std::uint64_t, std::uint16_t or std::uint8_t; HDF5 converts.
+  /// T is double, std::uint64_t or std::uint16_t; HDF5 converts.
   template <class T>
   [[nodiscard]] std::vector<T> read(JobRange rows) const;
   template <class T>
   void write(JobRange rows, const T* values) const;
+
+  /// The bits of a dataset of reals or of integers.
+  [[nodiscard]] std::vector<std::uint64_t> read_words(JobRange rows) const;
+
+  /// `values` are of the stored type.
+  void write_stored(JobRange rows, StoredType type, const void* values) const;
 
   [[nodiscard]] std::vector<std::string> read_texts() const;
   void write_texts(const std::vector<std::string>& texts) const;
@@ -52,6 +66,9 @@ class StoredDataset {
     Hdf5Handle file;
   };
   [[nodiscard]] Selection select(JobRange rows) const;
+  template <class T>
+  [[nodiscard]] std::vector<T> read_as(Hdf5Handle::Id type, JobRange rows) const;
+  void write_as(Hdf5Handle::Id type, JobRange rows, const void* values) const;
 
   Hdf5Handle handle_;
   std::string path_;
@@ -77,7 +94,12 @@ class StoredFile {
   void set(const char* attribute, const std::string& text) const;
   void set(const char* attribute, std::uint64_t count) const;
 
+  [[nodiscard]] bool has_group(const char* name) const;
   [[nodiscard]] StoredDataset dataset(const std::string& path) const;
+
+  /// The bytes of `window` that are not in holes, which were never written and read as zeros. All
+  /// of them where the file system does not tell.
+  [[nodiscard]] std::vector<JobRange> written_bytes(JobRange window) const;
 
   /// Contiguous, and allocated at once. Its groups are made as needed.
   StoredDataset add_dataset(const std::string& path, StoredType type, std::uint64_t rows,

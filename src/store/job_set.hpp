@@ -1,9 +1,12 @@
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 #include <map>
 #include <vector>
+
+#include "core/stop.hpp"
 
 namespace cwswarm {
 
@@ -44,5 +47,14 @@ class JobSet {
   std::map<std::uint64_t, std::uint64_t> end_by_first_;
   std::uint64_t size_ = 0;
 };
+
+/// Calls visit(block) for consecutive parts of `range`, each of at most `size`. May throw Stopped.
+template <class Visit>
+void for_each_block(JobRange range, std::uint64_t size, const Visit& visit) {
+  for (std::uint64_t first = range.first; first < range.end; first += size) {
+    if (first > range.first) heed_stop();
+    visit(JobRange{first, std::min(first + size, range.end)});
+  }
+}
 
 }  // namespace cwswarm

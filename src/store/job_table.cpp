@@ -1,5 +1,7 @@
 #include "store/job_table.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <stdexcept>
 
@@ -37,6 +39,35 @@ JobKey JobTable::key(std::uint64_t job) const {
 std::uint64_t JobTable::jobs_before(JobKey key) const {
   const JobRange jobs = jobs_of_case(key.case_index);
   return jobs.first + std::min(dealt_below(key), jobs.size());
+}
+
+JobSet JobTable::renumbered(const JobSet& jobs, const JobTable& before) const {
+  JobSet same;
+  for (std::size_t index = 0; index + 1 < case_starts_.size(); ++index) {
+    const std::uint64_t shift = case_starts_[index] - before.case_starts_[index];
+    for (const JobRange& part : jobs.ranges(before.jobs_of_case(index))) {
+      same.add({part.first + shift, part.end + shift});
+    }
+  }
+  return same;
+}
+
+std::string JobTable::describe(const JobSet& jobs) const {
+  constexpr std::size_t most_ranges_named = 8;
+  const bool has_cases = case_starts_.size() > 2;
+  const auto job_text = [&](std::uint64_t job) {
+    const JobKey named = key(job);
+    return has_cases ? fmt::format("{} of case {}", named.realization, named.case_index)
+                     : std::to_string(named.realization);
+  };
+  const std::vector<JobRange> ranges = jobs.ranges();
+  std::string text = "realizations";
+  for (std::size_t i = 0; i < std::min(ranges.size(), most_ranges_named); ++i) {
+    text += (i > 0 ? ", " : " ") + job_text(ranges[i].first);
+    if (ranges[i].size() > 1) text += " to " + job_text(ranges[i].end - 1);
+  }
+  if (ranges.size() <= most_ranges_named) return text;
+  return fmt::format("{} and {} more gaps", text, ranges.size() - most_ranges_named);
 }
 
 // Each case starts with another shard, so that many small cases are spread evenly too.

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <string>
 #include <vector>
 
 #include "core/jobs.hpp"
@@ -25,6 +26,12 @@ class JobTable {
 
   /// How many of this file's jobs come before the key: its number, if the file has it.
   [[nodiscard]] std::uint64_t jobs_before(JobKey key) const;
+
+  /// The same jobs, numbered as here. `before` is this table before the campaign was extended.
+  [[nodiscard]] JobSet renumbered(const JobSet& jobs, const JobTable& before) const;
+
+  /// "realizations 1, 4, 7 to 8 and 3 more gaps", with the cases if there are several.
+  [[nodiscard]] std::string describe(const JobSet& jobs) const;
 
  private:
   [[nodiscard]] std::uint64_t first_deal(std::uint64_t case_index) const;

@@ -2,6 +2,7 @@
 #include <sys/resource.h>
 
 #include <algorithm>
+#include <map>
 #include <numeric>
 #include <optional>
 #include <set>
@@ -14,7 +15,7 @@
 namespace cwswarm {
 namespace {
 
-constexpr std::size_t most_gaps_named = 8;
+constexpr std::size_t most_shards_named = 32;
 
 // All inputs are open at once, and a job array may have left thousands.
 void allow_many_open_files() {
@@ -50,6 +51,7 @@ FileHeader merged_header(Sources sources, const std::string& command) {
     if (difference) throw InputError("the files hold different campaigns: " + *difference);
     for (const auto& name : source->header().simd_targets) record_latest(header.simd_targets, name);
     for (const auto& name : source->header().versions) record_latest(header.versions, name);
+    header.arithmetics.merge(std::set(source->header().arithmetics));
     header.rows += source->kept_rows();
   }
   if (!header.keeps_some()) header.rows = campaign_jobs(largest);
@@ -81,7 +83,7 @@ std::optional<std::string> missing_shards(Sources sources) {
   if (missing == 0) return std::nullopt;
   std::string list;
   std::size_t named = 0;
-  for (std::uint64_t index = 0; index < count && named < 4 * most_gaps_named; ++index) {
+  for (std::uint64_t index = 0; index < count && named < most_shards_named; ++index) {
     if (present.contains(index)) continue;
     list += fmt::format("{}{}/{}", named++ > 0 ? ", " : "", index, count);
     if (index == 0) list += fmt::format(" (or {0}/{0})", count);
@@ -90,28 +92,17 @@ std::optional<std::string> missing_shards(Sources sources) {
   return fmt::format("missing shard{} {}", missing > 1 ? "s" : "", list);
 }
 
-std::string gap_text(const JobTable& table, JobRange gap, bool name_cases) {
-  const auto job_text = [&](std::uint64_t job) {
-    const JobKey key = table.key(job);
-    return name_cases ? fmt::format("{} of case {}", key.realization, key.case_index)
-                      : std::to_string(key.realization);
-  };
-  return job_text(gap.first) + (gap.size() > 1 ? " to " + job_text(gap.end - 1) : "");
-}
-
 MergeOutcome survey_jobs(const FileHeader& header, Sources sources) {
   const JobTable table(header.description, header.shard);
-  MergeOutcome outcome{
-      .jobs = table.size(), .finished = table.size(), .warnings = provenance_warnings(header)};
-  std::string realizations;
-  std::size_t gaps = 0;
-  find_gaps(header, sources, [&](JobRange gap) {
-    outcome.finished -= gap.size();
-    if (gaps++ >= most_gaps_named) return;
-    realizations += (gaps > 1 ? ", " : "") +
-                    gap_text(table, gap, header.description.realizations_per_case.size() > 1);
-  });
-  if (gaps == 0) return outcome;
+  JobSet missing;
+  find_gaps(header, sources, [&](JobRange gap) { missing.add(gap); });
+  MergeOutcome outcome{.jobs = table.size(),
+                       .finished = table.size() - missing.size(),
+                       .warnings = provenance_warnings(header)};
+  for (const ResultReader* source : sources) {
+    for (const std::string& warning : source->damage()) outcome.warnings.push_back(warning);
+  }
+  if (missing.empty()) return outcome;
 
   if (const auto shards = missing_shards(sources)) outcome.gaps.push_back(*shards);
   for (const ResultReader* source : sources) {
@@ -120,9 +111,7 @@ MergeOutcome survey_jobs(const FileHeader& header, Sources sources) {
     outcome.gaps.push_back(fmt::format("{} has finished {} of its {} jobs", source->name(),
                                        source->done_jobs().size(), share));
   }
-  if (gaps > most_gaps_named)
-    realizations += fmt::format(" and {} more gaps", gaps - most_gaps_named);
-  outcome.gaps.push_back("missing realizations " + realizations);
+  outcome.gaps.push_back("missing " + table.describe(missing));
   return outcome;
 }
 
@@ -178,6 +167,7 @@ MergeOutcome merge_results(const MergeSettings& settings) {
   std::vector<const ResultReader*> sources;
   for (const std::filesystem::path& input : settings.inputs) {
     sources.push_back(readers.emplace_back(std::make_unique<ResultReader>(input)).get());
+    sources.back()->require_intact_fixed();
   }
   const FileHeader header = merged_header(sources, settings.command);
   refuse_repeated_shards(sources);

@@ -7,8 +7,10 @@
 #include <cstring>
 #include <memory>
 
+#include "core/messages.hpp"
 #include "cwswarm/errors.hpp"
 #include "store/build_file.hpp"
+#include "store/result_file.hpp"
 
 namespace cwswarm {
 namespace {
@@ -47,13 +49,6 @@ void check_resumable(const ResultReader& old, const CampaignDescription& descrip
           old.name(), i, held, description.realizations_per_case[i]));
     }
   }
-  // Kept rows are appended in job order, so none can be put between two others.
-  const JobSet& done = old.done_jobs();
-  if (old.header().keeps_some() && done.size_within({0, done.size()}) != done.size()) {
-    throw InputError(fmt::format(
-        "{} was merged from --keep-above shards with gaps; finish the shards and merge them again",
-        old.name()));
-  }
 }
 
 /// The file whose finished jobs are kept, if any.
@@ -63,9 +58,10 @@ std::unique_ptr<ResultReader> open_previous(const CampaignDescription& descripti
   try {
     auto old = std::make_unique<ResultReader>(settings.path);
     check_resumable(*old, description, settings.shard);
+    const bool is_complete = old->is_complete();  // reads the rows, and may find them unreadable
     // A requeued job repeats its --overwrite, perhaps on other nodes, and must not lose its rows.
     const bool same_version = old->header().versions == std::vector<std::string>{CWSWARM_VERSION};
-    if (settings.overwrite && (old->is_complete() || !same_version)) return nullptr;
+    if (settings.overwrite && (is_complete || !same_version)) return nullptr;
     return old;
   } catch (const InputError& error) {
     if (settings.overwrite) return nullptr;
@@ -82,10 +78,12 @@ FileHeader wanted_header(const CampaignDescription& description, const OutputSet
   if (done > 0) {
     header.simd_targets = old->header().simd_targets;
     header.versions = old->header().versions;
+    header.arithmetics = old->header().arithmetics;
   }
   if (done == 0 || done < jobs) {
     record_latest(header.simd_targets, settings.simd_target);
     record_latest(header.versions, CWSWARM_VERSION);
+    header.arithmetics.insert(settings.arithmetics.begin(), settings.arithmetics.end());
   }
   header.rows = jobs;
   if (header.keeps_some()) {
@@ -100,11 +98,13 @@ bool serves_as_it_is(const ResultReader* old, const FileHeader& wanted) {
   const FileHeader& has = old->header();
   const std::vector<FixedDataset>& fixed = has.description.fixed;
   return has.rows == wanted.rows && has.simd_targets == wanted.simd_targets &&
-         has.versions == wanted.versions &&
+         has.versions == wanted.versions && has.arithmetics == wanted.arithmetics &&
+         has.damaged_fixed.empty() && old->audit().is_in_order() &&
          has.description.realizations_per_case == wanted.description.realizations_per_case &&
          std::equal(fixed.begin(), fixed.end(), wanted.description.fixed.begin(),
                     wanted.description.fixed.end(), same_fixed) &&
-         (old->is_complete() || old->is_writable_in_place());
+         (old->is_complete() || old->is_writable_in_place()) &&
+         (!has.keeps_some() || old->audit().damaged.empty());
 }
 
 OutputSettings with_resolved_path(OutputSettings settings) {
@@ -117,21 +117,38 @@ OutputSettings with_resolved_path(OutputSettings settings) {
 OutputFile::OutputFile(const CampaignDescription& description, OutputSettings settings)
     : settings_(with_resolved_path(std::move(settings))), lock_(settings_.path) {
   const StagedFile staged(path());
-  std::unique_ptr<ResultReader> file = open_previous(description, settings_);
-  const FileHeader header = wanted_header(description, settings_, file.get());
-  if (!serves_as_it_is(file.get(), header)) {
-    const std::array sources{static_cast<const ResultReader*>(file.get())};
-    build_file(staged, header, Sources(sources).first(file ? 1 : 0), settings_.create_file);
-    file.reset();
+  std::unique_ptr<ResultReader> old = open_previous(description, settings_);
+  header_ = wanted_header(description, settings_, old.get());
+  warnings_ = provenance_warnings(header_);
+  const JobTable table(description, settings_.shard);
+  JobSet done;
+  if (old) {
+    for (const std::string& warning : old->damage()) warnings_.push_back(warning);
+    for (const std::string& fixed : old->header().damaged_fixed) {
+      warnings_.push_back(fmt::format("{} was damaged in {}, which is written again", old->name(),
+                                      printable(fixed)));
+    }
+    done = table.renumbered(old->done_jobs(), old->table());
+    kept_rows_ = old->kept_rows();
+    for (const KeptRow& kept : old->audit().kept) {
+      const std::uint64_t last_of_chunk = (kept.job / jobs_per_mark + 1) * jobs_per_mark - 1;
+      if (!done.contains(last_of_chunk)) kept_in_unfinished_chunks_.insert(kept.job);
+    }
+  }
+  pending_ = done.complement(table.size());
+  if (!serves_as_it_is(old.get(), header_)) {
+    const std::array sources{static_cast<const ResultReader*>(old.get())};
+    build_file(staged, header_, Sources(sources).first(old ? 1 : 0), settings_.create_file);
+    old.reset();
     staged.replace_target();
-    file = std::make_unique<ResultReader>(path());
-  } else if (!file->is_complete()) {
+  } else if (!pending_.empty()) {
     reserve_holes(path());
   }
-  pending_ = file->done_jobs().complement(file->table().size());
-  kept_rows_ = file->kept_rows();
-  table_rows_ = header.rows;
-  warnings_ = provenance_warnings(header);
+}
+
+std::uint64_t OutputFile::unused_word_offset() const {
+  return StoredFile::open_to_read(path()).dataset(stored::row_checksum).offset() +
+         sizeof(std::uint64_t) * pending_.front().first;
 }
 
 void OutputFile::check(const CampaignDescription& description, const OutputSettings& settings) {
@@ -146,11 +163,18 @@ void OutputFile::trim() const {
   {
     const ResultReader file(path());
     FileHeader header = file.header();
-    if (!header.keeps_some() || !file.is_complete() || header.rows == file.kept_rows()) return;
+    if (!header.keeps_some() || !file.is_complete() ||
+        (header.rows == file.kept_rows() && file.audit().is_in_order())) {
+      return;
+    }
     header.rows = file.kept_rows();
     build_file(staged, header, std::array{&file}, settings_.create_file);
   }
   staged.replace_target();
+}
+
+double result_file_bytes(const CampaignDescription& description, Shard shard) {
+  return file_bytes(wanted_header(description, {.shard = shard}, nullptr));
 }
 
 std::string recorded_simd_target(const std::filesystem::path& file) {

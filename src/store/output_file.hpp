@@ -3,10 +3,12 @@
 #include <cstdint>
 #include <filesystem>
 #include <functional>
+#include <set>
 #include <string>
 #include <vector>
 
 #include "core/jobs.hpp"
+#include "store/file_header.hpp"
 #include "store/file_lock.hpp"
 #include "store/job_set.hpp"
 
@@ -20,7 +22,8 @@ struct OutputSettings {
   bool overwrite = false;
   Shard shard;
   std::string simd_target;
-  FileCreator create_file;  ///< optional
+  std::set<std::string> arithmetics;  ///< the fingerprints of the machines that will write
+  FileCreator create_file;            ///< optional
 };
 
 /// A campaign's result file, made ready for rows to be written in place, and locked for as long
@@ -37,24 +40,35 @@ class OutputFile {
   /// With symbolic links followed.
   [[nodiscard]] const std::filesystem::path& path() const { return settings_.path; }
 
-  /// The jobs that were not finished when the file was opened.
+  [[nodiscard]] const FileHeader& header() const { return header_; }
+
+  /// The jobs that were not finished, or were damaged, when the file was opened.
   [[nodiscard]] const JobSet& pending() const { return pending_; }
   [[nodiscard]] const std::vector<std::string>& warnings() const { return warnings_; }
 
-  /// Where only some rows are kept: how many were, and how many fit.
-  [[nodiscard]] std::uint64_t kept_rows() const { return kept_rows_; }
-  [[nodiscard]] std::uint64_t table_rows() const { return table_rows_; }
+  /// Where only some rows are kept: the free part of the table, and the jobs that have a row in a
+  /// chunk that is not finished.
+  [[nodiscard]] JobRange free_rows() const { return {kept_rows_, header_.rows}; }
+  [[nodiscard]] const std::set<std::uint64_t>& kept_in_unfinished_chunks() const {
+    return kept_in_unfinished_chunks_;
+  }
 
-  /// For a finished campaign that keeps only some rows: drops the unused part of the table.
+  /// Where in the file eight bytes lie that mean nothing until the first pending job is done. Only
+  /// for a campaign that stores every row.
+  [[nodiscard]] std::uint64_t unused_word_offset() const;
+
+  /// For a finished campaign that keeps only some rows: puts them in job order, and drops
+  /// the unused part of the table.
   void trim() const;
 
  private:
   OutputSettings settings_;
   FileLock lock_;
+  FileHeader header_;
   JobSet pending_;
   std::vector<std::string> warnings_;
   std::uint64_t kept_rows_ = 0;
-  std::uint64_t table_rows_ = 0;
+  std::set<std::uint64_t> kept_in_unfinished_chunks_;
 };
 
 /// The instruction set that last wrote to a result file. Empty if there is no such file.

@@ -16,6 +16,12 @@ namespace cwswarm {
 /// is missing, damaged or foreign.
 std::unique_ptr<Records> open_records(const std::filesystem::path& file);
 
+/// The same file's description alone, which takes no time however many rows it has.
+CampaignDescription recorded_description(const std::filesystem::path& file);
+
+/// No less than the size of a campaign's file.
+double result_file_bytes(const CampaignDescription& description, Shard shard);
+
 struct MergeSettings {
   std::vector<std::filesystem::path> inputs;
   std::filesystem::path out;

@@ -3,9 +3,9 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <utility>
 
 #include "core/messages.hpp"
+#include "core/words.hpp"
 #include "cwswarm/errors.hpp"
 #include "store/result_file.hpp"
 
@@ -15,71 +15,20 @@ ResultReader::ResultReader(const std::filesystem::path& path)
     : name_(shown_path(path)),
       file_(StoredFile::open_to_read(path)),
       header_(read_header(file_, name_)),
-      table_(header_.description, header_.shard) {
-  if (header_.keeps_some()) {
-    read_marks(stored::chunk_done, jobs_per_mark);
-    find_kept_rows();
-  } else {
-    read_marks(stored::job_done, 1);
-  }
+      table_(header_.description, header_.shard) {}
+
+const DoneMarks& ResultReader::marks() const {
+  const std::lock_guard lock(mutex_);
+  return marks_ ? *marks_ : marks_.emplace(read_done_marks(file_, header_, table_));
 }
 
-// A mark counts the finished jobs at the start of the jobs that it stands for.
-void ResultReader::read_marks(const char* path, std::uint64_t jobs_in_mark) {
-  const StoredDataset dataset = file_.dataset(path);
-  JobRange run;
-  for_each_block({0, dataset.rows()}, 8 * block_rows, [&](JobRange block) {
-    std::uint64_t first = block.first * jobs_in_mark;
-    for (const std::uint16_t count : dataset.read<std::uint16_t>(block)) {
-      if (count > std::min(jobs_in_mark, table_.size() - first)) {
-        file_.fail(fmt::format("{}, where a mark is {}", path, count));
-      }
-      if (count > 0) {
-        if (run.end != first) done_jobs_.add(std::exchange(run, {first, first}));
-        run.end = first + count;
-      }
-      first += jobs_in_mark;
-    }
-  });
-  done_jobs_.add(run);
-}
-
-// Rows are written before their jobs are counted, so the last few may not count yet.
-void ResultReader::find_kept_rows() {
-  const StoredDataset marks = file_.dataset(stored::job_done);
-  std::uint64_t next_job = 0;
-  for (std::uint64_t first = 0; first < header_.rows; first += block_rows) {
-    const JobRange block{first, std::min(first + block_rows, header_.rows)};
-    const std::vector<std::uint16_t> done = marks.read<std::uint16_t>(block);
-    const std::vector<JobKey> block_keys = keys(block);
-    for (std::size_t i = 0; i < block.size(); ++i) {
-      const std::uint64_t job = table_.jobs_before(block_keys[i]);
-      if (done[i] == 0 || !done_jobs_.contains(job)) return;
-      if (job < next_job || table_.key(job).realization != block_keys[i].realization) {
-        file_.fail(fmt::format("{} in order", stored::job_realization));
-      }
-      next_job = job + 1;
-      kept_rows_.add({first + i, first + i + 1});
-    }
-  }
-}
-
-std::vector<JobKey> ResultReader::keys(JobRange rows) const {
-  std::vector<JobKey> keys;
-  keys.reserve(rows.size());
-  if (header_.keeps_some()) {
-    for (const auto realization :
-         file_.dataset(stored::job_realization).read<std::uint64_t>(rows)) {
-      keys.push_back({0, realization});
-    }
-  } else {
-    for (std::uint64_t row = rows.first; row < rows.end; ++row) keys.push_back(table_.key(row));
-  }
-  return keys;
+const RowAudit& ResultReader::audit() const {
+  const std::lock_guard lock(mutex_);
+  return audit_ ? *audit_ : audit_.emplace(audit_rows(file_, header_, table_, marks()));
 }
 
 std::uint64_t ResultReader::finished(std::uint64_t case_index) const {
-  return done_jobs_.size_within(table_.jobs_of_case(case_index));
+  return done_jobs().size_within(table_.jobs_of_case(case_index));
 }
 
 void ResultReader::scan(std::uint64_t case_index, const std::vector<std::string>& columns,
@@ -87,46 +36,87 @@ void ResultReader::scan(std::uint64_t case_index, const std::vector<std::string>
   const std::vector<Column>& known = header_.description.columns;
   std::vector<StoredDataset> datasets;
   for (const std::string& path : columns) {
-    if (std::none_of(known.begin(), known.end(), [&](const Column& c) { return c.path == path; })) {
+    if (std::ranges::count(known, path, &Column::path) == 0) {
       throw InputError(fmt::format("{} has no dataset {}", name_, printable(path)));
     }
     datasets.push_back(file_.dataset(path));
   }
   const JobRange case_jobs = table_.jobs_of_case(case_index);
-  const JobSet& done_rows = header_.keeps_some() ? kept_rows_ : done_jobs_;
+  JobRange loaded;
   std::vector<std::vector<double>> blocks(datasets.size());
   std::vector<double> values;
 
-  const auto scan_block = [&](JobRange block) {
-    const std::vector<JobRange> parts = done_rows.ranges(block);
-    if (parts.empty()) return;
-    const std::vector<JobKey> block_keys = keys(block);
-    for (std::size_t c = 0; c < datasets.size(); ++c) blocks[c] = datasets[c].read<double>(block);
-    for (const JobRange& part : parts) {
-      for (std::size_t i = part.first - block.first; i < part.end - block.first; ++i) {
-        values.clear();
-        for (const std::vector<double>& column : blocks) {
-          const std::size_t width = column.size() / block.size();
-          values.insert(values.end(), column.data() + i * width, column.data() + (i + 1) * width);
-        }
-        visit(block_keys[i], values);
-      }
+  const auto visit_row = [&](std::uint64_t row, std::uint64_t job) {
+    if (row < loaded.first || row >= loaded.end) {
+      loaded = {row,
+                std::min(row + block_rows, header_.keeps_some() ? header_.rows : case_jobs.end)};
+      for (std::size_t c = 0; c < blocks.size(); ++c) blocks[c] = datasets[c].read<double>(loaded);
     }
+    values.clear();
+    for (std::size_t c = 0; c < blocks.size(); ++c) {
+      const std::size_t width = std::max<std::size_t>(datasets[c].width(), 1);
+      const double* first = blocks[c].data() + (row - loaded.first) * width;
+      values.insert(values.end(), first, first + width);
+    }
+    visit(table_.key(job), values);
   };
-  for_each_block(header_.keeps_some() ? JobRange{0, kept_rows()} : case_jobs, block_rows,
-                 scan_block);
+  if (header_.keeps_some()) {
+    for (const KeptRow& kept : audit().kept) visit_row(kept.row, kept.job);
+    return;
+  }
+  for (const JobRange& jobs : done_jobs().ranges(case_jobs)) {
+    for (std::uint64_t job = jobs.first; job < jobs.end; ++job) visit_row(job, job);
+  }
+}
+
+std::string ResultReader::damaged_rows_text() const {
+  const JobSet& damaged = audit().damaged;
+  if (damaged.empty()) return "";
+  return fmt::format("{} is damaged in the {} of {} job{} ({})", name_,
+                     header_.keeps_some() ? "kept rows or counts" : "rows", damaged.size(),
+                     damaged.size() > 1 ? "s" : "", table_.describe(damaged));
+}
+
+std::vector<std::string> ResultReader::damage() const {
+  const char* outcome = "These jobs do not count, and the campaign's command runs them again";
+  std::vector<std::string> warnings;
+  if (!audit().damaged.empty()) {
+    warnings.push_back(fmt::format("{}. {}", damaged_rows_text(), outcome));
+  }
+  if (audit().lacks_only_marks) {
+    JobSet marked = done_jobs();
+    marked.add(audit().damaged);
+    warnings.push_back(
+        fmt::format("{} holds results that are not marked done ({}): the marks are damaged, or the "
+                    "run did not get to write them. {}",
+                    name_, table_.describe(marked.complement(table_.size())), outcome));
+  }
+  return warnings;
+}
+
+void ResultReader::require_intact_fixed() const {
+  if (header_.damaged_fixed.empty()) return;
+  throw InputError(
+      fmt::format("{} is damaged in {}. The campaign's command restores that, and keeps the rows",
+                  name_, printable(joined(header_.damaged_fixed, ", "))));
 }
 
 bool ResultReader::is_writable_in_place() const {
-  std::vector<std::string> paths{stored::job_case, stored::job_realization, stored::job_done};
-  if (header_.keeps_some()) paths.emplace_back(stored::chunk_done);
-  for (const Column& column : header_.description.columns) paths.push_back(column.path);
-  return std::all_of(paths.begin(), paths.end(),
-                     [&](const std::string& path) { return file_.dataset(path).is_allocated(); });
+  if (!header_.has_checksums) return false;
+  return std::ranges::all_of(changing_datasets(header_), [&](const ChangingDataset& changing) {
+    return file_.dataset(changing.path).is_plain(changing.type);
+  });
 }
 
 std::unique_ptr<Records> open_records(const std::filesystem::path& file) {
-  return std::make_unique<ResultReader>(file);
+  auto reader = std::make_unique<ResultReader>(file);
+  reader->require_intact_fixed();
+  reader->marks();
+  return reader;
+}
+
+CampaignDescription recorded_description(const std::filesystem::path& file) {
+  return ResultReader(file).description();
 }
 
 }  // namespace cwswarm

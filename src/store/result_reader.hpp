@@ -1,14 +1,18 @@
 #pragma once
 
 #include <filesystem>
+#include <mutex>
+#include <optional>
 
 #include "core/records.hpp"
 #include "store/file_header.hpp"
 #include "store/job_table.hpp"
+#include "store/row_audit.hpp"
 
 namespace cwswarm {
 
-/// A result file, with the done marks as they stood when it was opened.
+/// A result file. Its done marks are read, and its rows checked, when they are first needed; from
+/// then on it shows the same rows. Any thread may use it.
 class ResultReader final : public Records {
  public:
   explicit ResultReader(const std::filesystem::path& path);
@@ -19,39 +23,38 @@ class ResultReader final : public Records {
   [[nodiscard]] std::uint64_t finished(std::uint64_t case_index) const override;
   void scan(std::uint64_t case_index, const std::vector<std::string>& columns,
             const Visitor& visit) const override;
+  [[nodiscard]] std::vector<std::string> damage() const override;
 
   [[nodiscard]] const std::string& name() const { return name_; }  ///< for messages
   [[nodiscard]] const StoredFile& file() const { return file_; }
   [[nodiscard]] const FileHeader& header() const { return header_; }
   [[nodiscard]] const JobTable& table() const { return table_; }
-  [[nodiscard]] const JobSet& done_jobs() const { return done_jobs_; }
-  [[nodiscard]] bool is_complete() const { return done_jobs_.size() == table_.size(); }
 
-  /// Where only some rows are kept: how many. They are the first rows of the table.
-  [[nodiscard]] std::uint64_t kept_rows() const { return kept_rows_.size(); }
+  /// Reads only the marks, which is quick. Rows that are marked later are never seen.
+  const DoneMarks& marks() const;
+  [[nodiscard]] const RowAudit& audit() const;
 
-  /// False for a copy that was compressed, say.
+  [[nodiscard]] const JobSet& done_jobs() const { return audit().done; }
+  [[nodiscard]] bool is_complete() const { return done_jobs().size() == table_.size(); }
+  [[nodiscard]] std::uint64_t kept_rows() const { return audit().kept.size(); }
+
+  /// Names the damaged rows. Empty if there are none.
+  [[nodiscard]] std::string damaged_rows_text() const;
+
+  /// Throws InputError if a fixed dataset is damaged: no row can be understood without those.
+  void require_intact_fixed() const;
+
+  /// False for a file without checksums, and for a copy that was compressed, say.
   [[nodiscard]] bool is_writable_in_place() const;
 
  private:
-  void read_marks(const char* path, std::uint64_t jobs_in_mark);
-  void find_kept_rows();
-  [[nodiscard]] std::vector<JobKey> keys(JobRange rows) const;
-
   std::string name_;
   StoredFile file_;
   FileHeader header_;
   JobTable table_;
-  JobSet done_jobs_;
-  JobSet kept_rows_;
+  mutable std::recursive_mutex mutex_;  ///< for the two below
+  mutable std::optional<DoneMarks> marks_;
+  mutable std::optional<RowAudit> audit_;
 };
-
-/// Calls visit(block) for consecutive parts of `range`, each of at most `size`.
-template <class Visit>
-void for_each_block(JobRange range, std::uint64_t size, const Visit& visit) {
-  for (std::uint64_t first = range.first; first < range.end; first += size) {
-    visit(JobRange{first, std::min(first + size, range.end)});
-  }
-}
 
 }  // namespace cwswarm

@@ -3,11 +3,14 @@
 #include <cstdint>
 #include <filesystem>
 #include <functional>
-#include <memory>
 #include <optional>
-#include <span>
+#include <set>
+#include <vector>
 
-#include "core/jobs.hpp"
+#include "store/file_descriptor.hpp"
+#include "store/file_header.hpp"
+#include "store/job_table.hpp"
+#include "store/output_file.hpp"
 #include "store/row_sink.hpp"
 
 namespace cwswarm {
@@ -16,36 +19,54 @@ namespace cwswarm {
 /// it is on the disk. Failures throw RunError.
 class RowWriter final : public RowSink {
  public:
-  /// How a file is opened on all ranks.
-  struct Sharing {
-    std::filesystem::path name;  ///< of the same file, for MPI-IO
-    std::function<void(std::int64_t access_list)> choose_driver;
-  };
+  /// For the only writer. It writes to the datasets' places itself: HDF5 would refuse a file that
+  /// this process also reads, and cannot close one after a write has failed.
+  explicit RowWriter(const OutputFile& output);
 
-  /// For a shared file the constructor and close() are collective, and nothing else is.
-  RowWriter(const std::filesystem::path& file, const CampaignDescription& description,
-            const std::optional<Sharing>& sharing = {});
-  RowWriter(const RowWriter&) = delete;
-  RowWriter& operator=(const RowWriter&) = delete;
+  /// For one of many ranks, which open `shared_name` through the driver that `choose_driver` sets.
+  /// This constructor and close() are collective, and nothing else is.
+  RowWriter(const std::filesystem::path& path, const std::filesystem::path& shared_name,
+            const std::function<void(std::int64_t access_list)>& choose_driver,
+            const CampaignDescription& description);
 
   /// Abandons a shared file that was not closed: other ranks may never join a collective call.
   ~RowWriter() override;
 
-  /// Holds a row until the next commit, which comes by itself once a megabyte is held.
+  /// A commit comes by itself once a megabyte is held.
   void add(std::uint64_t row, JobKey key, std::span<const double> values) override;
-
-  /// Writes the rows held, waits for the disk, and marks them done.
   void commit() override;
 
-  /// Where only some rows are kept: commits, then marks these jobs as counted. All jobs before
-  /// them must have been.
+  /// The earlier jobs of the same chunk must have been counted.
   void commit_counted(JobRange jobs) override;
 
+  /// Returns when all that this writer wrote is on the disk.
   void close();
 
  private:
-  struct State;
-  std::unique_ptr<State> state_;
+  struct Target {
+    std::string path;
+    StoredType type;
+    StoredDataset dataset;
+    std::vector<std::uint64_t> held;  ///< the words of the rows that are not written yet
+  };
+
+  void open_targets(const CampaignDescription& description);
+  Target& target(std::string_view path);
+  void write(const Target& target, JobRange rows, const void* values) const;
+  void write_held_rows(const Target& target, const void* values) const;
+
+  std::filesystem::path path_;
+  bool is_shared_;
+  FileDescriptor descriptor_;  ///< also to wait for the disk; MPI-IO's call for that is collective
+  StoredFile file_;
+  std::vector<Target> targets_;  ///< in the order of changing_datasets
+  std::size_t columns_ = 0;
+  std::vector<JobRange> held_rows_;
+  std::size_t values_held_ = 0;
+
+  // Where only some rows are kept.
+  std::optional<JobTable> table_;
+  std::set<std::uint64_t> jobs_with_rows_;  ///< in the chunks that are not finished
 };
 
 }  // namespace cwswarm

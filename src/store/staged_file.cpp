@@ -6,6 +6,7 @@
 #include <cerrno>
 
 #include "core/messages.hpp"
+#include "core/stop.hpp"
 #include "cwswarm/errors.hpp"
 
 namespace cwswarm {
@@ -19,10 +20,18 @@ fs::path folder_of(const fs::path& path) {
 
 void reserve(const fs::path& path, double bytes, const fs::path& name) {
   const FileDescriptor descriptor(path, O_RDWR | O_CREAT);
-  int error = descriptor ? EINTR : errno;
-  while (error == EINTR) error = posix_fallocate(descriptor.get(), 0, static_cast<off_t>(bytes));
+  int error = descriptor ? 0 : errno;
+  constexpr std::uint64_t piece_bytes = std::uint64_t{1} << 28;
+  for_each_block({0, static_cast<std::uint64_t>(bytes)}, piece_bytes, [&](JobRange piece) {
+    heed_stop();
+    // Not posix_fallocate, which where the file system cannot do this writes to every block.
+    while (error == 0 && fallocate(descriptor.get(), 0, static_cast<off_t>(piece.first),
+                                   static_cast<off_t>(piece.size())) != 0) {
+      if (errno != EINTR) error = errno;
+    }
+  });
   // Where space cannot be claimed in advance, a write that fails later is still noticed.
-  if (error == 0 || error == EOPNOTSUPP || error == EINVAL) return;
+  if (error == 0 || error == EOPNOTSUPP || error == ENOSYS || error == EINVAL) return;
   throw InputError(fmt::format("cannot write {} to {}: {}", bytes_text(bytes), shown_path(name),
                                system_reason(error)));
 }
@@ -102,7 +111,7 @@ StoredFile StagedFile::create(double bytes, const FileCreator& create_file) cons
   StoredFile file = StoredFile::create(path_, target_);
   try {
     reserve(path_, bytes, target_);
-  } catch (const InputError&) {
+  } catch (...) {
     fs::resize_file(path_, 0);
     throw;
   }

@@ -2,12 +2,14 @@
 
 import contextlib
 import os
+import shutil
 import subprocess
 import time
 from pathlib import Path
 
 import h5py
 import numpy as np
+import pytest
 
 
 def datasets(path, groups=("jobs", "chunks", "truth", "results")):
@@ -47,7 +49,14 @@ def assert_done_rows_are_right(path, reference):
 def finished_jobs(path):
     if not path.exists():
         return 0
-    with h5py.File(path) as file:
+    try:
+        opened = h5py.File(path)
+    except (
+        OSError
+    ):  # ranks that open the file rewrite its first bytes, which can be caught half done
+        time.sleep(0.5)
+        opened = h5py.File(path)
+    with opened as file:
         return int(file["chunks/done" if "chunks" in file else "jobs/done"][()].sum())
 
 
@@ -101,3 +110,17 @@ def running(program, *arguments, **options):
             yield process
         finally:
             end(process)
+
+
+@contextlib.contextmanager
+def mounted(folder, kind, options="rw"):
+    """A file system that is mounted only for a process of its own, and reached through that."""
+    script = f'mount -t {kind} -o {options} none "$0" && echo mounted && exec cat'
+    if not shutil.which("unshare"):
+        pytest.skip("unshare is not installed")
+    command = ["unshare", "--mount", "--map-root-user", "sh", "-c", script, folder]
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
+    with subprocess.Popen(command, text=True, **pipes) as holder:
+        if (answer := holder.stdout.readline()) != "mounted\n":
+            pytest.skip(f"cannot mount a {kind}: {answer}")
+        yield Path(f"/proc/{holder.pid}/root{folder}")

@@ -6,7 +6,6 @@ import shutil
 import subprocess
 
 import h5py
-import numpy as np
 import pytest
 from engine_tools import assert_same_bits, datasets, finished_jobs
 
@@ -101,10 +100,6 @@ def raise_format(file):
     file.attrs["format_version"] = 2
 
 
-def spoil_mark(file):
-    file["jobs/done"][3] = 7
-
-
 def drop_dataset(file):
     del file["results/full/value"]
 
@@ -117,7 +112,6 @@ def drop_attributes(file):
     ("change", "words"),
     [
         (raise_format, "newer cwswarm"),
-        (spoil_mark, "damaged"),
         (drop_dataset, "results/full/value"),
         (drop_attributes, "not a cwswarm result file"),
     ],

@@ -5,7 +5,6 @@ import pty
 import re
 import resource
 import signal
-import time
 
 import numpy as np
 import pytest
@@ -119,9 +118,38 @@ def test_the_shortest_time_limit_still_gets_somewhere(toy, tmp_path):
     assert len(check_rows(tmp_path / "toy.h5")) > 0
 
 
-def test_the_run_stops_before_slurms_end_time(toy):
-    run = toy(*ENDLESS, env={"SLURM_JOB_END_TIME": str(int(time.time()) + 5)}, status=75)
-    assert "Slurm's time limit" in run.stderr
+def test_the_run_stops_before_slurms_end_time(toy, tmp_path):
+    # However late this squeue is asked, too little time is left to go on.
+    (tmp_path / "squeue").write_text("#!/bin/sh\necho 0:02\n")
+    (tmp_path / "squeue").chmod(0o755)
+    slurm = {"SLURM_JOB_ID": "1", "PATH": f"{tmp_path}:{os.environ['PATH']}"}
+    assert "Slurm's time limit" in toy(*ENDLESS, env=slurm, status=75).stderr
+
+
+@pytest.mark.parametrize("kept", [(), ("keep_one_in=7", "capacity=3000")], ids=["rows", "kept"])
+def test_threads_stop_at_ctrl_c_and_resume_to_the_rows_of_one_thread(toy, tmp_path, kept):
+    path, job = tmp_path / "toy.h5", ("jobs=20000", *kept, "out=toy.h5")
+    with running(toy, *job, "threads=3", "wait_from=9000") as process:
+        wait_until(lambda: finished_jobs(path))
+        process.send_signal(signal.SIGINT)
+        _, stderr = process.communicate(timeout=60)
+    assert process.returncode == 75
+    assert "stopped by SIGINT" in stderr
+    saved = finished_jobs(path)
+    assert 0 < saved <= 9000
+    resumed = toy(*job, "threads=4")
+    assert "on 4 threads" in resumed.stderr
+    assert jobs_by_rank(resumed) == [20000 - saved]
+    is_kept = toy_labels(0, np.arange(20000)) % (7 if kept else 1) == 0
+    assert np.array_equal(check_rows(path), np.flatnonzero(is_kept))
+
+
+def test_a_signal_to_one_rank_ends_the_long_jobs_of_all(toy, tmp_path):
+    with running(toy, "jobs=100", "wait_from=1", "out=toy.h5", ranks=3) as process:
+        wait_until(lambda: finished_jobs(tmp_path / "toy.h5"))
+        send(rank_pids(process)[1], signal.SIGTERM)
+        assert process.wait(timeout=60) == 75
+    assert list(check_rows(tmp_path / "toy.h5")) == [0]
 
 
 def test_a_second_run_is_refused_while_the_first_lives(toy, tmp_path):
@@ -153,9 +181,10 @@ def test_a_kill_while_the_new_file_is_built_leaves_the_old_one(toy, tmp_path, jo
     assert os.listdir(tmp_path) == ["toy.h5"]
 
 
-@pytest.mark.parametrize("ranks", [None, 4])
-def test_jobs_that_fail_give_one_message_and_keep_the_rest(toy, tmp_path, ranks):
-    run = toy("jobs=5000", "fail_from=3000", "sleep_us=1", "out=toy.h5", ranks=ranks, status=1)
+@pytest.mark.parametrize(("ranks", "threads"), [(None, 1), (None, 3), (4, 1)])
+def test_jobs_that_fail_give_one_message_and_keep_the_rest(toy, tmp_path, ranks, threads):
+    failing = ("jobs=5000", "fail_from=3000", "sleep_us=1", f"threads={threads}", "out=toy.h5")
+    run = toy(*failing, ranks=ranks, status=1)
     assert run.stderr.count("the toy broke") == 1
     done = check_rows(tmp_path / "toy.h5")
     assert len(done) > 0

@@ -2,11 +2,9 @@
 
 import os
 import random
-import shutil
 import signal
 import subprocess
 import time
-from pathlib import Path
 
 import h5py
 import pytest
@@ -16,6 +14,7 @@ from engine_tools import (
     datasets,
     finished_jobs,
     is_running,
+    mounted,
     rank_pids,
     running,
     send,
@@ -41,12 +40,31 @@ def whole(module_cwswarm):
     return run
 
 
-@pytest.mark.parametrize(("ranks", "threads"), [(1, 2), (2, 1), (2, 2), (5, 1), (5, 2), (16, 1)])
+@pytest.mark.parametrize(
+    ("ranks", "threads"), [(None, 3), (1, 2), (2, 1), (2, 2), (5, 1), (5, 2), (16, 1)]
+)
 def test_ranks_and_threads_change_no_bit(cwswarm, whole, tmp_path, ranks, threads):
     command = (*LOCALIZE, "--realizations", 120)
     environment = {"OMP_WAIT_POLICY": "passive"}
     cwswarm(*command, "--threads", threads, "--out", "a.h5", ranks=ranks, env=environment)
     assert_same_bits(tmp_path / "a.h5", whole(*command))
+
+
+def test_threads_stopped_by_ctrl_c_resume_to_the_same_bits(cwswarm, whole, tmp_path):
+    path, command = tmp_path / "a.h5", (*LOCALIZE, "--realizations", 500)
+
+    def stopped_in_time():
+        path.unlink(missing_ok=True)
+        with running(cwswarm, *command, "--threads", 2, "--out", path) as process:
+            wait_until(lambda: path.exists() or process.poll() is not None, pause=0.001)
+            time.sleep(0.1)
+            process.send_signal(signal.SIGINT)
+            return process.wait(timeout=60) == 75
+
+    wait_until(stopped_in_time)
+    assert_done_rows_are_right(path, whole(*command))
+    cwswarm(*command, "--threads", 3, "--out", path)
+    assert_same_bits(path, whole(*command))
 
 
 def kill_at_random(cwswarm, command, path, chance):
@@ -204,16 +222,8 @@ def test_bad_run_options_are_named(cwswarm, tmp_path, option, value):
 
 @pytest.fixture
 def small_disk(tmp_path):
-    """A 2 MB tmpfs that is mounted only for a process of its own, and reached through that."""
-    script = 'mount -t tmpfs -o size=2m tmpfs "$0" && echo mounted && exec cat'
-    if not shutil.which("unshare"):
-        pytest.skip("unshare is not installed")
-    command = ["unshare", "--mount", "--map-root-user", "sh", "-c", script, tmp_path]
-    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
-    with subprocess.Popen(command, text=True, **pipes) as holder:
-        if (answer := holder.stdout.readline()) != "mounted\n":
-            pytest.skip(f"cannot mount a tmpfs: {answer}")
-        yield Path(f"/proc/{holder.pid}/root{tmp_path}")
+    with mounted(tmp_path, "tmpfs", "size=2m") as disk:
+        yield disk
 
 
 def fill(disk):
@@ -240,11 +250,12 @@ def test_a_full_disk_is_found_at_the_start_and_costs_no_finished_job(
     assert_same_bits(path, whole(*LOCALIZE, "--realizations", 120))
 
 
-def test_a_disk_that_fills_during_the_run_cannot_take_the_files_space(toy, small_disk):
+def test_a_disk_that_fills_during_the_run_cannot_take_the_files_space(toy, small_disk, tmp_path):
     path = small_disk / "a.h5"
-    with running(toy, "jobs=5000", "sleep_us=300", f"out={path}", ranks=2) as process:
+    with running(toy, "jobs=5000", "wait_from=10", f"out={path}", ranks=2) as process:
         wait_until(path.exists)
         fill(small_disk)
+        (tmp_path / "go").touch()
         assert process.wait(timeout=60) == 0
     assert finished_jobs(path) == 5000
 
@@ -254,13 +265,14 @@ def test_a_disk_that_takes_the_space_back_ends_the_run_with_no_false_mark(
 ):
     """As a file system does that only pretends to reserve space."""
     path = small_disk / "a.h5"
-    with running(toy, "jobs=6000", "sleep_us=2000", f"out={path}", ranks=2) as process:
+    with running(toy, "jobs=6000", "wait_from=3000", f"out={path}", ranks=2) as process:
         wait_until(lambda: finished_jobs(path))
         with h5py.File(path) as file:
             last_rows = file["results/toy/triple"].id.get_offset() + 4000 * 24
         hole = ["--punch-hole", f"--offset={last_rows}", f"--length={2000 * 24}"]
         subprocess.run(["fallocate", *hole, path], check=True)
         fill(small_disk)
+        (tmp_path / "go").touch()
         _, stderr = process.communicate(timeout=60)
     assert process.returncode == 1
     assert stderr.count("cwswarm: error: cannot write") == 1

@@ -9,6 +9,7 @@
 #include <sstream>
 #include <thread>
 
+#include "core/stop.hpp"
 #include "cwswarm/errors.hpp"
 #include "mpi/program.hpp"
 
@@ -44,6 +45,7 @@ class Arguments {
 constexpr std::uint64_t never = UINT64_MAX;
 
 /// Sleeps `sleep_us` in each job from realization `slow_from` on, and throws from `fail_from` on.
+/// From `wait_from` on, a job waits until there is a file named "go".
 class TroubledCampaign : public testing::ToyCampaign {
  public:
   explicit TroubledCampaign(const Arguments& arguments)
@@ -51,11 +53,16 @@ class TroubledCampaign : public testing::ToyCampaign {
                     arguments.count("capacity", 0), arguments.count("keep_one_in", 1)),
         sleep_(arguments.count("sleep_us", 0)),
         slow_from_(arguments.count("slow_from", 0)),
-        fail_from_(arguments.count("fail_from", never)) {}
+        fail_from_(arguments.count("fail_from", never)),
+        wait_from_(arguments.count("wait_from", never)) {}
 
   bool run(JobKey key, std::span<double> row) override {
     if (key.realization >= fail_from_) throw RunError("the toy broke");
     if (key.realization >= slow_from_) std::this_thread::sleep_for(sleep_);
+    while (key.realization >= wait_from_ && !std::filesystem::exists("go")) {
+      heed_stop();
+      std::this_thread::sleep_for(std::chrono::milliseconds(5));
+    }
     ++jobs_run;
     return ToyCampaign::run(key, row);
   }
@@ -66,6 +73,7 @@ class TroubledCampaign : public testing::ToyCampaign {
   std::chrono::microseconds sleep_;
   std::uint64_t slow_from_;
   std::uint64_t fail_from_;
+  std::uint64_t wait_from_;
 };
 
 int run_toy(const Executor& executor, const Arguments& arguments) {
@@ -94,6 +102,7 @@ int run_toy(const Executor& executor, const Arguments& arguments) {
                           },
                           {});
   if (executor.is_root()) {
+    const StopScope even_after_a_stop([] {});
     std::uint64_t sum = 0;
     outcome.records->scan(0, {"truth/label"}, [&](JobKey, std::span<const double> values) {
       sum += static_cast<std::uint64_t>(values[0]);

@@ -1,105 +1,10 @@
-#include "store/result_file.hpp"
-
-#include <gtest/gtest.h>
-
 #include <atomic>
-#include <fstream>
 #include <thread>
 
-#include "cwswarm/errors.hpp"
-#include "store/job_table.hpp"
-#include "store/output_file.hpp"
-#include "store/row_writer.hpp"
-#include "support/toy_campaign.hpp"
+#include "store/result_file_fixture.hpp"
 
 namespace cwswarm {
 namespace {
-
-namespace fs = std::filesystem;
-using testing::ToyCampaign;
-using Rows = std::vector<std::vector<double>>;
-
-class ResultFile : public ::testing::Test {
- protected:
-  void SetUp() override {
-    std::string name = (fs::temp_directory_path() / "cwswarm-test-XXXXXX").string();
-    ASSERT_NE(mkdtemp(name.data()), nullptr);
-    folder = name;
-    file = folder / "a.h5";
-  }
-  void TearDown() override { fs::remove_all(folder); }
-
-  /// Runs at most `most` of the jobs that the file lacks, and returns how many it lacked.
-  static std::uint64_t run(ToyCampaign campaign, OutputSettings settings,
-                           std::uint64_t most = UINT64_MAX) {
-    if (settings.simd_target.empty()) settings.simd_target = "AVX2";
-    const OutputFile output(campaign.description(), settings);
-    const JobTable table(campaign.description(), settings.shard);
-    const bool keeps_some = campaign.description().kept_capacity > 0;
-    RowWriter writer(output.path(), campaign.description());
-    std::uint64_t kept = output.kept_rows();
-    std::vector<double> row(5);
-    for (const JobRange& range : JobSet(output.pending()).take(most, SIZE_MAX).ranges()) {
-      for (std::uint64_t job = range.first; job < range.end; ++job) {
-        if (!campaign.run(table.key(job), row)) continue;
-        writer.add(keeps_some ? kept++ : job, table.key(job), row);
-      }
-      if (keeps_some) writer.commit_counted(range);
-    }
-    writer.commit();
-    writer.close();
-    output.trim();
-    return output.pending().size();
-  }
-
-  static Rows stored_rows(const Records& records) {
-    Rows rows;
-    for (std::size_t i = 0; i < records.description().realizations_per_case.size(); ++i) {
-      records.scan(i, {"results/toy/value", "results/toy/triple", "truth/label"},
-                   [&](JobKey key, std::span<const double> values) {
-                     rows.emplace_back(values.begin(), values.end());
-                     rows.back().push_back(static_cast<double>(key.realization));
-                   });
-    }
-    return rows;
-  }
-
-  static Rows true_rows(ToyCampaign campaign) {
-    Rows rows;
-    const std::vector<std::uint64_t> counts = campaign.description().realizations_per_case;
-    for (std::size_t i = 0; i < counts.size(); ++i) {
-      for (std::uint64_t realization = 0; realization < counts[i]; ++realization) {
-        std::vector<double> row(6, static_cast<double>(realization));
-        if (campaign.run({i, realization}, row)) rows.push_back(row);
-      }
-    }
-    return rows;
-  }
-
-  static std::string bytes_of(const fs::path& path) {
-    std::string bytes(fs::file_size(path), 0);
-    std::ifstream(path).read(bytes.data(), static_cast<std::streamsize>(bytes.size()));
-    return bytes;
-  }
-
-  static void expect_refusal(const std::function<void()>& step, const std::string& words) {
-    try {
-      step();
-      ADD_FAILURE() << "not refused: " << words;
-    } catch (const InputError& error) {
-      EXPECT_NE(std::string(error.what()).find(words), std::string::npos) << error.what();
-    }
-  }
-
-  fs::path shard(const ToyCampaign& campaign, Shard part, std::uint64_t most = UINT64_MAX) const {
-    fs::path path = folder / (std::to_string(part.index) + "of" + std::to_string(part.count));
-    run(campaign, {.path = path, .shard = part}, most);
-    return path;
-  }
-
-  fs::path folder;
-  fs::path file;
-};
 
 TEST_F(ResultFile, GivesBackItsDescriptionAndRows) {
   const ToyCampaign campaign({5000, 0, 3});
@@ -116,7 +21,7 @@ TEST_F(ResultFile, GivesBackItsDescriptionAndRows) {
 TEST_F(ResultFile, RecordsKeepTheRowsThatWereDoneWhenTheyWereOpened) {
   ToyCampaign campaign({10});
   const OutputFile output(campaign.description(), {.path = file});
-  RowWriter writer(file, campaign.description());
+  RowWriter writer(output);
   const std::vector<double> row(5, 1.0);
   writer.add(7, {0, 7}, row);
   writer.commit();
@@ -130,7 +35,7 @@ TEST_F(ResultFile, RecordsKeepTheRowsThatWereDoneWhenTheyWereOpened) {
 TEST_F(ResultFile, AKeptRowWhoseJobIsNotCountedYetIsLeftOut) {
   const ToyCampaign campaign({3000}, 1, 10);
   const OutputFile output(campaign.description(), {.path = file});
-  RowWriter writer(file, campaign.description());
+  RowWriter writer(output);
   const std::vector<double> row(5, 1.0);
   writer.add(0, {0, 1499}, row);
   writer.add(1, {0, 1500}, row);
@@ -227,13 +132,16 @@ TEST_F(ResultFile, MergeNamesTheGapsAndTheCampaignFillsThem) {
   expect_refusal([&] { merge_results({.inputs = inputs, .out = file}); }, "would not have");
 }
 
-TEST_F(ResultFile, KeptRowsMergedWithGapsCanBeMergedFurtherButNotResumed) {
+TEST_F(ResultFile, KeptRowsMergedWithGapsCanBeMergedFurtherOrResumed) {
   const ToyCampaign campaign({4000}, 1, 999, 9);
   const fs::path part = folder / "part.h5";
   EXPECT_EQ(merge_results({.inputs = {shard(campaign, {1, 2})}, .out = part}).finished, 2000U);
-  expect_refusal([&] { run(campaign, {.path = part}); }, "finish the shards");
   merge_results({.inputs = {part, shard(campaign, {0, 2})}, .out = file});
   EXPECT_EQ(stored_rows(*open_records(file)), true_rows(campaign));
+  EXPECT_EQ(run(campaign, {.path = part}, 1500), 2000U);
+  EXPECT_EQ(run(campaign, {.path = part}), 500U);
+  EXPECT_EQ(stored_rows(*open_records(part)), true_rows(campaign));
+  EXPECT_TRUE(ResultReader(part).audit().is_in_order());
 }
 
 TEST_F(ResultFile, MergeRefusesOverlapsAndOtherSettings) {

@@ -13,6 +13,7 @@
 #include <vector>
 
 #include "core/constants.hpp"
+#include "core/stop.hpp"
 #include "search/share_out.hpp"
 #include "search/tuning.hpp"
 
@@ -46,21 +47,42 @@ HWY_EXPORT(guess_on_target);
 HWY_EXPORT(place_on_target);
 HWY_EXPORT(project_on_target);
 
+namespace {
+
+/// In parts of a tenth of a second or so, with a stop heeded before each. No particle sees another.
+template <class Work>
+void in_parts(const Problem& problem, std::span<ParticleBlock> blocks, const Work& work) {
+  const std::size_t most = 1 + (std::size_t{1} << 18) / problem.pulsars.size();
+  for (std::size_t first = 0; first < blocks.size(); first += most) {
+    heed_stop();
+    work(blocks.subspan(first, std::min(most, blocks.size() - first)));
+  }
+}
+
+}  // namespace
+
 void descend(const Problem& problem, std::span<ParticleBlock> blocks, int steps) {
-  HWY_DYNAMIC_DISPATCH(descend_on_target)(problem, blocks, steps);
+  in_parts(problem, blocks, [&](std::span<ParticleBlock> part) {
+    HWY_DYNAMIC_DISPATCH(descend_on_target)(problem, part, steps);
+  });
 }
 
 void fit_earth_term(const Problem& problem, std::span<ParticleBlock> blocks) {
-  HWY_DYNAMIC_DISPATCH(fit_on_target)(problem, blocks, {});
+  in_parts(problem, blocks, [&](std::span<ParticleBlock> part) {
+    HWY_DYNAMIC_DISPATCH(fit_on_target)(problem, part, {});
+  });
 }
 
 void fit_given_phases(const Problem& problem, std::span<ParticleBlock> blocks,
                       std::span<const float> phases_turns) {
+  heed_stop();
   HWY_DYNAMIC_DISPATCH(fit_on_target)(problem, blocks, phases_turns);
 }
 
 void guess_amplitudes(const Problem& problem, std::span<ParticleBlock> blocks) {
-  HWY_DYNAMIC_DISPATCH(guess_on_target)(problem, blocks);
+  in_parts(problem, blocks, [&](std::span<ParticleBlock> part) {
+    HWY_DYNAMIC_DISPATCH(guess_on_target)(problem, part);
+  });
 }
 
 void place_sources(std::span<const SourceBlock> sources, std::span<const float> t_for_unit_strain,
@@ -70,6 +92,7 @@ void place_sources(std::span<const SourceBlock> sources, std::span<const float> 
 
 float project_on_bases(std::span<const BasisBlock> bases, std::span<const PulsarDatum> data,
                        std::span<float> values) {
+  heed_stop();
   return HWY_DYNAMIC_DISPATCH(project_on_target)(bases, data, values);
 }
 

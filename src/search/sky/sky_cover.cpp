@@ -4,6 +4,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "core/stop.hpp"
 #include "model/antenna.hpp"
 #include "search/particle_moves.hpp"
 #include "search/sky/sky_spread.hpp"
@@ -22,6 +23,7 @@ class ResponseBasis {
 
   /// Returns how evenly the array senses the two polarisations there, from 0 to 1.
   double move_to(const SkyFrame& position) {
+    heed_stop();
     for (std::size_t j = 0; j < directions_.size(); ++j) {
       const AntennaPattern pattern = antenna_pattern(position, directions_[j]);
       first_[j] = sensitivities_[j] * pattern.plus;

@@ -1,0 +1,59 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "core/digest.hpp"
+#include "store/job_table.hpp"
+
+// The checksums of the result file, as docs/result-format.md defines them.
+namespace cwswarm {
+
+/// The checksums of consecutive rows, built up column by column from the stored 64-bit words: case,
+/// realization, and then the campaign's columns. A change to any one word changes its checksum.
+class RowChecksums {
+ public:
+  explicit RowChecksums(std::size_t rows) : digests_(rows) {}
+
+  void add_column(std::span<const std::uint64_t> words) {
+    const std::size_t width = words.size() / digests_.size();
+    const std::uint64_t* word = words.data();
+    for (Digest& digest : digests_) {
+      for (std::size_t i = 0; i < width; ++i) digest.add_word(*word++);
+    }
+  }
+
+  [[nodiscard]] std::vector<std::uint64_t> values() const {
+    std::vector<std::uint64_t> checksums;
+    checksums.reserve(digests_.size());
+    for (const Digest& digest : digests_) checksums.push_back(digest.value());
+    return checksums;
+  }
+
+ private:
+  std::vector<Digest> digests_;
+};
+
+/// Where only some rows are kept: how many of a chunk's first jobs are finished, and how many rows
+/// those have. It shows a row that has vanished. One word holds it, so no kill can tear it.
+struct ChunkTally {
+  std::uint64_t jobs = 0;
+  std::uint64_t rows = 0;
+
+  [[nodiscard]] std::uint64_t word(std::uint64_t chunk) const {
+    if (jobs == 0) return 0;
+    Digest digest;
+    for (const std::uint64_t number : {chunk, jobs, rows}) digest.add_word(number);
+    return digest.value() << 32U | rows << 16U | jobs;
+  }
+
+  /// Nothing if the word is damaged.
+  static std::optional<ChunkTally> from_word(std::uint64_t word, std::uint64_t chunk) {
+    const ChunkTally tally{word & 0xffffU, word >> 16U & 0xffffU};
+    return tally.word(chunk) == word ? std::optional(tally) : std::nullopt;
+  }
+};
+
+}  // namespace cwswarm
