@@ -2,9 +2,11 @@
 
 #include <cstdint>
 #include <filesystem>
+#include <map>
 #include <memory>
 #include <optional>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "cwswarm/defaulted.hpp"
@@ -23,19 +25,30 @@ struct PulsarChoice {
 /// What a noise key that says only `equad` means: outside EFAC (TempoNest) or inside it (tempo2).
 enum class EquadConvention { temponest, tempo2 };
 enum class DmUnit { automatic, enterprise, temponest };
-enum class NegativeGamma { keep, flip };
+enum class NegativeGamma { automatic, keep, flip };
+enum class NoiseSpan { pulsar, array };
+
+/// Whether the uncertainties already hold EFAC and EQUAD.
+enum class StatedUncertainties { automatic, raw, scaled };
 enum class UnknownNoise { refuse, warn };
 enum class ResidualUnit { s, ms, us, ns };
+
+/// A noise dictionary with enterprise's keys. No value stands for null.
+using NoiseValues = std::map<std::string, std::optional<double>>;
 
 /// How files, and the noise models in them, are read.
 struct ReadSettings {
   PulsarChoice choice;
-  std::filesystem::path noise;
-  Defaulted<std::vector<std::string>> noise_terms =
-      by_default<std::vector<std::string>>({"white", "ecorr", "red", "dm", "chromatic", "dip"});
+  std::filesystem::path noise;  ///< a file, a folder, or several with commas between them
+  NoiseValues noise_values;     ///< a dictionary in memory, which overrules those
+  std::string noise_preset;
+  Defaulted<NoiseSpan> noise_span = by_default(NoiseSpan::pulsar);
+  std::vector<std::string> noise_components;  ///< "50" for all power laws, "dm=100" for one
+  std::vector<std::string> noise_terms;       ///< empty for all
+  Defaulted<StatedUncertainties> uncertainties = by_default(StatedUncertainties::automatic);
   Defaulted<EquadConvention> equad = by_default(EquadConvention::temponest);
   Defaulted<DmUnit> dm_unit = by_default(DmUnit::automatic);
-  Defaulted<NegativeGamma> negative_gamma = by_default(NegativeGamma::keep);
+  Defaulted<NegativeGamma> negative_gamma = by_default(NegativeGamma::automatic);
   Defaulted<UnknownNoise> unknown_noise = by_default(UnknownNoise::refuse);
   std::vector<std::string> columns;
   std::optional<ResidualUnit> residual_unit;
@@ -59,6 +72,31 @@ struct PulsarData {
   std::vector<double> residuals_s;
   std::vector<double> errors_s;
   std::optional<double> distance_kpc;
+
+  // All that follows may be left empty.
+  std::optional<double> distance_error_kpc;
+  bool distance_from_parallax = false;  ///< then it is the parallax whose error is Gaussian
+  std::vector<double> radio_mhz;
+  std::vector<std::string> backends;  ///< by default from the flags, as in enterprise
+
+  /// Only group, g, sys, i, f, fe, be and pp_dm are looked at.
+  std::map<std::string, std::vector<std::string>> flags;
+
+  std::vector<double> design;  ///< the design matrix, one arrival time's row after another
+  NoiseValues noise;           ///< its keys need not start with the pulsar's name
+
+  // Three numbers for each arrival time, for the solar wind: the direction of the pulsar, and the
+  // barycentric positions of the Sun and the Earth in light-seconds.
+  std::vector<double> pos_t;
+  std::vector<double> sun_ssb_s;
+  std::vector<double> earth_ssb_s;
+
+  /// True for an object of enterprise or discovery, which is treated as its Feather file would be:
+  /// `pos` and `pos_t` give the position, `pdist` the distance, and times in days get a warning
+  /// instead of an error.
+  bool from_enterprise = false;
+  std::vector<double> pos;
+  std::vector<double> pdist;
 };
 
 /// Pulsars with their arrival times and noise models. It has been checked and never changes, so
@@ -74,6 +112,15 @@ class DataSet {
 
   /// What looks wrong with the data, or was corrected in them.
   [[nodiscard]] const std::vector<std::string>& warnings() const;
+
+  /// Saves it whole, with its noise, design matrices and settings, for read_data_set or the
+  /// program, which then give the same bits. Throws InputError if the folder holds files, unless
+  /// `overwrite`, and RunError if writing fails.
+  void write(const std::filesystem::path& folder, bool overwrite = false) const;
+
+  /// The same in memory. from_bytes throws InputError for bytes that are damaged.
+  [[nodiscard]] std::string to_bytes() const;
+  static DataSet from_bytes(std::string_view bytes);
 
  private:
   std::shared_ptr<const Content> content_;

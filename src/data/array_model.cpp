@@ -8,12 +8,41 @@
 
 #include "core/units.hpp"
 #include "cwswarm/errors.hpp"
+#include "noise/common_process.hpp"
+#include "noise/noise_model.hpp"
 #include "spectrum/pulsar_fit.hpp"
 
 namespace cwswarm {
 namespace {
 
-void add_common_process(const ModelSettings& settings, ArrayModel& model) {
+/// The dictionaries' common process stands in for the options that are not given.
+void take_stated_common_process(ModelSettings& settings, ArrayModel& model) {
+  const std::vector<NoiseEntries>& dictionaries = model.timing().common_noise;
+  if (dictionaries.empty()) return;
+  const std::optional<StatedCommonProcess> stated =
+      settings.common_amplitude ? std::nullopt : stated_common_process(dictionaries);
+  if (!stated) {
+    std::set<std::string> keys;
+    for (const NoiseEntries& entries : dictionaries) {
+      for (const NoiseEntry& entry : entries) keys.insert(printable(entry.key));
+    }
+    model.notes.push_back(fmt::format("not used, since {}: {}",
+                                      settings.common_amplitude
+                                          ? "--common-amplitude gives the common process"
+                                          : "the common process has no amplitude",
+                                      joined({keys.begin(), keys.end()}, ", ")));
+    return;
+  }
+  settings.common_amplitude = stated->amplitude;
+  if (!settings.common_gamma) settings.common_gamma = stated->gamma;
+  if (stated->components && !settings.common_components.given())
+    settings.common_components = *stated->components;
+  model.notes.push_back(fmt::format("the common process has the amplitude {:.3g}, from {}",
+                                    stated->amplitude, stated->item));
+}
+
+void add_common_process(ModelSettings settings, ArrayModel& model) {
+  take_stated_common_process(settings, model);
   if (!settings.common_amplitude) {
     if (settings.common_gamma || settings.common_components.given()) {
       throw InputError(fmt::format("--common-{} needs --common-amplitude",
@@ -44,8 +73,7 @@ void add_common_process(const ModelSettings& settings, ArrayModel& model) {
 /// A default of dft gives way to settings that only the likelihood can honour.
 Transform chosen_transform(const ModelSettings& settings, const ArrayModel& model) {
   if (settings.transform) return *settings.transform;
-  const bool plain = settings.timing_model == TimingModel::none && model.common_process.empty() &&
-                     model.data.content().origin.read.noise.empty();
+  const bool plain = settings.timing_model == TimingModel::none && model.common_process.empty();
   return plain ? model.timing().transform.value_or(Transform::likelihood) : Transform::likelihood;
 }
 
@@ -68,10 +96,7 @@ TimingModel timing_model_for(const TimedPulsar& pulsar, std::optional<TimingMode
 
 /// Why the paper's transform cannot serve this pulsar; empty if it can.
 std::string obstacle_to_dft(const TimedPulsar& pulsar) {
-  const bool has_ecorr = std::any_of(pulsar.backends.begin(), pulsar.backends.end(),
-                                     [](const Backend& backend) { return backend.ecorr_s > 0; });
-  if (has_ecorr || !pulsar.power_laws.empty() || !pulsar.dips.empty())
-    return "has noise that is not white";
+  if (!has_only_white_noise(pulsar)) return "has noise that is not white";
   for (std::size_t row = 0; row < pulsar.size(); ++row) {
     if (std::abs(pulsar.white_variance(row) / pulsar.white_variance(0) - 1) > 1e-6)
       return "has uncertainties that vary";

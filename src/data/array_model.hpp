@@ -20,8 +20,9 @@ struct ArrayModel {
   SearchedArray array;
   double first_epoch_mjd = 0;  ///< the time 0 of sources and phases
 
-  std::vector<Setting> identity;      ///< all that the spectrum depends on
-  std::string summary;                ///< one line: pulsars, span, transform, timing model, band
+  std::vector<Setting> identity;  ///< all that the spectrum depends on
+  std::string summary;            ///< one line: pulsars, span, transform, timing model, band
+  std::vector<std::string> notes;
   std::vector<std::string> warnings;  ///< those of the data among them
 
   [[nodiscard]] bool observed() const { return data.content().observed; }

@@ -26,14 +26,37 @@ struct DataSet::Content {
   std::vector<Setting> identity;
   std::vector<std::string> warnings;
 
-  [[nodiscard]] bool is_from_memory() const { return observed && origin.data.empty(); }
+  std::vector<std::string> notes;      ///< from building the noise models, beyond those of `timing`
+  DmUnit dm_unit = DmUnit::automatic;  ///< with the preset's
+
+  /// No command line can name it.
+  [[nodiscard]] bool is_from_memory() const {
+    return observed && (origin.data.empty() || !origin.read.noise_values.empty());
+  }
 };
 
 /// The files of `input.data`, or else the array.
 DataSet data_set_of(InputSettings input);
 
-/// Data with their noise models as they were read, under the settings of `origin`.
+/// Builds the noise models of data that have none yet, under the settings of `origin`.
 DataSet observed_data_set(TimingData timing, InputSettings origin);
+
+/// The measurements and the stated noise of a data set.
+TimingData without_noise_models(const DataSet& data);
+
+/// Gives each pulsar its noise model. Throws InputError.
+void build_noise_models(TimingData& timing, const ReadSettings& read);
+
+/// Whether the power laws lie on the span of the whole array.
+bool has_array_span(const ReadSettings& read);
+
+/// Whether a resumed file's setting may stand in for one that is not given. Version 1.0 recorded
+/// the noise terms that it knew, which is no wish to leave the others out.
+bool may_be_taken_from_file(const Setting& recorded);
+
+/// For the refusal of a file with this identity: what version 1.0 misread in these data. Empty if
+/// that cannot be the cause.
+std::string corrections_since(const std::vector<Setting>& recorded, const DataSet& data);
 
 /// "12 pulsars, digest 9f3c...": of their names, positions, distances and white noise.
 std::string pulsars_fingerprint(const std::vector<Pulsar>& pulsars);

@@ -9,72 +9,28 @@
 #include "cwswarm/errors.hpp"
 #include "data/data_content.hpp"
 #include "io/data_set_files.hpp"
-#include "io/pulsar_files.hpp"
+#include "io/noise/noise_assignment.hpp"
+#include "noise/noise_model.hpp"
 
 namespace cwswarm {
 namespace {
 
-FileSettings file_settings(const ReadSettings& read) {
+constexpr std::string_view released_noise_terms = "white,ecorr,red,dm,chromatic,dip";
+
+FileSettings file_settings(ReadSettings read) {
+  validate({reading_options(read)});
   constexpr std::array<const char*, 4> unit_names{"s", "ms", "us", "ns"};
-  FileSettings settings{.choice = read.choice,
-                        .equad = *read.equad,
-                        .columns = read.columns,
-                        .ignore_unknown_noise = *read.unknown_noise == UnknownNoise::warn};
-  if (!read.noise.empty()) settings.noise_files = {read.noise};
+  FileSettings settings{
+      .noise_files = noise_paths_in(read.noise),
+      .noise_in_memory = noise_entries_of(read.noise_values, "the noise dictionary"),
+      .choice = read.choice,
+      .columns = read.columns,
+      .ignore_unknown_noise = *read.unknown_noise == UnknownNoise::warn};
   if (read.residual_unit) {
     settings.residual_unit_s = unit_factor(
         unit_names.at(static_cast<std::size_t>(*read.residual_unit)), Quantity::duration);
   }
   return settings;
-}
-
-void keep_noise_terms(TimedPulsar& pulsar, const std::vector<std::string>& terms) {
-  const auto dropped = [&terms](std::string_view term) {
-    return std::find(terms.begin(), terms.end(), term) == terms.end();
-  };
-  for (Backend& backend : pulsar.backends) {
-    if (dropped("white")) backend = {.name = backend.name, .ecorr_s = backend.ecorr_s};
-    if (dropped("ecorr")) backend.ecorr_s = 0;
-  }
-  std::erase_if(pulsar.power_laws, [&](const PowerLaw& law) { return dropped(law.name); });
-  if (dropped("dip")) pulsar.dips.clear();
-}
-
-void settle_negative_gammas(TimedPulsar& pulsar, bool flip) {
-  for (PowerLaw& law : pulsar.power_laws) {
-    if (law.gamma >= 0) continue;
-    if (flip) {
-      law.gamma = -law.gamma;
-      pulsar.notes.push_back(
-          fmt::format("the negative gamma of the {} noise is flipped", law.name));
-    } else {
-      pulsar.warnings.push_back(
-          fmt::format("the {} noise has a negative gamma, probably RNIDX's sign carried over; it "
-                      "is used as it stands, "
-                      "unless you give --negative-gamma flip",
-                      law.name));
-    }
-  }
-}
-
-void require_radio_frequencies(const TimedPulsar& pulsar) {
-  const auto is_chromatic = [](const auto& term) { return term.chromatic_index != 0; };
-  if (std::none_of(pulsar.power_laws.begin(), pulsar.power_laws.end(), is_chromatic) &&
-      std::none_of(pulsar.dips.begin(), pulsar.dips.end(), is_chromatic)) {
-    return;
-  }
-  if (pulsar.radio_mhz.empty()) {
-    throw InputError(fmt::format(
-        "{}: the chromatic noise of {} needs a column of radio frequencies, such as frequency_mhz",
-        pulsar.origin, pulsar.pulsar.name));
-  }
-  for (std::size_t row = 0; row < pulsar.size(); ++row) {
-    if (pulsar.radio_mhz[row] >= 1) continue;
-    throw InputError(
-        fmt::format("{}: the radio frequency at MJD {:.5f} is {:g} MHz, and chromatic noise needs "
-                    "one of at least 1 MHz",
-                    pulsar.origin, pulsar.times_s[row] / day_s, pulsar.radio_mhz[row]));
-  }
 }
 
 void add_to_digest(Digest& digest, const Pulsar& pulsar) {
@@ -85,27 +41,35 @@ void add_to_digest(Digest& digest, const Pulsar& pulsar) {
   }
 }
 
-void add_noise_to_digest(Digest& digest, const TimedPulsar& pulsar) {
-  for (const std::uint32_t index : pulsar.backend_of) {
-    const Backend& backend = pulsar.backends[index];
-    digest.add_word(index);
-    for (const double value : {backend.efac, backend.t2equad_s, backend.tnequad_s, backend.ecorr_s})
-      digest.add(value);
+/// A switch that version 1.0 lacked, or whose default it lacked, appears only where it acts.
+std::vector<Setting> noise_switches(const DataSet::Content& content) {
+  ReadSettings read = content.origin.read;
+  const std::vector<TimedPulsar>& pulsars = content.timing.pulsars;
+  if (read.noise_terms.empty()) {
+    for (const std::string& word : noise_term_words()) {
+      const auto has_it = [&word](const TimedPulsar& one) {
+        return one.noise_words.contains(word);
+      };
+      if (std::ranges::count(split(released_noise_terms, ','), word) > 0 ||
+          std::ranges::any_of(pulsars, has_it))
+        read.noise_terms.push_back(word);
+    }
   }
-  for (const PowerLaw& law : pulsar.power_laws) {
-    digest.add(law.name);
-    digest.add_word(law.components);
-    for (const double value : {law.log10_amplitude, law.gamma, law.chromatic_index})
-      digest.add(value);
+  if (*read.negative_gamma == NegativeGamma::automatic &&
+      std::ranges::none_of(pulsars, &TimedPulsar::has_doubtful_slope)) {
+    read.negative_gamma = NegativeGamma::keep;
   }
-  for (const ExponentialDip& dip : pulsar.dips) {
-    for (const double value : {dip.amplitude_s, dip.start_s, dip.decay_s, dip.chromatic_index})
-      digest.add(value);
-  }
-  digest.add(pulsar.pulsar.name);
+  Texts names{"noise-terms", "equad", "dm-unit", "negative-gamma"};
+  const NoisePreset* preset = noise_preset_named(read.noise_preset);
+  if (preset != nullptr) names.emplace_back("noise-preset");
+  if (has_array_span(read) != (preset != nullptr && preset->array_span))
+    names.emplace_back("noise-span");
+  if (!read.noise_components.empty()) names.emplace_back("noise-components");
+  return settings_named({reading_options(read)}, names);
 }
 
-std::vector<Setting> data_identity(const OptionGroups& options, const TimingData& data) {
+std::vector<Setting> data_identity(const DataSet::Content& content) {
+  const TimingData& data = content.timing;
   Digest measurements;
   Digest noise;
   std::size_t points = 0;
@@ -120,8 +84,7 @@ std::vector<Setting> data_identity(const OptionGroups& options, const TimingData
     add_noise_to_digest(noise, pulsar);
   }
   // The switches come before the digest that they change, so that a mismatch names the switch.
-  std::vector<Setting> identity =
-      settings_named(options, {"noise-terms", "equad", "dm-unit", "negative-gamma"});
+  std::vector<Setting> identity = noise_switches(content);
   identity.insert(identity.begin(),
                   {"data", fmt::format("{} pulsars, {} arrival times, digest {:016x}",
                                        data.pulsars.size(), points, measurements.value())});
@@ -143,46 +106,68 @@ std::vector<std::string> reading_warnings(const TimingData& data) {
 }  // namespace
 
 DataSet observed_data_set(TimingData timing, InputSettings origin) {
-  const ReadSettings& read = origin.read;
-  const OptionGroups options{reading_options(origin.read)};
+  ReadSettings& read = origin.read;
+  const OptionGroups options{reading_options(read)};
+  for (const auto& [name, values] : std::exchange(timing.saved_options, {})) {
+    const Option* option = find_option(options, name);
+    if (option != nullptr && !option->given())
+      option->assign(checked_values(*option, values, "the saved data set's " + name));
+  }
   validate(options);
-  for (TimedPulsar& pulsar : timing.pulsars) {
-    keep_noise_terms(pulsar, *read.noise_terms);
-    settle_negative_gammas(pulsar, *read.negative_gamma == NegativeGamma::flip);
-    require_radio_frequencies(pulsar);
-  }
-  if (read.noise_terms.given()) {
-    timing.notes.push_back("only these noise terms are used: " + joined(*read.noise_terms, ","));
-  }
-  DataSet::Content content{.observed = true,
-                           .sampling = even_sampling_of(timing),
-                           .origin = origin,
-                           .identity = data_identity(options, timing),
-                           .warnings = reading_warnings(timing)};
-  content.timing = std::move(timing);
+  read.noise_preset = lower_case(read.noise_preset);
+  build_noise_models(timing, read);
+  DataSet::Content content{
+      .timing = std::move(timing), .observed = true, .origin = origin, .dm_unit = *read.dm_unit};
+  content.sampling = even_sampling_of(content.timing);
+  content.identity = data_identity(content);
+  content.warnings = reading_warnings(content.timing);
+  if (!read.noise_terms.empty())
+    content.notes.push_back("only these noise terms are used: " + joined(read.noise_terms, ","));
+  const NoisePreset* preset = noise_preset_named(read.noise_preset);
+  if (preset != nullptr && !read.dm_unit.given())
+    content.dm_unit = preset->temponest_dm ? DmUnit::temponest : DmUnit::enterprise;
   return DataSet(std::make_shared<const DataSet::Content>(std::move(content)));
+}
+
+TimingData without_noise_models(const DataSet& data) {
+  TimingData timing = data.content().timing;
+  for (TimedPulsar& pulsar : timing.pulsars) remove_noise_model(pulsar);
+  return timing;
 }
 
 DataSet read_data_set(const std::vector<std::filesystem::path>& paths,
                       const ReadSettings& settings) {
   if (paths.empty()) throw InputError("search needs a data set: name its folder or its files");
-  return observed_data_set(read_timing_data(paths, file_settings(settings)),
+  return observed_data_set(read_measurements(paths, file_settings(settings)),
                            {.data = paths, .read = settings});
 }
 
 DataSet make_data_set(std::vector<PulsarData> pulsars, const ReadSettings& settings) {
-  TimingData timing;
-  for (PulsarData& given : pulsars) {
-    check_arrival_times(timing.pulsars.emplace_back(
-        TimedPulsar{.pulsar = {.name = given.name,
-                               .position = {given.ra_rad, given.dec_rad},
-                               .distance_kpc = given.distance_kpc},
-                    .times_s = std::move(given.toas_s),
-                    .residuals_s = std::move(given.residuals_s),
-                    .uncertainties_s = std::move(given.errors_s),
-                    .origin = given.name}));
+  return observed_data_set(accept_measurements(std::move(pulsars), file_settings(settings)),
+                           {.read = settings});
+}
+
+bool may_be_taken_from_file(const Setting& recorded) {
+  return recorded.option != "noise-terms" || recorded.value != released_noise_terms;
+}
+
+std::string corrections_since(const std::vector<Setting>& recorded, const DataSet& data) {
+  const std::vector<Setting>& ours = data.content().identity;
+  const auto is_recorded = [&recorded](const Setting& one) {
+    return std::ranges::count(recorded, one) > 0;
+  };
+  const bool only_noise_differs = is_recorded(ours.front()) && !is_recorded(ours.back());
+  std::vector<std::pair<std::string, std::string>> remarks;
+  const std::vector<TimedPulsar>& pulsars = data.content().timing.pulsars;
+  for (const TimedPulsar& pulsar : pulsars) {
+    for (const std::string& text : std::set(pulsar.corrections.begin(), pulsar.corrections.end()))
+      remarks.emplace_back(pulsar.pulsar.name, text);
   }
-  return observed_data_set(std::move(timing), {.read = settings});
+  if (!only_noise_differs || remarks.empty()) return {};
+  return fmt::format(
+      ". The reading of this noise model has been corrected since cwswarm 1.0 ({}). A file that it "
+      "began still reports and merges, but must be begun again under another --out",
+      joined(remarks_by_text(remarks, pulsars.size()), "; "));
 }
 
 DataSet data_set_of(InputSettings input) {

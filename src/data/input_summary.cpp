@@ -9,44 +9,18 @@
 
 #include "core/units.hpp"
 #include "data/data_content.hpp"
+#include "noise/noise_model.hpp"
 
 namespace cwswarm {
-namespace {
-
-std::vector<std::string> white_terms_of(const TimedPulsar& pulsar) {
-  std::vector<std::string> terms;
-  const auto add = [&](std::string_view name, double Backend::*term) {
-    const auto count =
-        std::count_if(pulsar.backends.begin(), pulsar.backends.end(),
-                      [term](const Backend& backend) { return backend.*term != Backend{}.*term; });
-    if (count > 0) terms.push_back(fmt::format("{} x{}", name, count));
-  };
-  add("efac", &Backend::efac);
-  add("t2equad", &Backend::t2equad_s);
-  add("tnequad", &Backend::tnequad_s);
-  add("ecorr", &Backend::ecorr_s);
-  return terms;
-}
-
-}  // namespace
 
 PulsarSummary summary_of(const TimedPulsar& pulsar, TimingModel timing_model, double dm_scale) {
-  PulsarSummary summary{.name = pulsar.pulsar.name,
-                        .file = pulsar.origin,
-                        .points = pulsar.size(),
-                        .span_s = pulsar.span_s(),
-                        .timing_model = std::string(name_of(timing_model)),
-                        .noise_terms = white_terms_of(pulsar),
-                        .notes = pulsar.notes};
-  for (const PowerLaw& law : pulsar.power_laws) {
-    const double log10_amplitude =
-        law.log10_amplitude + (law.name == "dm" ? std::log10(dm_scale) : 0);
-    summary.noise_terms.push_back(fmt::format("{}({:.2f}, {:.2f}, {})", law.name, log10_amplitude,
-                                              law.gamma, law.components));
-  }
-  for (const ExponentialDip& dip : pulsar.dips)
-    summary.noise_terms.push_back(fmt::format("dip(MJD {:.0f})", dip.start_s / day_s));
-  return summary;
+  return {.name = pulsar.pulsar.name,
+          .file = pulsar.origin,
+          .points = pulsar.size(),
+          .span_s = pulsar.span_s(),
+          .timing_model = std::string(name_of(timing_model)),
+          .noise_terms = noise_descriptions(pulsar, dm_scale),
+          .notes = pulsar.notes};
 }
 
 std::optional<std::string> chi_square_warning(const std::vector<PulsarSummary>& pulsars) {

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "core/units.hpp"
+#include "noise/noise_model.hpp"
 #include "spectrum/dft_spectrum.hpp"
 #include "spectrum/likelihood_spectrum.hpp"
 #include "spectrum/pulsar_fit.hpp"
@@ -33,11 +34,6 @@ PreparedArray prepare_for_dft(const ArrayModel& model, const Executor& executor)
   return array;
 }
 
-bool has_dm_noise(const TimedPulsar& pulsar) {
-  return std::any_of(pulsar.power_laws.begin(), pulsar.power_laws.end(),
-                     [](const PowerLaw& law) { return law.name == "dm"; });
-}
-
 /// Prepares the pulsars of a data set, each on one rank.
 class SharedPreparation {
  public:
@@ -56,23 +52,30 @@ class SharedPreparation {
 
   [[nodiscard]] const NodeLattice& lattice() const { return lattice_; }
 
-  /// For each pulsar, how much higher the log-likelihood is with DM amplitudes in TempoNest's unit.
-  std::vector<double> evidence_for_temponest() {
-    const auto weigh = [this](std::size_t j, std::size_t /*worker*/) -> std::vector<double> {
-      if (!has_dm_noise(pulsars_[j])) return {0};
-      return {fit(j).log_likelihood(temponest_dm_scale) - fit(j).log_likelihood(1)};
+  /// Each pulsar's log-likelihood under each of noise_readings, or zeros if nothing is open for it.
+  std::vector<std::vector<double>> evidence() {
+    const auto weigh = [this](std::size_t j, std::size_t /*worker*/) {
+      const bool open_slope = has_open_slope(model_, pulsars_[j]);
+      std::vector<double> values(noise_readings.size());
+      for (std::size_t k = 0; k < values.size() && is_open(j); ++k) {
+        const NoiseReading reading = noise_readings.at(k);
+        values[k] = reading.flipped && !open_slope
+                        ? values[k - 2]
+                        : fit(j, reading.flipped).log_likelihood(reading.dm_scale);
+      }
+      return values;
     };
-    std::vector<double> evidence;
-    for (const std::vector<double>& one :
-         executor_.share_work(pulsars_.size(), weigh, control_, costs_))
-      evidence.push_back(one.front());
-    return evidence;
+    for (std::size_t j = 0; j < pulsars_.size(); ++j) {
+      if (is_open(j)) return executor_.share_work(pulsars_.size(), weigh, control_, costs_);
+    }
+    return {};
   }
 
-  std::vector<CompressedPulsar> compress(double dm_scale) {
-    const auto work = [this, dm_scale](std::size_t j, std::size_t /*worker*/) {
-      std::vector<double> numbers = fit(j).compressed(dm_scale).packed();
-      fits_[j].reset();
+  std::vector<CompressedPulsar> compress(NoiseReading reading) {
+    const auto work = [this, reading](std::size_t j, std::size_t /*worker*/) {
+      const bool flipped = reading.flipped && has_open_slope(model_, pulsars_[j]);
+      std::vector<double> numbers = fit(j, flipped).compressed(reading.dm_scale).packed();
+      fits_[j] = {};
       return numbers;
     };
     std::vector<CompressedPulsar> compressed;
@@ -84,11 +87,18 @@ class SharedPreparation {
   }
 
  private:
+  [[nodiscard]] bool is_open(std::size_t j) const {
+    return has_open_dm_unit(model_, pulsars_[j]) || has_open_slope(model_, pulsars_[j]);
+  }
+
   /// Kept between the two steps, which give a pulsar to the same rank.
-  const PulsarFit& fit(std::size_t j) {
-    if (!fits_[j])
-      fits_[j] = std::make_unique<PulsarFit>(model_.modelled(j), model_.timing_models[j], lattice_);
-    return *fits_[j];
+  const PulsarFit& fit(std::size_t j, bool flipped) {
+    std::unique_ptr<PulsarFit>& kept = fits_[j].at(flipped ? 1 : 0);
+    if (kept) return *kept;
+    TimedPulsar pulsar = model_.modelled(j);
+    if (flipped) flip_doubtful_slopes(pulsar);
+    kept = std::make_unique<PulsarFit>(pulsar, model_.timing_models[j], lattice_);
+    return *kept;
   }
 
   const ArrayModel& model_;
@@ -97,55 +107,22 @@ class SharedPreparation {
   const RunControl& control_;
   NodeLattice lattice_;
   std::vector<double> costs_;
-  std::vector<std::unique_ptr<PulsarFit>> fits_;
+  std::vector<std::array<std::unique_ptr<PulsarFit>, 2>> fits_;  ///< as stated, and flipped
 };
-
-/// One unit for the whole data set, since a pulsar with weak DM noise cannot tell them apart.
-double decided_dm_scale(const std::vector<double>& evidence, const ArrayModel& model,
-                        PreparedArray& array) {
-  constexpr double decisive = 10;
-  double total = 0;
-  for (const double one : evidence) total += one;
-  const std::string verdict = fmt::format(
-      "the DM amplitudes are taken in {}, which makes ln L higher by {:.1f} than {} does "
-      "(--dm-unit)",
-      total > 0 ? "TempoNest's unit" : "enterprise's unit", std::abs(total),
-      total > 0 ? "enterprise's" : "TempoNest's");
-  (std::abs(total) > decisive ? array.input.notes : array.warnings)
-      .push_back(std::abs(total) > decisive ? verdict : verdict + "; that is weak evidence");
-
-  std::vector<std::string> dissenters;
-  for (std::size_t j = 0; j < evidence.size(); ++j) {
-    if ((total > 0 ? -evidence[j] : evidence[j]) > decisive)
-      dissenters.push_back(model.array.pulsars[j].name);
-  }
-  if (!dissenters.empty()) {
-    array.warnings.push_back(joined(dissenters, ", ") +
-                             ": the DM noise fits clearly better in the other unit than in "
-                             "the one taken for the data set; check the noise model");
-  }
-  return total > 0 ? temponest_dm_scale : 1;
-}
 
 PreparedArray prepare_for_likelihood(const ArrayModel& model, const Executor& executor,
                                      const RunControl& control) {
   const std::vector<TimedPulsar>& pulsars = model.timing().pulsars;
-  const DmUnit dm_unit = *model.data.content().origin.read.dm_unit;
   PreparedArray array;
   SharedPreparation preparation(model, executor, control);
-  double dm_scale = dm_unit == DmUnit::temponest ? temponest_dm_scale : 1;
-  if (std::any_of(pulsars.begin(), pulsars.end(), has_dm_noise)) {
-    if (dm_unit != DmUnit::automatic) {
-      array.input.notes.push_back(
-          fmt::format("the DM amplitudes are taken in {} unit, by --dm-unit",
-                      dm_scale == 1 ? "enterprise's" : "TempoNest's"));
-    } else {
-      dm_scale = decided_dm_scale(preparation.evidence_for_temponest(), model, array);
-    }
-  }
-  std::vector<CompressedPulsar> compressed = preparation.compress(dm_scale);
+  array.reading =
+      likeliest_reading(model, preparation.evidence(), array.input.notes, array.warnings);
+  std::vector<CompressedPulsar> compressed = preparation.compress(array.reading);
   for (std::size_t j = 0; model.observed() && j < pulsars.size(); ++j) {
-    PulsarSummary summary = summary_of(model.modelled(j), model.timing_models[j], dm_scale);
+    TimedPulsar pulsar = model.modelled(j);
+    if (array.reading.flipped)
+      std::ranges::move(flip_doubtful_slopes(pulsar), std::back_inserter(pulsar.notes));
+    PulsarSummary summary = summary_of(pulsar, model.timing_models[j], array.reading.dm_scale);
     summary.timing_rank = compressed[j].timing_rank;
     summary.chi2_per_dof =
         compressed[j].chi_square / static_cast<double>(summary.points - summary.timing_rank);
@@ -165,8 +142,8 @@ PreparedArray prepare_array(const ArrayModel& model, const Executor& executor,
   PreparedArray array = model.transform == Transform::dft
                             ? prepare_for_dft(model, executor)
                             : prepare_for_likelihood(model, executor, control);
-  const std::vector<std::string>& notes = model.timing().notes;
-  array.input.notes.insert(array.input.notes.end(), notes.begin(), notes.end());
+  for (const auto* notes : {&model.timing().notes, &model.data.content().notes, &model.notes})
+    array.input.notes.insert(array.input.notes.end(), notes->begin(), notes->end());
   if (const std::optional<std::string> warning = chi_square_warning(array.input.pulsars))
     array.warnings.push_back(*warning);
   return array;

@@ -6,6 +6,7 @@
 
 #include "data/array_model.hpp"
 #include "data/input_summary.hpp"
+#include "data/noise_reading.hpp"
 #include "run/executor.hpp"
 #include "spectrum/spectrum.hpp"
 
@@ -15,6 +16,7 @@ struct PreparedArray {
   /// Holds the observed residuals, or zeros. Each thread searches a fork of it.
   std::unique_ptr<const ArraySpectrum> spectrum;
   InputSummary input;
+  NoiseReading reading;  ///< what the likelihood made of the noise models of the ArrayModel
   std::vector<std::string> warnings;  ///< beyond those of the ArrayModel
 };
 

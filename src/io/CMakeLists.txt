@@ -1,4 +1,4 @@
-cwswarm_module(io USES model LEFT_OUT feather/ fits/
+cwswarm_module(io USES noise LEFT_OUT feather/ fits/
                LIBRARIES nlohmann_json::nlohmann_json cwswarm_hdf5
                TEST_LIBRARIES cwswarm_spectrum)
 

@@ -16,15 +16,22 @@ namespace {
 /// Proper motion between two epochs stays well within this.
 constexpr double same_place_rad = degree_rad / 360;
 
-bool same_process(const PowerLaw& a, const PowerLaw& b) {
-  return a.name == b.name && std::abs(a.log10_amplitude - b.log10_amplitude) < 0.01 &&
-         std::abs(a.gamma - b.gamma) < 0.01;
+/// The amplitudes and slopes of the power laws. Counts of components differ between tempo and
+/// tempo2.
+std::map<std::string, double> power_laws_in(const ParFile& par) {
+  std::map<std::string, double> values;
+  for (const NoiseEntry& entry : par.noise) {
+    if (entry.term.ends_with("_log10_a") || entry.term.ends_with("_gamma"))
+      values[entry.term] = entry.value.value_or(0);
+  }
+  return values;
 }
 
 bool pars_agree(const ParFile& a, const ParFile& b) {
   return separation_rad(a.pulsar.position, b.pulsar.position) < same_place_rad &&
-         std::equal(a.power_laws.begin(), a.power_laws.end(), b.power_laws.begin(),
-                    b.power_laws.end(), same_process);
+         std::ranges::equal(power_laws_in(a), power_laws_in(b), [](const auto& x, const auto& y) {
+           return x.first == y.first && std::abs(x.second - y.second) < 0.01;
+         });
 }
 
 }  // namespace

@@ -6,29 +6,34 @@
 #include <string_view>
 #include <vector>
 
+#include "cwswarm/data_set.hpp"
 #include "io/pulsar_choice.hpp"
 #include "model/data_set.hpp"
 
 namespace cwswarm {
 
 struct FileSettings {
-  std::vector<std::filesystem::path> noise_files;  ///< JSON; replace the noise in the data files
+  std::vector<std::filesystem::path> noise_files;  ///< JSON files and folders; later ones overrule
+  NoiseEntries noise_in_memory;                    ///< overrules them all
   PulsarChoice choice;
-  EquadConvention equad = EquadConvention::temponest;
   std::optional<double> residual_unit_s;  ///< for residual tables whose header names no unit
   std::vector<std::string> columns;       ///< for residual tables without a header
   bool ignore_unknown_noise = false;      ///< warn of noise keys not understood; else refuse them
 };
 
 /// One data set from files and folders, recognised by their content. Pulsars come in the order of
-/// the pulsar table, or else by name. DM amplitudes are left as the files state them.
+/// the pulsar table, or else by name. Their noise is only stated: see build_noise_model.
 /// Throws InputError naming the file and line.
-TimingData read_timing_data(const std::vector<std::filesystem::path>& paths,
-                            const FileSettings& settings = {});
+TimingData read_measurements(const std::vector<std::filesystem::path>& paths,
+                             const FileSettings& settings = {});
+
+/// The same from pulsars in memory, through the same checks.
+TimingData accept_measurements(std::vector<PulsarData> pulsars, const FileSettings& settings = {});
 
 /// The names that a data set's folder reserves beside its residual tables.
 inline constexpr std::string_view pulsar_table_name = "pulsars.csv";
 inline constexpr std::string_view data_settings_name = "settings.ini";
+inline constexpr std::string_view saved_data_name = "data_set.cwswarm";
 inline constexpr std::string_view truth_file_name = "truth.json";
 
 /// Throws InputError if `folder` holds files, unless `overwrite`; if it cannot be written; or if
@@ -41,6 +46,9 @@ void check_data_set_output(const std::filesystem::path& folder, std::size_t rows
 /// Throws RunError if writing fails.
 void write_timing_data(const std::filesystem::path& folder, const TimingData& data,
                        bool overwrite = false);
+
+/// The same with all that the data set has, as one file that reads back bit for bit.
+void save_timing_data(const std::filesystem::path& folder, const TimingData& data, bool overwrite);
 
 /// Replaces a file in one step, so that a failure (RunError) leaves the old one whole.
 void write_text_file(const std::filesystem::path& path, std::string_view text);

@@ -10,38 +10,50 @@
 #include "io/noise/noise_assignment.hpp"
 #include "io/pulsar_files.hpp"
 #include "io/pulsar_names.hpp"
+#include "io/saved_data.hpp"
 #include "io/text/config_file.hpp"
 #include "io/text/table.hpp"
 
 namespace cwswarm {
 namespace {
 
-/// A pulsar that the files hold, or should hold.
-struct Candidate {
-  TimedPulsar timed;
-  OwnNoise noise;
-  std::string error;  ///< raised only if the pulsar is chosen
-};
-
 bool has_simultaneous_rows(const TimedPulsar& pulsar) {
   return std::adjacent_find(pulsar.times_s.begin(), pulsar.times_s.end(),
                             [](double a, double b) { return b - a < 1; }) != pulsar.times_s.end();
 }
 
-void take_par_file(Candidate& candidate, const ParFile& par) {
-  TimedPulsar& timed = candidate.timed;
-  timed.pulsar = par.pulsar;
-  timed.power_laws = par.power_laws;
-  candidate.noise.unknown_keys = par.unknown_noise;
-  if (par.has_white_noise) {
-    timed.notes.emplace_back(
-        "the uncertainties are taken to include the par file's white-noise terms");
+/// A table's uncertainties may hold the par file's EFAC and EQUAD, but ECORR only as epoch
+/// averages.
+void take_par_noise(TimedPulsar& timed, const ParFile& par, bool averaged) {
+  StatedNoise& stated = timed.stated_noise;
+  stated.par_white = par.white;
+  NoiseEntries entries = par.noise;
+  if (!averaged && !par.ecorr.empty() && has_simultaneous_rows(timed)) {
+    entries.insert(entries.end(), par.ecorr.begin(), par.ecorr.end());
+    timed.corrections.emplace_back("it left out the par file's ECORR");
+    // A par file that knows only one backend describes all rows of a table that names none.
+    const std::string& term = par.ecorr.front().term;
+    const std::string backend = term.substr(0, term.rfind("log10_ecorr"));
+    const auto is_its = [&backend](const NoiseEntry& entry) {
+      return entry.term.starts_with(backend);
+    };
+    if (timed.backends.empty() && par.ecorr.size() == 1 && std::ranges::all_of(par.white, is_its))
+      entries.back().term.erase(0, backend.size());
   }
-  if (par.has_ecorr && !candidate.noise.white_included && has_simultaneous_rows(timed)) {
-    timed.warnings.emplace_back(
-        "the par file's ECORR is not applied to the table's simultaneous rows; give it with "
-        "--noise");
-  }
+  if (!entries.empty()) stated.dictionaries.push_back(std::move(entries));
+}
+
+Uncertainties uncertainties_of_table(const StatedNoise& stated, bool averaged) {
+  if (averaged) return Uncertainties::averaged;
+  if (stated.par_white.empty()) return Uncertainties::raw;
+  return stated.uncertainties == Uncertainties::scaled ? Uncertainties::scaled
+                                                       : Uncertainties::perhaps_scaled;
+}
+
+void take_distance(Pulsar& pulsar, const Pulsar& from) {
+  pulsar.distance_kpc = from.distance_kpc;
+  pulsar.distance_error_kpc = from.distance_error_kpc;
+  pulsar.distance_from_parallax = from.distance_from_parallax;
 }
 
 void read_data_settings(const std::filesystem::path& path, TimingData& data) {
@@ -67,9 +79,9 @@ void read_data_settings(const std::filesystem::path& path, TimingData& data) {
 }
 
 /// Finds the pulsars in a list of files, each with its position.
-class CandidateReader {
+class PulsarFinder {
  public:
-  CandidateReader(std::vector<InputFile> files, const FileSettings& settings, TimingData& data)
+  PulsarFinder(std::vector<InputFile> files, const FileSettings& settings, TimingData& data)
       : settings_(settings), data_(data) {
     for (const InputFile& file : files) catalogue_.add(file);
     for (InputFile& file : files) {
@@ -79,7 +91,7 @@ class CandidateReader {
     for (const InputFile& file : files) account_for_unread(file);
     for (const Catalogue::Listed& row : catalogue_.table_rows()) {
       if (!row.needs_data || has(row.pulsar.name)) continue;
-      candidates_.push_back(
+      found_.push_back(
           {.timed = {.pulsar = row.pulsar},
            .error = fmt::format(
                "{} lists {}, but there is no {}.csv beside it; --exclude leaves a pulsar out",
@@ -92,23 +104,26 @@ class CandidateReader {
   }
 
   /// In the order of the pulsar table, and then by name.
-  std::vector<Candidate> take() {
+  std::vector<FoundPulsar> take() {
     std::vector<std::tuple<std::size_t, std::string, std::size_t>> order;
-    for (const Candidate& candidate : candidates_) {
-      const std::string& name = candidate.timed.pulsar.name;
-      order.emplace_back(catalogue_.row_of(name).value_or(SIZE_MAX), name, order.size());
+    for (const FoundPulsar& found : found_) {
+      const std::string& name = found.timed.pulsar.name;
+      order.emplace_back(saved_order_.contains(name) ? saved_order_.at(name)
+                                                     : catalogue_.row_of(name).value_or(SIZE_MAX),
+                         name, order.size());
     }
     std::sort(order.begin(), order.end());
-    std::vector<Candidate> sorted;
+    std::vector<FoundPulsar> sorted;
     sorted.reserve(order.size());
-    for (const auto& place : order) sorted.push_back(std::move(candidates_[std::get<2>(place)]));
+    for (const auto& place : order) sorted.push_back(std::move(found_[std::get<2>(place)]));
     return sorted;
   }
 
  private:
   [[nodiscard]] bool has(const std::string& name) const {
-    return std::any_of(candidates_.begin(), candidates_.end(),
-                       [&name](const Candidate& one) { return is_called(one.timed.pulsar, name); });
+    return std::any_of(found_.begin(), found_.end(), [&name](const FoundPulsar& one) {
+      return is_called(one.timed.pulsar, name);
+    });
   }
 
   [[nodiscard]] bool is_headerless_table(const InputFile& file) const {
@@ -124,17 +139,18 @@ class CandidateReader {
   }
 
   void add_failure(const InputFile& file, const std::string& error) {
-    candidates_.push_back(
+    found_.push_back(
         {.timed = {.pulsar = {.name = catalogue_.name_for(file.path)}}, .error = error});
   }
 
   void read(const InputFile& file) {
     if (file.kind == FileKind::settings) read_data_settings(file.path, data_);
+    if (file.kind == FileKind::saved_data) add_saved_data(file.path);
     try {
       if (file.kind == FileKind::residual_table) add_residual_table(file);
       if (file.kind == FileKind::feather) add_pulsar_file(read_feather_pulsar(file.path));
       if (file.kind != FileKind::hdf5) return;
-      if (std::optional<PulsarFile> pulsar = read_hdf5_pulsar(file.path)) {
+      if (std::optional<FoundPulsar> pulsar = read_hdf5_pulsar(file.path)) {
         add_pulsar_file(std::move(*pulsar));
       } else if (file.named) {
         throw InputError(shown_path(file.path) +
@@ -147,35 +163,52 @@ class CandidateReader {
     }
   }
 
-  void add_pulsar_file(PulsarFile file) {
-    check_arrival_times(file.timed);
+  void add_pulsar_file(FoundPulsar file) {
+    check_pulsar(file.timed);
     if (const std::optional<std::size_t> row = catalogue_.row_of(file.timed.pulsar.name)) {
-      take_distance(file.timed.pulsar, catalogue_.table_rows()[*row].pulsar);
+      const Pulsar& listed = catalogue_.table_rows()[*row].pulsar;
+      if (listed.distance_kpc) take_distance(file.timed.pulsar, listed);
     }
-    candidates_.push_back({.timed = std::move(file.timed),
-                           .noise = {.entries = std::move(file.noise), .expected = true}});
+    found_.push_back(std::move(file));
+  }
+
+  void add_saved_data(const std::filesystem::path& path) {
+    TimingData saved = read_saved_data(path);
+    if (!saved_order_.empty() &&
+        std::tie(saved.saved_options, saved.transform, saved.timing_model) !=
+            std::tie(data_.saved_options, data_.transform, data_.timing_model)) {
+      throw InputError(
+          shown_path(path) +
+          " was saved with other settings than the data set named before it; write them as one");
+    }
+    for (TimedPulsar& timed : saved.pulsars) {
+      saved_order_.emplace(timed.pulsar.name, saved_order_.size());
+      found_.push_back({.timed = std::move(timed)});
+    }
+    data_.saved_options = saved.saved_options;
+    if (saved.transform) data_.transform = saved.transform;
+    if (saved.timing_model) data_.timing_model = saved.timing_model;
+    std::ranges::move(saved.common_noise, std::back_inserter(data_.common_noise));
+    std::ranges::move(saved.notes, std::back_inserter(data_.notes));
+    std::ranges::move(saved.warnings, std::back_inserter(data_.warnings));
   }
 
   void add_residual_table(const InputFile& file) {
     for (TimedPulsar& timed : parse_residual_table(read_text(file.path), settings_)) {
       if (timed.pulsar.name.empty())
         timed.pulsar.name = checked_name(catalogue_.name_for(file.path), timed.origin);
-      Candidate candidate{
-          .timed = std::move(timed),
-          .noise = {.white_included = lower_case(file.path.extension().string()) == ".res"}};
+      FoundPulsar& found = found_.emplace_back(FoundPulsar{.timed = std::move(timed)});
       try {
-        locate(candidate, file);
-        check_arrival_times(candidate.timed);
+        locate(found.timed, file);
+        check_pulsar(found.timed);
       } catch (const InputError& error) {
-        candidate.error = error.what();
+        found.error = error.what();
       }
-      candidates_.push_back(std::move(candidate));
     }
   }
 
   /// Gives a table's pulsar what the catalogue knows of it; a pulsar table overrules a par file.
-  void locate(Candidate& candidate, const InputFile& file) const {
-    TimedPulsar& timed = candidate.timed;
+  void locate(TimedPulsar& timed, const InputFile& file) const {
     const ParFile* par = catalogue_.par_of(timed.pulsar.name, timed.notes);
     const std::optional<std::size_t> row = catalogue_.row_of(timed.pulsar.name);
     if (par == nullptr && !row) {
@@ -183,7 +216,12 @@ class CandidateReader {
           "{}: pulsar {} has no position; put its par file or a {} that lists it beside this file",
           shown_path(file.path), timed.pulsar.name, pulsar_table_name));
     }
-    if (par != nullptr) take_par_file(candidate, *par);
+    const bool averaged = lower_case(file.path.extension().string()) == ".res";
+    if (par != nullptr) {
+      timed.pulsar = par->pulsar;
+      take_par_noise(timed, *par, averaged);
+    }
+    timed.stated_noise.uncertainties = uncertainties_of_table(timed.stated_noise, averaged);
     if (row) {
       const Pulsar from_par = timed.pulsar;
       timed.pulsar = catalogue_.table_rows()[*row].pulsar;
@@ -208,7 +246,8 @@ class CandidateReader {
   /// A file that may be the only one of some pulsar is never passed over.
   void account_for_unread(const InputFile& file) {
     const std::string name = shown_path(file.path);
-    if (file.kind == FileKind::json && settings_.noise_files.empty()) {
+    if (file.kind == FileKind::json && settings_.noise_files.empty() &&
+        settings_.noise_in_memory.empty()) {
       data_.warnings.push_back(
           fmt::format("{0} is not used; if it is the noise model, give --noise {0}", name));
     }
@@ -216,12 +255,14 @@ class CandidateReader {
         catalogue_.is_named_after_a_pulsar(file.path) && !has(catalogue_.name_for(file.path));
     if (file.kind == FileKind::par && orphan && !file.named)
       unused_pars_.push_back(file.path.filename().string());
-    if (file.kind == FileKind::arrival_times && (orphan || candidates_.empty())) {
-      add_failure(file,
-                  name +
-                      " holds arrival times or a pickle, and cwswarm starts from residuals. Run "
-                      "scripts/convert-par-tim FOLDER --out NEW_FOLDER, which needs PINT, or "
-                      "call to_feather on each pulsar of the pickle");
+    if (file.kind == FileKind::arrival_times && (orphan || found_.empty())) {
+      add_failure(
+          file,
+          name +
+              " holds arrival times or a pickle, and cwswarm starts from residuals. Convert par "
+              "and tim files by scripts/convert-par-tim FOLDER --out NEW_FOLDER, or call "
+              "enterprise's "
+              "to_feather on each pulsar of a pickle");
     } else if (file.kind == FileKind::unknown && (orphan || file.named)) {
       read({.path = file.path, .kind = FileKind::residual_table, .named = file.named});
     } else if (file.kind == FileKind::unknown || file.kind == FileKind::arrival_times) {
@@ -232,7 +273,8 @@ class CandidateReader {
   const FileSettings& settings_;
   TimingData& data_;
   Catalogue catalogue_;
-  std::vector<Candidate> candidates_;
+  std::vector<FoundPulsar> found_;
+  std::map<std::string, std::size_t> saved_order_;
   std::vector<std::string> passed_over_;
   std::vector<std::string> unused_pars_;
 };
@@ -265,44 +307,67 @@ std::vector<InputFile> with_files_nearby(std::vector<InputFile> files) {
   return files;
 }
 
-void refuse_double_counting(const std::vector<TimedPulsar>& pulsars) {
+void refuse_double_counting(const std::vector<FoundPulsar>& pulsars) {
   for (std::size_t j = 0; j < pulsars.size(); ++j) {
     for (std::size_t k = 0; k < j; ++k) {
-      const TimedPulsar& a = pulsars[k];
-      const TimedPulsar& b = pulsars[j];
+      const TimedPulsar& a = pulsars[k].timed;
+      const TimedPulsar& b = pulsars[j].timed;
       if (!are_same_pulsar(a.pulsar, b.pulsar)) continue;
+      const auto shown = [](const TimedPulsar& one) {
+        return one.origin.ends_with(" " + one.pulsar.name) ? one.origin
+                                                           : one.pulsar.name + " in " + one.origin;
+      };
       throw InputError(fmt::format(
-          "{} in {} and {} in {} are the same pulsar, which must not count twice; leave one out",
-          a.pulsar.name, a.origin, b.pulsar.name, b.origin));
+          "{} and {} are the same pulsar by name, which must not count twice; leave one out",
+          shown(a), shown(b)));
     }
   }
 }
 
+/// All that pulsars from files and from memory go through together.
+void assemble(std::vector<FoundPulsar> found, const FileSettings& settings, TimingData& data) {
+  std::vector<Pulsar> everyone;
+  everyone.reserve(found.size());
+  for (const FoundPulsar& one : found) everyone.push_back(one.timed.pulsar);
+  std::vector<FoundPulsar> chosen;
+  std::vector<Pulsar> pulsars;
+  for (const std::size_t j : chosen_pulsars(everyone, settings.choice)) {
+    if (!found[j].error.empty()) throw InputError(found[j].error);
+    chosen.push_back(std::move(found[j]));
+    pulsars.push_back(everyone[j]);
+  }
+  if (chosen.empty()) throw InputError("too few pulsars: --exclude leaves none");
+  refuse_double_counting(chosen);
+  const std::optional<std::string> warning = names_contradict_positions(pulsars);
+  if (warning && std::ranges::count(data.warnings, *warning) == 0)
+    data.warnings.push_back(*warning);
+  assign_noise(std::move(chosen), everyone, settings, data);
+}
+
 }  // namespace
 
-TimingData read_timing_data(const std::vector<std::filesystem::path>& paths,
-                            const FileSettings& settings) {
+TimingData read_measurements(const std::vector<std::filesystem::path>& paths,
+                             const FileSettings& settings) {
   TimingData data;
-  std::vector<Candidate> candidates =
-      CandidateReader(with_files_nearby(list_input_files(paths)), settings, data).take();
-  if (candidates.empty()) {
+  std::vector<FoundPulsar> found =
+      PulsarFinder(with_files_nearby(list_input_files(paths)), settings, data).take();
+  if (found.empty()) {
     throw InputError(fmt::format(
         "{} holds no residuals: no Feather or HDF5 pulsar file, and no table with a header "
         "such as mjd,residual_us,uncertainty_us",
         listed({paths.begin(), paths.end()})));
   }
-  std::vector<Pulsar> everyone;
-  everyone.reserve(candidates.size());
-  for (const Candidate& candidate : candidates) everyone.push_back(candidate.timed.pulsar);
+  assemble(std::move(found), settings, data);
+  return data;
+}
 
-  std::vector<OwnNoise> own_noise;
-  for (const std::size_t j : chosen_pulsars(everyone, settings.choice)) {
-    if (!candidates[j].error.empty()) throw InputError(candidates[j].error);
-    data.pulsars.push_back(std::move(candidates[j].timed));
-    own_noise.push_back(std::move(candidates[j].noise));
-  }
-  refuse_double_counting(data.pulsars);
-  assign_noise(data, own_noise, everyone, settings);
+TimingData accept_measurements(std::vector<PulsarData> pulsars, const FileSettings& settings) {
+  if (pulsars.empty()) throw InputError("a data set needs at least one pulsar");
+  std::vector<FoundPulsar> found;
+  found.reserve(pulsars.size());
+  for (PulsarData& pulsar : pulsars) found.push_back(pulsar_from_memory(std::move(pulsar)));
+  TimingData data;
+  assemble(std::move(found), settings, data);
   return data;
 }
 

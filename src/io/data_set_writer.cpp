@@ -6,6 +6,7 @@
 #include "io/data_set_files.hpp"
 #include "io/output_files.hpp"
 #include "io/pulsar_names.hpp"
+#include "io/saved_data.hpp"
 #include "io/text/cells.hpp"
 #include "io/text/pulsar_table.hpp"
 #include "io/text/text.hpp"
@@ -70,6 +71,17 @@ void remove_earlier_tables(const std::filesystem::path& folder) {
   }
 }
 
+void make_output_folder(const std::filesystem::path& folder, const TimingData& data,
+                        bool overwrite) {
+  std::size_t rows = 0;
+  for (const TimedPulsar& pulsar : data.pulsars) rows += pulsar.size();
+  check_data_set_output(folder, rows, overwrite);
+  std::error_code error;
+  std::filesystem::create_directories(folder, error);
+  if (error)
+    throw RunError(fmt::format("cannot create {}: {}", shown_path(folder), error.message()));
+}
+
 }  // namespace
 
 void check_data_set_output(const std::filesystem::path& folder, std::size_t rows, bool overwrite) {
@@ -96,14 +108,9 @@ void check_data_set_output(const std::filesystem::path& folder, std::size_t rows
 
 void write_timing_data(const std::filesystem::path& folder, const TimingData& data,
                        bool overwrite) {
-  std::size_t rows = 0;
-  for (const TimedPulsar& pulsar : data.pulsars) rows += pulsar.size();
-  check_data_set_output(folder, rows, overwrite);
-  std::error_code error;
-  std::filesystem::create_directories(folder, error);
-  if (error)
-    throw RunError(fmt::format("cannot create {}: {}", shown_path(folder), error.message()));
-
+  make_output_folder(folder, data, overwrite);
+  std::error_code ignored;
+  std::filesystem::remove(folder / saved_data_name, ignored);
   remove_earlier_tables(folder);
   // The table comes first, so that a reader misses any pulsar that an interruption leaves out.
   write_text_file(folder / pulsar_table_name, pulsar_table_text(data));
@@ -111,6 +118,17 @@ void write_timing_data(const std::filesystem::path& folder, const TimingData& da
   for (const TimedPulsar& pulsar : data.pulsars) {
     write_text_file(folder / residual_file_name(pulsar.pulsar), residual_table_text(pulsar));
   }
+}
+
+void save_timing_data(const std::filesystem::path& folder, const TimingData& data, bool overwrite) {
+  make_output_folder(folder, data, overwrite);
+  // The old files go last, since the design matrices may still be read from one of them.
+  write_file(folder / saved_data_name, [&data](std::ostream& out) { write_saved_data(out, data); });
+  std::error_code ignored;
+  if (!std::filesystem::exists(folder / data_settings_name, ignored)) return;
+  remove_earlier_tables(folder);
+  for (const std::string_view name : {pulsar_table_name, data_settings_name})
+    std::filesystem::remove(folder / name, ignored);
 }
 
 }  // namespace cwswarm

@@ -7,6 +7,7 @@
 
 #include "core/units.hpp"
 #include "cwswarm/errors.hpp"
+#include "io/saved_data.hpp"
 #include "io/text/text_formats.hpp"
 
 namespace cwswarm {
@@ -39,6 +40,7 @@ FileKind kind_by_name(const fs::path& path) {
   const std::string extension = lower_case(path.extension().string());
   if (extension == ".feather") return FileKind::feather;
   if (extension == ".hdf5") return FileKind::hdf5;
+  if (extension == ".cwswarm") return FileKind::saved_data;
   if (extension == ".par") return FileKind::par;
   if (extension == ".res") return FileKind::residual_table;
   if (extension == ".json") return FileKind::json;
@@ -48,6 +50,7 @@ FileKind kind_by_name(const fs::path& path) {
 FileKind kind_of(const fs::path& path) {
   if (lower_case(path.filename().string()) == data_settings_name) return FileKind::settings;
   const std::string start = read_first_bytes(path, std::size_t{1} << 16U);
+  if (start.starts_with(saved_data_mark)) return FileKind::saved_data;
   if (start.starts_with("ARROW1") || start.starts_with("FEA1")) return FileKind::feather;
   if (start.starts_with("\x89HDF\r\n\x1a\n")) return FileKind::hdf5;
   const bool pickle = start.size() > 1 && start[0] == '\x80' && start[1] >= 2 && start[1] <= 5;

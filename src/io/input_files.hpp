@@ -5,10 +5,11 @@
 
 namespace cwswarm {
 
-/// To add a format: a member here, a line in kind_of(), and a case in read_timing_data().
+/// To add a format: a member here, a line in kind_of(), and a case in read_measurements().
 enum class FileKind {
   feather,
   hdf5,
+  saved_data,
   residual_table,
   pulsar_table,
   par,

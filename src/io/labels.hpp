@@ -25,7 +25,14 @@ class Labels {
   /// Makes these the pulsar's backends, with no noise terms yet.
   void assign_as_backends(TimedPulsar& pulsar) const {
     pulsar.backend_of = rows;
+    pulsar.backends.clear();
     for (const std::string& name : names) pulsar.backends.push_back({.name = name});
+  }
+
+  void assign_as_groups(TimedPulsar& pulsar) const {
+    if (names.size() == 1 && names.front().empty()) return;
+    pulsar.group_of = rows;
+    pulsar.groups = names;
   }
 
   std::vector<std::string> names;   ///< in order of appearance

@@ -11,7 +11,6 @@ inline constexpr std::size_t rows = 10'000'000;
 inline constexpr std::size_t table_cells = 50'000'000;
 inline constexpr std::size_t columns = 20'000;
 inline constexpr std::size_t design_values = 500'000'000;
-inline constexpr std::size_t components = 2000;
 inline constexpr std::size_t pulsars = 10'000;
 inline constexpr std::size_t name_bytes = 64;
 inline constexpr std::size_t config_bytes = std::size_t{1} << 20U;

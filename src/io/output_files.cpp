@@ -6,6 +6,7 @@
 #include <cerrno>
 #include <cstdio>
 #include <cstring>
+#include <fstream>
 
 #include "cwswarm/errors.hpp"
 #include "io/data_set_files.hpp"
@@ -20,12 +21,22 @@ void check_writable_folder(const std::filesystem::path& folder,
 }
 
 void write_text_file(const std::filesystem::path& path, std::string_view text) {
+  write_file(path, [text](std::ostream& out) { out << text; });
+}
+
+void write_file(const std::filesystem::path& path,
+                const std::function<void(std::ostream&)>& write) {
   const std::filesystem::path draft = path.parent_path() / fmt::format(".cwswarm-{}.tmp", getpid());
-  std::FILE* file = std::fopen(draft.c_str(), "wb");
-  bool written = file != nullptr && std::fwrite(text.data(), 1, text.size(), file) == text.size();
+  std::ofstream file(draft, std::ios::binary);
+  try {
+    if (file) write(file);
+  } catch (...) {
+    std::remove(draft.c_str());
+    throw;
+  }
   // A full disk often shows only when the file is closed.
-  if (file != nullptr) written = std::fclose(file) == 0 && written;
-  if (written && std::rename(draft.c_str(), path.c_str()) == 0) return;
+  if (file) file.close();
+  if (file && std::rename(draft.c_str(), path.c_str()) == 0) return;
   const std::string reason = std::strerror(errno);
   std::remove(draft.c_str());
   throw RunError(fmt::format("cannot write {}: {}", shown_path(path), reason));

@@ -38,6 +38,10 @@ double TimedPulsar::last_time_s() const {
   return *std::max_element(times_s.begin(), times_s.end());
 }
 
+bool TimedPulsar::has_doubtful_slope() const {
+  return std::ranges::any_of(power_laws, &PowerLaw::has_doubtful_slope);
+}
+
 double TimedPulsar::white_variance(std::size_t row) const {
   const double stated = uncertainties_s[row] * uncertainties_s[row];
   if (backend_of.empty()) return stated;

@@ -3,13 +3,16 @@
 #include <cstddef>
 #include <cstdint>
 #include <functional>
+#include <map>
 #include <optional>
+#include <set>
 #include <string>
 #include <string_view>
 #include <vector>
 
 #include "cwswarm/choices.hpp"
 #include "model/pulsar.hpp"
+#include "model/stated_noise.hpp"
 
 namespace cwswarm {
 
@@ -25,22 +28,33 @@ struct Backend {
   double ecorr_s = 0;  ///< shared by arrival times less than 1 s after the first of their group
 };
 
+/// An ECORR term on any choice of rows. It adds to the backends' own, and to others that it
+/// overlaps.
+struct Ecorr {
+  std::string name;
+  double amplitude_s = 0;
+  std::vector<bool> rows;
+};
+
 /// Sines and cosines at k / span, each of variance A^2 / (12 pi^2) yr^(3 - gamma) f^-gamma / span.
 struct PowerLaw {
-  std::string name;  ///< "red", "dm", "chromatic" or "common"
+  std::string name;  ///< such as "red", "dm" or "common"
   double log10_amplitude = 0;
   double gamma = 0;
   std::size_t components = 30;
-  double chromatic_index = 0;    ///< the delay goes as (1400 MHz / radio frequency) to this power
-  std::optional<double> span_s;  ///< by default the pulsar's own
+  double chromatic_index = 0;     ///< the delay goes as (1400 MHz / radio frequency) to this power
+  std::optional<double> span_s;   ///< by default the pulsar's own
+  std::vector<double> weights;    ///< a further factor for each row; empty for 1
+  std::optional<double> step_hz;  ///< from 1 / span upward, where the step is not 1 / span too
+  bool may_rise = false;          ///< a negative gamma is meant, and never a slip of the sign
+
+  [[nodiscard]] bool has_doubtful_slope() const { return gamma < 0 && !may_rise; }
 };
 
-/// The known delay -amplitude exp(-(t - start) / decay) after its start.
-struct ExponentialDip {
-  double amplitude_s = 0;
-  double start_s = 0;  ///< since MJD 0
-  double decay_s = 0;
-  double chromatic_index = 1;
+/// A delay that is known, and so taken off the residuals.
+struct KnownDelay {
+  std::string description;
+  std::vector<double> delays_s;  ///< by row
 };
 
 /// The derivatives of the residuals by the timing parameters. They are most of a data set's bytes,
@@ -61,17 +75,30 @@ struct TimedPulsar {
   std::vector<std::uint32_t> backend_of;  ///< indices into `backends`; empty if there are none
   std::vector<Backend> backends;
   std::vector<PowerLaw> power_laws;
-  std::vector<ExponentialDip> dips;
+  std::vector<Ecorr> ecorrs;
+  std::vector<KnownDelay> delays;
+  std::set<std::string> noise_words;             ///< those of --noise-terms that it has
+  std::vector<std::uint64_t> noise_fingerprint;  ///< of what went into the terms
   DesignMatrix design;
 
-  std::string origin;                 ///< the file, for messages
-  std::vector<std::string> notes;     ///< what was assumed in reading it
-  std::vector<std::string> warnings;  ///< what looks wrong
+  // What some noise terms need. Each is empty if the file does not have it.
+  std::vector<std::uint32_t> group_of;  ///< indices into `groups`
+  std::vector<std::string> groups;      ///< the values of the flag -group
+  std::vector<double> sun_distance_s;   ///< from the Earth
+  std::vector<double> sun_cosine;       ///< of the angle between the Sun and the pulsar
+  StatedNoise stated_noise;
+
+  std::string origin;                    ///< the file, for messages
+  std::vector<std::string> notes;        ///< what was assumed in reading it
+  std::vector<std::string> warnings;     ///< what looks wrong
+  std::vector<std::string> corrections;  ///< what version 1.0 misread in this input
 
   [[nodiscard]] std::size_t size() const { return times_s.size(); }
   [[nodiscard]] double first_time_s() const;
   [[nodiscard]] double last_time_s() const;
   [[nodiscard]] double span_s() const { return last_time_s() - first_time_s(); }
+
+  [[nodiscard]] bool has_doubtful_slope() const;
 
   /// The variance of one arrival time without ECORR, in seconds squared.
   [[nodiscard]] double white_variance(std::size_t row) const;
@@ -94,6 +121,8 @@ struct TimingData {
   std::vector<TimedPulsar> pulsars;
   std::optional<Transform> transform;  ///< the data set's own defaults, from its settings file
   std::optional<TimingModel> timing_model;
+  std::map<std::string, std::vector<std::string>> saved_options;  ///< of a data set that was saved
+  std::vector<NoiseEntries> common_noise;  ///< keys of the common process; later ones overrule
   std::vector<std::string> notes;
   std::vector<std::string> warnings;
 

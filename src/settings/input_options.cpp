@@ -1,3 +1,4 @@
+#include "noise/noise_model.hpp"
 #include "settings/options.hpp"
 
 namespace cwswarm {
@@ -46,21 +47,51 @@ OptionGroup array_options(ArraySettings& array, PulsarChoice& choice) {
 }
 
 OptionGroup reading_options(ReadSettings& read) {
+  Texts presets;
+  for (const NoisePreset& preset : noise_presets()) presets.emplace_back(preset.name);
+  presets.emplace_back("none");
   return {
       "Reading data files",
       {{.name = "noise",
         .member = read.noise,
         .type = OptionType::input_path,
-        .value_name = "FILE",
-        .help = "A JSON noise dictionary. It replaces the noise model of each pulsar that it "
-                "mentions."},
+        .value_name = "PATH",
+        .help =
+            "JSON noise dictionaries: a file, a folder, or a list with commas. Each replaces "
+            "the terms that it states, in the pulsars' own noise models and in the dictionaries "
+            "before it."},
+       {.name = "noise-preset",
+        .member = read.noise_preset,
+        .type = OptionType::choice,
+        .help = "The release that the noise models are from, for what its files leave unsaid: "
+                "numbers of components, spans and the DM unit.",
+        .choices = presets},
+       {.name = "noise-span",
+        .member = read.noise_span,
+        .type = OptionType::choice,
+        .help = "The frequencies of a pulsar's power laws are multiples of 1 / this span.",
+        .choices = {"pulsar", "array"}},
+       {.name = "noise-components",
+        .member = read.noise_components,
+        .type = OptionType::text,
+        .value_name = "[TERM=]N",
+        .help = "The numbers of frequencies of the pulsars' power laws, such as 50 or "
+                "red=30,dm=100. By default the file's, the preset's, or 30.",
+        .arity = Arity::list},
        {.name = "noise-terms",
         .member = read.noise_terms,
         .type = OptionType::choice,
         .value_name = "TERM",
-        .help = "The terms of the noise models to use; white is EFAC and EQUAD.",
-        .choices = {"white", "ecorr", "red", "dm", "chromatic", "dip"},
+        .help = "The terms of the noise models to use, by default all; white is EFAC and EQUAD.",
+        .choices = noise_term_words(),
         .arity = Arity::list},
+       {.name = "uncertainties",
+        .member = read.uncertainties,
+        .type = OptionType::choice,
+        .help =
+            "Whether the uncertainties are raw, or already scaled by EFAC and EQUAD. auto takes "
+            "those of a table as scaled if its par file has such terms.",
+        .choices = {"auto", "raw", "scaled"}},
        {.name = "equad",
         .member = read.equad,
         .type = OptionType::choice,
@@ -77,12 +108,12 @@ OptionGroup reading_options(ReadSettings& read) {
         .member = read.negative_gamma,
         .type = OptionType::choice,
         .help = "What to do with a negative spectral index, which is usually RNIDX's sign carried "
-                "over.",
-        .choices = {"keep", "flip"}},
+                "over; auto takes the sign with the higher likelihood.",
+        .choices = {"auto", "keep", "flip"}},
        {.name = "unknown-noise",
         .member = read.unknown_noise,
         .type = OptionType::choice,
-        .help = "What to do about noise keys that are not understood.",
+        .help = "What to do about noise keys that are not understood, or match no arrival time.",
         .choices = {"refuse", "warn"}},
        {.name = "columns",
         .member = read.columns,

@@ -20,7 +20,12 @@ namespace {
 /// of that name.
 std::string path_from_anywhere(const Option& option, const std::string& path) {
   std::error_code error;
-  if (!std::filesystem::exists(path, error)) return path;
+  if (!std::filesystem::exists(path, error)) {
+    Texts parts = split(path, ',');
+    if (parts.size() < 2) return path;
+    for (std::string& part : parts) part = path_from_anywhere(option, part);
+    return joined(parts, ",");
+  }
   if (option.value_name.ends_with("FILE") && std::filesystem::is_directory(path, error))
     return path;
   const std::filesystem::path absolute = std::filesystem::absolute(path, error);

@@ -23,27 +23,31 @@ void append_power_law(const TimedPulsar& pulsar, const PowerLaw& law,
   std::vector<std::complex<double>> waves;
   for (const std::size_t row : order) {
     steps.push_back(std::polar(1.0, two_pi * (pulsar.times_s[row] - first_s) / span_s));
-    waves.emplace_back(pulsar.chromatic_factor(row, law.chromatic_index));
+    waves.emplace_back(pulsar.chromatic_factor(row, law.chromatic_index) *
+                       (law.weights.empty() ? 1 : law.weights[row]));
   }
+  double multiple = 0;  // of 1 / span
+  double step = 1;
   for (std::size_t k = 1; k <= law.components; ++k) {
-    const double per_year = static_cast<double>(k) * year_s / span_s;
+    if (k == 2 && law.step_hz) {
+      step = *law.step_hz * span_s;
+      for (std::size_t i = 0; i < steps.size(); ++i)
+        steps[i] = std::polar(1.0, two_pi * (pulsar.times_s[order[i]] - first_s) * *law.step_hz);
+    }
+    multiple += step;
+    const double per_year = multiple * year_s / span_s;
     const double scatter_s =
         std::pow(10.0, law.log10_amplitude) * year_s *
-        std::sqrt(std::pow(per_year, -law.gamma) * year_s / span_s / (12 * pi * pi));
+        std::sqrt(step * std::pow(per_year, -law.gamma) * year_s / span_s / (12 * pi * pi));
     for (std::size_t i = 0; i < waves.size(); ++i) waves[i] *= steps[i];
     for (const std::complex<double>& wave : waves) columns.push_back(scatter_s * wave.real());
     for (const std::complex<double>& wave : waves) columns.push_back(scatter_s * wave.imag());
   }
 }
 
-double residual_without_dips_s(const TimedPulsar& pulsar, std::size_t row) {
+double residual_without_delays_s(const TimedPulsar& pulsar, std::size_t row) {
   double residual_s = pulsar.residuals_s[row];
-  for (const ExponentialDip& dip : pulsar.dips) {
-    const double since_s = pulsar.times_s[row] - dip.start_s;
-    if (since_s < 0) continue;
-    residual_s += dip.amplitude_s * std::exp(-since_s / dip.decay_s) *
-                  pulsar.chromatic_factor(row, dip.chromatic_index);
-  }
+  for (const KnownDelay& delay : pulsar.delays) residual_s -= delay.delays_s[row];
   return residual_s;
 }
 
@@ -87,7 +91,7 @@ std::vector<double> noise_and_data_columns(const TimedPulsar& pulsar,
   std::vector<double> columns;
   columns.reserve(count * order.size());
   for (const PowerLaw& law : pulsar.power_laws) append_power_law(pulsar, law, order, columns);
-  for (const std::size_t row : order) columns.push_back(residual_without_dips_s(pulsar, row));
+  for (const std::size_t row : order) columns.push_back(residual_without_delays_s(pulsar, row));
   return columns;
 }
 

@@ -12,7 +12,7 @@ std::vector<double> timing_model_columns(const TimedPulsar& pulsar, TimingModel 
                                          const std::vector<std::size_t>& order);
 
 /// The cosines and sines of every power law, each scaled to a coefficient of unit variance, and
-/// last the residuals without their exponential dips.
+/// last the residuals without their known delays.
 std::vector<double> noise_and_data_columns(const TimedPulsar& pulsar,
                                            const std::vector<std::size_t>& order);
 

@@ -63,7 +63,7 @@ MatrixXd orthonormal_basis(Eigen::Map<MatrixXd> columns) {
 /// The whitened kernel values: a few neighbouring nodes for each row.
 class KernelRows {
  public:
-  /// One more than the kernel's, since whitening mixes rows that lie up to a second apart.
+  /// One more than the kernel's, since whitening mixes rows that lie a little apart in time.
   static constexpr Index width = NodeLattice::kernel_width + 1;
 
   KernelRows(const TimedPulsar& pulsar, const WhiteRows& white, const NodeLattice& lattice)

@@ -9,16 +9,19 @@
 namespace cwswarm {
 
 /// A pulsar's rows, ordered so that those which share an ECORR term lie together, and the map that
-/// turns their white noise and ECORR into independent unit deviates.
+/// turns their white noise and ECORR into independent unit deviates. Its cost is linear in the
+/// rows, also where ECORR terms overlap.
 class WhiteRows {
  public:
-  /// Rows of one backend less than a second after the first of them; alone without ECORR.
+  /// Rows that ECORR ties together, from the earliest on. A row without ECORR is alone.
   struct Group {
     std::size_t first = 0;
     std::size_t count = 0;
-    double shrink = 0;
+    std::size_t first_number = 0;  ///< of its corrections
+    std::size_t corrections = 0;   ///< one for each epoch of each ECORR term
   };
 
+  /// Throws InputError if overlapping terms chain a group over more than a minute.
   explicit WhiteRows(const TimedPulsar& pulsar);
 
   /// The pulsar's own row number at each place.
@@ -28,6 +31,9 @@ class WhiteRows {
   /// The sum of 1 / sigma^2, less what ECORR takes.
   [[nodiscard]] double weight() const;
 
+  /// The logarithm of the determinant of the covariance.
+  [[nodiscard]] double log_determinant() const { return log_determinant_; }
+
   /// Whitens a column that is in order().
   void whiten(std::span<double> column) const;
 
@@ -35,9 +41,13 @@ class WhiteRows {
   void whiten(const Group& group, double* values, std::size_t stride) const;
 
  private:
+  void add_correction(Group& group, const std::vector<std::size_t>& places, double ecorr_s);
+
   std::vector<std::size_t> order_;
   std::vector<double> inverse_sigma_;
   std::vector<Group> groups_;
+  std::vector<double> numbers_;  ///< for each correction I - shrink v v^T: shrink, then v
+  double log_determinant_ = 0;
 };
 
 }  // namespace cwswarm

@@ -5,6 +5,7 @@
 #include <sstream>
 
 #include "io/data_set_files.hpp"
+#include "noise/noise_model.hpp"
 #include "spectrum/likelihood_spectrum.hpp"
 #include "spectrum/pulsar_fit.hpp"
 #include "support/shared_data.hpp"
@@ -100,6 +101,13 @@ std::vector<double> expect_reference_projections(const TimingData& data,
   return power;
 }
 
+TimingData read_with_noise(const std::vector<std::filesystem::path>& paths,
+                           const FileSettings& settings = {}) {
+  TimingData data = read_measurements(paths, settings);
+  for (TimedPulsar& pulsar : data.pulsars) build_noise_model(pulsar, {});
+  return data;
+}
+
 TimingData with_white_noise_only(TimingData data) {
   for (TimedPulsar& pulsar : data.pulsars) pulsar.power_laws.clear();
   return data;
@@ -109,7 +117,7 @@ TEST(PublicData, EptaProjectionsAndSpectrumMatchTheReference) {
   SKIP_WITHOUT_SHARED_DATA();
   const double temponest_unit = std::sqrt(12.0) * pi / (1400.0 * 1400 * 2.41e-4);
   const std::vector<double> power = expect_reference_projections(
-      read_timing_data({testing::shared_path("data/epta_dr2")}), "epta_dr2", temponest_unit);
+      read_with_noise({testing::shared_path("data/epta_dr2")}), "epta_dr2", temponest_unit);
 
   std::ifstream file(testing::shared_path("reference/epta_dr2_spectrum.csv"));
   std::string line;
@@ -127,7 +135,7 @@ TEST(PublicData, EptaProjectionsAndSpectrumMatchTheReference) {
 TEST(PublicData, NanogravFeatherProjectionsMatchTheReference) {
   SKIP_WITHOUT_SHARED_DATA();
   expect_reference_projections(
-      with_white_noise_only(read_timing_data({testing::shared_path("data/ng15_feather")})),
+      with_white_noise_only(read_with_noise({testing::shared_path("data/ng15_feather")})),
       "ng15_white", 1);
 }
 
@@ -136,7 +144,7 @@ TEST(PublicData, NanogravFeatherProjectionsMatchTheReference) {
 TEST(PublicData, NanogravHdf5ProjectionsMatchTheReference) {
   SKIP_WITHOUT_SHARED_DATA();
   const std::filesystem::path folder = testing::shared_path("data/ng15_hdf5");
-  expect_reference_projections(with_white_noise_only(read_timing_data(
+  expect_reference_projections(with_white_noise_only(read_with_noise(
                                    {folder}, {.noise_files = {folder / "15yr_wn_dict.json"}})),
                                "ng15_white", 1, 0.06);
 }

@@ -146,7 +146,7 @@ TEST(DistanceError, KeepsTheRelativeErrorOfAParallax) {
 TEST(DistanceError, OfEnterpriseIsKeptUnlessItIsThePlaceholder) {
   const auto from = [](std::vector<double> pdist) {
     Pulsar pulsar;
-    set_distance(pulsar, pdist);
+    settle_distance(pulsar, pdist);
     return std::pair(pulsar.distance_kpc.value_or(-1), pulsar.distance_error_kpc.value_or(-1));
   };
   EXPECT_EQ(from({1.2, 0.1}), std::pair(1.2, 0.1));

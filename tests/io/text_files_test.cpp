@@ -168,14 +168,14 @@ TEST(ParFile, TempoRedNoiseEqualsTempo2s) {
   const std::string start = "PSR J1713+0747\nLAMBDA 256.67\nBETA 30.70\n";
   for (const char* noise :
        {"RNAMP 0.29579D-01\nRNIDX \u22121.29117\n", "TNRedAmp -13.9914\nTNRedGam 1.29117\n"}) {
-    const PowerLaw law = par_in(start + noise).power_laws.at(0);
-    EXPECT_NEAR(law.log10_amplitude, -13.9914, 1e-4);
-    EXPECT_EQ(law.gamma, 1.29117);
+    const NoiseEntries law = par_in(start + noise).noise;
+    EXPECT_NEAR(law.at(0).value.value_or(0), -13.9914, 1e-4);
+    EXPECT_EQ(law.at(1).value, 1.29117);
   }
   EXPECT_TRUE(
       refuses_with([&] { par_in(start + "RNAMP 0.1\n"); }, {"x.par:4", "half a power law"}));
   EXPECT_TRUE(refuses_with([&] { par_in(start + "BETA 31\n"); }, {"x.par:4", "x.par:3"}));
-  EXPECT_EQ(par_in(start + "TNBandNoise 1 2 3 4\n").unknown_noise.at(0), "TNBandNoise");
+  EXPECT_EQ(par_in(start + "TNBandNoise 1 2 3 4\n").noise.at(0).key, "TNBandNoise");
 }
 
 TEST(ParFile, OnlyAMeasuredParallaxGivesADistance) {

@@ -168,15 +168,13 @@ TEST(LikelihoodSpectrum, DesignColumnsMayBeUnscaledRepeatedOrZero) {
                            *likelihood_of({pulsar}, test_grid(), TimingModel::design));
 }
 
-TEST(LikelihoodSpectrum, ADipIsTakenOutOfTheResiduals) {
+TEST(LikelihoodSpectrum, AKnownDelayIsTakenOutOfTheResiduals) {
   TimedPulsar pulsar = irregular_pulsar(5, 16);
   const double before = likelihood_of({pulsar})->power()[9];
-  const double start_s = array_start_s + 3 * year_s;
-  pulsar.dips = {{.amplitude_s = 1e-5, .start_s = start_s, .decay_s = 200 * day_s}};
+  KnownDelay& delay = pulsar.delays.emplace_back();
   for (std::size_t i = 0; i < pulsar.size(); ++i) {
-    if (pulsar.times_s[i] < start_s) continue;
-    pulsar.residuals_s[i] -=
-        1e-5 * std::exp((start_s - pulsar.times_s[i]) / (200 * day_s)) * 1400 / pulsar.radio_mhz[i];
+    delay.delays_s.push_back(1e-2 / pulsar.radio_mhz[i]);
+    pulsar.residuals_s[i] += delay.delays_s.back();
   }
   EXPECT_NEAR(likelihood_of({pulsar})->power()[9], before, 1e-7);
 }

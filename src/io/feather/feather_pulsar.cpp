@@ -2,8 +2,6 @@
 
 #include <nlohmann/json.hpp>
 
-#include <numeric>
-
 #include "core/digest.hpp"
 #include "cwswarm/errors.hpp"
 #include "io/feather/arrow_file.hpp"
@@ -37,16 +35,29 @@ std::vector<double> numbers_in(const nlohmann::json& metadata, const char* key) 
   return numbers;
 }
 
-std::optional<Vector3> tracked_direction(const ArrowFile& file) {
-  if (!file.has("pos_t_0") || !file.has("pos_t_1") || !file.has("pos_t_2")) return std::nullopt;
-  const auto mean = [&file](std::string_view column) {
+/// From the columns STEM_0, STEM_1 and STEM_2.
+Track track_in(const ArrowFile& file, std::string_view stem) {
+  Track track(3 * file.rows());
+  for (std::size_t axis = 0; axis < 3; ++axis) {
+    const std::string column = fmt::format("{}_{}", stem, axis);
+    if (!file.has(column)) return {};
     const std::vector<double> values = file.numbers(column);
-    return std::accumulate(values.begin(), values.end(), 0.0) / static_cast<double>(values.size());
-  };
-  return Vector3{mean("pos_t_0"), mean("pos_t_1"), mean("pos_t_2")};
+    for (std::size_t row = 0; row < values.size(); ++row) track[3 * row + axis] = values[row];
+  }
+  return track;
 }
 
-void read_feather_metadata(const ArrowFile& file, PulsarFile& result) {
+/// For a column that few data sets need: one of another type counts as missing.
+template <typename Read>
+auto unless_unreadable(Read read) -> decltype(read()) {
+  try {
+    return read();
+  } catch (const InputError&) {
+    return {};
+  }
+}
+
+void read_feather_metadata(const ArrowFile& file, FoundPulsar& result) {
   TimedPulsar& timed = result.timed;
   const std::optional<std::string_view> text = file.metadata("json");
   if (!text) {
@@ -60,14 +71,15 @@ void read_feather_metadata(const ArrowFile& file, PulsarFile& result) {
   const auto name = metadata.find("name");
   timed.pulsar.name = checked_name(
       name != metadata.end() && name->is_string() ? name->get<std::string>() : "", timed.origin);
-  set_distance(timed.pulsar, numbers_in(metadata, "pdist"));
+  settle_distance(timed.pulsar, numbers_in(metadata, "pdist"));
   const auto parallax = metadata.find("pdist_from_parallax");
   timed.pulsar.distance_from_parallax =
       timed.pulsar.distance_kpc && parallax != metadata.end() && *parallax == true;
   const std::vector<double> pos = numbers_in(metadata, "pos");
-  settle_position(timed,
-                  pos.size() == 3 ? std::optional(Vector3{pos[0], pos[1], pos[2]}) : std::nullopt,
-                  tracked_direction(file));
+  const Track direction = track_in(file, "pos_t");
+  settle_position(timed, pos.size() == 3 ? mean_of(pos) : std::nullopt, mean_of(direction));
+  settle_sun(timed, unless_unreadable([&file] { return track_in(file, "sunssb"); }),
+             unless_unreadable([&file] { return track_in(file, "planetssb_2"); }), direction);
   const auto noise = metadata.find("noisedict");
   if (noise == metadata.end() || noise->is_null()) return;
   if (!noise->is_object())
@@ -77,9 +89,9 @@ void read_feather_metadata(const ArrowFile& file, PulsarFile& result) {
 
 }  // namespace
 
-PulsarFile parse_feather_pulsar(std::string_view bytes, const std::string& origin) {
+FoundPulsar parse_feather_pulsar(std::string_view bytes, const std::string& origin) {
   const ArrowFile file(bytes, origin);
-  PulsarFile result{.timed = {.origin = origin}};
+  FoundPulsar result{.timed = {.stated_noise = {.expected = true}, .origin = origin}};
   TimedPulsar& timed = result.timed;
   timed.times_s = file.numbers("toas");
   timed.residuals_s = file.numbers("residuals");
@@ -87,6 +99,9 @@ PulsarFile parse_feather_pulsar(std::string_view bytes, const std::string& origi
   if (file.has("freqs")) timed.radio_mhz = file.numbers("freqs");
   if (file.has("backend_flags")) file.labels("backend_flags").assign_as_backends(timed);
   read_feather_metadata(file, result);
+  settle_flags(result, [&file](const std::string& flag) {
+    return unless_unreadable([&] { return std::optional(file.labels("flags_" + flag)); });
+  });
 
   timed.design.columns = count_design_columns(file, origin);
   Digest digest;
@@ -97,11 +112,12 @@ PulsarFile parse_feather_pulsar(std::string_view bytes, const std::string& origi
   return result;
 }
 
-PulsarFile read_feather_pulsar(const std::filesystem::path& path) {
-  PulsarFile result =
+FoundPulsar read_feather_pulsar(const std::filesystem::path& path) {
+  FoundPulsar result =
       parse_feather_pulsar(read_bytes(path, limits::feather_bytes), shown_path(path));
   set_design_loader(result.timed,
-                    [path, columns = result.timed.design.columns, rows = result.timed.size()] {
+                    [path = std::filesystem::absolute(path), columns = result.timed.design.columns,
+                     rows = result.timed.size()] {
                       const std::string bytes = read_bytes(path, limits::feather_bytes);
                       const ArrowFile file(bytes, shown_path(path));
                       std::vector<double> matrix;

@@ -4,7 +4,7 @@
 
 namespace cwswarm {
 
-PulsarFile read_feather_pulsar(const std::filesystem::path& path) {
+FoundPulsar read_feather_pulsar(const std::filesystem::path& path) {
   throw InputError(
       shown_path(path) +
       " is a Feather file, and this build cannot read those; install FlatBuffers (with "

@@ -74,6 +74,26 @@ class Hdf5PulsarFile {
     return values;
   }
 
+  /// The positions in a table of positions and velocities, which may have an axis of planets
+  /// between its rows and its columns. Empty if there is no such table.
+  [[nodiscard]] Track positions(const std::string& name, std::size_t rows,
+                                std::optional<hsize_t> planet = {}) const {
+    if (!has(name)) return {};
+    const Hdf5Handle dataset = open(name);
+    const Hdf5Handle space(H5Dget_space(dataset.get()), H5Sclose);
+    if (H5Sget_simple_extent_ndims(space.get()) != (planet ? 3 : 2)) return {};
+    const std::array<hsize_t, 3> start{0, planet.value_or(0), 0};
+    const std::array<hsize_t, 3> count{rows, planet ? 1U : 3U, 3};
+    Track track(3 * rows);
+    const hsize_t values = track.size();
+    const Hdf5Handle memory(H5Screate_simple(1, &values, nullptr), H5Sclose);
+    const bool read = H5Sselect_hyperslab(space.get(), H5S_SELECT_SET, start.data(), nullptr,
+                                          count.data(), nullptr) >= 0 &&
+                      H5Dread(dataset.get(), H5T_NATIVE_DOUBLE, memory.get(), space.get(),
+                              H5P_DEFAULT, track.data()) >= 0;
+    return read ? track : Track();
+  }
+
   [[nodiscard]] Labels labels(const std::string& name) const {
     const auto [rows, columns] = shape(name);
     const Hdf5Handle dataset = open(name);
@@ -141,13 +161,7 @@ class Hdf5PulsarFile {
 const std::string design_dataset = "Design matrix";
 
 std::vector<double> design_by_columns(const Hdf5PulsarFile& file) {
-  const auto [rows, columns] = file.shape(design_dataset);
-  const std::vector<double> by_rows = file.numbers(design_dataset);
-  std::vector<double> matrix(by_rows.size());
-  for (std::size_t i = 0; i < rows; ++i) {
-    for (std::size_t k = 0; k < columns; ++k) matrix[k * rows + i] = by_rows[i * columns + k];
-  }
-  return matrix;
+  return by_columns(file.numbers(design_dataset), file.shape(design_dataset)[0]);
 }
 
 /// The mean of the vectors in a dataset.
@@ -182,34 +196,49 @@ void read_hdf5_columns(const Hdf5PulsarFile& file, TimedPulsar& timed) {
     timed.radio_mhz = file.quantities(name, "MHz");
     require_one_per_row(timed.radio_mhz.size(), name);
   }
-  for (const std::string name : {"Flags/f", "Flags/group", "Flags/sys"}) {
-    if (!file.has(name)) continue;
-    file.labels(name).assign_as_backends(timed);
-    require_one_per_row(timed.backend_of.size(), name);
-    break;
-  }
   if (!file.has(design_dataset)) return;
   require_one_per_row(file.shape(design_dataset)[0], design_dataset);
   timed.design.columns = file.shape(design_dataset)[1];
   timed.design.digest = design_digest(design_by_columns(file), timed.size(), timed.origin);
 }
 
+void read_hdf5_flags(const Hdf5PulsarFile& file, FoundPulsar& found) {
+  const auto flag = [&file](const std::string& name) -> std::optional<Labels> {
+    if (!file.has("Flags/" + name)) return std::nullopt;
+    return name == "pp_dm" ? Labels() : file.labels("Flags/" + name);
+  };
+  settle_flags(found, flag);
+  for (const std::string name : {"f", "group", "sys"}) {
+    if (!file.has("Flags/" + name)) continue;
+    found.plain_backends = flag(name);
+    break;
+  }
+}
+
 }  // namespace
 
-std::optional<PulsarFile> read_hdf5_pulsar(const std::filesystem::path& path) {
+std::optional<FoundPulsar> read_hdf5_pulsar(const std::filesystem::path& path) {
   const Hdf5PulsarFile file(path);
   if (!file.has("TOAs in seconds") && !file.has("Residuals")) return std::nullopt;
-  TimedPulsar timed{.origin = shown_path(path)};
+  FoundPulsar found{.timed = {.stated_noise = {.expected = true}, .origin = shown_path(path)}};
+  TimedPulsar& timed = found.timed;
   const Labels names = file.labels("Name");
   timed.pulsar.name = checked_name(names.names.empty() ? "" : names.names.front(), timed.origin);
   read_hdf5_columns(file, timed);
-  settle_position(timed, stated_direction(file),
-                  mean_direction(file, "Pulsar sky position as a function of time"));
+  read_hdf5_flags(file, found);
+  const std::string tracked = "Pulsar sky position as a function of time";
+  settle_position(timed, stated_direction(file), mean_direction(file, tracked));
+  constexpr hsize_t earth = 2;
+  settle_sun(timed, file.positions("Sun positions", timed.size()),
+             file.positions("Planet positions", timed.size(), earth),
+             file.positions(tracked, timed.size()));
   if (const std::string name = "Estimated distance"; file.has(name)) {
-    set_distance(timed.pulsar, file.quantities(name, "kpc"));
+    settle_distance(timed.pulsar, file.quantities(name, "kpc"));
   }
-  set_design_loader(timed, [path] { return design_by_columns(Hdf5PulsarFile(path)); });
-  return PulsarFile{.timed = std::move(timed)};
+  set_design_loader(timed, [path = std::filesystem::absolute(path)] {
+    return design_by_columns(Hdf5PulsarFile(path));
+  });
+  return found;
 }
 
 }  // namespace cwswarm

@@ -3,10 +3,15 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cmath>
 
 #include "core/units.hpp"
 #include "cwswarm/errors.hpp"
+#include "io/input_files.hpp"
 #include "io/pulsar_names.hpp"
+#include "io/text/json_text.hpp"
+#include "noise/common_process.hpp"
+#include "noise/noise_model.hpp"
 
 namespace cwswarm {
 namespace {
@@ -46,76 +51,217 @@ NoiseEntries entries_for(const Pulsar& pulsar, const NoiseEntries& entries,
   return found;
 }
 
-void report_unknown_keys(const std::vector<std::string>& keys, const std::string& owner,
-                         const FileSettings& settings, std::vector<std::string>& warnings) {
-  if (keys.empty()) return;
-  if (settings.ignore_unknown_noise) {
-    warnings.push_back("these noise keys are not understood and are left out: " +
-                       listed(keys, 100));
-    return;
+/// One dictionary of --noise.
+struct NoiseFile {
+  NoiseEntries named;   ///< the keys that start with a pulsar's name
+  NoiseEntries shared;  ///< for the pulsars that it names, or for all if it names none
+};
+
+/// Files that overrule earlier ones, but must agree among themselves: one file, or a folder's.
+using NoiseLayer = std::vector<NoiseFile>;
+
+class NoiseFiles {
+ public:
+  NoiseFiles(const std::vector<Pulsar>& everyone, const FileSettings& settings, TimingData& data)
+      : everyone_(everyone), settings_(settings), data_(data) {
+    for (const std::filesystem::path& path : settings.noise_files) {
+      start_layer();
+      for (const std::filesystem::path& file : files_at(path))
+        add(parse_noise_file(read_text(file)));
+    }
+    if (!settings.noise_in_memory.empty()) {
+      start_layer();
+      add(settings.noise_in_memory);
+    }
+    if (!not_noise_.empty()) {
+      data.notes.push_back("these keys of --noise are not noise, and are passed over: " +
+                           listed({not_noise_.begin(), not_noise_.end()}));
+    }
   }
-  const bool common = std::any_of(keys.begin(), keys.end(), [](const std::string& key) {
-    return is_one_of(lower_case(key.substr(0, key.find('_'))), "gw gwb crn curn");
-  });
-  throw InputError(
-      fmt::format("{}: these noise keys are not understood: {}; {}to go on without them give "
-                  "--unknown-noise warn",
-                  owner, listed(keys, 20),
-                  common ? "a common process comes from --common-amplitude, and " : ""));
+
+  [[nodiscard]] bool given() const { return !layers_.empty(); }
+
+  void give_to(TimedPulsar& pulsar) {
+    const std::size_t before = pulsar.stated_noise.dictionaries.size();
+    for (const NoiseLayer& layer : layers_) {
+      NoiseEntries entries;
+      NoiseEntries shared;
+      for (const NoiseFile& file : layer) {
+        const NoiseEntries own = entries_for(pulsar.pulsar, file.named, everyone_, false);
+        used_ += own.size();
+        entries.insert(entries.end(), own.begin(), own.end());
+        if (own.empty() && !file.named.empty()) continue;
+        shared.insert(shared.end(), file.shared.begin(), file.shared.end());
+      }
+      std::erase_if(shared, [&entries](const NoiseEntry& entry) {
+        return std::ranges::count(entries, entry.term, &NoiseEntry::term) > 0;
+      });
+      entries.insert(entries.end(), shared.begin(), shared.end());
+      if (!entries.empty()) pulsar.stated_noise.dictionaries.push_back(std::move(entries));
+    }
+    if (named_ > 0 && pulsar.stated_noise.dictionaries.size() == before)
+      pulsar.warnings.emplace_back("--noise has no key for this pulsar");
+  }
+
+  void note_unused_keys() const {
+    if (used_ >= named_) return;
+    data_.notes.push_back(fmt::format("{} of the {} keys in --noise are for none of these pulsars",
+                                      named_ - used_, named_));
+  }
+
+ private:
+  void start_layer() {
+    layers_.emplace_back();
+    data_.common_noise.emplace_back();
+  }
+
+  [[nodiscard]] std::vector<std::filesystem::path> files_at(
+      const std::filesystem::path& path) const {
+    std::error_code error;
+    if (!std::filesystem::is_directory(path, error)) return {path};
+    std::vector<std::filesystem::path> files;
+    std::vector<std::string> others;
+    for (const InputFile& file : list_input_files({path})) {
+      if (file.kind == FileKind::json) {
+        files.push_back(file.path);
+      } else {
+        others.push_back(file.path.filename().string());
+      }
+    }
+    if (files.empty())
+      throw InputError(
+          fmt::format("--noise is the folder {}, which holds no JSON file", shown_path(path)));
+    if (!others.empty())
+      data_.notes.push_back("not JSON, and passed over by --noise: " + listed(others));
+    return files;
+  }
+
+  void add(NoiseEntries entries) {
+    NoiseFile& file = layers_.back().emplace_back();
+    std::vector<std::string> nobodys;
+    std::string origin;
+    for (NoiseEntry& entry : entries) {
+      entry.term = lower_case(entry.key);
+      origin = entry.origin;
+      if (longest_name_in(entry.key, everyone_) > 0) {
+        file.named.push_back(std::move(entry));
+      } else if (is_common_process_key(entry.term)) {
+        data_.common_noise.back().push_back(std::move(entry));
+      } else if (is_sampler_key(entry.term)) {
+        not_noise_.insert(entry.key);
+      } else if (!entry.term.empty() &&
+                 std::ranges::count(noise_terms(), entry.term, &NoiseTerm::shared_key) > 0) {
+        file.shared.push_back(std::move(entry));
+      } else {
+        nobodys.push_back(entry.key);
+      }
+    }
+    named_ += file.named.size();
+    refuse_noise_keys(nobodys, origin + " (a key starts with its pulsar's name)",
+                      "are not understood", {.ignore_unknown = settings_.ignore_unknown_noise},
+                      data_.warnings);
+  }
+
+  const std::vector<Pulsar>& everyone_;
+  const FileSettings& settings_;
+  TimingData& data_;
+  std::vector<NoiseLayer> layers_;
+  std::set<std::string> not_noise_;
+  std::size_t named_ = 0;
+  std::size_t used_ = 0;
+};
+
+void take_own_dictionary(FoundPulsar& found, const std::vector<Pulsar>& everyone,
+                         NoiseEntries& common) {
+  TimedPulsar& pulsar = found.timed;
+  NoiseEntries entries = entries_for(pulsar.pulsar, found.noise, everyone, true);
+  if (entries.size() < found.noise.size())
+    pulsar.notes.emplace_back("the file's noise keys for other pulsars are passed over");
+  const auto is_common = [](const NoiseEntry& entry) {
+    return is_common_process_key(lower_case(entry.key));
+  };
+  std::ranges::copy_if(entries, std::back_inserter(common), is_common);
+  std::erase_if(entries, is_common);
+  if (!entries.empty()) pulsar.stated_noise.dictionaries.push_back(std::move(entries));
 }
 
-NoiseEntries read_noise_files(const std::vector<Pulsar>& everyone, const FileSettings& settings,
-                              TimingData& data) {
-  NoiseEntries all;
-  for (const std::filesystem::path& path : settings.noise_files) {
-    std::vector<std::string> nobodys;
-    for (NoiseEntry& entry : parse_noise_file(read_text(path))) {
-      if (longest_name_in(entry.key, everyone) == 0) nobodys.push_back(entry.key);
-      all.push_back(std::move(entry));
+/// How many rows have a backend that some key names.
+std::size_t rows_with_keys(const StatedNoise& noise, const std::vector<std::string>& names,
+                           const std::vector<std::uint32_t>& rows) {
+  std::set<std::string> subjects;
+  for (const NoiseEntries& entries : noise.dictionaries) {
+    for (const NoiseEntry& entry : entries) {
+      const auto key =
+          split_key(entry.term, "efac log10_ecorr ecorr log10_t2equad log10_tnequad log10_equad");
+      if (key && !key->subject.empty()) subjects.insert(key->subject);
     }
-    report_unknown_keys(nobodys, shown_path(path) + " (a key starts with its pulsar's name)",
-                        settings, data.warnings);
   }
-  return all;
+  std::vector<bool> named;
+  named.reserve(names.size());
+  for (const std::string& name : names) named.push_back(subjects.contains(as_subject(name)));
+  return static_cast<std::size_t>(
+      std::ranges::count_if(rows, [&named](std::uint32_t k) { return named[k]; }));
+}
+
+/// enterprise's backends are right, unless the keys name more rows by the flag -f. If no key names
+/// any, the choice shows only in the digest, which must stay that of version 1.0.
+void choose_backends(FoundPulsar& found) {
+  if (!found.plain_backends) return;
+  TimedPulsar& pulsar = found.timed;
+  const Labels& plain = *found.plain_backends;
+  std::vector<std::string> names;
+  for (const Backend& backend : pulsar.backends) names.push_back(backend.name);
+  if (names == plain.names && pulsar.backend_of == plain.rows) return;
+  const std::size_t ours = rows_with_keys(pulsar.stated_noise, names, pulsar.backend_of);
+  const std::size_t theirs = rows_with_keys(pulsar.stated_noise, plain.names, plain.rows);
+  if (theirs > ours ||
+      (ours == 0 && release_resembling(pulsar.stated_noise.dictionaries) == nullptr)) {
+    plain.assign_as_backends(pulsar);
+  } else {
+    pulsar.corrections.emplace_back("it took the backends from the wrong flag");
+  }
 }
 
 }  // namespace
 
-void assign_noise(TimingData& data, const std::vector<OwnNoise>& own,
-                  const std::vector<Pulsar>& everyone, const FileSettings& settings) {
-  const NoiseEntries given = read_noise_files(everyone, settings, data);
-  std::size_t used = 0;
-  for (std::size_t j = 0; j < data.pulsars.size(); ++j) {
-    TimedPulsar& pulsar = data.pulsars[j];
-    NoiseEntries entries = entries_for(pulsar.pulsar, given, everyone, false);
-    used += entries.size();
-    if (entries.empty()) {
-      if (!settings.noise_files.empty())
-        pulsar.warnings.emplace_back("--noise has no key for this pulsar");
-      entries = entries_for(pulsar.pulsar, own[j].entries, everyone, true);
-      if (entries.size() < own[j].entries.size()) {
-        pulsar.notes.emplace_back("the file's noise keys for other pulsars are passed over");
-      }
-      report_unknown_keys(own[j].unknown_keys, "the par file of " + pulsar.pulsar.name, settings,
-                          pulsar.warnings);
-    } else if (!own[j].entries.empty() || !pulsar.power_laws.empty()) {
-      pulsar.notes.emplace_back("--noise replaces the pulsar's own noise model");
-      pulsar.power_laws.clear();
-    }
-    if (!entries.empty()) {
-      const std::vector<std::string> unknown =
-          apply_noise(pulsar, entries, settings.equad, own[j].white_included);
-      report_unknown_keys(unknown, entries.front().origin, settings, pulsar.warnings);
-    } else if (own[j].expected) {
-      pulsar.warnings.emplace_back(
-          "there is no noise model, so the uncertainties are used as they stand; give --noise "
-          "FILE.json");
-    }
+void assign_noise(std::vector<FoundPulsar> chosen, const std::vector<Pulsar>& everyone,
+                  const FileSettings& settings, TimingData& data) {
+  NoiseEntries own_common;
+  for (FoundPulsar& found : chosen) take_own_dictionary(found, everyone, own_common);
+  data.common_noise.push_back(std::move(own_common));
+  NoiseFiles files(everyone, settings, data);
+  for (FoundPulsar& found : chosen) {
+    files.give_to(found.timed);
+    choose_backends(found);
+    data.pulsars.push_back(std::move(found.timed));
   }
-  if (used < given.size()) {
-    data.notes.push_back(fmt::format("{} of the {} keys in --noise are for none of these pulsars",
-                                     given.size() - used, given.size()));
+  files.note_unused_keys();
+  std::erase_if(data.common_noise, [](const NoiseEntries& entries) { return entries.empty(); });
+  // Only the likelihood can honour a noise model.
+  if (files.given()) data.transform.reset();
+}
+
+NoiseEntries noise_entries_of(const NoiseValues& values, const std::string& origin) {
+  NoiseEntries entries;
+  for (const auto& [key, value] : values) {
+    NoiseEntry& entry = entries.emplace_back(
+        NoiseEntry{.key = plain_signs(trimmed(key)), .origin = origin, .value = value});
+    if (!value || std::isfinite(*value)) continue;
+    entry.text = fmt::format("{}", *value);
+    entry.value.reset();
   }
+  return entries;
+}
+
+std::vector<std::filesystem::path> noise_paths_in(const std::filesystem::path& word) {
+  std::error_code error;
+  if (word.empty()) return {};
+  if (std::filesystem::exists(word, error)) return {word};
+  std::vector<std::filesystem::path> paths;
+  for (const std::string& part : split(word.string(), ',')) {
+    if (!trimmed(part).empty()) paths.emplace_back(trimmed(part));
+  }
+  return paths.empty() ? std::vector{word} : paths;
 }
 
 }  // namespace cwswarm

@@ -3,21 +3,19 @@
 #include <string>
 #include <vector>
 
-#include "io/noise/noise_terms.hpp"
+#include "io/data_set_files.hpp"
+#include "io/pulsar_files.hpp"
 
 namespace cwswarm {
 
-/// Where one pulsar's noise model may come from, besides the files of --noise.
-struct OwnNoise {
-  NoiseEntries entries;                   ///< the dictionary inside its file
-  std::vector<std::string> unknown_keys;  ///< of its par file, whose power laws it already has
-  bool white_included = false;            ///< its uncertainties already hold the white-noise terms
-  bool expected = false;                  ///< its format has raw uncertainties, which need a model
-};
+/// Moves the chosen pulsars into `data`, each with the keys that are its own, of its own dictionary
+/// and of --noise. `everyone` includes the pulsars that were left out. Throws InputError.
+void assign_noise(std::vector<FoundPulsar> chosen, const std::vector<Pulsar>& everyone,
+                  const FileSettings& settings, TimingData& data);
 
-/// Gives each pulsar of `data` its noise model: from the files of --noise if they mention it, and
-/// else from `own`. `everyone` includes the pulsars that were left out. Throws InputError.
-void assign_noise(TimingData& data, const std::vector<OwnNoise>& own,
-                  const std::vector<Pulsar>& everyone, const FileSettings& settings);
+NoiseEntries noise_entries_of(const NoiseValues& values, const std::string& origin);
+
+/// The paths in the word of --noise. A comma is part of the name if there is such a file.
+std::vector<std::filesystem::path> noise_paths_in(const std::filesystem::path& word);
 
 }  // namespace cwswarm

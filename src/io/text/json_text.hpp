@@ -2,8 +2,8 @@
 
 #include <nlohmann/json_fwd.hpp>
 
-#include "io/noise/noise_terms.hpp"
 #include "io/text/text.hpp"
+#include "model/stated_noise.hpp"
 
 namespace cwswarm {
 
@@ -13,5 +13,7 @@ nlohmann::json parse_json_object(const Text& text);
 
 /// The members of a noise dictionary. The keys of nested objects are joined by underscores.
 NoiseEntries noise_entries(const nlohmann::json& object, const std::string& origin);
+
+NoiseEntries parse_noise_file(const Text& text);
 
 }  // namespace cwswarm

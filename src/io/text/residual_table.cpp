@@ -5,6 +5,7 @@
 #include <tuple>
 
 #include "io/labels.hpp"
+#include "io/pulsar_files.hpp"
 #include "io/text/table.hpp"
 #include "io/text/text_formats.hpp"
 
@@ -41,6 +42,8 @@ struct ResidualColumns {
   bool errors_with_residuals = false;  ///< as in 0.52(30), for want of a column of their own
   std::optional<ScaledColumn> radio;
   std::optional<std::size_t> backend;
+  std::optional<std::size_t> group;
+  bool from_tempo2 = false;
   std::vector<std::string> notes;
 };
 
@@ -101,6 +104,8 @@ ResidualColumns residual_columns(const TextTable& table, const FileSettings& set
       columns.errors_with_residuals |= table.error(row, residual).has_value();
   }
   columns.radio = radio_column(table, from_tempo2);
+  columns.group = table.find("group");
+  columns.from_tempo2 = from_tempo2;
   return columns;
 }
 
@@ -110,9 +115,10 @@ struct ResidualRow {
   double residual_s = 0;
   double uncertainty_s = 0;
   std::string_view backend;
+  std::string_view group;
 
   [[nodiscard]] auto key() const {
-    return std::tie(time_s, radio_mhz, residual_s, uncertainty_s, backend);
+    return std::tie(time_s, radio_mhz, residual_s, uncertainty_s, backend, group);
   }
 };
 
@@ -143,6 +149,7 @@ ResidualRow residual_row(const TextTable& table, const ResidualColumns& columns,
         table.optional_number(row, columns.radio->index).value_or(0) * columns.radio->factor;
   }
   if (columns.backend) values.backend = table.cell(row, *columns.backend);
+  if (columns.group) values.group = table.cell(row, *columns.group);
   return values;
 }
 
@@ -151,7 +158,10 @@ TimedPulsar pulsar_from_rows(std::vector<ResidualRow> rows, const ResidualColumn
   std::sort(rows.begin(), rows.end(),
             [](const auto& a, const auto& b) { return a.key() < b.key(); });
   TimedPulsar pulsar{.notes = columns.notes};
+  // tempo2 prints uncertainties with the EFAC and EQUAD of the par file, if that has any.
+  if (columns.from_tempo2) pulsar.stated_noise.uncertainties = Uncertainties::scaled;
   Labels backends;
+  Labels groups;
   std::size_t repeats = 0;
   for (std::size_t i = 0; i < rows.size(); ++i) {
     const ResidualRow& row = rows[i];
@@ -161,8 +171,10 @@ TimedPulsar pulsar_from_rows(std::vector<ResidualRow> rows, const ResidualColumn
     if (row.uncertainty_s > 0) pulsar.uncertainties_s.push_back(row.uncertainty_s);
     if (columns.radio) pulsar.radio_mhz.push_back(row.radio_mhz);
     if (columns.backend) backends.add(row.backend);
+    if (columns.group) groups.add(row.group);
   }
   backends.assign_as_backends(pulsar);
+  groups.assign_as_groups(pulsar);
   if (repeats > 0) {
     pulsar.warnings.push_back(fmt::format(
         "{} rows repeat another row exactly, and each counts as a measurement", repeats));
@@ -216,6 +228,7 @@ std::vector<TimedPulsar> parse_residual_table(const Text& text, const FileSettin
     pulsars.push_back(pulsar_from_rows(std::move(rows[j]), columns));
     pulsars.back().pulsar.name = names.names[j];
     pulsars.back().origin = text.origin;
+    if (table.find("ppdm")) pulsars.back().warnings.emplace_back(wideband_warning);
   }
   return pulsars;
 }

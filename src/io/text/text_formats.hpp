@@ -27,10 +27,9 @@ std::vector<TimedPulsar> parse_residual_table(const Text& text, const FileSettin
 struct ParFile {
   std::string origin;
   Pulsar pulsar;
-  std::vector<PowerLaw> power_laws;
-  bool has_white_noise = false;
-  bool has_ecorr = false;
-  std::vector<std::string> unknown_noise;  ///< keys of noise terms that we do not model
+  NoiseEntries noise;  ///< the power laws, and what is not understood
+  NoiseEntries white;  ///< EFAC and EQUAD
+  NoiseEntries ecorr;
 };
 
 bool is_par_file(const Text& text);

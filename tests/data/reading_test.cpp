@@ -1,3 +1,6 @@
+#include <cmath>
+
+#include "data/data_content.hpp"
 #include "io/data_set_files.hpp"
 #include "io/scratch_folder.hpp"
 #include "support/refusal.hpp"
@@ -12,12 +15,12 @@ class DataFolder : public ::testing::Test {
     folder.write("B1855+09.par", par);
   }
 
-  [[nodiscard]] TimingData read(const FileSettings& settings = {}) const {
-    return read_timing_data({folder.path()}, settings);
+  [[nodiscard]] TimingData read(const ReadSettings& settings = {}) const {
+    return read_data_set({folder.path()}, settings).content().timing;
   }
 
-  [[nodiscard]] TimedPulsar with_noise(const std::string& json, FileSettings settings = {}) const {
-    settings.noise_files = {folder.write("noise.json", json)};
+  [[nodiscard]] TimedPulsar with_noise(const std::string& json, ReadSettings settings = {}) const {
+    settings.noise = folder.write("noise.json", json);
     return read(settings).pulsars.at(0);
   }
 
@@ -69,7 +72,7 @@ TEST_F(DataFolder, ABrokenOrMissingPulsarIsRefusedUnlessLeftOut) {
 
 TEST_F(DataFolder, ANamedTableFindsTheParFileBesideIt) {
   EXPECT_EQ(
-      read_timing_data({folder.path() / "B1855+09_v4.txt"}).pulsars.at(0).power_laws.at(0).gamma,
+      read_data_set({folder.path() / "B1855+09_v4.txt"}).content().timing.pulsars.at(0).power_laws.at(0).gamma,
       3.4);
 }
 
@@ -83,7 +86,7 @@ TEST_F(DataFolder, Tempo2sFitIsNotTakenForAParFile) {
 
 TEST_F(DataFolder, TablesWithoutAHeaderAreFoundAmongAPulsarsOtherFiles) {
   const std::string rows = "53000.5 -1e-6 0.25\n53001.5 2e-6 0.5\n";
-  const FileSettings settings{.columns = {"bat", "post", "err"}};
+  const ReadSettings settings{.columns = {"bat", "post", "err"}};
   folder.write("B1855+09.log", "The fit converged\n");
   folder.write("B1855+09_v4.txt", rows);
   EXPECT_EQ(read(settings).pulsars.at(0).size(), 2U);
@@ -124,18 +127,23 @@ TEST_F(DataFolder, EptasKeysGiveEveryTerm) {
   EXPECT_EQ(pulsar.power_laws[1].components, 11U);
   EXPECT_EQ(pulsar.power_laws[1].log10_amplitude, -14);
   EXPECT_EQ(pulsar.power_laws[1].gamma, 2.5);
-  EXPECT_EQ(pulsar.dips.at(0).decay_s, 10 * day_s);
-  EXPECT_EQ(pulsar.dips.at(0).start_s, 53005 * day_s);
+  EXPECT_EQ(pulsar.delays.at(0).delays_s.at(0), 0);
+  EXPECT_NEAR(pulsar.delays.at(0).delays_s.at(1), -1e-6 * std::exp(-0.5), 1e-18);
 }
 
 TEST_F(DataFolder, NoNoiseKeyIsDroppedInSilence) {
   const std::string odd = R"({"B1855+09_sw_gp_gamma": 2})";
   EXPECT_TRUE(refuses_noise(odd, {"noise.json", "B1855+09_sw_gp_gamma"}));
-  EXPECT_NE(with_noise(odd, {.ignore_unknown_noise = true}).warnings.at(0).find("sw_gp_gamma"),
+  EXPECT_NE(with_noise(odd, {.unknown_noise = UnknownNoise::warn}).warnings.at(0).find("sw_gp_gamma"),
             std::string::npos);
-  EXPECT_NE(with_noise(R"({"B1855+09_GBT_efac": 2})").warnings.at(0).find("GBT_efac"),
+  EXPECT_NE(with_noise(R"({"B1855+09_GBT_efac": 2, "B1855+09_L_efac": 2})").warnings.at(0).find("GBT_efac"),
             std::string::npos);
-  EXPECT_TRUE(refuses_noise(R"({"gw_log10_A": -14.6})", {"gw_log10_A", "--common-amplitude"}));
+  EXPECT_TRUE(refuses_noise(R"({"B1855+09_GBT_efac": 2})", {"GBT_efac", "none of its backends", "430_ASP"}));
+  for (const std::string term : {"basis_ecorr_10CM", "basis_ecorr_group_GBT", "basis_ecorr_GBT"}) {
+    EXPECT_TRUE(refuses_noise(R"({"B1855+09_L_efac": 2, "B1855+09_)" + term + R"(_log10_ecorr": -6})",
+                              {term, "match no arrival time"}));
+  }
+  EXPECT_TRUE(refuses_noise(R"({"efac": 2})", {"efac", "pulsar's name"}));
   EXPECT_TRUE(refuses_noise(R"({"B1855+09_rn_gamma": 3})", {"rn_gamma", "log10_a"}));
   EXPECT_TRUE(refuses_noise(R"({"B1855+09_L_efac": NaN})", {"L_efac", "NaN"}));
   EXPECT_TRUE(
@@ -148,6 +156,35 @@ TEST_F(DataFolder, WhiteNoiseIsNotAddedTwiceToAResFile) {
   const TimedPulsar pulsar = with_noise(R"({"B1855+09_430_ASP_efac": 2})");
   EXPECT_NEAR(pulsar.white_variance(0), 9e-12, 1e-24);
   EXPECT_EQ(pulsar.warnings.size(), 1U);
+}
+
+TEST_F(DataFolder, ALaterDictionaryReplacesATermUnderAnySpelling) {
+  const std::filesystem::path first = folder.write("a.json", R"({"B1855+09": {
+      "L_efac": 2, "L_log10_t2equad": -6, "430_ASP_efac": 3, "dm_gp_components": 0,
+      "cn_4.0_gp_log10_A": -14, "cn_4.0_gp_gamma": 1,
+      "expd-1.0_x_log10_Amp": -6, "expd-1.0_x_log10_tau": 1, "expd-1.0_x_t0": 53005}})");
+  const std::filesystem::path second = folder.write("b.json", R"({"B1855+09": {
+      "L_log10_tnequad": -6, "gamma": 5, "dm_gp_log10_A": -13, "dm_gp_gamma": 2,
+      "chrom_gp_log10_A": -15, "chrom_gp_gamma": 2,
+      "dmexp_1_log10_Amp": -5, "dmexp_1_log10_tau": 1, "dmexp_1_t0": 53007}})");
+  const TimedPulsar pulsar = read({.noise = first.string() + "," + second.string()}).pulsars.at(0);
+  EXPECT_NEAR(1e12 * pulsar.white_variance(0), 9 * 9, 1e-9);
+  EXPECT_NEAR(1e12 * pulsar.white_variance(1), 4 * 9 + 1, 1e-9);
+  ASSERT_EQ(pulsar.power_laws.size(), 3U);
+  EXPECT_EQ(pulsar.power_laws[0].log10_amplitude, -15);
+  EXPECT_EQ(pulsar.power_laws[2].gamma, 5);
+  ASSERT_EQ(pulsar.delays.size(), 1U);
+  EXPECT_EQ(pulsar.delays[0].description, "dip(MJD 53007)");
+  EXPECT_EQ(pulsar.notes.at(0).find("--noise replaces t2equad, cn_4.0_gp_gamma"), 0U);
+}
+
+TEST_F(DataFolder, TheFilesOfOneNoiseFolderMustAgree) {
+  const testing::ScratchFolder noise;
+  noise.write("a.json", R"({"B1855+09_efac": 2, "n_earth": 4})");
+  noise.write("b.json", R"({"J0030+0451_efac": 2, "n_earth": 7})");
+  EXPECT_EQ(read({.noise = noise.path()}).pulsars.at(0).delays.at(0).description, "solar wind(4.00 /cm^3)");
+  noise.write("c.json", R"({"B1855+09_efac": 3})");
+  EXPECT_TRUE(testing::refuses_with([&] { static_cast<void>(read({.noise = noise.path()})); }, {"a.json", "c.json"}));
 }
 
 TEST(DataSetFiles, AnyNameIsWrittenAsTextAndStaysInsideTheFolder) {
@@ -164,7 +201,7 @@ TEST(DataSetFiles, AnyNameIsWrittenAsTextAndStaysInsideTheFolder) {
   write_timing_data(folder, written);
   EXPECT_EQ(std::distance(std::filesystem::directory_iterator(scratch.path()), {}), 1);
 
-  const TimingData data = read_timing_data({folder});
+  const TimingData data = read_measurements({folder});
   ASSERT_EQ(data.pulsars.size(), pulsars.size());
   for (std::size_t j = 0; j < pulsars.size(); ++j) {
     EXPECT_EQ(data.pulsars[j].pulsar.name, pulsars[j].name);
@@ -176,7 +213,7 @@ TEST(DataSetFiles, AnyNameIsWrittenAsTextAndStaysInsideTheFolder) {
 
   EXPECT_TRUE(testing::refuses_with([&] { write_timing_data(folder, written); }, {"--overwrite"}));
   write_timing_data(folder, even_timing_data({pulsars[0]}, sampling, {{1, 2, 3, 4}}), true);
-  EXPECT_EQ(read_timing_data({folder}).pulsars.size(), 1U);
+  EXPECT_EQ(read_measurements({folder}).pulsars.size(), 1U);
 }
 
 }  // namespace

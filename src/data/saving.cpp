@@ -1,0 +1,84 @@
+// DataSet::write, to_bytes and from_bytes: the stated data, and the options that made the models.
+#include <sstream>
+
+#include "core/words.hpp"
+#include "cwswarm/errors.hpp"
+#include "data/data_content.hpp"
+#include "io/data_set_files.hpp"
+#include "io/saved_data.hpp"
+
+namespace cwswarm {
+namespace {
+
+/// The options that have done their work once the files are read.
+constexpr std::string_view spent_options = "noise columns residual-unit";
+
+/// Entries of `saved_options` that are no options.
+const std::string paths_entry = "data";
+const std::string array_entry = "array identity";
+
+OptionGroups origin_options(InputSettings& origin) {
+  return {array_options(origin.array, origin.read.choice), reading_options(origin.read)};
+}
+
+TimingData with_options(const DataSet& data, const OptionGroups& groups) {
+  TimingData timing = without_noise_models(data);
+  for (const OptionGroup& group : groups) {
+    for (const Option& option : group.options) {
+      if (option.given()) timing.saved_options[option.name] = option.values();
+    }
+  }
+  return timing;
+}
+
+}  // namespace
+
+void DataSet::write(const std::filesystem::path& folder, bool overwrite) const {
+  if (!content_->observed)
+    throw InputError("an array has no residuals to write; give the program the same --array");
+  InputSettings origin = content_->origin;
+  TimingData timing = with_options(*this, {reading_options(origin.read)});
+  std::erase_if(timing.saved_options,
+                [](const auto& one) { return is_one_of(one.first, spent_options); });
+  save_timing_data(folder, timing, overwrite);
+}
+
+std::string DataSet::to_bytes() const {
+  InputSettings origin = content_->origin;
+  TimingData timing = with_options(*this, origin_options(origin));
+  if (!content_->is_from_memory())
+    timing.saved_options[paths_entry] = {origin.data.begin(), origin.data.end()};
+  if (!content_->observed) {
+    Texts& texts = timing.saved_options[array_entry];
+    texts.push_back(text_of(content_->sampling.value_or(EvenSampling{}).cadence_s));
+    for (const Setting& setting : content_->identity)
+      texts.insert(texts.end(), {setting.option, setting.value});
+  }
+  std::ostringstream bytes;
+  write_saved_data(bytes, timing);
+  return std::move(bytes).str();
+}
+
+DataSet DataSet::from_bytes(std::string_view bytes) {
+  TimingData timing = parse_saved_data(bytes, "the byte string");
+  auto saved = std::exchange(timing.saved_options, {});
+  InputSettings origin{.data = {saved[paths_entry].begin(), saved[paths_entry].end()}};
+  const OptionGroups options = origin_options(origin);
+  for (const auto& [name, values] : saved) {
+    const Option* option = find_option(options, name);
+    if (option != nullptr && !values.empty()) option->assign(values);
+  }
+  const Texts& array = saved[array_entry];
+  if (array.empty()) return observed_data_set(std::move(timing), origin);
+
+  origin.array.choice = origin.read.choice;
+  EvenSampling sampling{.epochs = timing.pulsars.front().size()};
+  read_into(sampling.cadence_s, array.front());
+  Content content{.sampling = sampling, .origin = origin, .warnings = timing.warnings};
+  for (std::size_t i = 1; i + 1 < array.size(); i += 2)
+    content.identity.push_back({array[i], array[i + 1]});
+  content.timing = std::move(timing);
+  return DataSet(std::make_shared<const Content>(std::move(content)));
+}
+
+}  // namespace cwswarm

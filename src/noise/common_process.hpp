@@ -1,0 +1,29 @@
+#pragma once
+
+#include <cstddef>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "model/stated_noise.hpp"
+
+// The red process that all pulsars have, as noise dictionaries state it.
+namespace cwswarm {
+
+/// Whether a key, in lower case, is one such as gw_log10_a.
+bool is_common_process_key(std::string_view term);
+
+struct StatedCommonProcess {
+  double amplitude = 0;
+  std::optional<double> gamma;
+  std::optional<std::size_t> components;
+  std::string item;  ///< the file and the key of the amplitude
+};
+
+/// Nothing if no dictionary has an amplitude. A later dictionary overrules the earlier ones. Throws
+/// InputError for a value out of range, and for two values in one dictionary.
+std::optional<StatedCommonProcess> stated_common_process(
+    const std::vector<NoiseEntries>& dictionaries);
+
+}  // namespace cwswarm
