@@ -38,6 +38,8 @@ TEST(SavedTable, RowNumbersAndUnitsUnderOrAboveTheHeaderReadAlike) {
            R"("name" "ra_deg" "dec_deg" "dist_kpc"
 "7" "J0437-4715" 69.25 -47.25 0.156
 "3" "B" 258.46 7.79 NA)",
+           "name\u00a0\u00a0ra_deg dec_deg\u00a0dist_kpc\nJ0437-4715\u00a069.25 -47.25\u00a00.156\n"
+           "B\u00a01\u00a01\u00a0*\n",
            "name,ra_deg,dec_deg,dist_kpc\n0,J0437-4715,69.25,-47.25,0.156\n1,B,258.46,7.79,\n",
            "name ra_deg dec_deg dist_kpc\n4 J0437-4715 69.25 -47.25 0.156\n9 J1713+0747 1 1 NaN\n",
            R"(# %ECSV 1.0

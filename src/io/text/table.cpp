@@ -101,7 +101,14 @@ TextTable::TextTable(const Text& text, const TableKind& kind,
       if (heading.text == column) state_unit(heading, stated_unit(unit).value_or(unit), "above");
     }
   }
-  read_rows(text, header_line_ + (in_file ? 1 : 0), header->delimiter);
+  // Elsewhere a no-break space groups thousands.
+  std::optional<Text> respaced;
+  const std::string& header_text = text.lines[header_line_];
+  if (in_file && header->delimiter == any_space && with_plain_spaces(header_text) != header_text) {
+    respaced = text;
+    for (std::string& line : respaced->lines) line = with_plain_spaces(std::move(line));
+  }
+  read_rows(respaced ? *respaced : text, header_line_ + (in_file ? 1 : 0), header->delimiter);
   if (rows_.empty()) refuse_header("there are no rows under this header");
 }
 

@@ -68,6 +68,18 @@ bool is_filler(std::string_view line) {
   return trimmed(line).find_first_not_of(" \t,;|\"-=+:") == std::string_view::npos;
 }
 
+std::string with_plain_spaces(std::string line) {
+  constexpr std::string_view no_break = "\u00a0";
+  std::size_t kept = 0;
+  for (std::size_t i = 0; i < line.size(); ++i) {
+    const bool replaced = std::string_view(line).substr(i).starts_with(no_break);
+    line[kept++] = replaced ? ' ' : line[i];
+    if (replaced) ++i;
+  }
+  line.resize(kept);
+  return line;
+}
+
 std::size_t count_numbers(const Cells& cells) {
   return static_cast<std::size_t>(std::count_if(cells.begin(), cells.end(), [](const auto& cell) {
     return cell_number(cell) || parse_sexagesimal(without_bracketed_error(cell));
@@ -82,11 +94,12 @@ std::optional<Header> find_header(const Text& text, const TableKind& kind) {
   Cells row;
   for (std::size_t i = 0; i < std::min(text.lines.size(), most_lines_above) && row.empty(); ++i) {
     if (is_filler(text.lines[i])) continue;
-    if (std::optional<Header> header = header_in(text.lines[i], kind)) {
+    const std::string line = with_plain_spaces(text.lines[i]);
+    if (std::optional<Header> header = header_in(line, kind)) {
       header->line = i;
       candidates.push_back(std::move(*header));
     } else if (!candidates.empty()) {
-      row = data_cells(text.lines[i], candidates.back().delimiter);
+      row = data_cells(line, candidates.back().delimiter);
     }
   }
   if (candidates.empty()) return std::nullopt;

@@ -18,6 +18,9 @@ bool is_comment(std::string_view line);
 /// Empty, or no more than delimiters and the dashes that rule a table.
 bool is_filler(std::string_view line);
 
+/// With ordinary spaces for the no-break ones that line up a table copied from a web page.
+std::string with_plain_spaces(std::string line);
+
 std::size_t count_numbers(const Cells& cells);
 
 std::optional<Header> find_header(const Text& text, const TableKind& kind);
