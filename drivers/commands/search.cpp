@@ -56,7 +56,7 @@ void check_file_names(const std::filesystem::path& map, const std::filesystem::p
 
 /// The figure's name; empty if there is no map, or no Python to draw it.
 std::string draw_sky_map(const SearchResult::Content& result) {
-  if (!result.observed.sky_map) return "";
+  if (result.sky_map_file.empty()) return "";
   const std::filesystem::path png = figure_beside(result.sky_map_file);
   try {
     PythonPlotter().draw(
@@ -94,8 +94,10 @@ int run_search(const Invocation& call, const Request& request, RunControl contro
     }
     const SearchResult result = analysis.search(task, control);
     call.executor.on_root([&] {
-      const Summary summary = result.summary(draw_sky_map(result.content()));
-      call.print(call.general.json ? summary.json : summary.text);
+      const SearchResult::Content& found = result.content();
+      const std::string figure = draw_sky_map(found);
+      call.print(call.general.json ? search_json(found)
+                                   : search_text(found, figure, trusted_position(found)));
     });
     if (result.was_stopped()) return exit_stopped;
   }

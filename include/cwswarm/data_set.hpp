@@ -44,7 +44,7 @@ struct ReadSettings {
   std::string noise_preset;
   Defaulted<NoiseSpan> noise_span = by_default(NoiseSpan::pulsar);
   std::vector<std::string> noise_components;  ///< "50" for all power laws, "dm=100" for one
-  std::vector<std::string> noise_terms;       ///< empty for all
+  Defaulted<std::vector<std::string>> noise_terms = by_default<std::vector<std::string>>({"all"});
   Defaulted<StatedUncertainties> uncertainties = by_default(StatedUncertainties::automatic);
   Defaulted<EquadConvention> equad = by_default(EquadConvention::temponest);
   Defaulted<DmUnit> dm_unit = by_default(DmUnit::automatic);

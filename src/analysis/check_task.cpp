@@ -47,6 +47,17 @@ std::optional<CheckedTask> with_recorded(CheckedTask task, const std::vector<Set
   return task;
 }
 
+/// A search that is run again without --sky-map must not cost its file the map.
+void keep_recorded_sky_map(CheckedTask& task, const std::vector<Setting>& recorded) {
+  auto* search = std::get_if<CandidateSettings>(&task.request.task);
+  if (search == nullptr || task.plan.sky_map ||
+      std::ranges::count(recorded, Setting{"sky-map", "a file"}) == 0) {
+    return;
+  }
+  search->keep_sky_map = true;
+  make_plan(task);
+}
+
 std::string config_of(Request& request, const DataSet& data) {
   const char* missing = "# The data were in memory. Write them to a folder, and name it as data.\n";
   return (data.content().is_from_memory() ? missing : "") + config_text(request_options(request));
@@ -66,6 +77,7 @@ CheckedTask check_task(const Analysis& analysis, const Task& task, const RunCont
   executor.require_same_campaign(checked.plan.description);
 
   const std::vector<Setting> recorded = recorded_identity(command_of(task), control, executor);
+  keep_recorded_sky_map(checked, recorded);
   std::vector<Setting> taken;
   while (!recorded.empty()) {
     std::optional<CheckedTask> closer = with_recorded(checked, recorded, taken);
@@ -87,7 +99,12 @@ CheckedTask check_task(const Analysis& analysis, const Task& task, const RunCont
     plan.description.config = control.config.empty() || !taken.empty()
                                   ? config_of(checked.request, given.model.data)
                                   : control.config;
-    executor.check(plan.description, control);
+    try {
+      executor.check(plan.description, control);
+    } catch (const InputError& error) {
+      throw InputError(error.what() +
+                       corrections_since(recorded, checked.analysis.content().model.data));
+    }
   }
   for (const Setting& setting : taken) {
     plan.remarks.warnings.push_back(fmt::format("--{} is not given, so it is {}, as in {}",

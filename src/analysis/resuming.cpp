@@ -48,7 +48,8 @@ std::vector<Setting> take_recorded(const OptionGroups& options, const std::vecto
   for (const Setting& theirs : recorded) {
     const Option* option = find_option(options, theirs.option);
     if (option == nullptr || option->given() || contradiction_of(*option, options) != nullptr ||
-        !is_a_value(theirs.value) || std::ranges::count(ours, theirs) > 0) {
+        !is_a_value(theirs.value) || !may_be_taken_from_file(theirs) ||
+        std::ranges::count(ours, theirs) > 0) {
       continue;
     }
     try {

@@ -31,27 +31,47 @@ CampaignDescription whole_description(const SearchResult::Content& result) {
 }  // namespace
 
 Observed observe(const Analysis::Content& analysis, const Study& study, const RunControl& control) {
-  analysis.prepared(control);
+  const PreparedArray& prepared = analysis.prepared(control);
   SearcherSettings search = study.search;
   search.threads = analysis.executor.threads_per_job(control);
   Observed observed;
   analysis.executor.together([&] {
     analysis.with_workspace([&](Workspace& workspace) {
+      Searcher& searcher = workspace.searcher(search);
+      const RandomKey key{.seed = study.seed};
       for (const Statistic statistic : study.statistics) {
         observed.results.push_back({std::string(info(statistic).name),
-                                    workspace.searcher(search).maximise(statistic, workspace.data(),
-                                                                        {.seed = study.seed})});
+                                    searcher.maximise(statistic, workspace.data(), key)});
+        observed.aliases.push_back(
+            aliases_of(observed.results.back(), prepared, searcher, workspace.data(), key));
       }
     });
   });
   return observed;
 }
 
+std::optional<StatisticResult> trusted_position(const SearchResult::Content& result) {
+  const Study& study = result.plan.study;
+  if (!result.has_default_statistics || study.search.fixed_position ||
+      !is_searchable(Statistic::marginal, study.search, result.model().array.pulsars.size())) {
+    return std::nullopt;
+  }
+  StatisticResult found{.statistic = std::string(info(Statistic::marginal).name)};
+  result.analysis.content().with_workspace([&](Workspace& workspace) {
+    found.best = workspace.searcher(study.search)
+                     .maximise(Statistic::marginal, workspace.data(), {.seed = study.seed});
+  });
+  return found;
+}
+
 SearchResult Analysis::search(const CandidateSettings& settings, const RunControl& control) const {
   CheckedTask checked = check_task(*this, settings, control);
   const auto& task = std::get<CandidateSettings>(checked.request.task);
-  auto result = std::make_shared<SearchResult::Content>(SearchResult::Content{
-      .analysis = checked.analysis, .plan = std::move(checked.plan), .sky_map_file = task.sky_map});
+  auto result = std::make_shared<SearchResult::Content>(
+      SearchResult::Content{.analysis = checked.analysis,
+                            .plan = std::move(checked.plan),
+                            .sky_map_file = task.sky_map,
+                            .has_default_statistics = !task.search.statistics.given()});
   const Content& analysis = result->analysis.content();
   const Study& study = result->plan.study;
 

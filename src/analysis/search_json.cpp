@@ -44,6 +44,8 @@ nlohmann::ordered_json observation_json(const SearchResult::Content& result, std
     json[study.null_method == NullMethod::noise ? "false_alarm" : "coherence"] =
         result.alarms[index];
   }
+  if (!result.observed.aliases[index].empty())
+    json["aliases"] = peaks_json(statistic, result.observed.aliases[index]);
   if (one.vetting) {
     json["peaks"] = peaks_json(statistic, one.vetting->peaks);
     json["leave_one_out"] = peaks_json(statistic, one.vetting->leave_one_out);

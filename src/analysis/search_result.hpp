@@ -12,8 +12,9 @@ namespace cwswarm {
 
 /// All that is found in observed data.
 struct Observed {
-  std::vector<StatisticResult> results;  ///< in the order of the study's statistics
-  std::vector<double> power;             ///< 2Fp in every bin, if the results were vetted
+  std::vector<StatisticResult> results;         ///< in the order of the study's statistics
+  std::vector<std::vector<Candidate>> aliases;  ///< of each result
+  std::vector<double> power;                    ///< 2Fp in every bin, if the results were vetted
   std::optional<SkyMap> sky_map;
 };
 
@@ -22,6 +23,7 @@ struct SearchResult::Content {
   CampaignPlan plan;
   Observed observed;
   std::filesystem::path sky_map_file;
+  bool has_default_statistics = false;
   std::optional<Table> table;      ///< if jobs were run or a file was written
   std::vector<FalseAlarm> alarms;  ///< one for each result, or none without a calibration
 
@@ -34,7 +36,22 @@ struct SearchResult::Content {
 /// Collective. Searches the data with each of the study's statistics.
 Observed observe(const Analysis::Content& analysis, const Study& study, const RunControl& control);
 
+/// What `marginal` finds, for a search that leaves --statistic at its default and so has the
+/// position of `full`, which is often a false maximum. Nothing if that is not the case, or if
+/// `marginal` cannot be maximised. Any one rank may call it.
+std::optional<StatisticResult> trusted_position(const SearchResult::Content& result);
+
+// aliases.cpp
+
+/// The maxima in the band at the aliases of a candidate that are nearly as high, highest first.
+std::vector<Candidate> aliases_of(const StatisticResult& result, const PreparedArray& prepared,
+                                  Searcher& searcher, Spectrum& data, RandomKey key);
+
+std::vector<std::string> alias_notices(const SearchResult::Content& result);
+
 // vetting.cpp
+
+bool is_searchable(Statistic statistic, const SearcherSettings& search, std::size_t pulsars);
 
 /// Collective. Adds the vetting if asked, and the plan's sky map if it has one. These are hundreds
 /// of searches, which are shared out, and use the swarm whatever the study's optimiser.
@@ -60,7 +77,10 @@ std::vector<std::string> search_notices(const SearchResult::Content& result);
 std::string data_name(const SearchResult::Content& result);
 
 double area_deg2(const SkyMap& map, double probability);
-std::string search_text(const SearchResult::Content& result, const std::string& sky_map_figure);
+
+/// `leading` is printed before the results.
+std::string search_text(const SearchResult::Content& result, const std::string& sky_map_figure,
+                        const std::optional<StatisticResult>& leading = {});
 
 // search_json.cpp
 std::string search_json(const SearchResult::Content& result);

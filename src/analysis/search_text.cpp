@@ -46,17 +46,17 @@ std::string source_lines(const Candidate& best, const SearcherSettings& search) 
   return text;
 }
 
-std::string candidate_text(const SearchResult::Content& result, std::size_t index) {
-  const StatisticResult& one = result.observed.results[index];
+std::string candidate_text(const SearchResult::Content& result, const StatisticResult& one,
+                           const FalseAlarm* alarm) {
   const StatisticInfo& statistic = info(statistic_named(one.statistic));
   const Candidate& best = one.best;
   const Study& study = result.plan.study;
   std::string text =
       fmt::format("\n{}: {} = {:.2f}\n", statistic.name, statistic.symbol, best.value);
-  if (!result.alarms.empty()) {
+  if (alarm != nullptr) {
     text += labelled_line(
         study.null_method == NullMethod::noise ? "false-alarm probability" : "p-value of coherence",
-        describe(result.alarms[index]));
+        describe(*alarm));
   }
   text +=
       labelled_line(result.model().array.grid.count > 1 ? "frequency" : "frequency (the target)",
@@ -135,7 +135,8 @@ std::string sky_map_text(const SearchResult::Content& result, const std::string&
   const SkyPosteriorSettings& prior = result.plan.sky_map.value();
   return fmt::format(
       "\nSky map: {}{}\n{}{}",
-      result.sky_map_file.empty() ? "in memory" : printable(result.sky_map_file.string()),
+      result.sky_map_file.empty() ? "kept with the results"
+                                  : printable(result.sky_map_file.string()),
       figure.empty() ? "" : fmt::format(", drawn in {}", printable(figure)),
       labelled_line("credible areas", fmt::format("50%: {:.5g} deg2; 90%: {:.5g} deg2",
                                                   area_deg2(map, 0.5), area_deg2(map, 0.9))),
@@ -187,6 +188,7 @@ std::vector<std::string> search_notices(const SearchResult::Content& result) {
                       one.statistic, bin == 0 ? "--fmin" : "--fmax"));
     }
   }
+  std::ranges::move(alias_notices(result), std::back_inserter(notices));
   if (result.plan.study.null_method != NullMethod::noise) {
     notices.push_back(fmt::format(
         "A {} keeps each pulsar's power, and so 2Fp. Its p-value tests coherence across the array, "
@@ -196,11 +198,21 @@ std::vector<std::string> search_notices(const SearchResult::Content& result) {
   return notices;
 }
 
-std::string search_text(const SearchResult::Content& result, const std::string& sky_map_figure) {
+std::string search_text(const SearchResult::Content& result, const std::string& sky_map_figure,
+                        const std::optional<StatisticResult>& leading) {
   std::string text = fmt::format("{}\n{}\n{}", printable(data_name(result)), result.model().summary,
                                  input_text(result.prepared().input));
-  for (std::size_t i = 0; i < result.observed.results.size(); ++i)
-    text += candidate_text(result, i);
+  if (leading) {
+    text += candidate_text(result, *leading, nullptr);
+    text += fmt::format(
+        "  Quote this position: that of full is often a false maximum. To have it in the JSON, "
+        "the\n  result file and a calibration too, give --statistic full,earth,{}.\n",
+        leading->statistic);
+  }
+  for (std::size_t i = 0; i < result.observed.results.size(); ++i) {
+    text += candidate_text(result, result.observed.results[i],
+                           result.alarms.empty() ? nullptr : &result.alarms[i]);
+  }
   text += pulsar_table(result);
   for (const StatisticResult& one : result.observed.results) {
     if (one.vetting) text += vetting_text(result, statistic_named(one.statistic), *one.vetting);

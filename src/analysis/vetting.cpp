@@ -40,15 +40,6 @@ std::function<void(const Numbers&)> unpack_into(std::vector<Candidate>& candidat
   };
 }
 
-bool is_searchable(Statistic statistic, const SearcherSettings& search, std::size_t pulsars) {
-  try {
-    check_searchable(statistic, search, pulsars);
-    return true;
-  } catch (const InputError&) {
-    return false;
-  }
-}
-
 /// The items fill the result's vetting in their order.
 void add_vetting_items(StatisticResult& result, const SearcherSettings& search, RandomKey key,
                        const SearchedArray& array, std::vector<Item>& items) {
@@ -137,6 +128,15 @@ std::vector<Candidate> separate_peaks(const std::vector<Candidate>& parts, std::
 }
 
 }  // namespace
+
+bool is_searchable(Statistic statistic, const SearcherSettings& search, std::size_t pulsars) {
+  try {
+    check_searchable(statistic, search, pulsars);
+    return true;
+  } catch (const InputError&) {
+    return false;
+  }
+}
 
 void examine(const Analysis::Content& analysis, const CampaignPlan& plan, bool vet,
              const RunControl& control, Observed& observed) {

@@ -18,7 +18,8 @@ struct ArrayModel {
   std::string timing_model;  ///< its name, or "astrometric,design" where pulsars differ
 
   SearchedArray array;
-  double first_epoch_mjd = 0;  ///< the time 0 of sources and phases
+  double first_epoch_mjd = 0;              ///< the time 0 of sources and phases
+  std::optional<double> sampling_rate_hz;  ///< of nearly even epochs, if that has set the band
 
   std::vector<Setting> identity;  ///< all that the spectrum depends on
   std::string summary;            ///< one line: pulsars, span, transform, timing model, band
@@ -35,7 +36,7 @@ struct ArrayModel {
 /// Throws InputError, also for a size that does not fit in `memory_bytes`.
 ArrayModel model_array(DataSet data, ModelSettings settings, double memory_bytes);
 
-/// The searched frequencies, once `model` has its transform and span. It may add warnings.
+/// The searched frequencies, once `model` has its transform and span. It may add remarks.
 FrequencyGrid chosen_grid(const ModelSettings& settings, ArrayModel& model);
 
 }  // namespace cwswarm

@@ -3,16 +3,37 @@
 #include "cwswarm/errors.hpp"
 #include "data/array_model.hpp"
 #include "spectrum/dft_spectrum.hpp"
+#include "spectrum/sampling_window.hpp"
 
 namespace cwswarm {
+namespace {
+
+/// Nearly even sampling has a Nyquist frequency too, above which a search finds only aliases.
+double default_top_hz(double fmin_hz, ArrayModel& model) {
+  constexpr double uneven_fmax_hz = 400e-9;
+  if (const std::optional<EvenSampling>& even = model.data.content().sampling)
+    return default_fmax_hz(*even);
+  const std::optional<double> rate_hz = sampling_rate_hz(model.timing().pulsars, uneven_fmax_hz);
+  if (!rate_hz) return uneven_fmax_hz;
+  const double resolution_hz = 1 / model.array.span_s;
+  const double top_hz = *rate_hz / 2 - resolution_hz;
+  if (top_hz < fmin_hz + resolution_hz) return uneven_fmax_hz;
+  model.sampling_rate_hz = rate_hz;
+  model.notes.push_back(
+      fmt::format("the epochs lie nearly evenly, {:.3g} d apart, so the band ends below their "
+                  "Nyquist frequency of {:.4g} nHz (--fmax)",
+                  1 / (*rate_hz * day_s), *rate_hz / 2 * 1e9));
+  return top_hz;
+}
+
+}  // namespace
 
 FrequencyGrid chosen_grid(const ModelSettings& settings, ArrayModel& model) {
-  constexpr double uneven_fmax_hz = 400e-9;
   const std::optional<EvenSampling>& even = model.data.content().sampling;
   const std::optional<double>& single_hz = settings.target_frequency_hz;
   const double fmin_hz = settings.fmin_hz.value_or(1 / model.array.span_s);
-  const double fmax_hz = settings.fmax_hz.value_or(even ? default_fmax_hz(*even) : uneven_fmax_hz);
-  const double highest_hz = single_hz.value_or(fmax_hz);
+  const std::optional<double> given_hz = single_hz ? single_hz : settings.fmax_hz;
+  const double highest_hz = given_hz ? *given_hz : default_top_hz(fmin_hz, model);
   if (even && highest_hz > 0.5 / even->cadence_s) {
     throw InputError(fmt::format(
         "{} is {:g} nHz, above the sampling's Nyquist frequency of {:g} nHz",
@@ -20,7 +41,7 @@ FrequencyGrid chosen_grid(const ModelSettings& settings, ArrayModel& model) {
   }
   const FrequencyGrid grid =
       single_hz ? single_frequency_grid(*single_hz)
-                : band_grid(model.array.span_s, *settings.oversample, fmin_hz, fmax_hz);
+                : band_grid(model.array.span_s, *settings.oversample, fmin_hz, highest_hz);
   const double margin_hz = 0.99 / model.array.span_s;
   if (model.transform == Transform::dft &&
       (grid.frequency_hz(0) < margin_hz ||

@@ -47,6 +47,9 @@ TimingData without_noise_models(const DataSet& data);
 /// Gives each pulsar its noise model. Throws InputError.
 void build_noise_models(TimingData& timing, const ReadSettings& read);
 
+/// Empty for all.
+std::vector<std::string> chosen_noise_terms(const ReadSettings& read);
+
 /// Whether the power laws lie on the span of the whole array.
 bool has_array_span(const ReadSettings& read);
 

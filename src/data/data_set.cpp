@@ -45,15 +45,17 @@ void add_to_digest(Digest& digest, const Pulsar& pulsar) {
 std::vector<Setting> noise_switches(const DataSet::Content& content) {
   ReadSettings read = content.origin.read;
   const std::vector<TimedPulsar>& pulsars = content.timing.pulsars;
-  if (read.noise_terms.empty()) {
+  if (chosen_noise_terms(read).empty()) {
+    Texts words;
     for (const std::string& word : noise_term_words()) {
       const auto has_it = [&word](const TimedPulsar& one) {
         return one.noise_words.contains(word);
       };
       if (std::ranges::count(split(released_noise_terms, ','), word) > 0 ||
           std::ranges::any_of(pulsars, has_it))
-        read.noise_terms.push_back(word);
+        words.push_back(word);
     }
+    read.noise_terms = words;
   }
   if (*read.negative_gamma == NegativeGamma::automatic &&
       std::ranges::none_of(pulsars, &TimedPulsar::has_doubtful_slope)) {
@@ -121,8 +123,8 @@ DataSet observed_data_set(TimingData timing, InputSettings origin) {
   content.sampling = even_sampling_of(content.timing);
   content.identity = data_identity(content);
   content.warnings = reading_warnings(content.timing);
-  if (!read.noise_terms.empty())
-    content.notes.push_back("only these noise terms are used: " + joined(read.noise_terms, ","));
+  if (const Texts terms = chosen_noise_terms(read); !terms.empty())
+    content.notes.push_back("only these noise terms are used: " + joined(terms, ","));
   const NoisePreset* preset = noise_preset_named(read.noise_preset);
   if (preset != nullptr && !read.dm_unit.given())
     content.dm_unit = preset->temponest_dm ? DmUnit::temponest : DmUnit::enterprise;
@@ -156,7 +158,8 @@ std::string corrections_since(const std::vector<Setting>& recorded, const DataSe
   const auto is_recorded = [&recorded](const Setting& one) {
     return std::ranges::count(recorded, one) > 0;
   };
-  const bool only_noise_differs = is_recorded(ours.front()) && !is_recorded(ours.back());
+  const bool only_noise_differs =
+      !ours.empty() && is_recorded(ours.front()) && !is_recorded(ours.back());
   std::vector<std::pair<std::string, std::string>> remarks;
   const std::vector<TimedPulsar>& pulsars = data.content().timing.pulsars;
   for (const TimedPulsar& pulsar : pulsars) {

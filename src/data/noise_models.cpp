@@ -39,8 +39,8 @@ auto components_by_term(const std::vector<std::string>& given) {
 NoiseSettings noise_settings(const TimingData& timing, const ReadSettings& read) {
   NoiseSettings settings{.equad_inside_efac = *read.equad == EquadConvention::tempo2,
                          .components = components_by_term(read.noise_components),
+                         .terms = chosen_noise_terms(read),
                          .ignore_unknown = *read.unknown_noise == UnknownNoise::warn};
-  for (const std::string& word : read.noise_terms) settings.terms.push_back(lower_case(word));
   if (!read.noise_preset.empty()) settings.preset = read.noise_preset;
   if (has_array_span(read)) settings.span_s = timing.last_time_s() - timing.first_time_s();
   if (*read.uncertainties == StatedUncertainties::raw) settings.uncertainties = Uncertainties::raw;
@@ -95,6 +95,12 @@ void settle_negative_gammas(TimedPulsar& pulsar, NegativeGamma choice) {
 }
 
 }  // namespace
+
+std::vector<std::string> chosen_noise_terms(const ReadSettings& read) {
+  Texts terms;
+  for (const std::string& word : *read.noise_terms) terms.push_back(lower_case(word));
+  return std::ranges::count(terms, "all") > 0 ? Texts() : terms;
+}
 
 bool has_array_span(const ReadSettings& read) {
   const NoisePreset* preset = noise_preset_named(read.noise_preset);

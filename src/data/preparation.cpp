@@ -9,6 +9,7 @@
 #include "spectrum/dft_spectrum.hpp"
 #include "spectrum/likelihood_spectrum.hpp"
 #include "spectrum/pulsar_fit.hpp"
+#include "spectrum/sampling_window.hpp"
 
 namespace cwswarm {
 namespace {
@@ -142,6 +143,13 @@ PreparedArray prepare_array(const ArrayModel& model, const Executor& executor,
   PreparedArray array = model.transform == Transform::dft
                             ? prepare_for_dft(model, executor)
                             : prepare_for_likelihood(model, executor, control);
+  if (const FrequencyGrid& grid = model.array.grid;
+      grid.count > 1 && !model.data.content().sampling) {
+    // An alias with less of the power is nearly as high only for a candidate that is noise.
+    constexpr double least_power = 0.5;
+    array.window_peaks_hz =
+        window_peaks_hz(model.timing().pulsars, 2 * grid.frequency_hz(grid.count - 1), least_power);
+  }
   for (const auto* notes : {&model.timing().notes, &model.data.content().notes, &model.notes})
     array.input.notes.insert(array.input.notes.end(), notes->begin(), notes->end());
   if (const std::optional<std::string> warning = chi_square_warning(array.input.pulsars))

@@ -17,7 +17,8 @@ struct PreparedArray {
   std::unique_ptr<const ArraySpectrum> spectrum;
   InputSummary input;
   NoiseReading reading;  ///< what the likelihood made of the noise models of the ArrayModel
-  std::vector<std::string> warnings;  ///< beyond those of the ArrayModel
+  std::vector<double> window_peaks_hz;  ///< of the sampling, as far as they alias within the band
+  std::vector<std::string> warnings;    ///< beyond those of the ArrayModel
 };
 
 /// The heavy part. Collective: the ranks share the pulsars and the FFTW plans, and all end up

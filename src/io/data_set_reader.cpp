@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <set>
 
+#include "core/stop.hpp"
 #include "core/units.hpp"
 #include "cwswarm/errors.hpp"
 #include "io/catalogue.hpp"
@@ -144,6 +145,7 @@ class PulsarFinder {
   }
 
   void read(const InputFile& file) {
+    heed_stop();
     if (file.kind == FileKind::settings) read_data_settings(file.path, data_);
     if (file.kind == FileKind::saved_data) add_saved_data(file.path);
     try {

@@ -174,8 +174,8 @@ class NoiseBuilder {
   }
 
   [[nodiscard]] bool is_in_last_dictionary(const NoiseEntry* entry) const {
-    return std::ranges::any_of(stated_.dictionaries.back(),
-                               [entry](const NoiseEntry& one) { return &one == entry; });
+    const NoiseEntries& last = stated_.dictionaries.back();
+    return !std::less()(entry, last.data()) && std::less()(entry, last.data() + last.size());
   }
 
   void leave_out_what_the_uncertainties_hold() {

@@ -50,6 +50,8 @@ OptionGroup reading_options(ReadSettings& read) {
   Texts presets;
   for (const NoisePreset& preset : noise_presets()) presets.emplace_back(preset.name);
   presets.emplace_back("none");
+  Texts terms = noise_term_words();
+  terms.emplace_back("all");
   return {
       "Reading data files",
       {{.name = "noise",
@@ -82,8 +84,8 @@ OptionGroup reading_options(ReadSettings& read) {
         .member = read.noise_terms,
         .type = OptionType::choice,
         .value_name = "TERM",
-        .help = "The terms of the noise models to use, by default all; white is EFAC and EQUAD.",
-        .choices = noise_term_words(),
+        .help = "The terms of the noise models to use; white is EFAC and EQUAD.",
+        .choices = terms,
         .arity = Arity::list},
        {.name = "uncertainties",
         .member = read.uncertainties,

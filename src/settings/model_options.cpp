@@ -52,7 +52,8 @@ OptionGroup band_options(ModelSettings& model) {
         .member = model.fmax_hz,
         .type = OptionType::frequency,
         .value_name = "F",
-        .help = "The highest, by default Nyquist - 1 / span for even sampling and else 400 nHz.",
+        .help = "The highest, by default Nyquist - 1 / span for even or nearly even sampling, and "
+                "else 400 nHz.",
         .min = 0,
         .min_excluded = true},
        {.name = "oversample",

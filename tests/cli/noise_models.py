@@ -1,4 +1,4 @@
-"""A synthetic pulsar with PPTA's kinds of rows, and dense covariances from the terms' definitions."""
+"""A synthetic pulsar with PPTA's kinds of rows, and each noise term as a dense covariance."""
 
 import erfa
 import numpy as np

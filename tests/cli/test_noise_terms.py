@@ -244,3 +244,10 @@ def test_a_file_begun_under_a_misreading_is_refused_with_the_correction(cwswarm,
     write_noise(cwswarm, law("red_noise") | keys("dm1yr", log10_Amp=-6, phase=2))
     assert "yearly terms" in cwswarm.refuses(*resume, "--unknown-noise", "warn")
     cwswarm("report", "old.h5")
+
+
+def test_a_huge_noise_file_is_refused_by_its_size(cwswarm, pulsar):
+    write_feather(pulsar, cwswarm.folder / "a")
+    with open(cwswarm.folder / "huge.json", "wb") as file:
+        file.truncate(200 << 20)
+    assert "8 MiB" in cwswarm.refuses("search", "a", "--noise", "huge.json")

@@ -187,3 +187,26 @@ def test_the_sky_map_has_the_printed_area_around_the_source(cwswarm, virgo):
     colatitude, ra = healpy.pix2ang(nside, probability.argmax())
     assert angle_deg(ra, np.pi / 2 - colatitude, *VIRGO) < 6
     assert (cwswarm.folder / "map.png").stat().st_size > 0
+
+
+def test_the_default_text_leads_with_the_position_from_marginal(cwswarm, virgo):
+    search = ("search", virgo, *NARROW)
+    asked = cwswarm(*search, "--statistic", "marginal").stdout
+    block = asked[asked.index("\nmarginal:") : asked.index("\nEach pulsar")]
+    text = cwswarm(*search, "--out", "x.h5").stdout
+    assert text.index(block) < text.index("\nfull:")
+    assert not any("marginal" in name for name in datasets(cwswarm.folder / "x.h5"))
+    assert list(cwswarm.json(*search)["results"]) == ["full", "earth"]
+    assert "\nmarginal:" not in cwswarm(*search, "--statistic", "full,earth").stdout
+
+
+def test_a_sky_map_can_be_added_to_a_file_and_stays_there(cwswarm, virgo):
+    search = ("search", virgo, *NARROW, "--statistic", "earth", "--out", "x.h5", "--calibrate")
+    cwswarm(*search, 3)
+    before = datasets(cwswarm.folder / "x.h5")
+    cwswarm(*search, 3, "--sky-map", "map.fits", "--prior-h0", "1e-15,1e-13")
+    mapped = datasets(cwswarm.folder / "x.h5")
+    cwswarm(*search, 5)
+    after = datasets(cwswarm.folder / "x.h5")
+    assert np.array_equal(after["sky_map/probability"], mapped["sky_map/probability"])
+    assert np.array_equal(after["results/earth/value"][:3], before["results/earth/value"])

@@ -71,9 +71,12 @@ TEST_F(DataFolder, ABrokenOrMissingPulsarIsRefusedUnlessLeftOut) {
 }
 
 TEST_F(DataFolder, ANamedTableFindsTheParFileBesideIt) {
-  EXPECT_EQ(
-      read_data_set({folder.path() / "B1855+09_v4.txt"}).content().timing.pulsars.at(0).power_laws.at(0).gamma,
-      3.4);
+  EXPECT_EQ(read_data_set({folder.path() / "B1855+09_v4.txt"})
+                .content()
+                .timing.pulsars.at(0)
+                .power_laws.at(0)
+                .gamma,
+            3.4);
 }
 
 TEST_F(DataFolder, Tempo2sFitIsNotTakenForAParFile) {
@@ -134,17 +137,22 @@ TEST_F(DataFolder, EptasKeysGiveEveryTerm) {
 TEST_F(DataFolder, NoNoiseKeyIsDroppedInSilence) {
   const std::string odd = R"({"B1855+09_sw_gp_gamma": 2})";
   EXPECT_TRUE(refuses_noise(odd, {"noise.json", "B1855+09_sw_gp_gamma"}));
-  EXPECT_NE(with_noise(odd, {.unknown_noise = UnknownNoise::warn}).warnings.at(0).find("sw_gp_gamma"),
+  EXPECT_NE(
+      with_noise(odd, {.unknown_noise = UnknownNoise::warn}).warnings.at(0).find("sw_gp_gamma"),
+      std::string::npos);
+  EXPECT_NE(with_noise(R"({"B1855+09_GBT_efac": 2, "B1855+09_L_efac": 2})")
+                .warnings.at(0)
+                .find("GBT_efac"),
             std::string::npos);
-  EXPECT_NE(with_noise(R"({"B1855+09_GBT_efac": 2, "B1855+09_L_efac": 2})").warnings.at(0).find("GBT_efac"),
-            std::string::npos);
-  EXPECT_TRUE(refuses_noise(R"({"B1855+09_GBT_efac": 2})", {"GBT_efac", "none of its backends", "430_ASP"}));
+  EXPECT_TRUE(refuses_noise(R"({"B1855+09_GBT_efac": 2})",
+                            {"GBT_efac", "none of its backends", "430_ASP"}));
   for (const std::string term : {"basis_ecorr_10CM", "basis_ecorr_group_GBT", "basis_ecorr_GBT"}) {
-    EXPECT_TRUE(refuses_noise(R"({"B1855+09_L_efac": 2, "B1855+09_)" + term + R"(_log10_ecorr": -6})",
-                              {term, "match no arrival time"}));
+    EXPECT_TRUE(
+        refuses_noise(R"({"B1855+09_L_efac": 2, "B1855+09_)" + term + R"(_log10_ecorr": -6})",
+                      {term, "match no arrival time"}));
   }
   EXPECT_TRUE(refuses_noise(R"({"efac": 2})", {"efac", "pulsar's name"}));
-  EXPECT_TRUE(refuses_noise(R"({"B1855+09_rn_gamma": 3})", {"rn_gamma", "log10_a"}));
+  EXPECT_TRUE(refuses_noise(R"({"B1855+09_dm_gamma": 3})", {"dm_gamma", "log10_a"}));
   EXPECT_TRUE(refuses_noise(R"({"B1855+09_L_efac": NaN})", {"L_efac", "NaN"}));
   EXPECT_TRUE(
       refuses_noise(R"({"B1855+09_L_efac": 1, "B1855+09_L_efac": 2})", {"L_efac", "twice"}));
@@ -182,9 +190,11 @@ TEST_F(DataFolder, TheFilesOfOneNoiseFolderMustAgree) {
   const testing::ScratchFolder noise;
   noise.write("a.json", R"({"B1855+09_efac": 2, "n_earth": 4})");
   noise.write("b.json", R"({"J0030+0451_efac": 2, "n_earth": 7})");
-  EXPECT_EQ(read({.noise = noise.path()}).pulsars.at(0).delays.at(0).description, "solar wind(4.00 /cm^3)");
+  EXPECT_EQ(read({.noise = noise.path()}).pulsars.at(0).delays.at(0).description,
+            "solar wind(4.00 /cm^3)");
   noise.write("c.json", R"({"B1855+09_efac": 3})");
-  EXPECT_TRUE(testing::refuses_with([&] { static_cast<void>(read({.noise = noise.path()})); }, {"a.json", "c.json"}));
+  EXPECT_TRUE(testing::refuses_with([&] { static_cast<void>(read({.noise = noise.path()})); },
+                                    {"a.json", "c.json"}));
 }
 
 TEST(DataSetFiles, AnyNameIsWrittenAsTextAndStaysInsideTheFolder) {

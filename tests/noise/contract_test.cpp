@@ -23,7 +23,7 @@ class EveryNoiseTerm : public ::testing::TestWithParam<std::size_t> {
   }
 
   static DataSet with(const NoiseValues& noise, const ReadSettings& settings = {}) {
-    PulsarData pulsar = testing::given_pulsar("A", 1);
+    PulsarData pulsar = testing::given_pulsar("Z", 1);
     pulsar.noise = noise;
     return make_data_set({pulsar}, settings);
   }
@@ -74,7 +74,7 @@ TEST_P(EveryNoiseTerm, CountsOnceWhenADictionaryStatesItAgain) {
   ReadSettings settings;
   NoiseValues own;
   for (const auto& [key, value] : example) {
-    settings.noise_values["A_" + key] = value;
+    settings.noise_values["Z_" + key] = value;
     own[key] = 2 * value.value_or(0);
   }
   EXPECT_EQ(with(own, settings).content().identity, with(example).content().identity);

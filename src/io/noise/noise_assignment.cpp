@@ -5,9 +5,11 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/stop.hpp"
 #include "core/units.hpp"
 #include "cwswarm/errors.hpp"
 #include "io/input_files.hpp"
+#include "io/limits.hpp"
 #include "io/pulsar_names.hpp"
 #include "io/text/json_text.hpp"
 #include "noise/common_process.hpp"
@@ -67,7 +69,7 @@ class NoiseFiles {
     for (const std::filesystem::path& path : settings.noise_files) {
       start_layer();
       for (const std::filesystem::path& file : files_at(path))
-        add(parse_noise_file(read_text(file)));
+        add(parse_noise_file(decode_text(read_bytes(file, limits::noise_bytes), shown_path(file))));
     }
     if (!settings.noise_in_memory.empty()) {
       start_layer();
@@ -231,6 +233,7 @@ void assign_noise(std::vector<FoundPulsar> chosen, const std::vector<Pulsar>& ev
   data.common_noise.push_back(std::move(own_common));
   NoiseFiles files(everyone, settings, data);
   for (FoundPulsar& found : chosen) {
+    heed_stop();
     files.give_to(found.timed);
     choose_backends(found);
     data.pulsars.push_back(std::move(found.timed));
