@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.22)
-project(cwswarm VERSION 1.0.0 LANGUAGES C CXX
+project(cwswarm VERSION 1.1.0 LANGUAGES C CXX
         DESCRIPTION "Finds and locates continuous gravitational waves in pulsar timing data")
 
 find_package(GTest QUIET)
@@ -17,13 +17,16 @@ set(CMAKE_CXX_STANDARD_REQUIRED ON)
 set(CMAKE_CXX_EXTENSIONS OFF)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/bin")
-# The modules also go into the shared library, which shows only what its one header declares.
+# The modules also go into the shared library, which shows only what its headers declare.
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_CXX_VISIBILITY_PRESET hidden)
 # An installed program must find libraries that came from environment modules.
 set(CMAKE_INSTALL_RPATH_USE_LINK_PATH ON)
 
 include(GNUInstallDirs)
+if(SKBUILD)
+  include(cmake/MissingPackages.cmake)
+endif()
 include(cmake/Dependencies.cmake)
 include(cmake/Modules.cmake)
 if(CWSWARM_TESTS)
@@ -43,6 +46,14 @@ endforeach()
 
 include(cmake/Install.cmake)
 
+if(CWSWARM_TESTS)
+  # Debian's numpy and h5py belong to the system's interpreter, which need not be first on PATH.
+  find_program(CWSWARM_PYTHON python3 HINTS /usr/bin DOC "Python with the packages of the tests")
+endif()
+# Python cannot load a module that was built with a sanitizer.
+if(SKBUILD OR (CWSWARM_TESTS AND NOT CMAKE_CXX_FLAGS MATCHES "-fsanitize="))
+  add_subdirectory(python)
+endif()
 if(CWSWARM_TESTS)
   add_subdirectory(tests)
 endif()

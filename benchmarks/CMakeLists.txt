@@ -2,4 +2,8 @@ if(CWSWARM_TESTS)
   add_executable(search_benchmark search_benchmark.cpp)
   target_link_libraries(search_benchmark PRIVATE cwswarm_drivers fmt::fmt)
   cwswarm_compile_options(search_benchmark)
+
+  add_executable(repeated_search repeated_search.cpp)
+  target_link_libraries(repeated_search PRIVATE cwswarm_analysis)
+  cwswarm_compile_options(repeated_search)
 endif()

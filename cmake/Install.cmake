@@ -1,8 +1,9 @@
 # What is installed beside the targets, and the packages.
 
 install(TARGETS cwswarm RUNTIME DESTINATION bin)
-install(DIRECTORY python examples slurm DESTINATION share/cwswarm USE_SOURCE_PERMISSIONS
-        REGEX "/(__pycache__|\\.[a-z]+_cache|pyproject\\.toml)$" EXCLUDE)
+install(DIRECTORY examples slurm DESTINATION share/cwswarm USE_SOURCE_PERMISSIONS)
+install(DIRECTORY python/cwswarm_plot DESTINATION share/cwswarm/python PATTERN __pycache__ EXCLUDE)
+install(FILES python/draw_figures.py DESTINATION share/cwswarm/python)
 install(FILES README.md LICENSE CITATION.cff DESTINATION ${CMAKE_INSTALL_DOCDIR})
 install(DIRECTORY docs DESTINATION ${CMAKE_INSTALL_DOCDIR})
 

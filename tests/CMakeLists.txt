@@ -16,11 +16,9 @@ if(CWSWARM_HAS_MPI)
   set(mpiexec ${MPIEXEC_EXECUTABLE})
 endif()
 
-# Debian's numpy and h5py belong to the system's interpreter, which need not be first on PATH.
-find_program(CWSWARM_PYTHON python3 HINTS /usr/bin DOC "Python with the packages of the tests")
 set(environment CWSWARM_BIN_DIR=${CMAKE_RUNTIME_OUTPUT_DIRECTORY}
                 CWSWARM_SHARED_DIR=${CWSWARM_SHARED_DIR} CWSWARM_MPIEXEC=${mpiexec}
-                PYTHONDONTWRITEBYTECODE=1)
+                PYTHONPATH=${PROJECT_BINARY_DIR}/python PYTHONDONTWRITEBYTECODE=1)
 set(pytest ${CWSWARM_PYTHON} -m pytest -q -rs -p no:cacheprovider)
 
 file(GLOB cli_tests CONFIGURE_DEPENDS cli/test_*.py)

@@ -377,7 +377,7 @@ def find_pairs(paths: Sequence[PathLike]) -> list[tuple[Path, Path]]:
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    parser = argparse.ArgumentParser(prog="convert-par-tim", description=__doc__)
+    parser = argparse.ArgumentParser(description=__doc__)
     add = parser.add_argument
     add("paths", nargs="+", metavar="PATH", help="par and tim files, or folders of them")
     add("--out", required=True, type=Path, metavar="FOLDER", help="gets NAME.feather for each")

@@ -1,6 +1,8 @@
 """Lays the panels out and writes the files."""
 
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 import matplotlib
@@ -67,12 +69,12 @@ def add_legend(figure: Figure, all_axes: list[Axes]) -> float:
     return float((0.05 + 0.2 * math.ceil(len(entries) / columns)) / figure.get_figheight())
 
 
-def draw(spec: FigureSpec) -> Figure:
+def draw(spec: FigureSpec, figure_class: type[Figure] = Figure) -> Figure:
     panels = spec["panels"]
     columns = min(spec["columns"], len(panels))
     rows = math.ceil(len(panels) / columns)
     widths, heights = zip(*(panel_inches(panel, columns) for panel in panels[:columns]))
-    figure = Figure(figsize=(sum(widths), rows * max(heights) + 0.6), layout="constrained")
+    figure = figure_class(figsize=(sum(widths), rows * max(heights) + 0.6), layout="constrained")
     FigureCanvasAgg(figure)
     grid = figure.add_gridspec(rows, columns, width_ratios=widths)
     all_axes = []
@@ -96,11 +98,17 @@ def draw(spec: FigureSpec) -> Figure:
     return figure
 
 
-def save(spec: FigureSpec, files: list[Path]) -> None:
+@contextmanager
+def house_style() -> Iterator[None]:
     # A matplotlibrc that asks for LaTeX would read the pulsars' names as commands.
     with matplotlib.rc_context():
         matplotlib.rcdefaults()
         matplotlib.rcParams.update(SETTINGS)
+        yield
+
+
+def save(spec: FigureSpec, files: list[Path]) -> None:
+    with house_style():
         figure = draw(spec)
         for file in files:
             file.parent.mkdir(parents=True, exist_ok=True)

@@ -17,6 +17,9 @@ std::vector<Figure> survey_figures(const Records& records);
 std::vector<Figure> limit_figures(const Records& records);
 std::vector<Figure> search_figures(const Records& records);
 
+/// Without pixels if the search made no map.
+SkyMap stored_sky_map(const Records& records);
+
 /// The whole sky and a close view of the peak, with the 50% and 90% regions.
 Figure sky_map_figure(const SkyMap& map, std::span<const Pulsar> pulsars);
 

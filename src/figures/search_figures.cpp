@@ -91,6 +91,8 @@ Figure vetting_figure(const Records& records) {
   return figure;
 }
 
+}  // namespace
+
 SkyMap stored_sky_map(const Records& records) {
   SkyMap map;
   const std::span<const double> orders = fixed_numbers(records, dataset::sky_map_order);
@@ -101,8 +103,6 @@ SkyMap stored_sky_map(const Records& records) {
   }
   return map;
 }
-
-}  // namespace
 
 std::vector<Figure> search_figures(const Records& records) {
   std::vector<Figure> figures = calibration_figures(records);

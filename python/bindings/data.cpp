@@ -1,0 +1,139 @@
+// Data sets, simulations and waveforms.
+#include "call.hpp"
+#include "cwswarm/analysis.hpp"
+#include "data/data_content.hpp"
+#include "keywords.hpp"
+#include "topics.hpp"
+
+namespace cwswarm::python {
+namespace {
+
+ReadSettings read_settings(const Keywords& keywords, NoiseValues noise) {
+  ReadSettings read;
+  assign(read_keywords(read), keywords);
+  read.noise_values = std::move(noise);
+  return read;
+}
+
+DataSet read_files(const Texts& paths, const Keywords& keywords, NoiseValues noise) {
+  const ReadSettings read = read_settings(keywords, std::move(noise));
+  return in_library([&] { return read_data_set({paths.begin(), paths.end()}, read); });
+}
+
+/// `members` yields one pulsar at a time, so that only one is ever held twice.
+DataSet from_pulsars(const nb::iterable& members, const Keywords& keywords, NoiseValues noise) {
+  const ReadSettings read = read_settings(keywords, std::move(noise));
+  std::vector<PulsarData> pulsars;
+  for (const nb::handle one : members) pulsars.push_back(pulsar_of(nb::cast<nb::dict>(one)));
+  return in_library([&] { return make_data_set(std::move(pulsars), read); });
+}
+
+DataSet from_array(const Keywords& keywords) {
+  ArraySettings array;
+  assign(array_keywords(array), keywords);
+  return in_library([&] { return make_array(array); });
+}
+
+nb::dict members_of(const DataSet& data, std::size_t index) {
+  const TimedPulsar& timed = data.content().timing.pulsars.at(index);
+  nb::dict members;
+  members["name"] = timed.pulsar.name;
+  members["ra_rad"] = timed.pulsar.position.ra_rad;
+  members["dec_rad"] = timed.pulsar.position.dec_rad;
+  members["distance_kpc"] = timed.pulsar.distance_kpc;
+  members["distance_error_kpc"] = timed.pulsar.distance_error_kpc;
+  members["distance_from_parallax"] = timed.pulsar.distance_from_parallax;
+  members["toas_s"] = numpy_of(timed.times_s);
+  members["residuals_s"] = numpy_of(timed.residuals_s);
+  members["errors_s"] = numpy_of(timed.uncertainties_s);
+  if (!timed.radio_mhz.empty()) members["radio_mhz"] = numpy_of(timed.radio_mhz);
+  return members;
+}
+
+nb::tuple simulate(const Keywords& keywords, const std::string& out, bool overwrite,
+                   const std::string& command, nb::handle listener) {
+  SimulateSettings settings;
+  assign(simulate_options(settings), keywords);
+  Call call(listener);
+  call.control.out = out;
+  call.control.overwrite = overwrite;
+  call.control.command = command;
+  const auto [data, truth] = in_library([&] {
+    const Simulation simulation(settings, call.control);
+    if (!out.empty()) simulation.write(call.control);
+    return std::pair(simulation.data(), simulation.truth(call.control));
+  });
+  return nb::make_tuple(data, truth.text, truth.json);
+}
+
+nb::object waveform(const nb::dict& members, const GivenArray& times_s, const Keywords& keywords) {
+  SimulateSettings settings;
+  assign(waveform_keywords(settings.source, settings.seed), keywords);
+  const PulsarData pulsar = pulsar_of(members);
+  const std::vector<double> times = vector_of(times_s);
+  return numpy_of(
+      in_library([&] { return waveform_s(settings.source, pulsar, times, *settings.seed); }));
+}
+
+}  // namespace
+
+PulsarData pulsar_of(const nb::dict& members) {
+  const auto take = [&]<class Member>(const char* name, Member& member) {
+    if (!members.contains(name)) return;
+    if constexpr (std::is_same_v<Member, std::vector<double>>) {
+      member = vector_of(nb::cast<GivenArray>(members[name]));
+    } else {
+      member = nb::cast<Member>(members[name]);
+    }
+  };
+  PulsarData pulsar;
+  take("name", pulsar.name);
+  take("ra_rad", pulsar.ra_rad);
+  take("dec_rad", pulsar.dec_rad);
+  take("toas_s", pulsar.toas_s);
+  take("residuals_s", pulsar.residuals_s);
+  take("errors_s", pulsar.errors_s);
+  take("distance_kpc", pulsar.distance_kpc);
+  take("distance_error_kpc", pulsar.distance_error_kpc);
+  take("distance_from_parallax", pulsar.distance_from_parallax);
+  take("radio_mhz", pulsar.radio_mhz);
+  take("backends", pulsar.backends);
+  take("flags", pulsar.flags);
+  take("design", pulsar.design);
+  take("noise", pulsar.noise);
+  take("pos_t", pulsar.pos_t);
+  take("sun_ssb_s", pulsar.sun_ssb_s);
+  take("earth_ssb_s", pulsar.earth_ssb_s);
+  take("from_enterprise", pulsar.from_enterprise);
+  take("pos", pulsar.pos);
+  take("pdist", pulsar.pdist);
+  return pulsar;
+}
+
+void bind_data(nb::module_& core) {
+  nb::class_<DataSet>(core, "DataSet")
+      .def("names", &DataSet::pulsar_names)
+      .def("warnings", &DataSet::warnings)
+      .def("is_observed", [](const DataSet& data) { return data.content().observed; })
+      .def("members", members_of)
+      .def("write",
+           [](const DataSet& data, const std::string& folder, bool overwrite) {
+             in_library([&] { data.write(folder, overwrite); });
+           })
+      .def("__getstate__",
+           [](const DataSet& data) {
+             const std::string bytes = in_library([&] { return data.to_bytes(); });
+             return nb::bytes(bytes.data(), bytes.size());
+           })
+      .def("__setstate__", [](DataSet& data, const nb::bytes& bytes) {
+        const std::string_view view(bytes.c_str(), bytes.size());
+        new (&data) DataSet(in_library([&] { return DataSet::from_bytes(view); }));
+      });
+  core.def("read", read_files);
+  core.def("from_pulsars", from_pulsars);
+  core.def("array", from_array);
+  core.def("simulate", simulate);
+  core.def("waveform", waveform);
+}
+
+}  // namespace cwswarm::python

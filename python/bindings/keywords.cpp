@@ -1,0 +1,146 @@
+#include "keywords.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <stdexcept>
+
+#include "core/messages.hpp"
+#include "cwswarm/errors.hpp"
+#include "topics.hpp"
+
+namespace cwswarm::python {
+namespace {
+
+const char* type_name(OptionType type) {
+  switch (type) {
+    case OptionType::flag:
+      return "flag";
+    case OptionType::text:
+      return "text";
+    case OptionType::input_path:
+    case OptionType::output_path:
+      return "path";
+    case OptionType::choice:
+      return "choice";
+    case OptionType::count:
+      return "count";
+    case OptionType::number:
+      return "number";
+    case OptionType::frequency:
+      return "frequency";
+    case OptionType::duration:
+      return "duration";
+    case OptionType::angle:
+    case OptionType::right_ascension:
+    case OptionType::declination:
+      return "angle";
+    case OptionType::mass:
+      return "mass";
+    case OptionType::distance:
+      return "distance";
+  }
+  throw std::logic_error("an option has no type");
+}
+
+nb::list described(const OptionGroups& groups) {
+  nb::list options;
+  for (const OptionGroup& group : groups) {
+    for (const Option& option : group.options) {
+      options.append(nb::make_tuple(option.name, type_name(option.type), option.arity != Arity::one,
+                                    option.choices, option_description(option)));
+    }
+  }
+  return options;
+}
+
+template <std::size_t... Index>
+std::vector<Task> every_task(std::index_sequence<Index...> /*indices*/) {
+  return {Task(std::in_place_index<Index>)...};
+}
+
+const std::vector<Task>& default_tasks() {
+  static const auto tasks = every_task(std::make_index_sequence<std::variant_size_v<Task>>());
+  return tasks;
+}
+
+nb::dict declarations() {
+  Request request;
+  SimulateSettings simulate;
+  ReportSettings report;
+  nb::dict calls;
+  calls["read"] = described(read_keywords(request.input.read));
+  calls["array"] = described(array_keywords(request.input.array));
+  calls["model"] = described(model_options(request.model));
+  calls["simulate"] = described(simulate_options(simulate));
+  calls["waveform"] = described(waveform_keywords(simulate.source, simulate.seed));
+  calls["report"] = described(report_options(report));
+  for (Task task : default_tasks()) {
+    RunControl control;
+    calls[command_of(task).c_str()] = described(task_keywords(task, control));
+  }
+  return calls;
+}
+
+/// The text before each option that a message names, that option, and so on to the text's end.
+Texts split_at_options(const std::string& message) {
+  Texts pieces;
+  std::size_t taken = 0;
+  for (const std::string_view name : settings_named_in(message)) {
+    const auto start = static_cast<std::size_t>(name.data() - message.data());
+    pieces.push_back(message.substr(taken, start - 2 - taken));
+    pieces.emplace_back(name);
+    taken = start + name.size();
+  }
+  pieces.push_back(message.substr(taken));
+  return pieces;
+}
+
+OptionGroup without(OptionGroup group, const Texts& names) {
+  std::erase_if(group.options,
+                [&](const Option& option) { return std::ranges::count(names, option.name) > 0; });
+  return group;
+}
+
+}  // namespace
+
+void assign(const OptionGroups& options, const Keywords& keywords) {
+  for (const auto& [name, texts] : keywords) {
+    const Option* option = find_option(options, name);
+    if (option == nullptr) throw InputError(fmt::format("--{} does not apply here", name));
+    if (texts.empty() || (option->arity == Arity::one && texts.size() > 1)) {
+      throw InputError(fmt::format("--{} has {} values; it takes {}", name, texts.size(),
+                                   option->arity == Arity::one ? "one" : "one or more"));
+    }
+    option->assign(checked_values(*option, texts, "--" + name));
+  }
+}
+
+OptionGroups read_keywords(ReadSettings& read) {
+  return {choice_options(read.choice), reading_options(read)};
+}
+
+OptionGroups array_keywords(ArraySettings& array) { return {array_options(array, array.choice)}; }
+
+OptionGroups task_keywords(Task& task, RunControl& control) {
+  OptionGroups groups = task_options(task) + search_options(search_of(task));
+  groups.push_back(without(run_options(control, task), {"stripe-count", "stripe-size", "io-hint"}));
+  return groups;
+}
+
+OptionGroups waveform_keywords(SourceSettings& source, Defaulted<Count>& seed) {
+  return {source_options(source, {.left_out = {"snr"}}), {"Draws", {seed_option(seed)}}};
+}
+
+Task task_named(const std::string& command) {
+  const auto task = std::ranges::find(default_tasks(), command, command_of);
+  if (task == default_tasks().end()) throw std::logic_error("there is no task " + command);
+  return *task;
+}
+
+void bind_keywords(nb::module_& core) {
+  core.def("declarations", declarations);
+  core.def("split_at_options", split_at_options);
+}
+
+}  // namespace cwswarm::python

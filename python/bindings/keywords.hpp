@@ -1,0 +1,25 @@
+#pragma once
+
+#include <map>
+#include <string>
+
+#include "settings/options.hpp"
+
+// Which declared settings each Python call takes.
+namespace cwswarm::python {
+
+/// By the option's name, the values as a user would type them.
+using Keywords = std::map<std::string, Texts>;
+
+/// Throws InputError.
+void assign(const OptionGroups& options, const Keywords& keywords);
+
+OptionGroups read_keywords(ReadSettings& read);
+OptionGroups array_keywords(ArraySettings& array);
+OptionGroups task_keywords(Task& task, RunControl& control);
+OptionGroups waveform_keywords(SourceSettings& source, Defaulted<Count>& seed);
+
+/// With its default settings.
+Task task_named(const std::string& command);
+
+}  // namespace cwswarm::python

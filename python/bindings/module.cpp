@@ -1,0 +1,38 @@
+#include "cwswarm/errors.hpp"
+#include "topics.hpp"
+
+NB_MODULE(_core, core) {
+  using namespace cwswarm;
+  using namespace cwswarm::python;
+  // A thread that is still running at exit holds objects, and that is no leak.
+  nb::set_leak_warnings(false);
+  core.attr("version") = CWSWARM_VERSION;
+
+  // The package owns the exception classes, and respells the options that a message names.
+  nb::register_exception_translator([](const std::exception_ptr& failure, void* /*payload*/) {
+    const auto raise = [](const char* kind, const std::exception& error) {
+      try {
+        const nb::object raised = nb::module_::import_("cwswarm._messages")
+                                      .attr("exception_of")(kind, std::string(error.what()));
+        PyErr_SetObject(raised.type().ptr(), raised.ptr());
+      } catch (nb::python_error& interruption) {
+        interruption.restore();
+      }
+    };
+    try {
+      std::rethrow_exception(failure);
+    } catch (const InputError& error) {
+      raise("input", error);
+    } catch (const RunError& error) {
+      raise("run", error);
+    } catch (const Stopped& error) {
+      raise("stopped", error);
+    }
+  });
+
+  bind_calls(core);
+  bind_keywords(core);
+  bind_data(core);
+  bind_tables(core);
+  bind_analysis(core);
+}

@@ -1,0 +1,90 @@
+// The rows of campaigns, with their reports and figures.
+#include <algorithm>
+
+#include "call.hpp"
+#include "figures/figures.hpp"
+#include "keywords.hpp"
+#include "report/json_line.hpp"
+#include "report/report.hpp"
+#include "store/result_file.hpp"
+#include "table_bytes.hpp"
+#include "topics.hpp"
+
+namespace cwswarm::python {
+namespace {
+
+bool holds_integers(const Table& table, const std::string& name) {
+  const std::vector<Column>& columns = table.records().description().columns;
+  const auto column = std::ranges::find(columns, name, &Column::path);
+  return column != columns.end() ? column->integer : name.starts_with("jobs/");
+}
+
+nb::tuple column_of(const Table& table, const std::string& name) {
+  ColumnValues column = in_library([&] { return table[name]; });
+  const nb::object values =
+      column.texts.empty() ? numpy_of(std::move(column.numbers)) : nb::cast(column.texts);
+  return nb::make_tuple(values, column.width, holds_integers(table, name), column.units);
+}
+
+nb::tuple report_of(const Table& table, const Keywords& keywords) {
+  ReportSettings settings;
+  assign(report_options(settings), keywords);
+  const Summary summary = in_library([&] { return table.report(settings); });
+  return nb::make_tuple(summary.text, summary.json, summary.warnings);
+}
+
+std::string figures_json(const Table& table) {
+  return in_library([&] {
+    return json_line(figures_of(table.records(), table.file().empty() ? "the result" : table.file()));
+  });
+}
+
+nb::tuple merge_files(const Texts& inputs, const std::string& out, bool overwrite,
+                      const std::string& command) {
+  const MergeOutcome outcome = in_library([&] {
+    return merge_results({.inputs = {inputs.begin(), inputs.end()},
+                          .out = out,
+                          .overwrite = overwrite,
+                          .command = command});
+  });
+  return nb::make_tuple(outcome.warnings, outcome.gaps);
+}
+
+nb::object flattened_map(const Table& table, int order) {
+  return numpy_of(in_library([&] { return stored_sky_map(table.records()).flattened(order); }));
+}
+
+template <class Getter>
+auto released(Getter getter) {
+  return [getter](const Table& table) { return in_library([&] { return (table.*getter)(); }); };
+}
+
+}  // namespace
+
+void bind_tables(nb::module_& core) {
+  nb::class_<Table>(core, "Table")
+      .def("kind", &Table::kind)
+      .def("file", [](const Table& table) { return table.file().string(); })
+      .def("jobs", released(&Table::jobs))
+      .def("finished", released(&Table::finished))
+      .def("was_stopped", &Table::was_stopped)
+      .def("damage", [](const Table& table) { return in_library([&] { return table.records().damage(); }); })
+      .def("names", &Table::names)
+      .def("column", column_of)
+      .def("report", report_of)
+      .def("figures", figures_json)
+      .def("sky_map", flattened_map)
+      .def("__getstate__",
+           [](const Table& table) {
+             const std::vector<std::uint8_t> bytes = in_library([&] { return bytes_of(table); });
+             return nb::bytes(bytes.data(), bytes.size());
+           })
+      .def("__setstate__", [](Table& table, const nb::bytes& bytes) {
+        const std::string_view view(bytes.c_str(), bytes.size());
+        new (&table) Table(in_library([&] { return table_from_bytes(view); }));
+      });
+  core.def("open", [](const std::string& file) { return in_library([&] { return open_table(file); }); });
+  core.def("merge", merge_files);
+}
+
+}  // namespace cwswarm::python

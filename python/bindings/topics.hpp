@@ -1,0 +1,18 @@
+#pragma once
+
+#include "conversions.hpp"
+#include "cwswarm/data_set.hpp"
+
+// Each file of the bindings adds its topic to the module. _core.pyi describes the result.
+namespace cwswarm::python {
+
+void bind_calls(nb::module_& core);
+void bind_keywords(nb::module_& core);
+void bind_data(nb::module_& core);
+void bind_tables(nb::module_& core);
+void bind_analysis(nb::module_& core);
+
+/// From the members that it has, by name.
+PulsarData pulsar_of(const nb::dict& members);
+
+}  // namespace cwswarm::python

@@ -1,0 +1,178 @@
+"""Searches and campaigns on one data set."""
+
+from __future__ import annotations
+
+import os
+import reprlib
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from . import _core, _data
+from ._data import DataSet, Path
+from ._declarations import DECLARATIONS, keywords_of
+from ._keywords import Texts, as_typed, takes, texts_of
+from ._messages import InputError, Listener, warn
+from ._pulsar import floats
+from ._results import Result, SearchResult
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+    from . import _keyword_types as types
+
+MODEL = DECLARATIONS["model"]
+MODEL_OPTIONS = {one.option for one in MODEL.values()}
+TASKS = ("search", "calibrate", "localize", "roc", "survey", "limit")
+ACCEPTED = {task: keywords_of(task, "model") for task in TASKS}
+# What every task takes, and does not belong to one run, may be given once for all calls.
+SHARED = {
+    keyword: one
+    for keyword, one in ACCEPTED["search"].items()
+    if keyword not in ("out", "overwrite") and all(keyword in ACCEPTED[task] for task in TASKS)
+}
+MOST_THREADS = 1024
+
+
+def _data_set(data: Any, options: dict[str, Any]) -> DataSet:
+    """Takes the keywords that it uses out of `options`."""
+
+    def taken(call: str) -> dict[str, Any]:
+        return {name: options.pop(name) for name in DECLARATIONS[call] if name in options}
+
+    if isinstance(data, DataSet):
+        return data
+    if data is None and "array" in options:
+        return _data.array(**taken("array"))
+    if isinstance(data, (str, os.PathLike)):
+        return _data.read(data, **taken("read"))
+    raise InputError(
+        f"data= is {reprlib.repr(data)}; give a DataSet, as read and from_enterprise return, a "
+        'path, or array="ipta12"'
+    )
+
+
+class Analysis:
+    """A data set under one band and noise model, prepared once for any number of calls.
+
+    Any thread may call it. After Ctrl-C, `interrupted` holds what that call had finished.
+    """
+
+    interrupted: Result | SearchResult | None = None
+
+    @takes("model")
+    def __init__(
+        self, data: DataSet | Path | None = None, **options: Unpack[types.Analysis]
+    ) -> None:
+        """In place of a DataSet, give a path with the keywords of `read`, or those of `array`.
+
+        Keywords that all methods share, such as seed, threads and target_ra, become their defaults.
+        A method may also be given the keywords below, and then prepares the data anew.
+        """
+        given: dict[str, Any] = dict(options)
+        self.data = _data_set(data, given)
+        self._start(texts_of(given, SHARED, "Analysis"))
+
+    def _start(self, texts: Texts) -> None:
+        self._defaults = texts
+        self._model = {option: v for option, v in texts.items() if option in MODEL_OPTIONS}
+        self._core = _core.Analysis(self.data._core, self._model)
+        self._latest = (self._model, self._core)
+        self._data_warnings = frozenset(self.data._core.warnings())
+
+    def __getstate__(self) -> tuple[DataSet, Texts]:
+        return self.data, self._defaults
+
+    def __setstate__(self, state: tuple[DataSet, Texts]) -> None:
+        self.data, texts = state
+        self._start(texts)
+
+    def __repr__(self) -> str:
+        return f"<Analysis: {self._core.description()}>"
+
+    def _call(self, task: str, given: Mapping[str, Any]) -> tuple[_core.Analysis, Texts, str]:
+        """The analysis with this call's model, the other options, and the call in words."""
+        texts = self._defaults | texts_of(given, ACCEPTED[task], task)
+        typed = as_typed(f"Analysis.{task}", texts)
+        model = {option: texts.pop(option) for option in MODEL_OPTIONS.intersection(texts)}
+        texts.setdefault("threads", [str(min(_core.usable_cores(), MOST_THREADS))])
+        if model == self._model:
+            return self._core, texts, typed
+        latest = self._latest
+        if model != latest[0]:
+            latest = self._latest = (model, _core.Analysis(self.data._core, model))
+        return latest[1], texts, typed
+
+    def _conclude(self, result: Result | SearchResult, stopped: bool, listener: Listener) -> None:
+        if listener.interruption is not None:
+            self.interrupted = result
+        elif stopped:
+            warn(listener.last_note)
+
+    @takes("search", "model")
+    def search(
+        self, statistic: str | Sequence[str] | None = None, **options: Unpack[types.Search]
+    ) -> SearchResult:
+        """Maximises each statistic over frequency, position and source parameters.
+
+        sky_map=True makes the map without writing a file.
+        """
+        given: dict[str, Any] = {"statistic": statistic, **options}
+        keeps_map = False
+        if isinstance(given.get("sky_map"), (bool, np.bool_)):
+            keeps_map = bool(given.pop("sky_map"))
+        core, texts, typed = self._call("search", given)
+
+        def vetted() -> Result:
+            shared = {keyword: value for keyword, value in given.items() if keyword in SHARED}
+            return self.search(**shared, vet=True).table
+
+        with Listener("search", self._data_warnings) as listener:
+            found = core.search(texts, keeps_map, typed, listener)
+            is_vetted = "out" in texts or texts.get("vet") == ["true"]
+            result = SearchResult(found, None if is_vetted else vetted)
+            self._conclude(result, found.was_stopped(), listener)
+        return result
+
+    def _run(self, task: str, options: Mapping[str, Any]) -> Result:
+        given, positions = dict(options), None
+        is_list = np.ndim(np.asarray(given.get("locations"), dtype=object)) > 0
+        if is_list and "locations" in ACCEPTED[task]:
+            positions = floats("locations=", given.pop("locations"), "rad", 2)
+            if positions.shape[1] != 2:
+                raise InputError(
+                    f"locations= has the shape {positions.shape}; each row must hold a right "
+                    "ascension and a declination"
+                )
+        core, texts, typed = self._call(task, given)
+        with Listener(task, self._data_warnings) as listener:
+            table = core.run(task, texts, positions, typed, listener)
+            result = Result(table)
+            self._conclude(result, table.was_stopped(), listener)
+        return result
+
+    @takes("calibrate", "model")
+    def calibrate(self, **options: Unpack[types.Calibrate]) -> Result:
+        """Searches many noise realizations, for thresholds and false-alarm probabilities."""
+        return self._run("calibrate", options)
+
+    @takes("localize", "model")
+    def localize(self, **options: Unpack[types.Localize]) -> Result:
+        """Injects one source into many noise realizations, to see how well it is located."""
+        return self._run("localize", options)
+
+    @takes("roc", "model")
+    def roc(self, **options: Unpack[types.Roc]) -> Result:
+        """Measures the detection probability against the false-alarm probability."""
+        return self._run("roc", options)
+
+    @takes("survey", "model")
+    def survey(self, **options: Unpack[types.Survey]) -> Result:
+        """Measures localisation all over the sky. `locations` may be rows of RA and Dec."""
+        return self._run("survey", options)
+
+    @takes("limit", "model")
+    def limit(self, **options: Unpack[types.Limit]) -> Result:
+        """Sets upper limits on h0 from observed data, or finds an array's sensitivity."""
+        return self._run("limit", options)
