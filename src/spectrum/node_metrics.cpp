@@ -37,13 +37,13 @@ std::vector<RawMetric> metrics_by_transform(const NodeLattice& lattice,
     const auto band = fft(folded).subspan(lattice.grid.first_multiple, lattice.grid.count);
     return std::vector<std::complex<double>>(band.begin(), band.end());
   };
-  const std::vector<std::complex<double>> round = transformed(diagonals);
+  const std::vector<std::complex<double>> isotropic = transformed(diagonals);
   const std::vector<std::complex<double>> skew = transformed(antidiagonals);
   std::vector<RawMetric> metrics(lattice.grid.count);
   for (std::size_t bin = 0; bin < metrics.size(); ++bin) {
     metrics[bin] = {.axis_rad = std::arg(skew[bin]) / 2,
-                    .major_squared = (round[bin].real() + std::abs(skew[bin])) / 2,
-                    .minor_squared = (round[bin].real() - std::abs(skew[bin])) / 2};
+                    .major_squared = (isotropic[bin].real() + std::abs(skew[bin])) / 2,
+                    .minor_squared = (isotropic[bin].real() - std::abs(skew[bin])) / 2};
   }
   return metrics;
 }
