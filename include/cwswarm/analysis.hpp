@@ -154,7 +154,8 @@ class Simulation {
 };
 
 /// The residuals that a source causes at these times, in any order. Its parameters hold at time 0.
-/// Of the pulsar, only the position and the distance are used. `seed` chooses what is left to chance.
+/// Of the pulsar, only the position and the distance are used. `seed` chooses what is left to
+/// chance.
 std::vector<double> waveform_s(const SourceSettings& source, const PulsarData& pulsar,
                                const std::vector<double>& times_s, Count seed = default_seed);
 

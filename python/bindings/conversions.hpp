@@ -47,9 +47,10 @@ inline std::vector<double> vector_of(const GivenArray& array) {
 /// A numpy array that takes the values over, with no copy.
 inline nb::object numpy_of(std::vector<double> values) {
   auto* owned = new std::vector<double>(std::move(values));
-  const nb::capsule owner(
-      owned, [](void* at) noexcept { delete static_cast<std::vector<double>*>(at); });
-  return nb::cast(nb::ndarray<nb::numpy, double, nb::ndim<1>>(owned->data(), {owned->size()}, owner));
+  const nb::capsule owner(owned,
+                          [](void* at) noexcept { delete static_cast<std::vector<double>*>(at); });
+  return nb::cast(
+      nb::ndarray<nb::numpy, double, nb::ndim<1>>(owned->data(), {owned->size()}, owner));
 }
 
 }  // namespace cwswarm::python

@@ -116,10 +116,8 @@ void bind_data(nb::module_& core) {
       .def("warnings", &DataSet::warnings)
       .def("is_observed", [](const DataSet& data) { return data.content().observed; })
       .def("members", members_of)
-      .def("write",
-           [](const DataSet& data, const std::string& folder, bool overwrite) {
-             in_library([&] { data.write(folder, overwrite); });
-           })
+      .def("write", [](const DataSet& data, const std::string& folder,
+                       bool overwrite) { in_library([&] { data.write(folder, overwrite); }); })
       .def("__getstate__",
            [](const DataSet& data) {
              const std::string bytes = in_library([&] { return data.to_bytes(); });

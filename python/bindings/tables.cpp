@@ -35,7 +35,8 @@ nb::tuple report_of(const Table& table, const Keywords& keywords) {
 
 std::string figures_json(const Table& table) {
   return in_library([&] {
-    return json_line(figures_of(table.records(), table.file().empty() ? "the result" : table.file()));
+    return json_line(
+        figures_of(table.records(), table.file().empty() ? "the result" : table.file()));
   });
 }
 
@@ -68,7 +69,7 @@ void bind_tables(nb::module_& core) {
       .def("jobs", released(&Table::jobs))
       .def("finished", released(&Table::finished))
       .def("was_stopped", &Table::was_stopped)
-      .def("damage", [](const Table& table) { return in_library([&] { return table.records().damage(); }); })
+      .def("warnings", released(&Table::warnings))
       .def("names", &Table::names)
       .def("column", column_of)
       .def("report", report_of)
@@ -83,7 +84,8 @@ void bind_tables(nb::module_& core) {
         const std::string_view view(bytes.c_str(), bytes.size());
         new (&table) Table(in_library([&] { return table_from_bytes(view); }));
       });
-  core.def("open", [](const std::string& file) { return in_library([&] { return open_table(file); }); });
+  core.def("open",
+           [](const std::string& file) { return in_library([&] { return open_table(file); }); });
   core.def("merge", merge_files);
 }
 

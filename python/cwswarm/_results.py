@@ -220,7 +220,7 @@ class SearchResult:
 def open_result(file: Path) -> Result:
     """The jobs of a result file that are finished now. The run may still be going."""
     table = _core.open(path_text("the result file", file))
-    for text in table.damage():
+    for text in table.warnings():
         warn(text)
     return Result(table)
 

@@ -12,10 +12,12 @@ namespace {
 
 Pulsar pulsar_alone(const PulsarData& given, const SourceSettings& source) {
   if (!(std::abs(given.ra_rad) <= two_pi && std::abs(given.dec_rad) <= pi / 2)) {
-    throw InputError(fmt::format("the pulsar has ra_rad {:g} and dec_rad {:g}; both must be in radians",
-                                 given.ra_rad, given.dec_rad));
+    throw InputError(
+        fmt::format("the pulsar has ra_rad {:g} and dec_rad {:g}; both must be in radians",
+                    given.ra_rad, given.dec_rad));
   }
-  if (const std::optional<double> kpc = given.distance_kpc; kpc && !(*kpc > 0 && std::isfinite(*kpc))) {
+  if (const std::optional<double> kpc = given.distance_kpc;
+      kpc && !(*kpc > 0 && std::isfinite(*kpc))) {
     throw InputError(fmt::format("the pulsar's distance_kpc is {:g}; it must be above 0", *kpc));
   }
   if (!given.distance_kpc && !source.random_phases) {
@@ -35,9 +37,9 @@ EvenSampling sampling_up_to(double last_s, double frequency_hz) {
   constexpr double most_cycles = 1e6;
   const double span_s = std::max(last_s, 1.0);
   if (span_s * frequency_hz > most_cycles) {
-    throw InputError(
-        fmt::format("times_s reaches {:g}, which is {:.3g} cycles of --frequency; at most {:g} are allowed",
-                    last_s, span_s * frequency_hz, most_cycles));
+    throw InputError(fmt::format(
+        "times_s reaches {:g}, which is {:.3g} cycles of --frequency; at most {:g} are allowed",
+        last_s, span_s * frequency_hz, most_cycles));
   }
   const double steps = std::ceil(4 * span_s * frequency_hz) + 8;
   return {.epochs = static_cast<std::size_t>(steps) + 1, .cadence_s = span_s / steps};

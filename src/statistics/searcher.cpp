@@ -46,9 +46,9 @@ void check_searchable(Statistic statistic, const SearcherSettings& settings, std
                     definition.name));
   }
   if (pulsars < definition.fewest_pulsars) {
-    throw InputError(fmt::format("the array has {} pulsar{}; --statistic {} needs at least {}",
-                                 pulsars, pulsars == 1 ? "" : "s", definition.name,
-                                 definition.fewest_pulsars));
+    throw InputError(
+        fmt::format("too few pulsars: the array has {} pulsar{}; --statistic {} needs at least {}",
+                    pulsars, pulsars == 1 ? "" : "s", definition.name, definition.fewest_pulsars));
   }
 }
 
