@@ -1,4 +1,5 @@
 // Searches and campaigns.
+#include "analysis/outline_summary.hpp"
 #include "analysis/search_result.hpp"
 #include "call.hpp"
 #include "campaign/fields.hpp"
@@ -8,43 +9,55 @@
 namespace cwswarm::python {
 namespace {
 
-Task task_of(const std::string& command, const Keywords& keywords, RunControl& control) {
-  Task task = task_named(command);
-  assign(task_keywords(task, control), keywords);
+/// What Python says of one task beyond the analysis.
+struct Order {
+  std::string command;
+  Keywords keywords;
+  std::string typed;  ///< the call in words, for the result file
+  bool keep_sky_map = false;
+  std::optional<GivenArray> locations;  ///< a right ascension and a declination in each row
+};
+
+Task task_of(const Order& order, RunControl& control) {
+  Task task = task_named(order.command);
+  control.command = order.typed;
+  assign(task_keywords(task, control), order.keywords);
+  if (auto* search = std::get_if<CandidateSettings>(&task))
+    search->keep_sky_map = order.keep_sky_map;
+  if (!order.locations) return task;
+  const std::vector<double> angles = vector_of(*order.locations);
+  std::vector<SkyPosition> positions;
+  for (std::size_t i = 0; i + 1 < angles.size(); i += 2)
+    positions.push_back({angles[i], angles[i + 1]});
+  std::visit(
+      [&](auto& own) {
+        if constexpr (requires { own.locations; }) own.locations = Locations(positions);
+      },
+      task);
   return task;
 }
 
-SearchResult search_data(const Analysis& analysis, const Keywords& keywords, bool keep_sky_map,
-                         const std::string& typed, nb::handle listener) {
+SearchResult search_data(const Analysis& analysis, const Order& order, nb::handle listener) {
   Call call(listener);
-  call.control.command = typed;
-  auto settings = std::get<CandidateSettings>(task_of("search", keywords, call.control));
-  settings.keep_sky_map = keep_sky_map;
+  const auto settings = std::get<CandidateSettings>(task_of(order, call.control));
   return in_library([&] { return analysis.search(settings, call.control); });
 }
 
-/// `locations` holds a right ascension and a declination in each row.
-Table run_campaign(const Analysis& analysis, const std::string& command, const Keywords& keywords,
-                   const std::optional<GivenArray>& locations, const std::string& typed,
-                   nb::handle listener) {
+Table run_campaign(const Analysis& analysis, const Order& order, nb::handle listener) {
   Call call(listener);
-  call.control.command = typed;
-  Task task = task_of(command, keywords, call.control);
-  if (locations) {
-    std::vector<SkyPosition> positions;
-    for (std::size_t i = 0; i + 1 < locations->size(); i += 2) {
-      positions.push_back({locations->data()[i], locations->data()[i + 1]});
-    }
-    std::visit(
-        [&](auto& own) {
-          if constexpr (requires { own.locations; }) own.locations = Locations(positions);
-        },
-        task);
-  }
+  const Task task = task_of(order, call.control);
   return in_library([&] { return analysis.run(task, call.control); });
 }
 
-/// The numbers of each statistic's maximum. The whole JSON takes a fifth as long as a search.
+nb::tuple check_order(const Analysis& analysis, const Order& order, nb::handle listener) {
+  Call call(listener);
+  const Task task = task_of(order, call.control);
+  const Summary summary =
+      in_library([&] { return summary_of(analysis.estimate(task, call.control), order.command); });
+  return nb::make_tuple(summary.text, summary.json);
+}
+
+/// The numbers of each statistic's maximum. Making the whole JSON would slow every search.
 nb::dict maxima_of(const SearchResult& result) {
   const SearchResult::Content& content = result.content();
   const Study& study = content.plan.study;
@@ -64,6 +77,10 @@ nb::dict maxima_of(const SearchResult& result) {
 }  // namespace
 
 void bind_analysis(nb::module_& core) {
+  nb::class_<Order>(core, "Order")
+      .def(nb::init<std::string, Keywords, std::string, bool, std::optional<GivenArray>>(),
+           nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg().none());
+
   nb::class_<SearchResult>(core, "SearchResult")
       .def("maxima", maxima_of)
       .def("was_stopped", &SearchResult::was_stopped)
@@ -84,7 +101,8 @@ void bind_analysis(nb::module_& core) {
            })
       .def("description", [](const Analysis& analysis) { return analysis.content().model.summary; })
       .def("search", search_data)
-      .def("run", run_campaign, nb::arg(), nb::arg(), nb::arg().none(), nb::arg(), nb::arg());
+      .def("run", run_campaign)
+      .def("check", check_order);
 }
 
 }  // namespace cwswarm::python

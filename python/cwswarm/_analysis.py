@@ -15,12 +15,14 @@ from ._declarations import DECLARATIONS, keywords_of
 from ._keywords import Texts, as_typed, takes, texts_of
 from ._messages import InputError, Listener, warn
 from ._pulsar import floats
+from ._record import Record
 from ._results import Result, SearchResult
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
 
     from . import _keyword_types as types
+    from ._pulsar import Floats
 
 MODEL = DECLARATIONS["model"]
 MODEL_OPTIONS = {one.option for one in MODEL.values()}
@@ -51,6 +53,16 @@ def _data_set(data: Any, options: dict[str, Any]) -> DataSet:
         f"data= is {reprlib.repr(data)}; give a DataSet, as read and from_enterprise return, a "
         'path, or array="ipta12"'
     )
+
+
+def _positions(locations: Any) -> Floats:
+    positions = floats("locations=", locations, "rad", 2)
+    if positions.shape[1] != 2:
+        raise InputError(
+            f"locations= has the shape {positions.shape}; each row must hold a right ascension "
+            "and a declination"
+        )
+    return positions
 
 
 class Analysis:
@@ -91,18 +103,27 @@ class Analysis:
     def __repr__(self) -> str:
         return f"<Analysis: {self._core.description()}>"
 
-    def _call(self, task: str, given: Mapping[str, Any]) -> tuple[_core.Analysis, Texts, str]:
-        """The analysis with this call's model, the other options, and the call in words."""
-        texts = self._defaults | texts_of(given, ACCEPTED[task], task)
-        typed = as_typed(f"Analysis.{task}", texts)
-        model = {option: texts.pop(option) for option in MODEL_OPTIONS.intersection(texts)}
-        texts.setdefault("threads", [str(min(_core.usable_cores(), MOST_THREADS))])
+    def _under(self, model: Texts) -> _core.Analysis:
+        """The latest model that differs from the analysis's own stays prepared too."""
         if model == self._model:
-            return self._core, texts, typed
+            return self._core
         latest = self._latest
         if model != latest[0]:
             latest = self._latest = (model, _core.Analysis(self.data._core, model))
-        return latest[1], texts, typed
+        return latest[1]
+
+    def _order(self, task: str, options: Mapping[str, Any]) -> tuple[_core.Analysis, _core.Order]:
+        given, keeps_map, positions = dict(options), False, None
+        if task == "search" and isinstance(given.get("sky_map"), (bool, np.bool_)):
+            keeps_map = bool(given.pop("sky_map"))
+        if "locations" in ACCEPTED[task] and np.ndim(np.asarray(given.get("locations"), object)):
+            positions = _positions(given.pop("locations"))
+        texts = self._defaults | texts_of(given, ACCEPTED[task], task)
+        typed = as_typed(f"Analysis.{task}", texts)
+        model = {option: texts.pop(option) for option in MODEL_OPTIONS.intersection(texts)}
+        if "threads" not in texts:
+            texts["threads"] = [str(min(_core.usable_cores(), MOST_THREADS))]
+        return self._under(model), _core.Order(task, texts, typed, keeps_map, positions)
 
     def _conclude(self, result: Result | SearchResult, stopped: bool, listener: Listener) -> None:
         if listener.interruption is not None:
@@ -119,35 +140,23 @@ class Analysis:
         sky_map=True makes the map without writing a file.
         """
         given: dict[str, Any] = {"statistic": statistic, **options}
-        keeps_map = False
-        if isinstance(given.get("sky_map"), (bool, np.bool_)):
-            keeps_map = bool(given.pop("sky_map"))
-        core, texts, typed = self._call("search", given)
+        core, order = self._order("search", given)
 
         def vetted() -> Result:
             shared = {keyword: value for keyword, value in given.items() if keyword in SHARED}
             return self.search(**shared, vet=True).table
 
         with Listener("search", self._data_warnings) as listener:
-            found = core.search(texts, keeps_map, typed, listener)
-            is_vetted = "out" in texts or texts.get("vet") == ["true"]
+            found = core.search(order, listener)
+            is_vetted = given.get("out") is not None or given.get("vet") is True
             result = SearchResult(found, None if is_vetted else vetted)
             self._conclude(result, found.was_stopped(), listener)
         return result
 
     def _run(self, task: str, options: Mapping[str, Any]) -> Result:
-        given, positions = dict(options), None
-        is_list = np.ndim(np.asarray(given.get("locations"), dtype=object)) > 0
-        if is_list and "locations" in ACCEPTED[task]:
-            positions = floats("locations=", given.pop("locations"), "rad", 2)
-            if positions.shape[1] != 2:
-                raise InputError(
-                    f"locations= has the shape {positions.shape}; each row must hold a right "
-                    "ascension and a declination"
-                )
-        core, texts, typed = self._call(task, given)
+        core, order = self._order(task, options)
         with Listener(task, self._data_warnings) as listener:
-            table = core.run(task, texts, positions, typed, listener)
+            table = core.run(order, listener)
             result = Result(table)
             self._conclude(result, table.was_stopped(), listener)
         return result
@@ -176,3 +185,12 @@ class Analysis:
     def limit(self, **options: Unpack[types.Limit]) -> Result:
         """Sets upper limits on h0 from observed data, or finds an array's sensitivity."""
         return self._run("limit", options)
+
+    def check(self, method: str, /, **options: Any) -> Record:
+        """As --check: the settings, the jobs and the cost of this method with these keywords."""
+        if method not in TASKS:
+            raise InputError(f"the method is {method!r}; it must be one of {', '.join(TASKS)}")
+        core, order = self._order(method, options)
+        with Listener(method, self._data_warnings) as listener:
+            text, line = core.check(order, listener)
+        return Record._from_json(line, text)

@@ -51,9 +51,9 @@ def respelled(message: str) -> str:
             continue
         word = re.match(r" ([\w.+-]*\w)", after)
         choices = declared.choices if declared else []
-        if word and (word[1] in choices or re.match(r"[-+]?\d|[A-Z]+$", word[1])):
+        if word and (word[1] in choices or re.match(r"[-+]?\d|[A-Z]+\b", word[1])):
             after = after[1:]
-        elif declared and declared.kind == "flag":
+        elif declared and declared.kind == "flag" and not after.startswith((" is '", " has ")):
             after = "True" + after
         start += f"{keyword}={after}"
     return start

@@ -29,7 +29,7 @@ def floats(name: str, values: Any, unit: str, dimensions: int = 1) -> Floats:
     if has_unit(values):
         values = in_unit(name, values, unit)
     try:
-        given = np.ma.asanyarray(values) if hasattr(values, "mask") else np.asarray(values)
+        given = np.asanyarray(values)
         if given.dtype.kind not in "fiuO":
             raise TypeError
         converted = given.astype(np.float64, order="C", copy=False)

@@ -153,7 +153,9 @@ Simulation::Simulation(const SimulateSettings& settings, const RunControl& contr
   content_ = std::make_shared<const Content>(std::move(simulation));
 }
 
-DataSet Simulation::data() const { return observed_data_set(simulated_data(*content_), {}); }
+DataSet Simulation::data() const {
+  return observed_data_set(rounded_as_written(simulated_data(*content_)), {});
+}
 
 Summary Simulation::truth(const RunControl& control) const {
   return {.text = truth_text(control, *content_),

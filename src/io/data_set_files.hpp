@@ -47,7 +47,10 @@ void check_data_set_output(const std::filesystem::path& folder, std::size_t rows
 void write_timing_data(const std::filesystem::path& folder, const TimingData& data,
                        bool overwrite = false);
 
-/// The same with all that the data set has, as one file that reads back bit for bit.
+/// With the bits that reading those tables gives, whose units are not the program's own.
+TimingData rounded_as_written(TimingData data);
+
+/// Writes all that the data set has into `folder`, as one file that reads back bit for bit.
 void save_timing_data(const std::filesystem::path& folder, const TimingData& data, bool overwrite);
 
 /// Replaces a file in one step, so that a failure (RunError) leaves the old one whole.

@@ -10,6 +10,7 @@
 #include "io/text/cells.hpp"
 #include "io/text/pulsar_table.hpp"
 #include "io/text/text.hpp"
+#include "io/text/text_formats.hpp"
 
 namespace cwswarm {
 namespace {
@@ -118,6 +119,18 @@ void write_timing_data(const std::filesystem::path& folder, const TimingData& da
   for (const TimedPulsar& pulsar : data.pulsars) {
     write_text_file(folder / residual_file_name(pulsar.pulsar), residual_table_text(pulsar));
   }
+}
+
+TimingData rounded_as_written(TimingData data) {
+  for (TimedPulsar& pulsar : data.pulsars) {
+    TimedPulsar read = parse_residual_table(decode_text(residual_table_text(pulsar), ""), {}).at(0);
+    pulsar.times_s = std::move(read.times_s);
+    pulsar.residuals_s = std::move(read.residuals_s);
+    pulsar.uncertainties_s = std::move(read.uncertainties_s);
+  }
+  const std::vector<Pulsar> listed = parse_pulsar_table(decode_text(pulsar_table_text(data), ""));
+  for (std::size_t j = 0; j < listed.size(); ++j) data.pulsars.at(j).pulsar = listed[j];
+  return data;
 }
 
 void save_timing_data(const std::filesystem::path& folder, const TimingData& data, bool overwrite) {

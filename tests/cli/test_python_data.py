@@ -100,7 +100,7 @@ def test_bad_arrays_are_refused_by_name(changes, message):
 def test_an_object_with_times_in_days_gets_the_warning_that_a_file_does():
     one = pulsar()
     arrays = {"toas": one.toas_s / DAY_S, "residuals": one.residuals_s, "toaerrs": one.errors_s}
-    with pytest.warns(cw.CwswarmWarning, match="days") as caught:
+    with pytest.warns(cw.CwswarmWarning, match="taken as MJD") as caught:
         cw.from_enterprise([SimpleNamespace(name="A", pos=[1, 0, 0], **arrays)])
     assert caught[0].filename == __file__
     with pytest.raises(ValueError, match="has no pos"):

@@ -32,7 +32,7 @@ def run_python(code, **options):
 @pytest.mark.parametrize(
     "keywords, message",
     [
-        ({"fmax": -1}, "fmax= is '-1'; it must be above 0"),
+        ({"fmax": -1}, "fmax= is '-1', outside"),
         ({"fmax": float("nan")}, "fmax= is 'nan'"),
         ({"fmax": [1e-8, 2e-8]}, "fmax= has 2 values; it takes one"),
         ({"statistic": "--best"}, "statistic= is '--best'; it must be one of"),
@@ -77,9 +77,9 @@ class InterruptingStream:
     text = ""
 
     def write(self, text):
-        if not self.text:
-            threading.Timer(0, signal.raise_signal, [signal.SIGINT]).start()
         self.text += text
+        if self.text == text:
+            threading.Timer(0.1, signal.raise_signal, [signal.SIGINT]).start()
 
     def flush(self):
         pass

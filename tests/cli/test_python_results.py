@@ -18,7 +18,7 @@ CAMPAIGNS = {
     "roc": {"realizations": 8, "noise_sets": 20, "snr": [6, 9]},
     "survey": {"realizations": 3, "locations": 2, "snr": 50},
     "limit": {
-        "realizations": 10,
+        "realizations": 20,
         "frequencies": 2,
         "statistic": "fp",
         "false_alarm": 0.2,
@@ -135,6 +135,13 @@ def test_shards_merge_into_the_whole(ipta12, tmp_path):
         ipta12.calibrate(realizations=9, shard=f"{index}/2", out=file)
     merged, whole = cw.merge(files, tmp_path / "all.h5"), ipta12.calibrate(realizations=9)
     np.testing.assert_array_equal(merged["results/full/value"], whole["results/full/value"])
+
+
+def test_a_check_counts_the_jobs_and_writes_nothing(ipta12, tmp_path):
+    outline = ipta12.check("roc", snr=[6, 8], realizations=5, noise_sets=7, out=tmp_path / "a.h5")
+    assert (outline.jobs, outline.settings.snr) == (17, "6,8")
+    assert outline.estimate.job_s > 0
+    assert not list(tmp_path.iterdir())
 
 
 def test_locations_may_be_an_array(ipta12):
