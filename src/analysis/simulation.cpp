@@ -139,6 +139,7 @@ Simulation::Simulation(const SimulateSettings& settings, const RunControl& contr
   Content simulation{.settings = settings, .key = {.seed = *settings.seed}};
   validate(simulate_options(simulation.settings));
   const DataSet array = make_array(settings.array);
+  Remarks{.warnings = array.warnings()}.pass_on(control);
   for (const TimedPulsar& timed : array.content().timing.pulsars)
     simulation.pulsars.push_back(timed.pulsar);
   simulation.sampling = array.content().sampling.value();

@@ -168,8 +168,8 @@ std::string corrections_since(const std::vector<Setting>& recorded, const DataSe
   }
   if (!only_noise_differs || remarks.empty()) return {};
   return fmt::format(
-      ". The reading of this noise model has been corrected since cwswarm 1.0 ({}). A file that it "
-      "began still reports and merges, but must be begun again under another --out",
+      ". If cwswarm 1.0 began the file, the reading of its noise model has been corrected since "
+      "({}). The file still reports and merges, but its rows rest on the wrong noise",
       joined(remarks_by_text(remarks, pulsars.size()), "; "));
 }
 

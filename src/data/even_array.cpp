@@ -6,6 +6,7 @@
 #include "cwswarm/errors.hpp"
 #include "data/data_content.hpp"
 #include "io/pulsar_choice.hpp"
+#include "io/pulsar_names.hpp"
 #include "io/text/pulsar_table.hpp"
 #include "run/executor.hpp"
 
@@ -62,13 +63,16 @@ DataSet make_array(const ArraySettings& settings) {
   const std::vector<double> zeros(sampling.epochs);
   const std::string name = lower_case(*settings.array);
   const bool whole_built_in = built_in_array(name) && all.size() == pulsars.size();
-  return DataSet(std::make_shared<const DataSet::Content>(DataSet::Content{
+  DataSet::Content content{
       .timing = even_timing_data(pulsars, sampling, std::vector(pulsars.size(), zeros)),
       .sampling = sampling,
       .origin = {.array = settings, .read = {.choice = settings.choice}},
       .identity = {{"array", whole_built_in ? name : pulsars_fingerprint(pulsars)},
                    {"cadence", fmt::format("{:.12g}d", sampling.cadence_s / day_s)},
-                   {"span", fmt::format("{:.12g}d", sampling.span_s() / day_s)}}}));
+                   {"span", fmt::format("{:.12g}d", sampling.span_s() / day_s)}}};
+  if (const std::optional<std::string> warning = names_contradict_positions(pulsars))
+    content.warnings = content.timing.warnings = {*warning};
+  return DataSet(std::make_shared<const DataSet::Content>(std::move(content)));
 }
 
 }  // namespace cwswarm

@@ -205,10 +205,10 @@ def test_hdf5_takes_each_rows_backend_from_its_first_flag(cwswarm, pulsar):
 
 def test_a_par_file_gives_a_table_its_terms(cwswarm, pulsar):
     par = "TNBandNoise 1000 2000 -13 2 8\nTNGroupNoise -group UWL_sbG -13 2 6\n"
-    par += "SWAMP -6\nSWGAM -1\nSWC 9\nECORR -f PDFB_20CM 0.5\n"
+    par += "SWAMP -6\nSWGAM -1\nECORR -f PDFB_20CM 0.5\n"
     d = Dense(pulsar)
     d.law(-13, 2, 8, (d.nu > 1000) & (d.nu < 2000)).law(-13, 2, 6, d.system("UWL_sbG"))
-    d.law(-6, -1, 9, d.solar_wind()).ecorr(np.log10(5e-7), d.system("PDFB_20CM"))
+    d.law(-6, -1, 100, d.solar_wind()).ecorr(np.log10(5e-7), d.system("PDFB_20CM"))
     # Without positions of the Sun in the file, they are good to 1e-4.
     assert_dense(cwswarm, d, *write_table(cwswarm, pulsar, par), rel=1e-4)
     table = write_table(cwswarm, pulsar, par + "TNSECORR -f PDFB_20CM 0.1\n")

@@ -67,6 +67,17 @@ TEST(EnterpriseObject, GetsTheCorrectionsOfItsFile) {
   EXPECT_NE(data.warnings()[0].find("taken as MJD"), std::string::npos);
 }
 
+TEST(NoiseDictionary, PassesOverOtherPulsarsOfAnyNameButNoOtherProcess) {
+  const auto with = [](NoiseValues noise) {
+    noise.insert({{"sim_1_a_efac", 2}, {"sim_1_log10_A", -14}, {"sim_1_gamma", 3}});
+    return make_data_set({given_pulsar("sim_1", 1)}, {.noise_values = noise});
+  };
+  const DataSet data = with({{"sim_2_a_efac", 3}, {"sim_2_c_efac", 3}, {"J1713+0747_x_efac", 3}});
+  EXPECT_EQ(data.content().identity, with({}).content().identity);
+  EXPECT_TRUE(data.content().timing.notes.at(0).starts_with("3 of the 6 keys"));
+  EXPECT_TRUE(refuses_with([&] { with({{"clock_log10_A", -15}}); }, {"clock_log10_A"}));
+}
+
 class SavedDataSet : public ::testing::Test {
  protected:
   const DataSet data = make_data_set({given_pulsar("Z", 1), given_pulsar("A", 2)},

@@ -55,12 +55,13 @@ NoiseEntries entries_for(const Pulsar& pulsar, const NoiseEntries& entries,
 
 /// One dictionary of --noise.
 struct NoiseFile {
-  NoiseEntries named;   ///< the keys that start with a pulsar's name
-  NoiseEntries shared;  ///< for the pulsars that it names, or for all if it names none
+  std::size_t layer = 0;  ///< later layers overrule; the files of a folder share one
+  NoiseEntries named;     ///< the keys that start with a pulsar's name
+  NoiseEntries shared;    ///< for the pulsars that it names, or for all if it names none
+  NoiseEntries others;    ///< not understood so far
 };
 
-/// Files that overrule earlier ones, but must agree among themselves: one file, or a folder's.
-using NoiseLayer = std::vector<NoiseFile>;
+using Names = std::set<std::string, std::less<>>;
 
 class NoiseFiles {
  public:
@@ -75,20 +76,22 @@ class NoiseFiles {
       start_layer();
       add(settings.noise_in_memory);
     }
+    settle_other_keys();
     if (!not_noise_.empty()) {
       data.notes.push_back("these keys of --noise are not noise, and are passed over: " +
                            listed({not_noise_.begin(), not_noise_.end()}));
     }
   }
 
-  [[nodiscard]] bool given() const { return !layers_.empty(); }
+  [[nodiscard]] bool given() const { return layers_ > 0; }
 
   void give_to(TimedPulsar& pulsar) {
     const std::size_t before = pulsar.stated_noise.dictionaries.size();
-    for (const NoiseLayer& layer : layers_) {
+    for (std::size_t layer = 1; layer <= layers_; ++layer) {
       NoiseEntries entries;
       NoiseEntries shared;
-      for (const NoiseFile& file : layer) {
+      for (const NoiseFile& file : files_) {
+        if (file.layer != layer) continue;
         const NoiseEntries own = entries_for(pulsar.pulsar, file.named, everyone_, false);
         used_ += own.size();
         entries.insert(entries.end(), own.begin(), own.end());
@@ -113,7 +116,7 @@ class NoiseFiles {
 
  private:
   void start_layer() {
-    layers_.emplace_back();
+    ++layers_;
     data_.common_noise.emplace_back();
   }
 
@@ -139,12 +142,9 @@ class NoiseFiles {
   }
 
   void add(NoiseEntries entries) {
-    NoiseFile& file = layers_.back().emplace_back();
-    std::vector<std::string> nobodys;
-    std::string origin;
+    NoiseFile& file = files_.emplace_back(NoiseFile{.layer = layers_});
     for (NoiseEntry& entry : entries) {
       entry.term = lower_case(entry.key);
-      origin = entry.origin;
       if (longest_name_in(entry.key, everyone_) > 0) {
         file.named.push_back(std::move(entry));
       } else if (is_common_process_key(entry.term)) {
@@ -155,19 +155,63 @@ class NoiseFiles {
                  std::ranges::count(noise_terms(), entry.term, &NoiseTerm::shared_key) > 0) {
         file.shared.push_back(std::move(entry));
       } else {
-        nobodys.push_back(entry.key);
+        file.others.push_back(std::move(entry));
       }
     }
-    named_ += file.named.size();
-    refuse_noise_keys(nobodys, origin + " (a key starts with its pulsar's name)",
-                      "are not understood", {.ignore_unknown = settings_.ignore_unknown_noise},
-                      data_.warnings);
+  }
+
+  /// Pulsars outside the data set whose names are not a catalogue's, such as sim02. They show by
+  /// having a key that one of ours has too.
+  [[nodiscard]] Names names_of_other_pulsars() const {
+    Names terms;
+    for (const NoiseFile& file : files_) {
+      for (const NoiseEntry& entry : file.named)
+        terms.insert(entry.term.substr(longest_name_in(entry.key, everyone_)));
+    }
+    Names names;
+    for (const NoiseFile& file : files_) {
+      for (const NoiseEntry& entry : file.others) {
+        const std::string_view key = entry.term;
+        for (std::size_t end = key.find('_', 1); end < key.size(); end = key.find('_', end + 1)) {
+          // What stands before a bare log10_A may as well be a process that is not understood.
+          if (terms.contains(key.substr(end)) && !is_one_of(key.substr(end), "_log10_a _gamma"))
+            names.emplace(key.substr(0, end));
+        }
+      }
+    }
+    return names;
+  }
+
+  void settle_other_keys() {
+    const Names names = names_of_other_pulsars();
+    const auto is_named = [&names](std::string_view key) {
+      for (std::size_t end = key.find('_'); end < key.size(); end = key.find('_', end + 1)) {
+        if (names.contains(key.substr(0, end))) return true;
+      }
+      return false;
+    };
+    for (NoiseFile& file : files_) {
+      std::vector<std::string> unknown;
+      for (const NoiseEntry& entry : file.others) {
+        if (is_named(entry.term)) {
+          file.named.push_back(entry);
+        } else {
+          unknown.push_back(entry.key);
+        }
+      }
+      named_ += file.named.size();
+      if (unknown.empty()) continue;
+      refuse_noise_keys(unknown, file.others[0].origin + " (a key starts with its pulsar's name)",
+                        "are not understood", {.ignore_unknown = settings_.ignore_unknown_noise},
+                        data_.warnings);
+    }
   }
 
   const std::vector<Pulsar>& everyone_;
   const FileSettings& settings_;
   TimingData& data_;
-  std::vector<NoiseLayer> layers_;
+  std::vector<NoiseFile> files_;
+  std::size_t layers_ = 0;
   std::set<std::string> not_noise_;
   std::size_t named_ = 0;
   std::size_t used_ = 0;

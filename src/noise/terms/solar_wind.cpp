@@ -55,7 +55,12 @@ std::optional<NoiseKey> parse_solar_wind(const NoiseEntry& entry, const NoiseDra
 void add_solar_wind(TermBuilder& term) {
   std::vector<double> delays_s = solar_wind_delays_s(term);
   if (term.instance.subject != "mean") {
-    add_power_law(term, {.name = "solar wind", .weights = std::move(delays_s), .may_rise = true});
+    // PINT's default, for a par file that gives no count.
+    const bool from_par_file = term.instance.parameters.begin()->second->from_par_file;
+    add_power_law(term, {.name = "solar wind",
+                         .components = from_par_file ? 100 : PowerLaw().components,
+                         .weights = std::move(delays_s),
+                         .may_rise = true});
     return;
   }
   const double density = term.number("n_earth", -1e3, 1e3);
