@@ -20,6 +20,6 @@ dependencies:
   - flatbuffers
   - lz4-c
   - zstd
-  - healpix_cxx
+  - healpix_cxx >=3.80
   - cfitsio
   - zlib

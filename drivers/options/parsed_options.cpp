@@ -21,8 +21,8 @@ struct GivenOption {
 using GivenOptions = std::map<std::string, GivenOption>;
 
 /// `place` starts the message if there is no such option.
-const Option& option_named(const OptionGroups& groups, const std::string& name,
-                           const std::string& dashes, const std::string& place = "") {
+const Option& option_named(const OptionGroups& groups, const std::string& name, const char* dashes,
+                           std::string_view place = "") {
   if (const Option* option = find_option(groups, name)) return *option;
   const std::string hint = suggestion(name, option_names(groups), dashes);
   throw InputError(fmt::format("{}this command has no option {}{}", place, in_quotes(dashes + name),

@@ -1,5 +1,7 @@
+# It is part of glibc, but conda puts the header of a separate library first.
+find_package(Iconv REQUIRED)
 cwswarm_module(io USES noise LEFT_OUT feather/ fits/
-               LIBRARIES nlohmann_json::nlohmann_json cwswarm_hdf5
+               LIBRARIES nlohmann_json::nlohmann_json cwswarm_hdf5 Iconv::Iconv
                TEST_LIBRARIES cwswarm_spectrum)
 
 option(CWSWARM_FEATHER "Read Feather files, if FlatBuffers, LZ4 and Zstandard are found" ON)

@@ -13,6 +13,7 @@
 #include <fstream>
 #include <string_view>
 
+#include "core/words.hpp"
 #include "store/file_descriptor.hpp"
 
 namespace cwswarm {
@@ -86,6 +87,21 @@ bool should_start_mpi() {
 }
 
 std::uint64_t launched_tasks() { return stated_tasks().value_or(1); }
+
+int launched_tasks_on_this_node() {
+  const char* list = std::getenv("SLURM_STEP_TASKS_PER_NODE");
+  if (list == nullptr || launched_tasks() < 2) return 1;
+  // "56,4(x2)" stands for 56 tasks on node 0, and 4 on each of the next two.
+  std::uint64_t node = environment_count("SLURM_NODEID").value_or(0);
+  for (const std::string& item : split(list, ',')) {
+    const std::size_t times = item.find('x');
+    const std::uint64_t nodes =
+        times == std::string::npos ? 1 : std::strtoull(&item[times + 1], nullptr, 10);
+    if (node < nodes) return std::max(1, static_cast<int>(std::strtol(item.c_str(), nullptr, 10)));
+    node -= nodes;
+  }
+  return 1;
+}
 
 std::optional<double> slurm_time_left_s(bool may_ask) {
   if (const auto end = environment_count("SLURM_JOB_END_TIME"); end > 0U) {

@@ -14,6 +14,9 @@ bool should_start_mpi();
 /// How many copies of the program were started together, whether or not MPI joined them.
 std::uint64_t launched_tasks();
 
+/// How many of those srun put on this node. It serves where there is no MPI to ask.
+int launched_tasks_on_this_node();
+
 /// Seconds until Slurm ends this job, if it runs under a time limit. Where the environment
 /// does not say, it runs squeue if it `may_ask`.
 std::optional<double> slurm_time_left_s(bool may_ask);

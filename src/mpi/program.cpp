@@ -20,6 +20,10 @@ namespace {
 /// The threads of a program, which unlike a library answers for how it was started.
 class ProgramThreads final : public ThreadExecutor {
  public:
+  [[nodiscard]] double memory_bytes() const override {
+    return usable_memory_bytes(launched_tasks_on_this_node());
+  }
+
   [[nodiscard]] std::shared_ptr<void> begin(const RunControl& control) const override {
     if (!std::exchange(has_begun_, true)) {
       check_lone_task(control);

@@ -85,6 +85,8 @@ def test_all_47_nanograv_tables_are_searched(cwswarm, shared):
 
 
 def test_the_tasks_of_a_slurm_node_share_its_memory(cwswarm):
-    command = ("calibrate", "--array", "ipta12", "--realizations", 1, "--out", "a.h5")
-    assert "memory" in cwswarm.refuses(*command, env={"SLURM_STEP_TASKS_PER_NODE": "9999999(x2),1"})
-    cwswarm(*command, env={"SLURM_STEP_TASKS_PER_NODE": "2(x9999999),1"})
+    """Tasks that MPI has not joined, each with a shard."""
+    command = ("calibrate", "--realizations", 1, "--shard", "0/2", "--out", "a.h5")
+    step = {"SLURM_STEP_NUM_TASKS": "20000002", "SLURM_STEP_TASKS_PER_NODE": "9999999(x2),4"}
+    assert "memory" in cwswarm.refuses(*command, env=step | {"SLURM_NODEID": "1"})
+    cwswarm(*command, env=step | {"SLURM_NODEID": "2"})
