@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 
+#include "core/stop.hpp"
 #include "likelihood/coherent.hpp"
 #include "likelihood/pulsar_phase.hpp"
 #include "search/tuning.hpp"
@@ -71,6 +72,7 @@ void BinBounds::tighten_for_marginal(Spectrum& spectrum, double level) {
   swept_ = stride_above(spectrum.grid(), level) > 0;
   for (std::size_t i = 0; i < bounds_.size(); ++i) {
     if (bounds_[i] <= level) continue;
+    heed_stop();
     swept_ ? spectrum.swept_slice(bins_.first + i, 1, slice_)
            : spectrum.slice(bins_.first + i, slice_);
     bounds_[i] = 0;

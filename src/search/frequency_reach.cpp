@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/stop.hpp"
 #include "search/tuning.hpp"
 
 namespace cwswarm {
@@ -37,6 +38,7 @@ std::vector<std::size_t> warm_start_reach(Spectrum& spectrum) {
   std::vector<Projection> after(before.size());
   spectrum.swept_slice(0, 1, before);
   for (std::size_t bin = 1; bin < grid.count; ++bin) {
+    heed_stop();
     spectrum.swept_slice(bin, 1, after);
     const double change = metric_change(before, after);
     for (const std::size_t side : {bin - 1, bin}) {

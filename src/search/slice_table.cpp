@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/stop.hpp"
 #include "search/tuning.hpp"
 
 namespace cwswarm {
@@ -72,6 +73,7 @@ void SliceTable::reset(Spectrum& spectrum, double scale) {
 
 std::int32_t SliceTable::slot_of(std::size_t bin, std::size_t stride) {
   if (holds(bin)) return slot_by_bin_[bin];
+  heed_stop();
   stride > 0 ? spectrum_->swept_slice(bin, stride, slice_) : spectrum_->slice(bin, slice_);
 
   // Isotropic metrics are the same in every bin.

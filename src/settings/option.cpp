@@ -179,6 +179,7 @@ std::string suggestion(std::string_view typed, const std::vector<std::string>& n
   std::string best;
   std::size_t best_distance = 1 + std::min<std::size_t>(2, wanted.size() / 2);
   for (const std::string& name : names) {
+    if (wanted.size() > name.size() + best_distance) continue;  // and the comparison would be slow
     const bool abbreviates =
         (wanted.size() > 2 && name.starts_with(wanted)) || name.ends_with("-" + wanted);
     const std::size_t distance = abbreviates ? 1 : edit_distance(wanted, name);

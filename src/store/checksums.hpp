@@ -42,16 +42,17 @@ struct ChunkTally {
   std::uint64_t jobs = 0;
   std::uint64_t rows = 0;
 
-  [[nodiscard]] std::uint64_t word(std::uint64_t chunk) const {
+  /// Ten bits for each count, and twelve that any flipped bit contradicts.
+  [[nodiscard]] std::uint32_t word(std::uint64_t chunk) const {
+    static_assert(jobs_per_mark < 1024);
     if (jobs == 0) return 0;
-    Digest digest;
-    for (const std::uint64_t number : {chunk, jobs, rows}) digest.add_word(number);
-    return digest.value() << 32U | rows << 16U | jobs;
+    const std::uint64_t check = chunk + 1021 * jobs + 2731 * rows;
+    return static_cast<std::uint32_t>(check << 20U | rows << 10U | jobs);
   }
 
   /// Nothing if the word is damaged.
   static std::optional<ChunkTally> from_word(std::uint64_t word, std::uint64_t chunk) {
-    const ChunkTally tally{word & 0xffffU, word >> 16U & 0xffffU};
+    const ChunkTally tally{word & 1023U, word >> 10U & 1023U};
     return tally.word(chunk) == word ? std::optional(tally) : std::nullopt;
   }
 };

@@ -154,7 +154,7 @@ std::vector<ChangingDataset> changing_datasets(const FileHeader& header) {
   if (!header.keeps_some()) return datasets;
   if (header.has_checksums) {
     datasets.push_back(
-        {.path = stored::chunk_checksum, .type = StoredType::checksum, .is_by_chunk = true});
+        {.path = stored::chunk_checksum, .type = StoredType::tally, .is_by_chunk = true});
   }
   datasets.push_back({.path = stored::chunk_done, .type = StoredType::count, .is_by_chunk = true});
   return datasets;
@@ -242,7 +242,7 @@ double file_bytes(const FileHeader& header) {
     }
   }
   if (header.keeps_some()) {
-    bytes += (sizeof(std::uint16_t) + sizeof(std::uint64_t)) *
+    bytes += (value_bytes(StoredType::count) + value_bytes(StoredType::tally)) *
              mark_count(JobTable(description, header.shard).size());
   }
   const std::size_t row_bytes = sizeof(double) * (row_width(description.columns) + 3) + 1;

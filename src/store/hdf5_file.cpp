@@ -38,6 +38,8 @@ Hdf5Handle type_in_file(StoredType type) {
       return {H5Tcopy(H5T_STD_U8LE), H5Tclose};
     case StoredType::count:
       return {H5Tcopy(H5T_STD_U16LE), H5Tclose};
+    case StoredType::tally:
+      return {H5Tcopy(H5T_STD_U32LE), H5Tclose};
     case StoredType::checksum:
       return {H5Tcopy(H5T_STD_U64LE), H5Tclose};
     case StoredType::text:

@@ -12,12 +12,13 @@
 // The few things that the store asks of HDF5.
 namespace cwswarm {
 
-enum class StoredType { real, integer, mark, count, checksum, text };
+enum class StoredType { real, integer, mark, count, tally, checksum, text };
 
 /// Of any type but text.
 constexpr std::size_t value_bytes(StoredType type) {
   if (type == StoredType::mark) return 1;
-  return type == StoredType::count ? 2 : 8;
+  if (type == StoredType::count) return 2;
+  return type == StoredType::tally ? 4 : 8;
 }
 
 /// What a failed call throws: InputError while reading a file, RunError while writing one.

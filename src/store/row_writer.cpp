@@ -129,7 +129,7 @@ void RowWriter::commit_counted(JobRange jobs) {
   if (jobs.size() == 0) return;
   const JobRange chunks{jobs.first / jobs_per_mark, mark_count(jobs.end)};
   std::vector<std::uint16_t> counts;
-  std::vector<std::uint64_t> tallies;
+  std::vector<std::uint32_t> tallies;
   for (std::uint64_t chunk = chunks.first; chunk < chunks.end; ++chunk) {
     const std::uint64_t first = chunk * jobs_per_mark;
     const std::uint64_t count = std::min(jobs_per_mark, jobs.end - first);

@@ -59,7 +59,7 @@ def test_check_estimates_time_memory_and_disk_and_writes_nothing(cwswarm, tmp_pa
 def test_check_says_that_an_absurd_campaign_takes_years(cwswarm):
     text = cwswarm("calibrate", "--realizations", "1e13", "--keep-above", 200, "--check").stdout
     assert " yr on one core" in text
-    assert "Disk: about 100 GB" in text  # ten bytes for each thousand realizations
+    assert "Disk: about 60 GB" in text  # six bytes for each thousand realizations
 
 
 def test_check_scales_up_from_fewer_pulsars_where_all_would_take_too_long(cwswarm, many_pulsars):
@@ -68,10 +68,13 @@ def test_check_scales_up_from_fewer_pulsars_where_all_would_take_too_long(cwswar
 
 
 @pytest.mark.parametrize(
-    ("size", "limit"), [(10_000_000, "1 MiB allowed"), (100_000, "at most 65536 are allowed")]
+    ("letter", "count", "limit"),
+    [("1", 10**7, "1 MiB allowed"), ("1", 10**5, "at most 65536"), ("\n", 10**5, "at most 20000")],
 )
-def test_a_config_beyond_the_limits_is_refused_with_the_limit(cwswarm, tmp_path, size, limit):
-    (tmp_path / "big.ini").write_text("seed = " + "1" * size)
+def test_a_config_beyond_the_limits_is_refused_with_the_limit(
+    cwswarm, tmp_path, letter, count, limit
+):
+    (tmp_path / "big.ini").write_text("seed = " + letter * count)
     assert limit in cwswarm.refuses("calibrate", "--config", "big.ini", "--check")
 
 

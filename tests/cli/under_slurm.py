@@ -176,12 +176,13 @@ def test_a_script_finds_the_rest_however_it_is_submitted(cluster, cwswarm, tmp_p
         assert finished_jobs(tmp_path / out) == 4
 
 
-def test_an_interactive_shell_runs_one_command_after_another(cluster, cwswarm, tmp_path):
+@pytest.mark.parametrize("tasks", ["1", "2"])
+def test_an_interactive_shell_runs_one_command_after_another(cwswarm, tmp_path, tasks):
     calibrate = f"'{cwswarm.path}' calibrate {' '.join(map(str, TINY))} --out"
     lines = f"{calibrate} a.h5 && '{cwswarm.path}' --help >/dev/null && {calibrate} b.h5; exit"
     screen, terminal = pty.openpty()
     subprocess.run(
-        ["srun", "--mpi=pmix", "--ntasks=2", "--pty", "bash", "-c", f"[ -t 0 ] || exit 0; {lines}"],
+        ["srun", "--mpi=pmix", "-n", tasks, "--pty", "bash", "-c", f"[ -t 0 ] || exit 0; {lines}"],
         cwd=tmp_path,
         env=os.environ | MPI_ENVIRONMENT,
         stdin=terminal,

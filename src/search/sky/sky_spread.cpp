@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/stop.hpp"
 #include "search/tuning.hpp"
 
 namespace cwswarm {
@@ -48,6 +49,7 @@ SkySpread::SkySpread(const std::vector<Pulsar>& pulsars, const std::vector<doubl
   for (std::size_t j = 0; j < pulsars.size(); ++j) {
     const SkyFrame frame = sky_frame(pulsars[j].position);
     const double part = total > 0 ? std::sqrt(sensitivities[j]) / total : 0;
+    heed_stop();
     const double room = isolation(pulsars, pulsars[j]);
     pulsars_.push_back(frame.direction);
     caps_.push_back({frame, room * tuning::starts::closest_rad,

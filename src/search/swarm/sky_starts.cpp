@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "core/stop.hpp"
 #include "model/antenna.hpp"
 #include "search/particle_moves.hpp"
 #include "search/tuning.hpp"
@@ -60,6 +61,7 @@ void SkyStarts::add_block(Swarm& swarm, std::int32_t slot, RandomStream& random)
 }
 
 Swarm SkyStarts::make_block(std::size_t block) const {
+  heed_stop();
   RandomStream random({}, Purpose::search, block);
   Swarm swarm;
   for (std::size_t index = block * block_size; swarm.size() < block_size; ++index) {
