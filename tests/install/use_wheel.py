@@ -5,26 +5,21 @@
 
 import importlib
 import re
+import subprocess
 import sys
 from pathlib import Path
 
 # All that a manylinux wheel may expect of a system.
-OF_ANY_SYSTEM = r"(ld-linux.*|lib(c|m|mvec|dl|rt|z|pthread|resolv|util|gcc_s|stdc\+\+|expat))\.so.*"
+OF_ANY_SYSTEM = r"(ld-linux.*|lib(c|m|mvec|dl|rt|z|pthread|resolv|util|gcc_s|stdc\+\+))\.so.*"
 
-
-def system_libraries():
-    mapped = {Path(line.split()[-1]) for line in Path("/proc/self/maps").read_text().splitlines()}
-    return {path.name for path in mapped if ".so" in path.name and sys.prefix not in str(path)}
-
-
-modules = {}
-for name in sys.argv[1:]:
-    before = system_libraries()
-    modules[name] = importlib.import_module(name)
-    if name == "cwswarm":
-        added = system_libraries() - before
-        assert all(re.fullmatch(OF_ANY_SYSTEM, library) for library in added), added
+modules = {name: importlib.import_module(name) for name in sys.argv[1:]}
 cwswarm = modules["cwswarm"]
+
+package = Path(cwswarm.__file__).parent
+for binary in [*package.glob("_core*.so"), package / "bin/cwswarm"]:
+    needed = re.findall(r"(\S+) => (\S+)", subprocess.check_output(["ldd", binary], text=True))
+    outside = [name for name, path in needed if not path.startswith(sys.prefix)]
+    assert needed and all(re.fullmatch(OF_ANY_SYSTEM, name) for name in outside), outside
 
 best = cwswarm.Analysis(cwswarm.simulate(snr=12)).search("marginal", sky_map="map.fits")
 assert abs(modules["healpy"].read_map("map.fits").sum() - 1) < 1e-3
