@@ -8,11 +8,13 @@ if(CMAKE_CXX_COMPILER_ID STREQUAL GNU)
 endif()
 # Left out: sets whose vectors have no fixed size, and so cannot be members of a struct.
 set(disabled_targets HWY_SSSE3|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)
-if(CMAKE_CXX_FLAGS MATCHES "-fsanitize=")
+if(CMAKE_CXX_FLAGS MATCHES "-fsanitize=address")
   # Checking the type and scope of every vector temporary takes many minutes to compile. The bounds
   # of each access are still checked.
   list(APPEND kernel_options -fno-sanitize=null,alignment,pointer-overflow,object-size
                              -fno-sanitize-address-use-after-scope)
+endif()
+if(CMAKE_CXX_FLAGS MATCHES "-fsanitize=")
   string(APPEND disabled_targets |HWY_SSE4|HWY_AVX3)
 endif()
 set_source_files_properties(simd/kernels.cpp PROPERTIES
