@@ -42,6 +42,30 @@ PulsarSignal draw_pulsar_signal(const Injection& injection, const Source& source
   return pulsar_signal(source, placed, phase_rad);
 }
 
+/// Also sets the source's phi0 to the phase that the orbit gives its second harmonic.
+EccentricOrbit draw_orbit(const Injection& injection, Source& source, RandomStream& random) {
+  const double drawn_periastron_rad = random.uniform(0, two_pi);
+  const double drawn_anomaly_rad = random.uniform(0, two_pi);
+  const double periastron_rad =
+      injection.periastron_rad.value_or(injection.phi0_rad ? 0 : drawn_periastron_rad);
+  const double anomaly_rad = injection.mean_anomaly_rad.value_or(
+      injection.phi0_rad ? source.phi0_rad / 2 - periastron_rad : drawn_anomaly_rad);
+  source.phi0_rad = wrap_positive(2 * (periastron_rad + anomaly_rad));
+  return {injection.eccentricity.value_or(0), injection.mass_ratio, periastron_rad, anomaly_rad};
+}
+
+PulsarSignal draw_eccentric_signal(const Injection& injection, const EccentricBinary& binary,
+                                   const Source& source, const Pulsar& pulsar,
+                                   RandomStream& random) {
+  const EccentricOrbit drawn{.periastron_rad = random.uniform(0, two_pi),
+                             .mean_anomaly_rad = random.uniform(0, two_pi)};
+  const double delay_s =
+      pulsar.distance_kpc.value_or(injection.assumed_distance_kpc.value_or(0)) *
+      delay_s_per_kpc(unit_vector(source.position), unit_vector(pulsar.position));
+  const bool has_own_phase = pulsar.distance_kpc && !injection.random_phases;
+  return binary.signal(pulsar, delay_s, has_own_phase ? std::nullopt : std::optional(drawn));
+}
+
 double strain_for(const Injection& injection, const InjectedSignal& unit, double uniform) {
   const Strength& strength = injection.strength;
   switch (strength.kind) {
@@ -92,7 +116,12 @@ InjectedSignal draw_signal(const Injection& injection, const ArraySpectrum& arra
   InjectedSignal unit{.source = draw_unit_source(injection, array.grid(), random)};
   const double uniform = random.uniform();
   double snr_squared = 0;
-  const bool chirps = injection.chirps && injection.evolves;
+  std::optional<EccentricBinary> binary;
+  if (injection.eccentricity) {
+    const EccentricOrbit& orbit = unit.orbit.emplace(draw_orbit(injection, unit.source, random));
+    binary.emplace(unit.source, orbit, 2 * array.reference_time_s());
+  }
+  const bool chirps = injection.chirps && injection.evolves && !binary;
   if (chirps) check_orbit_lasts(unit.source, 2 * array.reference_time_s());
   for (std::size_t j = 0; j < array.pulsars().size(); ++j) {
     Pulsar pulsar = array.pulsars()[j];
@@ -100,8 +129,9 @@ InjectedSignal draw_signal(const Injection& injection, const ArraySpectrum& arra
       RandomStream own(key, Purpose::source, 1 + j);
       pulsar.distance_kpc = unit.distances_kpc.emplace_back(DistancePrior(pulsar).draw_kpc(own));
     }
-    PulsarSignal& signal =
-        unit.signals.emplace_back(draw_pulsar_signal(injection, unit.source, pulsar, random));
+    PulsarSignal& signal = unit.signals.emplace_back(
+        binary ? draw_eccentric_signal(injection, *binary, unit.source, pulsar, random)
+               : draw_pulsar_signal(injection, unit.source, pulsar, random));
     if (chirps) signal = chirping(signal, unit.source);
     unit.phases_rad.push_back(signal.phase_rad);
     const double snr = unit.pulsar_snr.emplace_back(array.snr(j, signal));

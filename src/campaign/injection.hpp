@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "core/random.hpp"
+#include "model/eccentric.hpp"
 #include "model/source.hpp"
 #include "spectrum/spectrum.hpp"
 
@@ -47,6 +48,13 @@ struct Injection {
 
   /// Draws every pulsar's distance from its DistancePrior.
   bool random_distances = false;
+
+  /// Of an orbit that is eccentric. Its angles are drawn if phi0 is. Else those that are empty make
+  /// phi0 = 2 (periastron + mean anomaly), with the periastron at 0.
+  std::optional<double> eccentricity;
+  double mass_ratio = 1;
+  std::optional<double> periastron_rad;
+  std::optional<double> mean_anomaly_rad;
 };
 
 /// One source, and what it does to each pulsar.
@@ -57,6 +65,7 @@ struct InjectedSignal {
   std::vector<double> phases_rad;
   std::vector<double> pulsar_snr;
   std::vector<double> distances_kpc;  ///< where they were drawn
+  std::optional<EccentricOrbit> orbit;
 
   /// The same source at another distance.
   [[nodiscard]] InjectedSignal scaled(double factor) const;

@@ -18,6 +18,7 @@ struct FrequencyGrid {
   std::size_t first_multiple = 0;
   std::size_t count = 0;
   std::size_t oversample = 1;  ///< bins per 1 / span
+  double signal_hz = 0;  ///< how high injected signals reach, where that is far above the bins
 
   [[nodiscard]] double frequency_hz(std::size_t bin) const {
     return static_cast<double>(first_multiple + bin) * step_hz;

@@ -1,5 +1,6 @@
 #include "spectrum/node_lattice.hpp"
 
+#include <algorithm>
 #include <cmath>
 
 #include "core/constants.hpp"
@@ -57,10 +58,13 @@ double NodeLattice::phase_rad(std::size_t bin, std::int64_t node) const {
 
 NodeLattice node_lattice(const FrequencyGrid& grid, double first_s, double last_s) {
   // Up to one bin beyond the grid, where the band that the user asked for may end.
+  const std::size_t multiples =
+      std::max(grid.first_multiple + grid.count,
+               static_cast<std::size_t>(std::ceil(grid.signal_hz / grid.step_hz)));
   return {.grid = grid,
           .first_epoch_s = first_s,
           .reference_s = (first_s + last_s) / 2,
-          .fft_size = quick_fft_size(4 * (grid.first_multiple + grid.count))};
+          .fft_size = quick_fft_size(4 * multiples)};
 }
 
 }  // namespace cwswarm
