@@ -6,6 +6,12 @@ namespace cwswarm {
 enum class Transform { dft, likelihood };
 enum class TimingModel { none, quadratic, astrometric, design };
 
+/// Of an injected binary that evolves.
+enum class Waveform {
+  paper,  ///< two sinusoids
+  chirp,  ///< both terms followed through the span
+};
+
 enum class Optimizer { swarm, pso };
 
 /// What a realization without a source holds.

@@ -29,6 +29,10 @@ struct ModelSettings {
   std::optional<double> fmax_hz;
   Defaulted<Count> oversample = by_default<Count>(32);
   std::optional<double> target_frequency_hz;
+  std::optional<double> distance_error;  ///< relative
+
+  /// No option: a campaign raises it where its sources reach far above the band.
+  double signal_reach_hz = 0;
 };
 
 inline constexpr Count default_seed = 1;
@@ -44,6 +48,7 @@ struct SearchSettings {
   Defaulted<Count> seed = by_default(default_seed);
   std::optional<double> target_ra_rad;
   std::optional<double> target_dec_rad;
+  std::optional<double> max_chirp_mass_msun;
 };
 
 enum class SourcePreset { virgo, random, prior };
@@ -64,6 +69,12 @@ struct SourceSettings {
   bool no_evolution = false;
   bool random_phases = false;
   std::optional<double> pulsar_distance_mpc;
+  std::optional<Waveform> waveform;
+  bool random_distances = false;
+  std::optional<double> eccentricity;
+  std::optional<double> mass_ratio;
+  std::optional<double> periastron_rad;
+  std::optional<double> mean_anomaly_rad;
 };
 
 /// A value of one statistic. Without a name it is for the statistic at the same place in the list.
@@ -144,6 +155,7 @@ struct SimulateSettings {
   SourceSettings source;  ///< there is none unless one of its settings is given
   bool no_noise = false;
   Defaulted<Count> seed = by_default(default_seed);
+  std::optional<double> distance_error;  ///< relative
 };
 
 }  // namespace cwswarm

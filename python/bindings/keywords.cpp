@@ -26,6 +26,7 @@ const char* type_name(OptionType type) {
     case OptionType::count:
       return "count";
     case OptionType::number:
+    case OptionType::share:
       return "number";
     case OptionType::frequency:
       return "frequency";

@@ -35,6 +35,7 @@ class Array(TypedDict, total=False):
 class Simulate(TypedDict, total=False):
     no_noise: bool | None
     seed: _Number | None
+    distance_error: _Number | None
     array: _Path | None
     span: _Number | None
     cadence: _Number | None
@@ -54,6 +55,12 @@ class Simulate(TypedDict, total=False):
     no_evolution: bool | None
     random_phases: bool | None
     pulsar_distance: _Number | None
+    waveform: str | None
+    random_distances: bool | None
+    eccentricity: _Number | None
+    mass_ratio: _Number | None
+    periastron: _Number | None
+    mean_anomaly: _Number | None
 
 class Waveform(TypedDict, total=False):
     source: str | None
@@ -69,6 +76,12 @@ class Waveform(TypedDict, total=False):
     no_evolution: bool | None
     random_phases: bool | None
     pulsar_distance: _Number | None
+    waveform: str | None
+    random_distances: bool | None
+    eccentricity: _Number | None
+    mass_ratio: _Number | None
+    periastron: _Number | None
+    mean_anomaly: _Number | None
     seed: _Number | None
 
 class Report(TypedDict, total=False):
@@ -82,6 +95,7 @@ class Search(TypedDict, total=False):
     vet: bool | None
     sky_map: _Path | bool | None
     prior_h0: _Number | Iterable[_Number] | None
+    max_chirp_mass: _Number | None
     optimizer: str | None
     effort: _Number | None
     particles: _Number | None
@@ -104,6 +118,7 @@ class Search(TypedDict, total=False):
     fmin: _Number | None
     fmax: _Number | None
     oversample: _Number | None
+    distance_error: _Number | None
     target_frequency: _Number | None
 
 class Calibrate(TypedDict, total=False):
@@ -112,6 +127,7 @@ class Calibrate(TypedDict, total=False):
     keep_above: _Number | Iterable[_Number] | Mapping[str, float] | None
     keep_capacity: _Number | None
     statistic: str | Iterable[str] | None
+    max_chirp_mass: _Number | None
     optimizer: str | None
     effort: _Number | None
     particles: _Number | None
@@ -135,6 +151,7 @@ class Calibrate(TypedDict, total=False):
     fmin: _Number | None
     fmax: _Number | None
     oversample: _Number | None
+    distance_error: _Number | None
     target_frequency: _Number | None
 
 class Localize(TypedDict, total=False):
@@ -155,7 +172,14 @@ class Localize(TypedDict, total=False):
     no_evolution: bool | None
     random_phases: bool | None
     pulsar_distance: _Number | None
+    waveform: str | None
+    random_distances: bool | None
+    eccentricity: _Number | None
+    mass_ratio: _Number | None
+    periastron: _Number | None
+    mean_anomaly: _Number | None
     statistic: str | Iterable[str] | None
+    max_chirp_mass: _Number | None
     optimizer: str | None
     effort: _Number | None
     particles: _Number | None
@@ -179,6 +203,7 @@ class Localize(TypedDict, total=False):
     fmin: _Number | None
     fmax: _Number | None
     oversample: _Number | None
+    distance_error: _Number | None
     target_frequency: _Number | None
 
 class Roc(TypedDict, total=False):
@@ -199,7 +224,14 @@ class Roc(TypedDict, total=False):
     no_evolution: bool | None
     random_phases: bool | None
     pulsar_distance: _Number | None
+    waveform: str | None
+    random_distances: bool | None
+    eccentricity: _Number | None
+    mass_ratio: _Number | None
+    periastron: _Number | None
+    mean_anomaly: _Number | None
     statistic: str | Iterable[str] | None
+    max_chirp_mass: _Number | None
     optimizer: str | None
     effort: _Number | None
     particles: _Number | None
@@ -223,6 +255,7 @@ class Roc(TypedDict, total=False):
     fmin: _Number | None
     fmax: _Number | None
     oversample: _Number | None
+    distance_error: _Number | None
     target_frequency: _Number | None
 
 class Survey(TypedDict, total=False):
@@ -240,7 +273,14 @@ class Survey(TypedDict, total=False):
     no_evolution: bool | None
     random_phases: bool | None
     pulsar_distance: _Number | None
+    waveform: str | None
+    random_distances: bool | None
+    eccentricity: _Number | None
+    mass_ratio: _Number | None
+    periastron: _Number | None
+    mean_anomaly: _Number | None
     statistic: str | Iterable[str] | None
+    max_chirp_mass: _Number | None
     optimizer: str | None
     effort: _Number | None
     particles: _Number | None
@@ -264,6 +304,7 @@ class Survey(TypedDict, total=False):
     fmin: _Number | None
     fmax: _Number | None
     oversample: _Number | None
+    distance_error: _Number | None
     target_frequency: _Number | None
 
 class Limit(TypedDict, total=False):
@@ -284,7 +325,14 @@ class Limit(TypedDict, total=False):
     no_evolution: bool | None
     random_phases: bool | None
     pulsar_distance: _Number | None
+    waveform: str | None
+    random_distances: bool | None
+    eccentricity: _Number | None
+    mass_ratio: _Number | None
+    periastron: _Number | None
+    mean_anomaly: _Number | None
     statistic: str | Iterable[str] | None
+    max_chirp_mass: _Number | None
     optimizer: str | None
     effort: _Number | None
     particles: _Number | None
@@ -308,10 +356,12 @@ class Limit(TypedDict, total=False):
     fmin: _Number | None
     fmax: _Number | None
     oversample: _Number | None
+    distance_error: _Number | None
     target_frequency: _Number | None
 
 class Analysis(TypedDict, total=False):
     statistic: str | Iterable[str] | None
+    max_chirp_mass: _Number | None
     optimizer: str | None
     effort: _Number | None
     particles: _Number | None
@@ -332,6 +382,7 @@ class Analysis(TypedDict, total=False):
     fmin: _Number | None
     fmax: _Number | None
     oversample: _Number | None
+    distance_error: _Number | None
     target_frequency: _Number | None
     array: _Path | None
     span: _Number | None

@@ -10,6 +10,7 @@ COLOURS = {
     "earth": "#d55e00",
     "marginal": "#009e73",
     "fp": "#cc79a7",
+    "evolving": "#e69f00",
     "truth": "black",
     "mean": "black",
 }

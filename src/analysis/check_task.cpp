@@ -58,6 +58,18 @@ void keep_recorded_sky_map(CheckedTask& task, const std::vector<Setting>& record
   make_plan(task);
 }
 
+/// The harmonics of an eccentric orbit, and the end of a chirp, can lie far above the band.
+void make_room_for_sources(CheckedTask& task) {
+  const Analysis::Content& analysis = task.analysis.content();
+  if (analysis.model.transform == Transform::dft) return;
+  ModelSettings wider = analysis.settings;
+  wider.signal_reach_hz = signal_reach_hz(task.plan.study, analysis.model.array);
+  if (wider.signal_reach_hz == analysis.settings.signal_reach_hz) return;
+  const Executor& executor = analysis.executor;
+  const DataSet data = analysis.model.data;
+  executor.together([&] { task.analysis = Analysis(data, wider, executor); });
+}
+
 std::string config_of(Request& request, const DataSet& data) {
   const char* missing = "# The data were in memory. Write them to a folder, and name it as data.\n";
   return (data.content().is_from_memory() ? missing : "") + config_text(request_options(request));
@@ -85,6 +97,7 @@ CheckedTask check_task(const Analysis& analysis, const Task& task, const RunCont
     checked = std::move(*closer);
   }
   checked.analysis.content().warn_once(control);
+  make_room_for_sources(checked);
 
   CampaignPlan& plan = checked.plan;
   if (const auto* roc = std::get_if<RocSettings>(&task); roc != nullptr && !roc->null.empty()) {

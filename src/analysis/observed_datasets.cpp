@@ -22,9 +22,10 @@ void add_candidates(const std::vector<Candidate>& candidates,
 void add_vetting(Statistic statistic, const Vetting& vetting, std::size_t pulsars,
                  std::vector<FixedDataset>& fixed) {
   const std::vector<Field<Candidate>> fields = peak_fields(statistic);
-  const Candidate nothing{
-      .value = not_known,
-      .source = {.position = {not_known, not_known}, .frequency_hz = not_known}};
+  const Candidate nothing{.value = not_known,
+                          .source = {.position = {not_known, not_known},
+                                     .frequency_hz = not_known,
+                                     .chirp_mass_msun = not_known}};
   std::vector<Candidate> left_out = vetting.leave_one_out;
   left_out.resize(pulsars, {nothing});
   add_candidates(left_out, fields, dataset::leave_one_out(statistic, ""), fixed);

@@ -190,6 +190,21 @@ void plan_jobs(const LimitSettings& task, const ModelSettings& model, Planning& 
   plan_limit(task, source_request(task.source, model, planning), planning);
 }
 
+/// A search gives these notes with its result.
+void note_distances(const Task& task, Planning& planning) {
+  const ArrayModel& model = planning.model;
+  const Study& study = planning.plan.study;
+  Texts notes;
+  if (study.fits_chirp_mass()) {
+    if (!std::holds_alternative<CandidateSettings>(task))
+      notes = evolving_notes(model, study.search);
+  } else if (study.draws_distances()) {
+    notes = distance_notes(model.timing(), model.distance_error);
+    planning.identify(distance_identity(model));
+  }
+  std::ranges::copy(notes, std::back_inserter(planning.plan.remarks.notes));
+}
+
 }  // namespace
 
 void Remarks::pass_on(const RunControl& control) const {
@@ -223,6 +238,7 @@ Study study_of(const SearchSettings& search, std::size_t pulsars) {
                          .particles = search.particles.value_or(0),
                          .iterations = search.iterations.value_or(0),
                          .runs = *search.runs}};
+  if (search.max_chirp_mass_msun) study.search.max_chirp_mass_msun = *search.max_chirp_mass_msun;
   if (search.target_ra_rad)
     study.search.fixed_position = {*search.target_ra_rad, search.target_dec_rad.value()};
   for (const std::string& name : *search.statistics) {
@@ -267,8 +283,10 @@ CampaignPlan plan_task(Request& request, const OptionGroups& options, const Arra
   planning.identify_by({"target-frequency", "target-ra", "target-dec", "optimizer", "effort",
                         "particles", "iterations", "runs"});
   planning.identify(model.identity);
+  plan_evolving(search_of(request.task), planning);
   plan.search_identity = planning.identity;
   std::visit([&](const auto& task) { plan_jobs(task, request.model, planning); }, request.task);
+  note_distances(request.task, planning);
   Texts statistics;
   for (const Statistic statistic : plan.study.statistics)
     statistics.emplace_back(info(statistic).name);

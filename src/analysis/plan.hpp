@@ -81,6 +81,23 @@ void check_sources(const std::vector<Injection>& sources, const SearchedArray& a
 /// The settings of the source's options among `options`.
 std::vector<Setting> source_identity(const SourceRequest& request, const OptionGroups& options);
 
+// plan_evolving.cpp
+
+/// Checks and identifies the search of a statistic that fits the chirp mass, if the study has one.
+void plan_evolving(const SearchSettings& search, Planning& planning);
+
+/// What stands in for the distances and errors that the data lack.
+Texts distance_notes(const TimingData& data, std::optional<double> distance_error);
+
+/// Those, and the binaries that the statistic `evolving` leaves out.
+Texts evolving_notes(const ArrayModel& model, const SearcherSettings& search);
+
+/// Of the priors on distance, which the identity of the data leaves out.
+std::vector<Setting> distance_identity(const ArrayModel& model);
+
+/// The band that the likelihood must hold for the study's sources; 0 if the searched one does.
+double signal_reach_hz(const Study& study, const SearchedArray& array);
+
 // plan_limit.cpp
 void plan_limit(const LimitSettings& task, const SourceRequest& source, Planning& planning);
 

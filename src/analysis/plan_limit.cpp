@@ -42,11 +42,22 @@ LimitGoal goal_of(const LimitSettings& task, double mass_msun, bool has_observed
 /// The top of the band, or the highest frequency at which the binary outlasts the data.
 double highest_frequency_hz(const Injection& source, const SearchedArray& array, Remarks& remarks) {
   const auto merges = [&](std::size_t bin) {
-    return time_to_merger_s({.frequency_hz = array.grid.frequency_hz(bin),
-                             .chirp_mass_msun = source.chirp_mass_msun}) <= array.span_s;
+    const double frequency_hz = array.grid.frequency_hz(bin);
+    if (time_to_merger_s({.frequency_hz = frequency_hz,
+                          .chirp_mass_msun = source.chirp_mass_msun}) <= array.span_s)
+      return true;
+    try {
+      followed_up_to_hz(source, frequency_hz, array.span_s);
+      return false;
+    } catch (const InputError&) {
+      return true;
+    }
   };
-  std::size_t bin = array.grid.count - 1;
-  while (bin > 0 && merges(bin)) --bin;
+  std::size_t bin = 0;
+  for (std::size_t beyond = array.grid.count; beyond - bin > 1;) {
+    const std::size_t middle = (bin + beyond) / 2;
+    (merges(middle) ? beyond : bin) = middle;
+  }
   if (bin > 0 && bin < array.grid.count - 1) {
     remarks.notes.push_back(fmt::format(
         "The curve ends at {:.4g} nHz: above that, a binary of this chirp mass merges within the "

@@ -65,6 +65,7 @@ void check_binary(const Injection& source, double frequency_hz, double span_s) {
 void check_distances(const std::vector<Injection>& sources, const std::vector<Pulsar>& pulsars,
                      Remarks& remarks) {
   const auto unplaced = [](const Pulsar& pulsar) { return !pulsar.distance_kpc; };
+  if (sources.front().random_distances && !sources.front().assumed_distance_kpc) return;
   const auto first = std::find_if(pulsars.begin(), pulsars.end(), unplaced);
   if (first == pulsars.end()) return;
   const std::string which = fmt::format("{} of the {} pulsars, {} among them",
@@ -74,13 +75,34 @@ void check_distances(const std::vector<Injection>& sources, const std::vector<Pu
     if (source.evolves && !source.assumed_distance_kpc) {
       throw InputError(fmt::format(
           "the pulsar terms of an evolving source (--chirp-mass {:g}) need distances, and none is "
-          "known for {}; assume one with --pulsar-distance 1kpc, or give --no-evolution",
+          "known for {}; assume one with --pulsar-distance 1kpc, draw them with "
+          "--random-distances, or give --no-evolution",
           source.chirp_mass_msun, which));
     }
   }
   remarks.notes.push_back(fmt::format(
       "No distance is known for {}, so their pulsar phases are drawn at random for each job.",
       which));
+}
+
+void take_evolution(const SourceSettings& given, Injection& source) {
+  if (!given.eccentricity && (given.mass_ratio || given.periastron_rad || given.mean_anomaly_rad)) {
+    throw InputError(fmt::format("--{} belongs to an eccentric orbit; give --eccentricity too",
+                                 given.mass_ratio       ? "mass-ratio"
+                                 : given.periastron_rad ? "periastron"
+                                                        : "mean-anomaly"));
+  }
+  if (given.eccentricity && given.waveform == Waveform::paper) {
+    throw InputError(
+        "--waveform is paper, but an orbit with an --eccentricity always evolves through the span; "
+        "leave --waveform out");
+  }
+  source.chirps = given.waveform == Waveform::chirp;
+  source.random_distances = given.random_distances;
+  source.eccentricity = given.eccentricity;
+  source.mass_ratio = given.mass_ratio.value_or(1);
+  source.periastron_rad = given.periastron_rad;
+  source.mean_anomaly_rad = given.mean_anomaly_rad;
 }
 
 }  // namespace
@@ -118,6 +140,7 @@ Injection injection_of(const SourceRequest& request) {
   source.evolves = source.chirp_mass_msun > 0 && !given.no_evolution;
   source.random_phases = given.random_phases || preset == SourcePreset::prior;
   if (given.pulsar_distance_mpc) source.assumed_distance_kpc = *given.pulsar_distance_mpc * 1e3;
+  take_evolution(given, source);
   return source;
 }
 
@@ -159,7 +182,7 @@ void check_sources(const std::vector<Injection>& sources, const SearchedArray& a
         source.frequency_hz.value_or(array.grid.frequency_hz(array.grid.count - 1));
     check_in_band(frequency_hz, array);
     check_binary(source, frequency_hz, array.span_s);
-    if (!source.evolves) continue;
+    if (followed_up_to_hz(source, frequency_hz, array.span_s) > 0 || !source.evolves) continue;
     const Source binary{.frequency_hz = frequency_hz, .chirp_mass_msun = source.chirp_mass_msun};
     largest_drift_hz =
         std::max(largest_drift_hz, frequency_at(binary, array.span_s) - frequency_hz);
@@ -168,7 +191,8 @@ void check_sources(const std::vector<Injection>& sources, const SearchedArray& a
   if (largest_drift_hz * array.span_s > 1) {
     remarks.warnings.push_back(fmt::format(
         "a real binary of this chirp mass would drift by up to {:.3g} nHz during the observations, "
-        "more than 1/span; the injected Earth term keeps one frequency, so it is easier to find",
+        "more than 1/span; the injected Earth term keeps one frequency, so it is easier to find; "
+        "--waveform chirp follows the drift",
         largest_drift_hz * 1e9));
   }
 }
@@ -178,9 +202,13 @@ std::vector<Setting> source_identity(const SourceRequest& request, const OptionG
   const auto shown = [](const std::optional<double>& value) {
     return value ? fmt::format("{}", *value) : "random";
   };
+  SourceSettings unset;
+  const OptionGroups of_evolution{{"", evolution_options(unset)}};
   std::vector<Setting> identity;
   for (const Option& option :
        std::ranges::find(options, source_group_title, &OptionGroup::title)->options) {
+    const bool is_off = option.name == "waveform" ? !source.chirps : !option.given();
+    if (is_off && find_option(of_evolution, option.name) != nullptr) continue;
     Setting& setting = identity.emplace_back(option.setting());
     if (option.name == "ra") setting.value = shown(source.ra_rad);
     if (option.name == "dec") setting.value = shown(source.dec_rad);

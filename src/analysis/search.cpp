@@ -34,6 +34,7 @@ Observed observe(const Analysis::Content& analysis, const Study& study, const Ru
   const PreparedArray& prepared = analysis.prepared(control);
   SearcherSettings search = study.search;
   search.threads = analysis.executor.threads_per_job(control);
+  search.intervals = study.fits_chirp_mass();
   Observed observed;
   analysis.executor.together([&] {
     analysis.with_workspace([&](Workspace& workspace) {

@@ -5,6 +5,7 @@
 
 #include "analysis/search_result.hpp"
 #include "core/units.hpp"
+#include "report/evolution_text.hpp"
 
 namespace cwswarm {
 namespace {
@@ -26,6 +27,12 @@ std::string source_lines(const Candidate& best, const SearcherSettings& search) 
   const Source& source = best.source;
   std::string text = labelled_line(search.fixed_position ? "position (the target)" : "position",
                                    position_text(source.position));
+  if (!std::isnan(best.steady_value)) {
+    text += labelled_line("chirp mass (redshifted)",
+                          chirp_mass_text(source.chirp_mass_msun, best.chirp_mass_low_msun,
+                                          best.chirp_mass_high_msun));
+    text += labelled_line("without evolution", fmt::format("{:.2f}", best.steady_value));
+  }
   text += labelled_line("h0", best.h0_is_constrained
                                   ? fmt::format("{:.3g}", source.h0)
                                   : "not constrained: in this fit the pulsar terms all but cancel "
@@ -98,8 +105,10 @@ std::string candidates_table(const SearchResult::Content& result, Statistic stat
                              const std::function<std::string(std::size_t)>& label_of) {
   const std::size_t width = name_width(result.model().array.pulsars);
   const bool placed = info(statistic).has_position;
-  std::string text = fmt::format("  {:<{}} {:>10} {:>10}{}\n", heading, width,
-                                 info(statistic).symbol, "nHz", placed ? "   RA deg  Dec deg" : "");
+  const bool weighed = info(statistic).has_chirp_mass;
+  std::string text =
+      fmt::format("  {:<{}} {:>10} {:>10}{}{}\n", heading, width, info(statistic).symbol, "nHz",
+                  placed ? "   RA deg  Dec deg" : "", weighed ? "  chirp mass" : "");
   for (std::size_t i = 0; i < candidates.size(); ++i) {
     const Candidate& found = candidates[i];
     text += fmt::format("  {:<{}} {:>10.2f} {:>10.3f}", label_of(i), width, found.value,
@@ -108,6 +117,7 @@ std::string candidates_table(const SearchResult::Content& result, Statistic stat
       text += fmt::format(" {:>8.1f} {:>+8.1f}", found.source.position.ra_rad / degree_rad,
                           found.source.position.dec_rad / degree_rad);
     }
+    if (weighed) text += fmt::format(" {:>11.3g}", found.source.chirp_mass_msun);
     text += '\n';
   }
   return text;
@@ -145,6 +155,25 @@ std::string sky_map_text(const SearchResult::Content& result, const std::string&
                                          prior.h0_min, prior.h0_max)));
 }
 
+std::optional<std::string> notice_of_evolution(const SearchResult::Content& result) {
+  const std::vector<StatisticResult>& results = result.observed.results;
+  const auto evolving = std::ranges::find(results, "evolving", &StatisticResult::statistic);
+  if (evolving == results.end()) return std::nullopt;
+  const Candidate& best = evolving->best;
+  std::optional<std::string> notice = evolution_notice(best.value, best.steady_value);
+  if (!notice) return std::nullopt;
+  Texts offsets;
+  for (const StatisticResult& one : results) {
+    const double angle_rad = separation_rad(one.best.source.position, best.source.position);
+    if (&one != &*evolving && angle_rad > 0)
+      offsets.push_back(fmt::format("{} {:.1f}", one.statistic, angle_rad / degree_rad));
+  }
+  if (!offsets.empty())
+    *notice += fmt::format(" Their offsets from it, in degrees: {}.", joined(offsets, ", "));
+  if (result.observed.sky_map) *notice += " The sky map also assumes a steady source.";
+  return notice;
+}
+
 }  // namespace
 
 std::string data_name(const SearchResult::Content& result) {
@@ -173,7 +202,10 @@ std::optional<double> disagreement_rad(const std::vector<StatisticResult>& resul
 
 std::vector<std::string> search_notices(const SearchResult::Content& result) {
   std::vector<std::string> notices;
-  if (const std::optional<double> angle_rad = disagreement_rad(result.observed.results)) {
+  const std::optional<std::string> evolves = notice_of_evolution(result);
+  if (evolves) notices.push_back(*evolves);
+  if (const std::optional<double> angle_rad = disagreement_rad(result.observed.results);
+      angle_rad && !evolves) {
     notices.push_back(fmt::format(
         "full and marginal put the source {:.0f} degrees apart. Trust marginal: by fitting every "
         "pulsar phase, full often finds a false maximum far from a source of moderate strength.",
@@ -194,6 +226,10 @@ std::vector<std::string> search_notices(const SearchResult::Content& result) {
         "A {} keeps each pulsar's power, and so 2Fp. Its p-value tests coherence across the array, "
         "not the presence of a sinusoid, and is no false-alarm probability.",
         name_of(result.plan.study.null_method)));
+  }
+  if (result.plan.study.fits_chirp_mass()) {
+    for (const std::string& note : evolving_notes(result.model(), result.plan.study.search))
+      notices.push_back(note);
   }
   return notices;
 }

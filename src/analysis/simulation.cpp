@@ -5,6 +5,7 @@
 #include "analysis/analysis_content.hpp"
 #include "core/units.hpp"
 #include "io/data_set_files.hpp"
+#include "model/distance_prior.hpp"
 #include "report/json_line.hpp"
 #include "spectrum/dft_spectrum.hpp"
 
@@ -56,6 +57,9 @@ InjectedSignal simulated_signal(const Simulation::Content& simulation) {
 TimingData simulated_data(const Simulation::Content& simulation) {
   const std::vector<PulsarSignal>& signals = simulation.truth.signals;
   const EvenSampling& sampling = simulation.sampling;
+  std::vector<double> times_s(sampling.epochs);
+  for (std::size_t i = 0; i < times_s.size(); ++i)
+    times_s[i] = static_cast<double>(i) * sampling.cadence_s;
   std::vector<std::vector<double>> residuals_s;
   for (const Pulsar& pulsar : simulation.pulsars) {
     const std::size_t j = residuals_s.size();
@@ -63,9 +67,9 @@ TimingData simulated_data(const Simulation::Content& simulation) {
         !simulation.settings.no_noise
             ? white_noise_s(simulation.key, j, pulsar.rms_s.value(), sampling.epochs)
             : std::vector<double>(sampling.epochs));
-    for (std::size_t i = 0; i < series.size() && !signals.empty(); ++i) {
-      series[i] += signals[j].residual_s(static_cast<double>(i) * sampling.cadence_s);
-    }
+    if (signals.empty()) continue;
+    const std::vector<double> signal_s = signals[j].residuals_s(times_s);
+    for (std::size_t i = 0; i < series.size(); ++i) series[i] += signal_s[i];
   }
   return even_timing_data(simulation.pulsars, sampling, std::move(residuals_s));
 }
@@ -103,7 +107,23 @@ nlohmann::ordered_json truth_json(const RunControl& control,
     json["separation_rad"].push_back(separation_rad(source.position, pulsars[j].position));
     json["pulsar_term_frequency_hz"].push_back(truth.signals[j].pulsar_term.frequency_hz);
   }
+  if (simulation.injection->chirps) json["waveform"] = "chirp";
+  if (simulation.injection->random_distances) json["pulsar_distance_kpc"] = truth.distances_kpc;
+  if (simulation.injection->eccentricity) {
+    json.update({{"eccentricity", truth.orbit.eccentricity},
+                 {"mass_ratio", truth.orbit.mass_ratio},
+                 {"periastron_rad", truth.orbit.periastron_rad},
+                 {"mean_anomaly_rad", truth.orbit.mean_anomaly_rad}});
+  }
   return json;
+}
+
+std::string evolution_text(const Injection& source) {
+  const std::string pace = !source.evolves                        ? "not evolving"
+                           : source.chirps || source.eccentricity ? "evolving through the span"
+                                                                  : "evolving";
+  return source.eccentricity ? fmt::format("eccentricity {:g}, {}", *source.eccentricity, pace)
+                             : pace;
 }
 
 std::string truth_text(const RunControl& control, const Simulation::Content& simulation) {
@@ -122,8 +142,7 @@ std::string truth_text(const RunControl& control, const Simulation::Content& sim
       "Source: h0 {:.5g}, S/N {:.5g}, {:g} nHz, RA {:.2f} deg, Dec {:+.2f} deg, {}.\n\n"
       "{:<14} {:>9} {:>17} {:>12}\n",
       source.h0, truth.snr, source.frequency_hz * 1e9, source.position.ra_rad / degree_rad,
-      source.position.dec_rad / degree_rad,
-      simulation.injection->evolves ? "evolving" : "not evolving", "pulsar", "S/N",
+      source.position.dec_rad / degree_rad, evolution_text(*simulation.injection), "pulsar", "S/N",
       "separation (deg)", "phase (rad)");
   for (std::size_t j = 0; j < pulsars.size(); ++j) {
     text += fmt::format(
@@ -141,11 +160,16 @@ Simulation::Simulation(const SimulateSettings& settings, const RunControl& contr
   const DataSet array = make_array(settings.array);
   Remarks{.warnings = array.warnings()}.pass_on(control);
   for (const TimedPulsar& timed : array.content().timing.pulsars)
-    simulation.pulsars.push_back(timed.pulsar);
+    assume_distance_error(simulation.pulsars.emplace_back(timed.pulsar), settings.distance_error);
   simulation.sampling = array.content().sampling.value();
   if (std::ranges::any_of(source_options(simulation.settings.source).options, &Option::given)) {
     Remarks remarks;
     simulation.injection = simulated_source(simulation, remarks);
+    if (settings.source.random_distances) {
+      for (const std::string& note :
+           distance_notes(array.content().timing, settings.distance_error))
+        remarks.notes.push_back(note);
+    }
     remarks.pass_on(control);
     simulation.truth = simulated_signal(simulation);
   } else if (settings.no_noise) {

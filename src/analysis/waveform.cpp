@@ -65,6 +65,12 @@ std::vector<double> waveform_s(const SourceSettings& source, const PulsarData& p
   std::vector<double> rising_s(order.size());
   std::ranges::transform(order, rising_s.begin(), [&](std::size_t i) { return times_s[i]; });
 
+  if (source.eccentricity && rising_s.front() < 0) {
+    throw InputError(
+        fmt::format("times_s starts at {:g}; with --eccentricity it must start at 0 or later",
+                    rising_s.front()));
+  }
+
   const std::vector<Pulsar> pulsars{pulsar_alone(pulsar, source)};
   const std::vector<Injection> sources = injections_of({source});
   const FrequencyGrid grid = single_frequency_grid(sources.front().frequency_hz.value());

@@ -17,6 +17,8 @@ inline constexpr const char* array_ra = "array/ra_rad";
 inline constexpr const char* array_dec = "array/dec_rad";
 inline constexpr const char* array_distance = "array/distance_kpc";
 inline constexpr const char* array_rms = "array/rms_s";
+/// Only where the distances are averaged over or drawn. NaN for a pulsar with no distance.
+inline constexpr const char* array_distance_error = "array/distance_error_kpc";
 
 // One value each. fmin and fmax are the first and last searched frequencies; they are equal, and
 // the step is NaN, in a search at one frequency.
@@ -33,6 +35,8 @@ inline constexpr const char* search_optimizer = "search/optimizer";
 inline constexpr const char* search_runs = "search/runs";
 inline constexpr const char* search_target_ra = "search/target_ra_rad";
 inline constexpr const char* search_target_dec = "search/target_dec_rad";
+/// One value, with a statistic that fits the chirp mass.
+inline constexpr const char* search_max_chirp_mass = "search/max_chirp_mass_msun";
 
 /// Text, one value: what a case without a signal holds. "noise" is drawn from the noise model;
 /// "sky-scramble" and "phase-shift" are the observed data with their coherence destroyed, which
@@ -48,6 +52,8 @@ inline constexpr const char* case_chirp_mass = "cases/chirp_mass_msun";
 inline constexpr const char* case_ra = "cases/ra_rad";
 inline constexpr const char* case_dec = "cases/dec_rad";
 inline constexpr const char* case_frequency = "cases/frequency_hz";
+/// Only with eccentric sources.
+inline constexpr const char* case_eccentricity = "cases/eccentricity";
 
 inline std::string path_in(std::string_view group, Statistic statistic, std::string_view field) {
   return std::string(group) + "/" + std::string(info(statistic).name) + "/" + std::string(field);
@@ -74,6 +80,13 @@ inline constexpr const char* truth_psi = "truth/psi_rad";
 inline constexpr const char* truth_phi0 = "truth/phi0_rad";
 inline constexpr const char* truth_phases = "truth/phases_rad";  ///< [job, pulsar]
 
+/// With --random-distances: [job, pulsar].
+inline constexpr const char* truth_distances = "truth/pulsar_distance_kpc";
+
+// Of eccentric sources.
+inline constexpr const char* truth_periastron = "truth/periastron_rad";
+inline constexpr const char* truth_mean_anomaly = "truth/mean_anomaly_rad";
+
 /// The last part of a result's path.
 namespace field {
 
@@ -88,6 +101,12 @@ inline constexpr const char* h0 = "h0";
 inline constexpr const char* cos_inclination = "cos_inclination";
 inline constexpr const char* psi = "psi_rad";
 inline constexpr const char* phi0 = "phi0_rad";
+
+// Of those that fit the chirp mass. The last three are of the observed candidate only.
+inline constexpr const char* chirp_mass = "chirp_mass_msun";
+inline constexpr const char* chirp_mass_low = "chirp_mass_low_msun";
+inline constexpr const char* chirp_mass_high = "chirp_mass_high_msun";
+inline constexpr const char* steady_value = "steady_value";
 
 /// Of those with phases: [job, pulsar].
 inline constexpr const char* phases = "phases_rad";

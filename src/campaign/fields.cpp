@@ -38,18 +38,30 @@ CandidateFields candidate_fields(Statistic statistic, const SearcherSettings& se
 
 }  // namespace
 
-std::vector<Field<InjectedSignal>> truth_fields(std::size_t pulsars) {
+std::vector<Field<InjectedSignal>> truth_fields(const Study& study, std::size_t pulsars) {
   using Signal = const InjectedSignal&;
-  return {{dataset::truth_ra, "rad", [](Signal s) { return single(s.source.position.ra_rad); }},
-          {dataset::truth_dec, "rad", [](Signal s) { return single(s.source.position.dec_rad); }},
-          {dataset::truth_frequency, "Hz", [](Signal s) { return single(s.source.frequency_hz); }},
-          {dataset::truth_h0, "1", [](Signal s) { return single(s.source.h0); }},
-          {dataset::truth_snr, "1", [](Signal s) { return single(s.snr); }},
-          {dataset::truth_cos_inclination, "1",
-           [](Signal s) { return single(s.source.cos_inclination); }},
-          {dataset::truth_psi, "rad", [](Signal s) { return single(s.source.psi_rad); }},
-          {dataset::truth_phi0, "rad", [](Signal s) { return single(s.source.phi0_rad); }},
-          {dataset::truth_phases, "rad", [](Signal s) { return Numbers(s.phases_rad); }, pulsars}};
+  std::vector<Field<InjectedSignal>> fields{
+      {dataset::truth_ra, "rad", [](Signal s) { return single(s.source.position.ra_rad); }},
+      {dataset::truth_dec, "rad", [](Signal s) { return single(s.source.position.dec_rad); }},
+      {dataset::truth_frequency, "Hz", [](Signal s) { return single(s.source.frequency_hz); }},
+      {dataset::truth_h0, "1", [](Signal s) { return single(s.source.h0); }},
+      {dataset::truth_snr, "1", [](Signal s) { return single(s.snr); }},
+      {dataset::truth_cos_inclination, "1",
+       [](Signal s) { return single(s.source.cos_inclination); }},
+      {dataset::truth_psi, "rad", [](Signal s) { return single(s.source.psi_rad); }},
+      {dataset::truth_phi0, "rad", [](Signal s) { return single(s.source.phi0_rad); }},
+      {dataset::truth_phases, "rad", [](Signal s) { return Numbers(s.phases_rad); }, pulsars}};
+  if (study.draws_distances()) {
+    fields.push_back({dataset::truth_distances, "kpc",
+                      [](Signal s) { return Numbers(s.distances_kpc); }, pulsars});
+  }
+  if (study.is_eccentric()) {
+    fields.push_back({dataset::truth_periastron, "rad",
+                      [](Signal s) { return single(s.orbit.periastron_rad); }});
+    fields.push_back({dataset::truth_mean_anomaly, "rad",
+                      [](Signal s) { return single(s.orbit.mean_anomaly_rad); }});
+  }
+  return fields;
 }
 
 CandidateFields peak_fields(Statistic statistic) {
@@ -61,6 +73,10 @@ CandidateFields peak_fields(Statistic statistic) {
         {key::ra, "rad", [](const Candidate& f) { return single(f.source.position.ra_rad); }});
     fields.push_back(
         {key::dec, "rad", [](const Candidate& f) { return single(f.source.position.dec_rad); }});
+  }
+  if (info(statistic).has_chirp_mass) {
+    fields.push_back({key::chirp_mass, "Msun",
+                      [](const Candidate& f) { return single(f.source.chirp_mass_msun); }});
   }
   return fields;
 }
@@ -87,6 +103,14 @@ CandidateFields observed_fields(Statistic statistic, const SearcherSettings& sea
   CandidateFields fields = candidate_fields(statistic, search, pulsars);
   fields.push_back({key::pulsar_shares, "1",
                     [](const Candidate& f) { return Numbers(f.pulsar_shares); }, pulsars});
+  if (info(statistic).has_chirp_mass) {
+    fields.push_back({key::chirp_mass_low, "Msun",
+                      [](const Candidate& f) { return single(f.chirp_mass_low_msun); }});
+    fields.push_back({key::chirp_mass_high, "Msun",
+                      [](const Candidate& f) { return single(f.chirp_mass_high_msun); }});
+    fields.push_back(
+        {key::steady_value, "1", [](const Candidate& f) { return single(f.steady_value); }});
+  }
   return fields;
 }
 

@@ -20,9 +20,9 @@ struct Field {
   std::size_t width = 0;  ///< 0 for one number
 };
 
-std::vector<Field<InjectedSignal>> truth_fields(std::size_t pulsars);
+std::vector<Field<InjectedSignal>> truth_fields(const Study& study, std::size_t pulsars);
 
-/// The value and the frequency, and the position if the statistic has one.
+/// The value and the frequency, and the position and the chirp mass if the statistic has them.
 std::vector<Field<Candidate>> peak_fields(Statistic statistic);
 
 /// The columns of one statistic in a study's rows.

@@ -88,6 +88,14 @@ double strain_for(const Injection& injection, const InjectedSignal& unit, double
   return strength.value / unit.snr;
 }
 
+void check_orbit_lasts(const Source& source, double span_s) {
+  if (chirp_of(source).orbits_until(span_s)) return;
+  throw InputError(fmt::format(
+      "a binary of --chirp-mass {:g} at {:g} nHz passes its last stable orbit within the {:.3g} yr "
+      "of the data; lower the mass or the frequency",
+      source.chirp_mass_msun, source.frequency_hz * 1e9, span_s / year_s));
+}
+
 }  // namespace
 
 InjectedSignal InjectedSignal::scaled(double factor) const {
@@ -103,12 +111,16 @@ InjectedSignal InjectedSignal::scaled(double factor) const {
   return copy;
 }
 
-void check_orbit_lasts(const Source& source, double span_s) {
-  if (chirp_of(source).orbits_until(span_s)) return;
-  throw InputError(fmt::format(
-      "a binary of {:g} solar masses at {:g} Hz passes its last stable orbit within the {:.3g} "
-      "years of the data; lower --chirp-mass or the frequency",
-      source.chirp_mass_msun, source.frequency_hz, span_s / year_s));
+double followed_up_to_hz(const Injection& injection, double frequency_hz, double span_s) {
+  const Source source{.frequency_hz = frequency_hz,
+                      .chirp_mass_msun = injection.evolves ? injection.chirp_mass_msun : 0};
+  if (injection.eccentricity) {
+    return EccentricBinary(source, {*injection.eccentricity, injection.mass_ratio}, span_s)
+        .highest_hz();
+  }
+  if (!injection.chirps || !injection.evolves) return 0;
+  check_orbit_lasts(source, span_s);
+  return frequency_at(source, span_s);
 }
 
 InjectedSignal draw_signal(const Injection& injection, const ArraySpectrum& array, RandomKey key) {
@@ -118,8 +130,8 @@ InjectedSignal draw_signal(const Injection& injection, const ArraySpectrum& arra
   double snr_squared = 0;
   std::optional<EccentricBinary> binary;
   if (injection.eccentricity) {
-    const EccentricOrbit& orbit = unit.orbit.emplace(draw_orbit(injection, unit.source, random));
-    binary.emplace(unit.source, orbit, 2 * array.reference_time_s());
+    unit.orbit = draw_orbit(injection, unit.source, random);
+    binary.emplace(unit.source, unit.orbit, 2 * array.reference_time_s());
   }
   const bool chirps = injection.chirps && injection.evolves && !binary;
   if (chirps) check_orbit_lasts(unit.source, 2 * array.reference_time_s());
@@ -127,7 +139,10 @@ InjectedSignal draw_signal(const Injection& injection, const ArraySpectrum& arra
     Pulsar pulsar = array.pulsars()[j];
     if (injection.random_distances) {
       RandomStream own(key, Purpose::source, 1 + j);
-      pulsar.distance_kpc = unit.distances_kpc.emplace_back(DistancePrior(pulsar).draw_kpc(own));
+      const std::optional<double> assumed_kpc = injection.assumed_distance_kpc;
+      const bool is_assumed = assumed_kpc && !pulsar.distance_kpc;
+      unit.distances_kpc.push_back(is_assumed ? *assumed_kpc : DistancePrior(pulsar).draw_kpc(own));
+      if (!is_assumed) pulsar.distance_kpc = unit.distances_kpc.back();
     }
     PulsarSignal& signal = unit.signals.emplace_back(
         binary ? draw_eccentric_signal(injection, *binary, unit.source, pulsar, random)

@@ -46,7 +46,7 @@ struct Injection {
   /// An evolving source is followed through the span, and is not the paper's two sinusoids.
   bool chirps = false;
 
-  /// Draws every pulsar's distance from its DistancePrior.
+  /// Draws every pulsar's distance from its DistancePrior, but for one that is assumed.
   bool random_distances = false;
 
   /// Of an orbit that is eccentric. Its angles are drawn if phi0 is. Else those that are empty make
@@ -65,14 +65,15 @@ struct InjectedSignal {
   std::vector<double> phases_rad;
   std::vector<double> pulsar_snr;
   std::vector<double> distances_kpc;  ///< where they were drawn
-  std::optional<EccentricOrbit> orbit;
+  EccentricOrbit orbit;               ///< of an eccentric source
 
   /// The same source at another distance.
   [[nodiscard]] InjectedSignal scaled(double factor) const;
 };
 
-/// Throws InputError if the binary passes its last stable orbit within the span.
-void check_orbit_lasts(const Source& source, double span_s);
+/// The highest frequency of a source that is followed through the span, and 0 for one that is two
+/// sinusoids. Throws InputError if the binary does not outlast the span.
+double followed_up_to_hz(const Injection& injection, double frequency_hz, double span_s);
 
 /// Fixing one parameter leaves the draws of all the others as they were. Throws InputError if an
 /// S/N is asked of a source that the array cannot see.

@@ -12,8 +12,8 @@ namespace {
 constexpr std::size_t rungs = ladder_snr.size();
 
 /// The truth without its strength, which the ladder gives.
-std::vector<Field<InjectedSignal>> ladder_truth_fields(std::size_t pulsars) {
-  std::vector<Field<InjectedSignal>> fields = truth_fields(pulsars);
+std::vector<Field<InjectedSignal>> ladder_truth_fields(const Study& study, std::size_t pulsars) {
+  std::vector<Field<InjectedSignal>> fields = truth_fields(study, pulsars);
   std::erase_if(fields, [](const Field<InjectedSignal>& field) {
     const std::string_view name = field.name;
     return name == dataset::truth_h0 || name == dataset::truth_snr;
@@ -35,7 +35,7 @@ CampaignDescription describe_limit(const Study& study, const SearchedArray& arra
   description.fixed.push_back(one_number(dataset::limit_chirp_mass, "Msun", goal.chirp_mass_msun));
 
   description.columns.clear();
-  add_columns(ladder_truth_fields(array.pulsars.size()), "", description.columns);
+  add_columns(ladder_truth_fields(study, array.pulsars.size()), "", description.columns);
   description.columns.push_back({dataset::ladder_h0, "1", rungs});
   for (const Statistic statistic : study.statistics) {
     description.columns.push_back({dataset::result(statistic, dataset::field::value), "1"});
@@ -52,7 +52,7 @@ LimitCampaign::LimitCampaign(Study study, CampaignDescription description, const
       searcher_(array, study_.search),
       // A blind search finds a source wherever its peak falls, within half of 1 / span.
       bins_to_either_side_(goal.false_alarm ? array.grid().oversample / 2 : 0),
-      truth_fields_(ladder_truth_fields(array.pulsars().size())),
+      truth_fields_(ladder_truth_fields(study_, array.pulsars().size())),
       ladder_scale_(study_.cases.size(), 1.0),
       high_enough_(study_.cases.size(), goal.false_alarm ? not_known : 0) {
   if (!goal.false_alarm) search_observed();

@@ -6,6 +6,7 @@
 
 #include "campaign/dataset_names.hpp"
 #include "campaign/fields.hpp"
+#include "model/distance_prior.hpp"
 
 namespace cwswarm {
 namespace {
@@ -84,6 +85,24 @@ void describe_cases(const std::vector<Case>& cases, Datasets& fixed) {
       [](const Injection& i) { return i.frequency_hz.value_or(not_known); });
 }
 
+void describe_evolution(const Study& study, const SearchedArray& array, Datasets& fixed) {
+  if (study.fits_chirp_mass()) {
+    fixed.push_back(
+        one_number(dataset::search_max_chirp_mass, "Msun", study.search.max_chirp_mass_msun));
+  }
+  if (study.fits_chirp_mass() || study.draws_distances()) {
+    fixed.push_back(
+        dataset_over(dataset::array_distance_error, "kpc", array.pulsars, [](const Pulsar& p) {
+          return DistancePrior(p).width * p.distance_kpc.value_or(not_known);
+        }));
+  }
+  if (study.is_eccentric()) {
+    fixed.push_back(dataset_over(dataset::case_eccentricity, "1", study.cases, [](const Case& one) {
+      return one.injection ? one.injection->eccentricity.value_or(not_known) : not_known;
+    }));
+  }
+}
+
 }  // namespace
 
 std::optional<std::string> why_null_is_meaningless(NullMethod method, Statistic statistic,
@@ -106,11 +125,25 @@ bool Study::injects() const {
                      [](const Case& one) { return one.injection.has_value(); });
 }
 
+bool Study::draws_distances() const {
+  return std::ranges::any_of(
+      cases, [](const Case& one) { return one.injection && one.injection->random_distances; });
+}
+
+bool Study::is_eccentric() const {
+  return std::ranges::any_of(
+      cases, [](const Case& one) { return one.injection && one.injection->eccentricity; });
+}
+
+bool Study::fits_chirp_mass() const {
+  return std::ranges::any_of(statistics, [](Statistic one) { return info(one).has_chirp_mass; });
+}
+
 CampaignDescription describe_study(const Study& study, const SearchedArray& array) {
   CampaignDescription description{.kept_capacity = study.kept_capacity};
   for (const Case& one : study.cases) description.realizations_per_case.push_back(one.realizations);
   const std::size_t pulsars = array.pulsars.size();
-  if (study.injects()) add_columns(truth_fields(pulsars), "", description.columns);
+  if (study.injects()) add_columns(truth_fields(study, pulsars), "", description.columns);
   for (const Statistic statistic : study.statistics) {
     add_columns(result_fields(statistic, study, pulsars), dataset::result(statistic, ""),
                 description.columns);
@@ -118,6 +151,7 @@ CampaignDescription describe_study(const Study& study, const SearchedArray& arra
   describe_array(array, description.fixed);
   describe_search(study, description.fixed);
   describe_cases(study.cases, description.fixed);
+  describe_evolution(study, array, description.fixed);
   return description;
 }
 

@@ -47,6 +47,9 @@ struct Study {
   std::optional<SkyPosteriorSettings> sky_maps;
 
   [[nodiscard]] bool injects() const;
+  [[nodiscard]] bool draws_distances() const;
+  [[nodiscard]] bool is_eccentric() const;
+  [[nodiscard]] bool fits_chirp_mass() const;
   [[nodiscard]] bool maps(Statistic statistic) const {
     return sky_maps && info(statistic).sky_map_likelihood;
   }

@@ -1,5 +1,6 @@
 #include "campaign/study_campaign.hpp"
 
+#include <algorithm>
 #include <utility>
 
 #include "campaign/spectrum_view.hpp"
@@ -12,6 +13,15 @@ void compare_with_truth(Candidate& found, const Study& study, Statistic statisti
   // The truth must be a point that the search could reach, so a target replaces its position.
   Source reachable = truth.source;
   reachable.position = study.search.fixed_position.value_or(reachable.position);
+  if (info(statistic).has_chirp_mass) {
+    const FrequencyGrid& grid = data.grid();
+    const double most_msun = study.search.max_chirp_mass_msun;
+    reachable.chirp_mass_msun = std::min(reachable.chirp_mass_msun, most_msun);
+    reachable.frequency_hz = most_msun > 0
+                                 ? std::clamp(reachable.frequency_hz, grid.frequency_hz(0),
+                                              grid.frequency_hz(grid.count - 1))
+                                 : grid.frequency_hz(grid.nearest_bin(reachable.frequency_hz));
+  }
   found.value_at_truth = value_at_truth(statistic, data, reachable, truth.phases_rad);
   if (!study.sky_maps || !study.maps(statistic)) return;
   const SkyMap map = sky_posterior(statistic, data, *study.sky_maps, key);
@@ -28,7 +38,7 @@ StudyCampaign::StudyCampaign(Study study, CampaignDescription description, Array
       array_(array),
       searcher_(array, study_.search) {
   const std::size_t pulsars = array.pulsars().size();
-  if (study_.injects()) truth_fields_ = truth_fields(pulsars);
+  if (study_.injects()) truth_fields_ = truth_fields(study_, pulsars);
   for (const Statistic statistic : study_.statistics) {
     result_fields_.push_back(result_fields(statistic, study_, pulsars));
   }

@@ -22,7 +22,7 @@ struct UnitSpellings {
 
 constexpr double hour_rad = pi / 12;
 
-constexpr std::array<UnitSpellings, 24> known_units{{
+constexpr std::array<UnitSpellings, 25> known_units{{
     {Quantity::frequency, " hz ", 1},
     {Quantity::frequency, " mhz ", 1e-3},
     {Quantity::frequency, " uhz ", 1e-6},
@@ -47,6 +47,7 @@ constexpr std::array<UnitSpellings, 24> known_units{{
     {Quantity::distance, " kpc ", 1e-3},
     {Quantity::distance, " mpc ", 1},
     {Quantity::distance, " gpc ", 1e3},
+    {Quantity::share, " % percent ", 1e-2},
 }};
 
 std::string_view expected_form(Quantity quantity) {
@@ -65,6 +66,8 @@ std::string_view expected_form(Quantity quantity) {
       return "a mass in solar masses, such as 1e9";
     case Quantity::distance:
       return "a distance with its unit, such as 16.5Mpc (pc, kpc, Mpc, Gpc)";
+    case Quantity::share:
+      return "a share such as 20% or 0.2";
     case Quantity::number:
       break;
   }
@@ -158,6 +161,8 @@ std::string slip_in(TypedValue typed, Quantity quantity) {
     case Quantity::distance:
       return typed.bare ? fmt::format("which has no unit; write {0}Mpc or {0}kpc", typed.value)
                         : "";
+    case Quantity::share:
+      return typed.bare && size > 1 ? fmt::format("above 1; for per cent write {}%", size) : "";
     default:
       return {};
   }

@@ -17,6 +17,7 @@ enum class Quantity {
   declination,      ///< radians in [-pi/2, pi/2]; also +12:43:00, 12d43m00s
   mass,             ///< solar masses; Msun
   distance,         ///< Mpc; pc, kpc, Gpc. A bare number is refused.
+  share,            ///< of one; %
 };
 
 /// A finite quantity with an optional unit: "10nHz", "12.7 deg", "15yr". `item` starts the message

@@ -8,6 +8,7 @@
 
 #include "core/units.hpp"
 #include "cwswarm/errors.hpp"
+#include "model/distance_prior.hpp"
 #include "noise/common_process.hpp"
 #include "noise/noise_model.hpp"
 #include "spectrum/pulsar_fit.hpp"
@@ -148,7 +149,9 @@ void require_memory_for(const ArrayModel& model, double available) {
     kept += cost.kept_bytes;
   }
   require_memory(peak + kept + 40 * static_cast<double>(lattice.fft_size), available, what,
-                 "lower --fmax or --oversample");
+                 model.array.grid.signal_hz > 0
+                     ? "lower the --eccentricity, --chirp-mass or --frequency of the source"
+                     : "lower --fmax or --oversample");
 }
 
 void describe(ArrayModel& model) {
@@ -197,11 +200,14 @@ ArrayModel model_array(DataSet data, ModelSettings settings, double memory_bytes
   for (const TimedPulsar& timed : timing.pulsars) {
     model.timing_models.push_back(timing_model_for(timed, settings.timing_model));
     Pulsar& pulsar = model.array.pulsars.emplace_back(timed.pulsar);
+    assume_distance_error(pulsar, settings.distance_error);
     if (content.observed && model.transform == Transform::dft)
       pulsar.rms_s = std::sqrt(timed.white_variance(0));
   }
   if (model.transform == Transform::dft) check_dft_applies(model);
+  model.distance_error = settings.distance_error;
   model.array.grid = chosen_grid(settings, model);
+  model.array.grid.signal_hz = settings.signal_reach_hz;
   require_memory_for(model, memory_bytes);
   describe(model);
   return model;

@@ -17,6 +17,8 @@ struct ArrayModel {
   std::vector<TimingModel> timing_models;  ///< by pulsar
   std::string timing_model;  ///< its name, or "astrometric,design" where pulsars differ
 
+  std::optional<double> distance_error;  ///< as given; the pulsars of `array` have it
+
   SearchedArray array;
   double first_epoch_mjd = 0;              ///< the time 0 of sources and phases
   std::optional<double> sampling_rate_hz;  ///< of nearly even epochs, if that has set the band

@@ -181,6 +181,19 @@ void add_pulsar_figures(std::vector<Figure>& figures, const Recoveries& fits) {
   add_pages(figures, distances);
 }
 
+Figure chirp_mass_histogram(const Records& records, std::uint64_t case_index, Statistic statistic) {
+  constexpr double unit_msun = 1e9;
+  const Sample masses =
+      sample_of(records, case_index, {dataset::result(statistic, dataset::field::chirp_mass)},
+                [](std::span<const double> row) { return row[0] / unit_msun; });
+  return {.name = "chirp-mass",
+          .title = "chirp mass from " + legend_of(statistic),
+          .panels = {estimate_panel(
+              "redshifted chirp mass (10⁹ solar masses)", whole_histogram(statistic, masses),
+              fixed_number(records, dataset::case_chirp_mass, case_index) / unit_msun,
+              moments_of(masses).mean())}};
+}
+
 Figure p_p_curves(const Records& records, std::uint64_t case_index) {
   std::vector<double> credibilities(101);
   for (std::size_t i = 0; i < credibilities.size(); ++i)
@@ -217,6 +230,8 @@ std::vector<Figure> figures_of_case(const Records& records, std::uint64_t case_i
   }
   figures.push_back(error_histograms(records, case_index));
   for (const Statistic statistic : statistics_in(records)) {
+    if (info(statistic).has_chirp_mass)
+      figures.push_back(chirp_mass_histogram(records, case_index, statistic));
     add_pulsar_figures(figures, {records, case_index, statistic, true});
   }
   Figure coverage = p_p_curves(records, case_index);

@@ -56,8 +56,13 @@ Figure sky_profile_figure(const Records& records) {
     };
     Layer candidate{.kind = "marker", .role = "truth", .label = "candidate"};
     add_position(candidate, {observed(field::ra), observed(field::dec)});
+    const std::string mass =
+        info(statistic).has_chirp_mass
+            ? fmt::format(" and a chirp mass of {:.3g} Msun", observed(field::chirp_mass))
+            : "";
     figure.panels.push_back(sky_panel(
-        fmt::format("{} at {:.4g} nHz", legend_of(statistic), 1e9 * observed(field::frequency)),
+        fmt::format("{} at {:.4g} nHz{}", legend_of(statistic), 1e9 * observed(field::frequency),
+                    mass),
         {nearest_value_image(positions, values, "statistic"), candidate}, pulsars_in(records)));
   }
   return figure;

@@ -36,6 +36,12 @@ struct DistancePrior {
   [[nodiscard]] double draw_kpc(RandomStream& random) const;
 };
 
+/// Gives the pulsar's distance this relative error, if it has none of its own.
+inline void assume_distance_error(Pulsar& pulsar, std::optional<double> relative_error) {
+  if (relative_error && pulsar.distance_kpc && !pulsar.distance_error_kpc)
+    pulsar.distance_error_kpc = *relative_error * *pulsar.distance_kpc;
+}
+
 /// Zhu et al. (2016), eq. 6: how much earlier the wave passed the pulsar, per kiloparsec.
 inline double delay_s_per_kpc(Vector3 source, Vector3 pulsar) {
   const Vector3 offset = pulsar - source;

@@ -217,6 +217,12 @@ void report_localisation(Report& report) {
     report_errors(report, index, json);
     for (const Statistic statistic : statistics_in(report.records)) {
       const Recoveries fits{report.records, index, statistic};
+      if (info(statistic).has_chirp_mass) {
+        report.paragraph(
+            fmt::format("{}: redshifted chirp mass, {}.", name_of(statistic),
+                        summarise_chirp_masses(report.records, index, statistic,
+                                               json["statistics"][name_of(statistic)])));
+      }
       report_phases(report, fits, json["statistics"][name_of(statistic)]);
       report_coverage(report, fits, json["statistics"][name_of(statistic)]);
     }

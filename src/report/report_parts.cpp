@@ -9,6 +9,7 @@
 
 #include "campaign/dataset_names.hpp"
 #include "core/units.hpp"
+#include "summary/sample.hpp"
 
 namespace cwswarm {
 namespace {
@@ -75,6 +76,24 @@ Proportion finished_jobs(const Records& records) {
   return jobs;
 }
 
+std::string summarise_chirp_masses(const Records& records, std::uint64_t case_index,
+                                   Statistic statistic, nlohmann::ordered_json& json) {
+  const std::string column = dataset::result(statistic, dataset::field::chirp_mass);
+  const std::vector<double> masses_msun =
+      quantiles(sample_of(records, case_index, column), {0.05, 0.5, 0.95});
+  const double true_msun = fixed_number(records, dataset::case_chirp_mass, case_index);
+  const Sample errors = sample_of(records, case_index, {column}, [=](std::span<const double> row) {
+    return true_msun > 0 ? std::abs(row[0] / true_msun - 1) : not_known;
+  });
+  const double median_error = quantiles(errors, {0.5})[0];
+  json["chirp_mass"] = {{"median_msun", masses_msun[1]},
+                        {"interval_90_msun", {masses_msun[0], masses_msun[2]}},
+                        {"median_relative_error", median_error}};
+  return fmt::format("median {} Msun, 90% from {} to {}{}", significant(masses_msun[1], 4),
+                     significant(masses_msun[0], 4), significant(masses_msun[2], 4),
+                     true_msun > 0 ? "; median error " + percent(median_error) : "");
+}
+
 std::string progress_text(const Records& records) {
   const Proportion jobs = finished_jobs(records);
   return fmt::format("{} of {} jobs finished", jobs.count, jobs.total);
@@ -88,6 +107,8 @@ nlohmann::ordered_json case_json(const Records& records, std::uint64_t case_inde
                                  dataset::case_ra, dataset::case_dec, dataset::case_frequency}) {
     json[path.substr(path.find('/') + 1)] = fixed_number(records, path, case_index);
   }
+  if (!fixed_numbers(records, dataset::case_eccentricity).empty())
+    json["eccentricity"] = fixed_number(records, dataset::case_eccentricity, case_index);
   return json;
 }
 

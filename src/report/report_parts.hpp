@@ -42,6 +42,11 @@ void report_limit(Report& report);
 void report_search(Report& report);
 
 /// "9500 of 10000 jobs finished".
+/// Adds to `json` the quantiles of the fitted chirp masses in one case, and their median error.
+/// Returns those as words.
+std::string summarise_chirp_masses(const Records& records, std::uint64_t case_index,
+                                   Statistic statistic, nlohmann::ordered_json& json);
+
 std::string progress_text(const Records& records);
 Proportion finished_jobs(const Records& records);
 

@@ -3,6 +3,7 @@
 #include <nlohmann/json.hpp>
 
 #include "campaign/dataset_names.hpp"
+#include "report/evolution_text.hpp"
 #include "report/report_parts.hpp"
 #include "summary/false_alarm.hpp"
 
@@ -23,13 +24,31 @@ nlohmann::ordered_json add_maximum(std::vector<std::vector<std::string>>& rows,
   rows.push_back({label, fixed_point(read(field::value), 2),
                   fixed_point(1e9 * read(field::frequency), 3), degrees(read(field::ra)),
                   degrees(read(field::dec))});
+  if (!fixed_numbers(records, group + field::chirp_mass).empty())
+    rows.back().push_back(significant(read(field::chirp_mass), 4));
   return json;
+}
+
+void report_evolution(Report& report, Statistic statistic, nlohmann::ordered_json& json) {
+  namespace field = dataset::field;
+  const auto read = [&](const char* name) {
+    const double value = fixed_number(report.records, dataset::observed(statistic, name));
+    json[name] = value;
+    return value;
+  };
+  const double low_msun = read(field::chirp_mass_low);
+  const double high_msun = read(field::chirp_mass_high);
+  report.text += fmt::format("  chirp mass (redshifted): {}\n",
+                             chirp_mass_text(read(field::chirp_mass), low_msun, high_msun));
+  if (const auto notice = evolution_notice(read(field::value), read(field::steady_value)))
+    report.paragraph(*notice);
 }
 
 void report_candidate(Report& report, Statistic statistic) {
   const Records& records = report.records;
   std::vector<std::vector<std::string>> rows{
       {"", "value", "frequency (nHz)", "RA (deg)", "Dec (deg)"}};
+  if (info(statistic).has_chirp_mass) rows[0].emplace_back("chirp mass (Msun)");
   nlohmann::ordered_json json =
       add_maximum(rows, "candidate", records, dataset::observed(statistic, ""), 0);
 
@@ -49,6 +68,7 @@ void report_candidate(Report& report, Statistic statistic) {
   }
   report.paragraph(fmt::format("{} ({})", name_of(statistic), info(statistic).symbol));
   report.table(rows);
+  if (info(statistic).has_chirp_mass) report_evolution(report, statistic, json);
 
   if (NoiseDistribution(records, statistic).sets > 0) {
     const FalseAlarm alarm =

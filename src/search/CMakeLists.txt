@@ -1,6 +1,6 @@
-cwswarm_module(search USES likelihood LIBRARIES hwy::hwy OpenMP::OpenMP_CXX)
+cwswarm_module(search USES likelihood LIBRARIES Eigen3::Eigen hwy::hwy OpenMP::OpenMP_CXX)
 
-# Highway compiles this file once per instruction set by including it in itself.
+# Highway compiles these files once per instruction set by including each in itself.
 set(kernel_options -ffp-contract=fast)
 if(CMAKE_CXX_COMPILER_ID STREQUAL GNU)
   # Otherwise GCC copies structs of vectors through the stack, which halves the kernels' speed.
@@ -17,7 +17,7 @@ endif()
 if(CMAKE_CXX_FLAGS MATCHES "-fsanitize=")
   string(APPEND disabled_targets |HWY_SSE4|HWY_AVX3)
 endif()
-set_source_files_properties(simd/kernels.cpp PROPERTIES
+set_source_files_properties(simd/kernels.cpp simd/evolving_kernels.cpp PROPERTIES
   SKIP_UNITY_BUILD_INCLUSION ON
   COMPILE_OPTIONS "${kernel_options}")
 # The fallback is one plain lane, which compiles far faster than four emulated ones.

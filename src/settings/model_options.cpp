@@ -62,7 +62,20 @@ OptionGroup band_options(ModelSettings& model) {
         .value_name = "N",
         .help = "Frequency bins per 1 / span.",
         .min = 1,
-        .max = 4096}}};
+        .max = 4096},
+       distance_error_option(model.distance_error)}};
+}
+
+Option distance_error_option(std::optional<double>& error) {
+  return {.name = "distance-error",
+          .member = error,
+          .type = OptionType::share,
+          .value_name = "X",
+          .help =
+              "The relative error of each pulsar distance that has none of its own, by default "
+              "20%. It matters to --statistic evolving and --random-distances.",
+          .min = 0,
+          .max = 1};
 }
 
 Option target_frequency_option(ModelSettings& model) {

@@ -30,6 +30,7 @@ enum class OptionType {
   declination,      ///< an angle; d:m:s
   mass,             ///< read as solar masses
   distance,         ///< read as Mpc; needs its unit
+  share,            ///< of one, which may be written 20%
 };
 
 enum class Arity {

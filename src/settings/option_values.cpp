@@ -34,6 +34,8 @@ std::optional<NumericType> numeric_type(OptionType type) {
       return NumericType{Quantity::mass, " Msun", "solar masses"};
     case OptionType::distance:
       return NumericType{Quantity::distance, " Mpc", "with a unit, as in 16.5Mpc"};
+    case OptionType::share:
+      return NumericType{Quantity::share, "", "as in 20% or 0.2"};
     default:
       return std::nullopt;
   }

@@ -32,6 +32,7 @@ OptionGroup reading_options(ReadSettings& read);
 // model_options.cpp
 OptionGroup band_options(ModelSettings& model);
 Option target_frequency_option(ModelSettings& model);
+Option distance_error_option(std::optional<double>& error);
 OptionGroups model_options(ModelSettings& model);
 
 // search_options.cpp
@@ -50,6 +51,9 @@ struct SourceChoices {
   bool offers_prior = false;     ///< --source prior, in a command that has --prior-h0
   Texts left_out;                ///< what the command decides in its own way
 };
+
+/// The options of how a source evolves. They enter a campaign's identity only where they are on.
+std::vector<Option> evolution_options(SourceSettings& source);
 
 /// Throws InputError if a setting that is left out was given.
 OptionGroup source_options(SourceSettings& source, const SourceChoices& choices = {});

@@ -113,10 +113,55 @@ std::vector<Option> strength_options(SourceSettings& source, Arity arity) {
 
 }  // namespace
 
+std::vector<Option> evolution_options(SourceSettings& source) {
+  return {
+      {.name = "waveform",
+       .member = source.waveform,
+       .type = OptionType::choice,
+       .help = "Of a source with a chirp mass: the paper's two sinusoids, which is the default, "
+               "or both terms followed in frequency through the span.",
+       .choices = {"paper", "chirp"}},
+      {.name = "random-distances",
+       .member = source.random_distances,
+       .help = "Draw each pulsar's true distance from its error, for each job."},
+      {.name = "eccentricity",
+       .member = source.eccentricity,
+       .type = OptionType::number,
+       .value_name = "E",
+       .help = "Makes the orbit eccentric, with this value at the first epoch. --frequency is "
+               "then twice its radial frequency.",
+       .min = 0,
+       .max = 0.95,
+       .excludes = {"no-evolution"},
+       .conflict = "an eccentric orbit always evolves through the span"},
+      {.name = "mass-ratio",
+       .member = source.mass_ratio,
+       .type = OptionType::number,
+       .value_name = "Q",
+       .help = "Of an eccentric binary, by default 1. It sets how fast the periastron advances.",
+       .min = 1e-3,
+       .max = 1},
+      {.name = "periastron",
+       .member = source.periastron_rad,
+       .type = OptionType::angle,
+       .value_name = "ANGLE",
+       .help = "The angle of its periastron at the first epoch; by default 0, or drawn where "
+               "--phi0 is drawn."},
+      {.name = "mean-anomaly",
+       .member = source.mean_anomaly_rad,
+       .type = OptionType::angle,
+       .value_name = "ANGLE",
+       .help = "Its mean anomaly at the first epoch; by default half of --phi0, less the "
+               "periastron's angle.",
+       .excludes = {"phi0"},
+       .conflict = "both set the phase of an eccentric orbit"}};
+}
+
 OptionGroup source_options(SourceSettings& source, const SourceChoices& choices) {
   OptionGroup group{source_group_title};
   for (const std::vector<Option>& options :
-       {geometry_options(source, choices), strength_options(source, choices.strengths)}) {
+       {geometry_options(source, choices), strength_options(source, choices.strengths),
+        evolution_options(source)}) {
     for (const Option& option : options) {
       if (std::ranges::count(choices.left_out, option.name) == 0) {
         group.options.push_back(option);

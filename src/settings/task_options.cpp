@@ -243,7 +243,8 @@ OptionGroups request_options(Request& request) {
 OptionGroups simulate_options(SimulateSettings& simulate) {
   return {{"Simulation",
            {{.name = "no-noise", .member = simulate.no_noise, .help = "Write the signal alone."},
-            seed_option(simulate.seed)}},
+            seed_option(simulate.seed),
+            distance_error_option(simulate.distance_error)}},
           array_options(simulate.array, simulate.array.choice),
           source_options(simulate.source)};
 }

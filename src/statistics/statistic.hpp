@@ -48,7 +48,7 @@ struct StatisticInfo {
 
   bool allows_pso = false;
 
-  /// The plain definition in double precision, at the bin nearest the source's frequency.
+  /// The plain definition in double precision. A steady statistic takes the nearest bin.
   double (*value_at)(Spectrum&, const Source&, std::span<const double> phases_rad) = nullptr;
 
   Candidate (*maximise)(SearchRun&) = nullptr;
@@ -74,10 +74,10 @@ class Statistic {
  public:
   explicit constexpr Statistic(const StatisticInfo& definition) : definition_(&definition) {}
 
-  static const Statistic full, earth, marginal, fp;
+  static const Statistic full, earth, marginal, fp, evolving;
 
   /// The list. Only append to it: its order is that of the columns in result files.
-  static std::vector<Statistic> all() { return {full, earth, marginal, fp}; }
+  static std::vector<Statistic> all() { return {full, earth, marginal, fp, evolving}; }
 
   bool operator==(const Statistic&) const = default;
   std::weak_ordering operator<=>(const Statistic& other) const;

@@ -84,7 +84,9 @@ std::string case_label(const Records& records, std::uint64_t case_index) {
   const std::string strength = !std::isnan(snr)  ? fmt::format("S/N {:.4g}", snr)
                                : !std::isnan(h0) ? fmt::format("h0 {:.4g}", h0)
                                                  : "a range of h0";
-  return mass > 0 ? fmt::format("{}, chirp mass {:.4g} Msun", strength, mass) : strength;
+  const double eccentricity = fixed_number(records, dataset::case_eccentricity, case_index);
+  return strength + (mass > 0 ? fmt::format(", chirp mass {:.4g} Msun", mass) : "") +
+         (eccentricity >= 0 ? fmt::format(", eccentricity {:g}", eccentricity) : "");
 }
 
 }  // namespace cwswarm

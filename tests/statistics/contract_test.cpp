@@ -28,7 +28,8 @@ TEST_P(EveryStatistic, ReportsItsPlainValueAndTheFieldsThatItDeclares) {
   EXPECT_NEAR(found.value, value_at_truth(statistic, *data, found.source, found.phases_rad), 1e-8);
   EXPECT_NEAR(found.value,
               std::accumulate(found.pulsar_shares.begin(), found.pulsar_shares.end(), 0.0), 1e-9);
-  EXPECT_EQ(found.source.frequency_hz, data->grid().frequency_hz(found.bin));
+  EXPECT_NEAR(found.source.frequency_hz, data->grid().frequency_hz(found.bin),
+              definition.has_chirp_mass ? data->grid().step_hz / 2 : 0);
   EXPECT_EQ(std::isfinite(found.source.position.ra_rad), definition.has_position);
   EXPECT_EQ(found.phases_rad.size(), definition.has_phases ? 12U : 0U);
   EXPECT_EQ(definition.sky_profile != nullptr, definition.has_position);

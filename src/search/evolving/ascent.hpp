@@ -1,0 +1,46 @@
+#pragma once
+
+#include <optional>
+
+#include "search/evolving/objective.hpp"
+
+namespace cwswarm::evolving {
+
+/// A binary on its way to a maximum.
+struct Climber {
+  Binary binary;
+  double value = 0;
+  std::optional<Curvature> curvature;  ///< as learnt so far, at one Accuracy
+  bool converged = false;
+
+  /// Forgets what holds only at the present Accuracy and Terrain.
+  void restart() { *this = {binary}; }
+};
+
+/// What may change on the way.
+struct Terrain {
+  ChirpLimits limits;
+  bool fixed_sky = false;
+  bool at_most_rate = false;  ///< keeps the mass at that of the limits
+};
+
+/// Quasi-Newton ascent (BFGS with Powell's damping), from Fisher's matrix. The rate moves in
+/// ln(rate + rate_floor_hz).
+class Ascent {
+ public:
+  Ascent(ArrayProducts& array, PatchStore& patches)
+      : array_(array), patches_(patches), objective_(array) {}
+
+  /// Sets the climber's value, even with no steps.
+  void climb(Climber& climber, const Terrain& terrain, const Accuracy& accuracy, int steps);
+
+  /// The rate at which the pulsar terms begin to leave the Earth term.
+  [[nodiscard]] double rate_floor_hz(double frequency_hz) const;
+
+ private:
+  ArrayProducts& array_;
+  PatchStore& patches_;
+  Objective objective_;
+};
+
+}  // namespace cwswarm::evolving

@@ -1,0 +1,87 @@
+#pragma once
+
+#include <deque>
+
+#include "search/evolving/term_family.hpp"
+
+namespace cwswarm::evolving {
+
+/// All the products that the likelihood needs while the Earth term stays near one chirp. Such a
+/// term is that chirp times a cubic in time, and the cubic is given by its values at four times.
+class EarthPatch final : public CycleTables {
+ public:
+  static constexpr std::size_t times = earth_parts / 2;
+
+  /// Gauss-Legendre's, in spans from the middle.
+  static constexpr std::array<double, times> time_nodes{-0.4305681557970263, -0.1699905217924281,
+                                                        0.1699905217924281, 0.4305681557970263};
+
+  using Data = std::array<double, earth_parts>;
+  using Gram = std::array<double, earth_parts * earth_parts>;
+
+  EarthPatch(ArrayProducts& array, const Chirp& centre, std::shared_ptr<TermFamily> family);
+
+  [[nodiscard]] const Track& centre() const { return centre_; }
+
+  /// The central chirp at one of the times.
+  [[nodiscard]] const WaveSample& sample(std::size_t time) const { return samples_[time]; }
+
+  [[nodiscard]] const Data& data(std::size_t pulsar) const { return data_[pulsar]; }
+  [[nodiscard]] const Gram& gram(std::size_t noise) const { return grams_[noise]; }
+
+  const CycleTable& at(std::size_t pulsar, std::size_t cycle) override;
+
+ private:
+  /// Of its parts with the functions from the first to the last that `waves` need.
+  const WaveColumns& products_up_to(std::size_t noise, const WaveColumns& waves);
+
+  ArrayProducts& array_;
+  std::shared_ptr<TermFamily> family_;
+  Track centre_;
+  std::array<WaveSample, times> samples_;
+  WaveColumns parts_;
+  std::vector<Data> data_;
+  std::vector<Gram> grams_;
+  std::vector<WaveColumns> products_;  ///< by noise
+
+  std::vector<const CycleTable*> table_at_;  ///< [pulsar][cycle]; null until needed
+  std::vector<const EarthCross*> cross_at_;  ///< [noise][cycle]
+  std::deque<CycleTable> tables_;
+  std::deque<EarthCross> crosses_;
+};
+
+/// The patches of one search, made where it goes.
+class PatchStore {
+ public:
+  explicit PatchStore(ArrayProducts& array) : array_(array) {}
+
+  /// For new data.
+  void clear();
+
+  /// How far a binary may lie from the centre of its patch. An exact patch also has pulsar terms
+  /// of the very mass at its centre.
+  struct Reach {
+    double cycles;
+    double drift;
+    bool exact;
+
+    [[nodiscard]] bool holds(const Track& centre, const Track& track, double slack = 1) const {
+      return std::abs(track.cycles - centre.cycles) <= slack * cycles &&
+             std::abs(track.drift - centre.drift) <= slack * drift;
+    }
+  };
+
+  /// Valid until the next call.
+  EarthPatch& near(const Chirp& chirp, const Reach& reach);
+
+  TermFamily& steady_family() { return *family(0, false); }
+
+ private:
+  std::shared_ptr<TermFamily> family(double rate_at_one_cycle_hz, bool exact);
+
+  ArrayProducts& array_;
+  std::array<std::vector<std::unique_ptr<EarthPatch>>, 2> patches_;  ///< rough, exact
+  std::map<double, std::shared_ptr<TermFamily>> families_;           ///< kept for later searches
+};
+
+}  // namespace cwswarm::evolving

@@ -1,0 +1,249 @@
+#include "search/evolving/objective.hpp"
+
+#include <algorithm>
+#include <limits>
+
+#include "search/evolving/evolving_tuning.hpp"
+
+namespace cwswarm::evolving {
+namespace {
+
+using Phasor = std::complex<double>;
+using EarthVector = Eigen::Matrix<double, earth_parts, 1>;
+using GramMap = Eigen::Map<const Eigen::Matrix<double, earth_parts, earth_parts>>;
+
+constexpr double kiloparsec_s = kiloparsec_m / light_speed_m_s;
+
+/// The curvature of the log-likelihood of a sinusoid by its cycles, per squared S/N.
+constexpr double cycles_curvature = pi * pi / 3;
+
+double real_product(Phasor a, Phasor b) { return a.real() * b.real() + a.imag() * b.imag(); }
+
+}  // namespace
+
+/// The Earth term's wave relative to the patch's, with derivatives along two of the axes.
+struct Objective::EarthWave {
+  std::array<Phasor, EarthPatch::times> values;
+  std::array<Phasor, EarthPatch::times> by_frequency;
+  std::array<Phasor, EarthPatch::times> by_rate;
+
+  // At the middle of the span.
+  double cycles;
+  double cycles_by_frequency;
+  double cycles_by_rate;
+  double rate_hz;
+  double rate_by_rate;
+
+  EarthWave(const Chirp& chirp, const EarthPatch& patch, double span_s, double rate_unit_hz) {
+    const Chirp middle = chirp.from(span_s / 2);
+    const double left = 1 - chirp.rate_hz * span_s / 2;
+    cycles = middle.frequency_hz * span_s;
+    cycles_by_frequency = middle.frequency_hz / chirp.frequency_hz;
+    cycles_by_rate = 3.0 / 16 * cycles * span_s / left * rate_unit_hz;
+    rate_hz = middle.rate_hz;
+    rate_by_rate = rate_unit_hz / (left * left);
+    for (std::size_t m = 0; m < EarthPatch::times; ++m) {
+      const double time_s = EarthPatch::time_nodes[m] * span_s;
+      const double growth = middle.growth(time_s);
+      const double phase_rad = middle.phase_rad(time_s);
+      const double steady_rad = two_pi * middle.frequency_hz * time_s;
+      const double phase_by_rate_s =
+          std::abs(rate_hz * time_s) < 1e-6
+              ? 3.0 / 16 * steady_rad * time_s
+              : (steady_rad / (growth * growth * growth) - phase_rad) / rate_hz;
+      values[m] = std::polar(growth / patch.sample(m).size, phase_rad - patch.sample(m).phase_rad);
+      by_frequency[m] = values[m] * Phasor(0, phase_rad / cycles * cycles_by_frequency);
+      by_rate[m] =
+          values[m] * Phasor(-time_s / (8 - 8 * rate_hz * time_s) * rate_by_rate,
+                             phase_rad / cycles * cycles_by_rate + phase_by_rate_s * rate_by_rate);
+    }
+  }
+};
+
+/// One pulsar's Earth term in the kernels' units, and 1 - cos(angle from the source).
+struct Objective::Response {
+  Phasor term;
+  std::array<Phasor, axis::count> term_by{};
+  double lag = 0;
+  std::array<double, 2> lag_by{};
+
+  Response(const Binary& binary, const Vector3& pulsar, Phasor gain, double amplitude_unit_s) {
+    const Vector3 offset = pulsar - binary.sky.direction;
+    lag = dot(offset, offset) / 2;
+    constexpr double on_the_pulsar = 1e-20;
+    if (lag < on_the_pulsar) return;
+    const double east = dot(offset, binary.sky.east);
+    const double north = dot(offset, binary.sky.north);
+    lag_by = {-east, -north};
+    // antenna_pattern, as plus + i cross.
+    const double per_lag = 1 / lag;
+    const Phasor root(north, -east);
+    const Phasor pattern = root * root * (per_lag / 2);
+    const Phasor plus = gain * binary.amplitudes.plus;
+    const Phasor cross = gain * binary.amplitudes.cross;
+    const auto seen = [&](Phasor by) { return by.real() * plus + by.imag() * cross; };
+    const Phasor unit = gain * amplitude_unit_s;
+    const Phasor turned_unit(-unit.imag(), unit.real());
+    term = seen(pattern);
+    term_by = {seen((Phasor(east, north) * (1 - lag) + pattern * east) * per_lag),
+               seen((pattern * north - root * (1 - lag)) * per_lag),
+               0,
+               0,
+               pattern.real() * unit,
+               pattern.real() * turned_unit,
+               pattern.imag() * unit,
+               pattern.imag() * turned_unit};
+  }
+};
+
+Objective::Objective(ArrayProducts& array) : array_(array) {
+  for (const ArrayPulsar& pulsar : array.pulsars()) {
+    const DistancePrior& prior = pulsar.prior;
+    const auto probes = [&](double reach) {
+      Probes made{};
+      for (std::size_t k = 0; k < 4; ++k) {
+        constexpr double nudge = 0.01;
+        const double deviate = std::clamp(reach * (static_cast<double>(k) / 1.5 - 1),
+                                          0.7 * prior.lowest_deviate, 0.7 * prior.highest_deviate);
+        const double distance_kpc = prior.distance_kpc(deviate);
+        made.distance_kpc[k] = static_cast<float>(distance_kpc);
+        made.slope_kpc[k] =
+            static_cast<float>((distance_kpc - prior.distance_kpc(deviate - nudge)) / nudge);
+      }
+      return made;
+    };
+    probes_.push_back({probes(1.5), probes(3)});
+  }
+}
+
+const DistanceRule& Objective::rule_for(std::size_t pulsar, double cycles, double rate_per_kpc,
+                                        double squared_size, bool precise) {
+  const Probes& probes = probes_[pulsar][precise ? 1 : 0];
+  const auto rate = static_cast<float>(rate_per_kpc);
+  const auto squared_snr =
+      static_cast<float>(squared_size * array_.noises()[array_.pulsars()[pulsar].noise]
+                                            .peak_metric[static_cast<std::size_t>(2 * cycles) + 2]);
+  // Even a faint term has the detail of the noise, which is as if it had this squared S/N.
+  constexpr float faintest = 5;
+  const Eigen::Array4f age = 1 + rate * Eigen::Array4f::Map(probes.distance_kpc.data());
+  Eigen::Array4f squared_growth;
+  for (Eigen::Index k = 0; k < 4; ++k) squared_growth[k] = std::sqrt(std::sqrt(age[k]));
+  const Eigen::Array4f slowing = rate * Eigen::Array4f::Map(probes.slope_kpc.data()) / age;
+  const float steepest = (slowing.square() * (squared_snr * squared_growth + faintest) /
+                          (squared_growth * squared_growth * squared_growth))
+                             .maxCoeff();
+  const double widths_per_deviate = 3.0 / 8 * cycles * std::sqrt(cycles_curvature * steepest);
+  const double step =
+      precise ? tuning::evolving::precise_node_step : tuning::evolving::rough_node_step;
+  return array_.rule(pulsar, std::min(precise ? 0.75 : 1.0, step / widths_per_deviate), precise);
+}
+
+/// Fisher's matrix as if the two terms did not overlap.
+void Objective::add_curvature(std::size_t pulsar, const EarthPatch& patch, const EarthWave& wave,
+                              const Response& response, Curvature& curvature) const {
+  const ArrayPulsar& member = array_.pulsars()[pulsar];
+  Eigen::Matrix<double, earth_parts, axis::count> earth_by;
+  for (std::size_t m = 0; m < EarthPatch::times; ++m) {
+    for (Eigen::Index k = 0; k < axis::count; ++k) {
+      const Phasor change = k == axis::frequency ? response.term * wave.by_frequency[m]
+                            : k == axis::rate    ? response.term * wave.by_rate[m]
+                                                 : response.term_by[k] * wave.values[m];
+      earth_by.col(k).segment<2>(2 * static_cast<Eigen::Index>(m)) << change.real(), change.imag();
+    }
+  }
+  const Eigen::Matrix<double, earth_parts, axis::count> weighted =
+      GramMap(patch.gram(member.noise).data()).lazyProduct(earth_by);
+  curvature += earth_by.transpose().lazyProduct(weighted);
+
+  const double delay_per_lag_s = member.prior.centre_kpc * kiloparsec_s;
+  const double age = wave.rate_hz * response.lag * delay_per_lag_s;
+  const double growth = Chirp{0, 1}.growth(-age);
+  const double slowing = 1 / (growth * growth * growth);
+  const double cycles = wave.cycles * slowing;
+  const double metric =
+      growth * growth *
+      array_.noises()[member.noise].metric[static_cast<std::size_t>(2 * cycles) + 1];
+  const double squared_size = std::norm(response.term) + 1e-12;
+  Step size_by;
+  for (Eigen::Index k = 0; k < axis::count; ++k)
+    size_by[k] = real_product(response.term, response.term_by[k]);
+  curvature += (metric / squared_size * size_by).lazyProduct(size_by.transpose());
+
+  const double by_age = -3.0 / 8 * cycles / (1 + age);
+  const double spread = by_age * age * member.prior.width;
+  Step cycles_by = Step::Zero();
+  cycles_by.head<4>() << by_age * wave.rate_hz * delay_per_lag_s * response.lag_by[0],
+      by_age * wave.rate_hz * delay_per_lag_s * response.lag_by[1],
+      slowing * wave.cycles_by_frequency,
+      slowing * wave.cycles_by_rate + by_age * wave.rate_by_rate * response.lag * delay_per_lag_s;
+  const double measured = cycles_curvature * metric * squared_size;
+  curvature +=
+      (measured / (1 + measured * spread * spread) * cycles_by).lazyProduct(cycles_by.transpose());
+}
+
+Slope Objective::at(const Binary& binary, EarthPatch& patch, const Accuracy& accuracy,
+                    double rate_unit_hz, Curvature* curvature) {
+  const EarthWave wave(binary.chirp, patch, array_.span_s(), rate_unit_hz);
+  const double data_scale = std::sqrt(accuracy.sharpness);
+  // Beyond this, terms that all but cancel would leave only the rounding errors of the kernels.
+  double allowed_power = 300 * (accuracy.sharpness * accuracy.power + 50);
+  if (curvature != nullptr) curvature->setZero();
+  Slope slope;
+  for (std::size_t j = 0; j < array_.pulsars().size(); ++j) {
+    const ArrayPulsar& pulsar = array_.pulsars()[j];
+    const Response response(binary, pulsar.direction, data_scale * pulsar.gain,
+                            array_.amplitude_unit_s());
+    EarthVector earth;
+    for (std::size_t m = 0; m < EarthPatch::times; ++m) {
+      const Phasor part = response.term * wave.values[m];
+      earth.segment<2>(2 * static_cast<Eigen::Index>(m)) << part.real(), part.imag();
+    }
+    const EarthVector weighted = GramMap(patch.gram(pulsar.noise).data()).lazyProduct(earth);
+    const EarthVector data = data_scale * EarthVector::Map(patch.data(j).data());
+    const double earth_power = earth.dot(weighted);
+    allowed_power -= earth_power;
+    if (!(allowed_power > 0)) return {.value = -std::numeric_limits<double>::infinity()};
+
+    const double squared_size = std::norm(response.term) + 1e-12;
+    const double rate_per_kpc = wave.rate_hz * response.lag * kiloparsec_s;
+    PulsarTermProblem problem{
+        .tables = &patch,
+        .pulsar = j,
+        .rule = &rule_for(j, wave.cycles, rate_per_kpc, squared_size, accuracy.precise),
+        .cycles = static_cast<float>(wave.cycles),
+        .rate_per_kpc = static_cast<float>(rate_per_kpc),
+        .size = static_cast<float>(std::sqrt(squared_size)),
+        .data_scale = static_cast<float>(data_scale),
+        .precise = accuracy.precise};
+    using EarthFloats = Eigen::Matrix<float, earth_parts, 1>;
+    EarthFloats::Map(problem.earth.data()) = earth.cast<float>();
+    const PulsarTermMean mean = mean_of_pulsar_term(problem, scratch_);
+    slope.value += earth.dot(data) - earth_power / 2 + mean.value;
+
+    const EarthVector by_earth =
+        data - weighted + EarthFloats::Map(mean.by_earth.data()).cast<double>();
+    Phasor by_term = mean.by_log_size / squared_size * response.term;
+    for (std::size_t m = 0; m < EarthPatch::times; ++m) {
+      const Phasor by_part(by_earth.data()[2 * m], by_earth.data()[2 * m + 1]);
+      by_term += std::conj(wave.values[m]) * by_part;
+      const Phasor by_value = std::conj(response.term) * by_part;
+      slope.gradient[axis::frequency] += real_product(by_value, wave.by_frequency[m]);
+      slope.gradient[axis::rate] += real_product(by_value, wave.by_rate[m]);
+    }
+    for (Eigen::Index k = 0; k < axis::count; ++k)
+      slope.gradient[k] += real_product(by_term, response.term_by[k]);
+    const double by_rate_and_lag = mean.by_rate * kiloparsec_s;
+    slope.gradient[axis::east] += by_rate_and_lag * wave.rate_hz * response.lag_by[0];
+    slope.gradient[axis::north] += by_rate_and_lag * wave.rate_hz * response.lag_by[1];
+    slope.gradient[axis::frequency] += mean.by_cycles * wave.cycles_by_frequency;
+    slope.gradient[axis::rate] +=
+        mean.by_cycles * wave.cycles_by_rate + by_rate_and_lag * response.lag * wave.rate_by_rate;
+    if (curvature != nullptr) add_curvature(j, patch, wave, response, *curvature);
+  }
+  if (curvature != nullptr) *curvature *= 2;
+  if (!std::isfinite(slope.value + slope.gradient.sum()))
+    return {.value = -std::numeric_limits<double>::infinity()};
+  return {2 * slope.value, 2 * slope.gradient};
+}
+
+}  // namespace cwswarm::evolving

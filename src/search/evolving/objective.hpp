@@ -1,0 +1,60 @@
+#pragma once
+
+#include <Eigen/Core>
+
+#include "search/evolving/earth_patch.hpp"
+
+namespace cwswarm::evolving {
+
+/// The parameters in which a binary moves: two angles in radians, the frequency at the first epoch
+/// in cycles, the rate in a unit that the caller gives, and the amplitudes in the array's unit.
+namespace axis {
+enum : Eigen::Index { east, north, frequency, rate, amplitudes, count = amplitudes + 4 };
+}
+
+using Step = Eigen::Matrix<double, axis::count, 1>;
+using Curvature = Eigen::Matrix<double, axis::count, axis::count>;
+
+struct Slope {
+  double value = 0;
+  Step gradient = Step::Zero();
+};
+
+/// How the likelihood is evaluated at one stage of a search.
+struct Accuracy {
+  double sharpness = 1;  ///< multiplies the log-likelihood before it is averaged
+  bool precise = false;
+  double power = 0;  ///< roughly the squared S/N of the loudest signal that the data may hold
+};
+
+/// The statistic and its gradient, by the SIMD kernels.
+class Objective {
+ public:
+  explicit Objective(ArrayProducts& array);
+
+  /// The patch must be near the binary. `curvature`, if given, is set to a positive estimate of
+  /// minus the second derivatives.
+  Slope at(const Binary& binary, EarthPatch& patch, const Accuracy& accuracy, double rate_unit_hz,
+           Curvature* curvature = nullptr);
+
+ private:
+  struct EarthWave;
+  struct Response;
+
+  /// Where a prior's distance and its derivative by the deviate are looked at, to space the nodes.
+  struct Probes {
+    std::array<float, 4> distance_kpc;
+    std::array<float, 4> slope_kpc;
+  };
+
+  const DistanceRule& rule_for(std::size_t pulsar, double cycles, double rate_per_kpc,
+                               double squared_size, bool precise);
+  void add_curvature(std::size_t pulsar, const EarthPatch& patch, const EarthWave& wave,
+                     const Response& response, Curvature& curvature) const;
+
+  ArrayProducts& array_;
+  std::vector<std::array<Probes, 2>> probes_;  ///< [pulsar][precise]
+  std::vector<float> scratch_;
+};
+
+}  // namespace cwswarm::evolving
