@@ -149,10 +149,11 @@ std::string config_text(const OptionGroups& groups, const std::map<std::string, 
       Texts lines = option.arity == Arity::words ? option.values() : Texts{typed_value(option)};
       const auto typed = as_typed.find(option.name);
       if (typed != as_typed.end() && option.type != OptionType::flag) lines = typed->second;
-      const bool is_path = option.type == OptionType::input_path && option.given();
+      const bool is_given = option.given();
+      const bool is_path = option.type == OptionType::input_path && is_given;
       for (const std::string& value : lines) {
         // A default stays a comment: once given, it could contradict another option.
-        ini += fmt::format("{}{} = {}\n", option.given() ? "" : "# by default, ", option.name,
+        ini += fmt::format("{}{} = {}\n", is_given ? "" : "# by default, ", option.name,
                            config_value(is_path ? path_from_anywhere(option, value) : value));
       }
     }
