@@ -65,7 +65,9 @@ def main(cwswarm: str, realizations: str = "10000", flips: str = "1000") -> None
         job = ("calibrate", "--array", "ipta12", "--realizations", realizations)
         run_s = cpu_seconds(cwswarm, *job, "--out", path)
         # A run makes each checksum once and checks it once. So does a merge, and more.
-        merge_s = cpu_seconds(cwswarm, "merge", path, "--out", Path(folder, "copy.h5"))
+        merge = (cwswarm, "merge", path, "--out", Path(folder, "copy.h5"))
+        start_s = min(cpu_seconds(cwswarm, "--version") for _ in range(5))
+        merge_s = min(cpu_seconds(*merge) for _ in range(5)) - start_s
         print(f"The job: {run_s:.1f} s of CPU. Checksums: under {100 * merge_s / run_s:.2f}%.")
         for outcome, count in outcomes_of_flips(cwswarm, path, int(flips)).items():
             print(f"{count} flips: {outcome}")
