@@ -39,8 +39,8 @@ using NoiseValues = std::map<std::string, std::optional<double>>;
 /// How files, and the noise models in them, are read.
 struct ReadSettings {
   PulsarChoice choice;
-  std::filesystem::path noise;  ///< a file, a folder, or several with commas between them
-  NoiseValues noise_values;     ///< a dictionary in memory, which overrules those
+  std::filesystem::path noise;            ///< a file, a folder, or several with commas between them
+  std::vector<NoiseValues> noise_values;  ///< dictionaries in memory, which follow those files
   std::string noise_preset;
   Defaulted<NoiseSpan> noise_span = by_default(NoiseSpan::pulsar);
   std::vector<std::string> noise_components;  ///< "50" for all power laws, "dm=100" for one
@@ -100,7 +100,8 @@ struct PulsarData {
 };
 
 /// Pulsars with their arrival times and noise models. It has been checked and never changes, so
-/// copies are cheap and threads may share it.
+/// copies are cheap and threads may share it. The design matrices of Feather and HDF5 files are
+/// read when they are needed, so those files must stay as they are.
 class DataSet {
  public:
   struct Content;  ///< private to the library
@@ -114,8 +115,8 @@ class DataSet {
   [[nodiscard]] const std::vector<std::string>& warnings() const;
 
   /// Saves it whole, with its noise, design matrices and settings, for read_data_set or the
-  /// program, which then give the same bits. Throws InputError if the folder holds files, unless
-  /// `overwrite`, and RunError if writing fails.
+  /// program, which then give the same bits. Throws InputError if the folder holds other data, or
+  /// without `overwrite` any file, and RunError if writing fails.
   void write(const std::filesystem::path& folder, bool overwrite = false) const;
 
   /// The same in memory. from_bytes throws InputError for bytes that are damaged.

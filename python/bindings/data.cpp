@@ -3,29 +3,60 @@
 #include "cwswarm/analysis.hpp"
 #include "data/data_content.hpp"
 #include "keywords.hpp"
+#include "run/executor.hpp"
 #include "topics.hpp"
 
 namespace cwswarm::python {
 namespace {
 
-ReadSettings read_settings(const Keywords& keywords, NoiseValues noise) {
+ReadSettings read_settings(const Keywords& keywords, std::vector<NoiseValues> noise) {
   ReadSettings read;
   assign(read_keywords(read), keywords);
   read.noise_values = std::move(noise);
   return read;
 }
 
-DataSet read_files(const Texts& paths, const Keywords& keywords, NoiseValues noise) {
+/// A notebook outlives its temporary files, so all but huge design matrices are read at once.
+DataSet without_need_of_files(const DataSet& data) {
+  constexpr std::size_t most_bytes = 256'000'000;
+  std::size_t bytes = 0;
+  for (const TimedPulsar& timed : data.content().timing.pulsars)
+    bytes += sizeof(double) * timed.size() * timed.design.columns;
+  if (bytes == 0 || bytes > most_bytes) return data;
+  auto content = std::make_shared<DataSet::Content>(data.content());
+  for (TimedPulsar& timed : content->timing.pulsars) {
+    if (timed.design.columns == 0) continue;
+    const auto matrix = std::make_shared<const std::vector<double>>(timed.design.load());
+    timed.design.load = [matrix] { return *matrix; };
+  }
+  return DataSet(std::move(content));
+}
+
+/// Runs work that has no RunControl of its own, so that Ctrl-C reaches it.
+template <class Work>
+auto interruptibly(nb::handle listener, Work work) {
+  const Call call(listener);
+  return in_library([&] {
+    const std::shared_ptr<void> heeds_stops = in_process().begin(call.control);
+    return work();
+  });
+}
+
+DataSet read_files(const Texts& paths, const Keywords& keywords, std::vector<NoiseValues> noise,
+                   nb::handle listener) {
   const ReadSettings read = read_settings(keywords, std::move(noise));
-  return in_library([&] { return read_data_set({paths.begin(), paths.end()}, read); });
+  return interruptibly(listener, [&] {
+    return without_need_of_files(read_data_set({paths.begin(), paths.end()}, read));
+  });
 }
 
 /// `members` yields one pulsar at a time, so that only one is ever held twice.
-DataSet from_pulsars(const nb::iterable& members, const Keywords& keywords, NoiseValues noise) {
+DataSet from_pulsars(const nb::iterable& members, const Keywords& keywords,
+                     std::vector<NoiseValues> noise, nb::handle listener) {
   const ReadSettings read = read_settings(keywords, std::move(noise));
   std::vector<PulsarData> pulsars;
   for (const nb::handle one : members) pulsars.push_back(pulsar_of(nb::cast<nb::dict>(one)));
-  return in_library([&] { return make_data_set(std::move(pulsars), read); });
+  return interruptibly(listener, [&] { return make_data_set(std::move(pulsars), read); });
 }
 
 DataSet from_array(const Keywords& keywords) {
@@ -59,6 +90,7 @@ nb::tuple simulate(const Keywords& keywords, const std::string& out, bool overwr
   call.control.overwrite = overwrite;
   call.control.command = command;
   const auto [data, truth] = in_library([&] {
+    const std::shared_ptr<void> heeds_stops = in_process().begin(call.control);
     const Simulation simulation(settings, call.control);
     if (!out.empty()) simulation.write(call.control);
     return std::pair(simulation.data(), simulation.truth(call.control));

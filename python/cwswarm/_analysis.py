@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import os
 import reprlib
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -12,8 +13,8 @@ import numpy as np
 from . import _core, _data
 from ._data import DataSet, Path
 from ._declarations import DECLARATIONS, keywords_of
-from ._keywords import Texts, as_typed, takes, texts_of
-from ._messages import InputError, Listener, warn
+from ._keywords import Texts, as_typed, listed, takes, texts_of
+from ._messages import InputError, Listener, Stopped, warn
 from ._pulsar import floats
 from ._record import Record
 from ._results import Result, SearchResult
@@ -47,7 +48,7 @@ def _data_set(data: Any, options: dict[str, Any]) -> DataSet:
         return data
     if data is None and "array" in options:
         return _data.array(**taken("array"))
-    if isinstance(data, (str, os.PathLike)):
+    if data is not None and all(isinstance(one, (str, os.PathLike)) for one in listed(data)):
         return _data.read(data, **taken("read"))
     raise InputError(
         f"data= is {reprlib.repr(data)}; give a DataSet, as read and from_enterprise return, a "
@@ -75,7 +76,7 @@ class Analysis:
 
     @takes("model")
     def __init__(
-        self, data: DataSet | Path | None = None, **options: Unpack[types.Analysis]
+        self, data: DataSet | Path | Sequence[Path] | None = None, **options: Unpack[types.Analysis]
     ) -> None:
         """In place of a DataSet, give a path with the keywords of `read`, or those of `array`.
 
@@ -125,6 +126,15 @@ class Analysis:
             texts["threads"] = [str(min(_core.usable_cores(), MOST_THREADS))]
         return self._under(model), _core.Order(task, texts, typed, keeps_map, positions)
 
+    @contextmanager
+    def _listening(self, task: str) -> Iterator[Listener]:
+        with Listener(task, self._data_warnings) as listener:
+            try:
+                yield listener
+            except Stopped:
+                self.interrupted = None  # it was stopped before it had anything
+                raise
+
     def _conclude(self, result: Result | SearchResult, stopped: bool, listener: Listener) -> None:
         if listener.interruption is not None:
             self.interrupted = result
@@ -146,7 +156,7 @@ class Analysis:
             shared = {keyword: value for keyword, value in given.items() if keyword in SHARED}
             return self.search(**shared, vet=True).table
 
-        with Listener("search", self._data_warnings) as listener:
+        with self._listening("search") as listener:
             found = core.search(order, listener)
             is_vetted = given.get("out") is not None or given.get("vet") is True
             result = SearchResult(found, None if is_vetted else vetted)
@@ -155,7 +165,7 @@ class Analysis:
 
     def _run(self, task: str, options: Mapping[str, Any]) -> Result:
         core, order = self._order(task, options)
-        with Listener(task, self._data_warnings) as listener:
+        with self._listening(task) as listener:
             table = core.run(order, listener)
             result = Result(table)
             self._conclude(result, table.was_stopped(), listener)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from . import _core
@@ -23,21 +23,30 @@ if TYPE_CHECKING:
 Path = str | os.PathLike[str]
 
 
-def _reading(given: Mapping[str, Any], function: str) -> tuple[Texts, dict[str, float | None]]:
+def _reading(
+    given: Mapping[str, Any], function: str
+) -> tuple[Texts, list[dict[str, float | None]]]:
     """The options, and apart from them the dictionaries among `noise`."""
     noise = given.get("noise")
     sources = [] if noise is None else [noise] if hasattr(noise, "items") else listed(noise)
     paths: list[str] = []
-    values: dict[str, float | None] = {}
+    values = []
     for source in sources:
         if hasattr(source, "items"):
-            values |= noise_values("noise=", source)
+            values.append(noise_values("noise=", source))
         elif values:
             raise InputError("noise= has a path after a dictionary; put the dictionaries last")
         else:
             paths.append(path_text("noise=", source))
     options = {**given, "noise": ",".join(paths) or None}
     return texts_of(options, DECLARATIONS["read"], function), values
+
+
+def _loaded(
+    load: Callable[..., _core.DataSet], source: Any, options: Mapping[str, Any], function: str
+) -> _core.DataSet:
+    with Listener(function) as listener:
+        return load(source, *_reading(options, function), listener)
 
 
 class DataSet:
@@ -52,7 +61,7 @@ class DataSet:
     def __init__(self, members: Iterable[Pulsar], /, **options: Unpack[types.Read]) -> None:
         """Copies the pulsars' arrays. `noise` may also be a dictionary."""
         pulsars = map(members_of_pulsar, listed(members))
-        self._take(_core.from_pulsars(pulsars, *_reading(options, "DataSet")))
+        self._take(_loaded(_core.from_pulsars, pulsars, options, "DataSet"))
 
     def _take(self, core: _core.DataSet) -> DataSet:
         self._core = core
@@ -92,12 +101,13 @@ class DataSet:
 def read(paths: Path | Iterable[Path], /, **options: Unpack[types.Read]) -> DataSet:
     """One data set from a folder or from files, in any format that the program reads.
 
-    `noise` may also be a dictionary, or a list of paths and then dictionaries.
+    `noise` may also be a dictionary, or a list of paths and then dictionaries. If the design
+    matrices exceed 256 MB, they stay in the files, which must then not be moved or changed.
     """
     names = [path_text("the data's path", path) for path in listed(paths)]
     if not names:
         raise InputError("the list of paths is empty; name a folder or files")
-    return DataSet._of(_core.read(names, *_reading(options, "read")))
+    return DataSet._of(_loaded(_core.read, names, options, "read"))
 
 
 @takes("read")
@@ -107,7 +117,7 @@ def from_enterprise(objects: Any, /, **options: Unpack[types.Read]) -> DataSet:
     `noise` may be a dictionary. It replaces the terms that it states in a pulsar's own noisedict.
     """
     pulsars = map(members_of_object, listed(objects))
-    return DataSet._of(_core.from_pulsars(pulsars, *_reading(options, "from_enterprise")))
+    return DataSet._of(_loaded(_core.from_pulsars, pulsars, options, "from_enterprise"))
 
 
 @takes("read")
@@ -128,8 +138,6 @@ def from_par_tim(
     """
     from . import partim
 
-    reading = _reading(options, "from_par_tim")
-
     def timed(par: Path, tim: Path) -> dict[str, Any]:
         pulsar = partim.read_par_tim(
             par, tim, ephemeris=ephemeris, clock_files=clock_files, offline=offline, ignore=ignore
@@ -139,7 +147,8 @@ def from_par_tim(
         return members_of_object(pulsar) | {"distance_from_parallax": True}
 
     pairs = partim.find_pairs([path_text("the data's path", path) for path in listed(paths)])
-    return DataSet._of(_core.from_pulsars((timed(*pair) for pair in pairs), *reading))
+    pulsars = (timed(*pair) for pair in pairs)
+    return DataSet._of(_loaded(_core.from_pulsars, pulsars, options, "from_par_tim"))
 
 
 @takes("array")

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import numbers
 import reprlib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -11,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ._keywords import has_unit, in_unit
+from ._keywords import has_unit, in_unit, listed
 from ._messages import InputError
 
 if TYPE_CHECKING:
@@ -26,10 +25,13 @@ EARTH = 2  # among the planets of enterprise's planetssb
 
 def floats(name: str, values: Any, unit: str, dimensions: int = 1) -> Floats:
     """A masked value becomes NaN, which the library refuses by its place."""
+    mask = getattr(values, "mask", False) if isinstance(values, np.ndarray) else False
     if has_unit(values):
         values = in_unit(name, values, unit)
+    elif isinstance(values, (list, tuple)) and any(map(has_unit, values)):
+        values = [in_unit(name, value, unit) if has_unit(value) else value for value in values]
     try:
-        given = np.asanyarray(values)
+        given = np.asarray(values)
         if given.dtype.kind not in "fiuO":
             raise TypeError
         converted = given.astype(np.float64, order="C", copy=False)
@@ -38,9 +40,7 @@ def floats(name: str, values: Any, unit: str, dimensions: int = 1) -> Floats:
     if converted.ndim != dimensions:
         wanted = ["be one number", "have one axis", "have two axes"][dimensions]
         raise InputError(f"{name} has the shape {converted.shape}; it must {wanted}")
-    if hasattr(converted, "filled"):
-        converted = converted.filled(math.nan)
-    return np.asarray(converted)
+    return np.where(mask, math.nan, converted) if np.any(mask) else converted
 
 
 def _rows(name: str, values: Any, rows: int, unit: str = "") -> Floats:
@@ -50,25 +50,41 @@ def _rows(name: str, values: Any, rows: int, unit: str = "") -> Floats:
     return matrix
 
 
+def _text(label: Any) -> str:
+    if isinstance(label, bytes):
+        return label.decode(errors="surrogateescape")
+    return "" if label is None else str(label)
+
+
 def _labels(name: str, values: Any) -> list[str]:
     labels = np.asarray(values)
     if labels.ndim != 1:
         raise InputError(f"{name} has the shape {labels.shape}; it needs a text for each time")
-    return [
-        label.decode(errors="surrogateescape") if isinstance(label, bytes) else str(label)
-        for label in ["" if label is None else label for label in labels.tolist()]
-    ]
+    return [_text(label) for label in labels.tolist()]
+
+
+def _noise_number(value: Any) -> float | None:
+    """What is neither a number nor None becomes NaN, which is refused in a noise term."""
+    number = value.item() if isinstance(value, np.ndarray) and value.size == 1 else value
+    try:
+        return None if number is None else math.nan if isinstance(number, bool) else float(number)
+    except (TypeError, ValueError):
+        return math.nan
 
 
 def noise_values(name: str, noise: Any) -> dict[str, float | None]:
-    """What is neither a number nor None becomes NaN, which is refused in a noise term."""
+    """As in a file, {"J1909-3744": {"efac": 1}} stands for the key J1909-3744_efac."""
     if not hasattr(noise, "items"):
         raise InputError(f"{name} is {reprlib.repr(noise)}; it must be a dictionary")
     values: dict[str, float | None] = {}
     for key, value in noise.items():
-        number = value.item() if isinstance(value, np.ndarray) and value.size == 1 else value
-        is_number = isinstance(number, numbers.Real) and not isinstance(number, bool)
-        values[str(key)] = float(number) if is_number else None if value is None else math.nan
+        if hasattr(value, "items"):
+            own = {f"{_text(key)}_{inner}": v for inner, v in noise_values(name, value).items()}
+        else:
+            own = {_text(key): _noise_number(value)}
+        if twice := [key for key in own if key in values]:
+            raise InputError(f"{name} has the key {twice.pop()} twice")
+        values |= own
     return values
 
 
@@ -175,7 +191,7 @@ def members_of_object(pulsar: Any) -> dict[str, Any]:
     owner = f"pulsar {pulsar.name}: "
     members: dict[str, Any] = {
         "from_enterprise": True,
-        "name": str(pulsar.name),
+        "name": _text(pulsar.name),
         "pos": floats(owner + "pos", position, ""),
         "toas_s": floats(owner + "toas", required["toas"], "s"),
         "residuals_s": floats(owner + "residuals", required["residuals"], "s"),
@@ -186,7 +202,7 @@ def members_of_object(pulsar: Any) -> dict[str, Any]:
     if (radio := attribute("freqs")) is not None:
         members["radio_mhz"] = floats(owner + "freqs", radio, "MHz")
     if (distance := attribute("pdist")) is not None:
-        members["pdist"] = floats(owner + "pdist", np.atleast_1d(distance), "kpc")
+        members["pdist"] = floats(owner + "pdist", listed(distance), "kpc")
     if (design := attribute("Mmat")) is not None:
         members["design"] = _rows(owner + "Mmat", design, rows)
     if (backends := attribute("backend_flags")) is not None:

@@ -179,9 +179,12 @@ class SearchResult:
         except AttributeError as error:
             raise KeyError(str(error)) from None
 
-    def __dir__(self) -> list[str]:
+    def __iter__(self) -> Iterator[str]:
         first, *others = self._summary.results.values()
-        return [*super().__dir__(), *self._summary, *([] if others else first)]
+        return iter([*self._summary, *self._summary.results, *([] if others else first)])
+
+    def __dir__(self) -> list[str]:
+        return [*super().__dir__(), *(key for key in self if key not in self._summary.results)]
 
     @cached_property
     def _specs(self) -> dict[str, FigureSpec]:

@@ -70,9 +70,13 @@ void make_room_for_sources(CheckedTask& task) {
   executor.together([&] { task.analysis = Analysis(data, wider, executor); });
 }
 
-std::string config_of(Request& request, const DataSet& data) {
-  const char* missing = "# The data were in memory. Write them to a folder, and name it as data.\n";
-  return (data.content().is_from_memory() ? missing : "") + config_text(request_options(request));
+std::string config_of(Request request, const DataSet& data) {
+  // A path that leads nowhere, so that the config is refused until the real one is given.
+  if (data.content().is_from_memory()) {
+    request.input = {
+        .data = {"<the data were in memory: write them to a folder and give that as --data>"}};
+  }
+  return config_text(request_options(request));
 }
 
 }  // namespace

@@ -5,6 +5,7 @@
 #include <numeric>
 
 #include "analysis/analysis_content.hpp"
+#include "core/digest.hpp"
 #include "spectrum/dft_spectrum.hpp"
 
 namespace cwswarm {
@@ -20,7 +21,7 @@ Pulsar pulsar_alone(const PulsarData& given, const SourceSettings& source) {
       kpc && !(*kpc > 0 && std::isfinite(*kpc))) {
     throw InputError(fmt::format("the pulsar's distance_kpc is {:g}; it must be above 0", *kpc));
   }
-  if (!given.distance_kpc && !source.random_phases) {
+  if (!given.distance_kpc && !source.random_phases && !source.random_distances) {
     throw InputError(
         "the pulsar has no distance_kpc for the phase of its term; give one, or --random-phases");
   }
@@ -45,6 +46,25 @@ EvenSampling sampling_up_to(double last_s, double frequency_hz) {
   return {.epochs = static_cast<std::size_t>(steps) + 1, .cadence_s = span_s / steps};
 }
 
+Injection as_drawn(Injection injection, const InjectedSignal& drawn) {
+  injection.ra_rad = drawn.source.position.ra_rad;
+  injection.dec_rad = drawn.source.position.dec_rad;
+  injection.cos_inclination = drawn.source.cos_inclination;
+  injection.psi_rad = drawn.source.psi_rad;
+  injection.phi0_rad = drawn.source.phi0_rad;
+  injection.periastron_rad = drawn.orbit.periastron_rad;
+  injection.mean_anomaly_rad = drawn.orbit.mean_anomaly_rad;
+  return injection;
+}
+
+Count number_of(const PulsarData& pulsar) {
+  Digest digest;
+  digest.add(pulsar.name);
+  digest.add(pulsar.ra_rad);
+  digest.add(pulsar.dec_rad);
+  return digest.value();
+}
+
 }  // namespace
 
 std::vector<double> waveform_s(const SourceSettings& source, const PulsarData& pulsar,
@@ -66,9 +86,9 @@ std::vector<double> waveform_s(const SourceSettings& source, const PulsarData& p
   std::ranges::transform(order, rising_s.begin(), [&](std::size_t i) { return times_s[i]; });
 
   if (source.eccentricity && rising_s.front() < 0) {
-    throw InputError(
-        fmt::format("times_s starts at {:g}; with --eccentricity it must start at 0 or later",
-                    rising_s.front()));
+    throw InputError(fmt::format(
+        "times_s starts at {:g}; an orbit with an --eccentricity is followed only from time 0 on",
+        rising_s.front()));
   }
 
   const std::vector<Pulsar> pulsars{pulsar_alone(pulsar, source)};
@@ -77,8 +97,12 @@ std::vector<double> waveform_s(const SourceSettings& source, const PulsarData& p
   const EvenSampling sampling = sampling_up_to(rising_s.back(), grid.frequency_hz(0));
   Remarks unused;
   check_sources(sources, {pulsars, grid, rising_s.back()}, unused);
+  const auto array = make_dft_spectrum(pulsars, sampling, grid);
+  // The seed alone draws the source, which is then the same for every pulsar. Phases must not be.
+  const Injection fixed =
+      as_drawn(sources.front(), draw_signal(sources.front(), *array, {.seed = seed}));
   const InjectedSignal drawn =
-      draw_signal(sources.front(), *make_dft_spectrum(pulsars, sampling, grid), {.seed = seed});
+      draw_signal(fixed, *array, {.seed = seed, .realization = number_of(pulsar)});
 
   const std::vector<double> values_s = drawn.signals.front().residuals_s(rising_s);
   std::vector<double> residuals_s(order.size());

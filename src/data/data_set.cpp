@@ -20,12 +20,12 @@ constexpr std::string_view released_noise_terms = "white,ecorr,red,dm,chromatic,
 FileSettings file_settings(ReadSettings read) {
   validate({reading_options(read)});
   constexpr std::array<const char*, 4> unit_names{"s", "ms", "us", "ns"};
-  FileSettings settings{
-      .noise_files = noise_paths_in(read.noise),
-      .noise_in_memory = noise_entries_of(read.noise_values, "the noise dictionary"),
-      .choice = read.choice,
-      .columns = read.columns,
-      .ignore_unknown_noise = *read.unknown_noise == UnknownNoise::warn};
+  FileSettings settings{.noise_files = noise_paths_in(read.noise),
+                        .choice = read.choice,
+                        .columns = read.columns,
+                        .ignore_unknown_noise = *read.unknown_noise == UnknownNoise::warn};
+  for (const NoiseValues& values : read.noise_values)
+    settings.noise_in_memory.push_back(noise_entries_of(values, "the noise dictionary"));
   if (read.residual_unit) {
     settings.residual_unit_s = unit_factor(
         unit_names.at(static_cast<std::size_t>(*read.residual_unit)), Quantity::duration);

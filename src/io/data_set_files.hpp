@@ -14,7 +14,7 @@ namespace cwswarm {
 
 struct FileSettings {
   std::vector<std::filesystem::path> noise_files;  ///< JSON files and folders; later ones overrule
-  NoiseEntries noise_in_memory;                    ///< overrules them all
+  std::vector<NoiseEntries> noise_in_memory;       ///< these follow them
   PulsarChoice choice;
   std::optional<double> residual_unit_s;  ///< for residual tables whose header names no unit
   std::vector<std::string> columns;       ///< for residual tables without a header

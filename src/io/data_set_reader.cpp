@@ -79,6 +79,19 @@ void read_data_settings(const std::filesystem::path& path, TimingData& data) {
   }
 }
 
+bool have_same_settings(const TimingData& a, const TimingData& b) {
+  const auto common_process = [](const TimingData& data) {
+    std::map<std::string, std::optional<double>> values;
+    for (const NoiseEntries& entries : data.common_noise) {
+      for (const NoiseEntry& entry : entries) values[entry.term] = entry.value;
+    }
+    return values;
+  };
+  return std::tie(a.saved_options, a.transform, a.timing_model) ==
+             std::tie(b.saved_options, b.transform, b.timing_model) &&
+         common_process(a) == common_process(b);
+}
+
 /// Finds the pulsars in a list of files, each with its position.
 class PulsarFinder {
  public:
@@ -90,6 +103,12 @@ class PulsarFinder {
       read(file);
     }
     for (const InputFile& file : files) account_for_unread(file);
+    if (!data.saved_options.empty() && found_.size() > saved_pulsars_) {
+      throw InputError(
+          fmt::format("the saved data set has its own --{}, which must not act on the files named "
+                      "beside it; read all from their own files",
+                      data.saved_options.begin()->first));
+    }
     for (const Catalogue::Listed& row : catalogue_.table_rows()) {
       if (!row.needs_data || has(row.pulsar.name)) continue;
       found_.push_back(
@@ -176,9 +195,7 @@ class PulsarFinder {
 
   void add_saved_data(const std::filesystem::path& path) {
     TimingData saved = read_saved_data(path);
-    if (!saved_order_.empty() &&
-        std::tie(saved.saved_options, saved.transform, saved.timing_model) !=
-            std::tie(data_.saved_options, data_.transform, data_.timing_model)) {
+    if (!saved_order_.empty() && !have_same_settings(saved, data_)) {
       throw InputError(
           shown_path(path) +
           " was saved with other settings than the data set named before it; write them as one");
@@ -187,6 +204,7 @@ class PulsarFinder {
       saved_order_.emplace(timed.pulsar.name, saved_order_.size());
       found_.push_back({.timed = std::move(timed)});
     }
+    saved_pulsars_ += saved.pulsars.size();
     data_.saved_options = saved.saved_options;
     if (saved.transform) data_.transform = saved.transform;
     if (saved.timing_model) data_.timing_model = saved.timing_model;
@@ -277,6 +295,7 @@ class PulsarFinder {
   Catalogue catalogue_;
   std::vector<FoundPulsar> found_;
   std::map<std::string, std::size_t> saved_order_;
+  std::size_t saved_pulsars_ = 0;
   std::vector<std::string> passed_over_;
   std::vector<std::string> unused_pars_;
 };

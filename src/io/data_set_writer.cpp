@@ -2,9 +2,12 @@
 
 #include <algorithm>
 
+#include "core/stop.hpp"
 #include "cwswarm/errors.hpp"
 #include "io/data_set_files.hpp"
+#include "io/input_files.hpp"
 #include "io/output_files.hpp"
+#include "io/pulsar_files.hpp"
 #include "io/pulsar_names.hpp"
 #include "io/saved_data.hpp"
 #include "io/text/cells.hpp"
@@ -52,8 +55,11 @@ std::string residual_table_text(const TimedPulsar& pulsar) {
   return text;
 }
 
+constexpr std::string_view settings_heading =
+    "# How cwswarm treats this data set, unless its options say otherwise.";
+
 std::string data_settings_text(const TimingData& data) {
-  std::string text = "# How cwswarm treats this data set, unless its options say otherwise.\n";
+  std::string text = fmt::format("{}\n", settings_heading);
   if (data.transform) text += fmt::format("transform = {}\n", name_of(*data.transform));
   if (data.timing_model) text += fmt::format("timing-model = {}\n", name_of(*data.timing_model));
   return text;
@@ -62,13 +68,29 @@ std::string data_settings_text(const TimingData& data) {
 /// Tables left from an earlier, larger array would be read as part of the new one.
 void remove_earlier_tables(const std::filesystem::path& folder) {
   std::error_code ignored;
-  if (!std::filesystem::exists(folder / data_settings_name, ignored)) return;
   try {
+    const std::vector<std::string> lines = read_text(folder / data_settings_name).lines;
+    if (lines.empty() || lines.front() != settings_heading) return;  // a user's own folder
     for (const Pulsar& pulsar : read_pulsar_table(folder / pulsar_table_name)) {
       std::filesystem::remove(folder / residual_file_name(pulsar), ignored);
     }
   } catch (const InputError&) {
     // Without a readable table, nothing here is known to be ours.
+  }
+}
+
+/// It would be read together with the saved data set, and is not ours to remove.
+void refuse_other_data(const std::filesystem::path& folder) {
+  std::error_code absent;
+  if (!std::filesystem::is_directory(folder, absent)) return;
+  for (const InputFile& file : list_input_files({folder})) {
+    const bool is_data = file.kind == FileKind::feather || file.kind == FileKind::residual_table ||
+                         file.kind == FileKind::pulsar_table || file.kind == FileKind::settings ||
+                         (file.kind == FileKind::hdf5 && read_hdf5_pulsar(file.path));
+    if (!is_data) continue;
+    throw InputError(
+        fmt::format("{} holds other data, such as {}; save the data set in another folder",
+                    shown_path(folder), shown_path(file.path.filename())));
   }
 }
 
@@ -123,6 +145,7 @@ void write_timing_data(const std::filesystem::path& folder, const TimingData& da
 
 TimingData rounded_as_written(TimingData data) {
   for (TimedPulsar& pulsar : data.pulsars) {
+    heed_stop();
     TimedPulsar read = parse_residual_table(decode_text(residual_table_text(pulsar), ""), {}).at(0);
     pulsar.times_s = std::move(read.times_s);
     pulsar.residuals_s = std::move(read.residuals_s);
@@ -134,14 +157,9 @@ TimingData rounded_as_written(TimingData data) {
 }
 
 void save_timing_data(const std::filesystem::path& folder, const TimingData& data, bool overwrite) {
+  refuse_other_data(folder);
   make_output_folder(folder, data, overwrite);
-  // The old files go last, since the design matrices may still be read from one of them.
   write_file(folder / saved_data_name, [&data](std::ostream& out) { write_saved_data(out, data); });
-  std::error_code ignored;
-  if (!std::filesystem::exists(folder / data_settings_name, ignored)) return;
-  remove_earlier_tables(folder);
-  for (const std::string_view name : {pulsar_table_name, data_settings_name})
-    std::filesystem::remove(folder / name, ignored);
 }
 
 }  // namespace cwswarm

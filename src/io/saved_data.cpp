@@ -5,14 +5,20 @@
 
 #include <fmt/core.h>
 
+#include <unistd.h>
+
 #include <algorithm>
 #include <array>
 #include <bit>
+#include <cerrno>
+#include <cstdio>
 #include <cstring>
-#include <fstream>
 #include <memory>
+#include <ostream>
 
 #include "core/digest.hpp"
+#include "core/messages.hpp"
+#include "core/stop.hpp"
 #include "cwswarm/errors.hpp"
 #include "io/pulsar_files.hpp"
 #include "io/text/text.hpp"
@@ -184,6 +190,7 @@ void write_saved_data(std::ostream& out, const TimingData& data) {
   transfer_all(head, version, length, digest);
   out << head.bytes << description.bytes;
   for (const TimedPulsar& pulsar : data.pulsars) {
+    heed_stop();
     if (pulsar.design.columns == 0) continue;
     const std::vector<double> matrix = pulsar.design.load();
     out.write(reinterpret_cast<const char*>(matrix.data()),
@@ -192,13 +199,22 @@ void write_saved_data(std::ostream& out, const TimingData& data) {
 }
 
 TimingData read_saved_data(const std::filesystem::path& path) {
-  const auto source = [file_path = std::filesystem::absolute(path)](std::size_t offset,
-                                                                    std::size_t count) {
-    std::ifstream file(file_path, std::ios::binary);
+  // It stays open, so that the design matrices outlast the file's being replaced or removed.
+  const std::shared_ptr<std::FILE> file(std::fopen(path.c_str(), "rbe"), [](std::FILE* open) {
+    if (open != nullptr) std::fclose(open);
+  });
+  if (!file)
+    throw InputError(fmt::format("cannot read {}: {}", shown_path(path), system_reason(errno)));
+  const auto source = [file](std::size_t offset, std::size_t count) {
     std::string bytes(count, '\0');
-    file.seekg(static_cast<std::streamoff>(offset));
-    file.read(bytes.data(), static_cast<std::streamsize>(count));
-    bytes.resize(static_cast<std::size_t>(file.gcount()));
+    std::size_t done = 0;
+    while (done < count) {
+      const ssize_t got =
+          pread(fileno(file.get()), &bytes[done], count - done, static_cast<off_t>(offset + done));
+      if (got == 0 || (got < 0 && errno != EINTR)) break;
+      done += static_cast<std::size_t>(std::max<ssize_t>(got, 0));
+    }
+    bytes.resize(done);
     return bytes;
   };
   std::error_code error;

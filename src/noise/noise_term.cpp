@@ -108,6 +108,13 @@ void TermBuilder::require_radio_frequencies() const {
                     "frequency_mhz, for {}",
                     pulsar.origin, pulsar.pulsar.name, item()));
   }
+  constexpr double ionosphere_mhz = 10;
+  if (const double highest = std::ranges::max(pulsar.radio_mhz);
+      highest >= 1 && highest < ionosphere_mhz) {
+    throw InputError(fmt::format(
+        "{}: the radio frequencies end at {:g}, which looks like GHz; they must be in MHz",
+        pulsar.origin, highest));
+  }
   for (std::size_t row = 0; row < pulsar.size(); ++row) {
     if (pulsar.radio_mhz[row] >= 1) continue;
     throw InputError(

@@ -81,6 +81,7 @@ PowerLaw* add_power_law(TermBuilder& term, PowerLaw law, const NoiseEntry* share
   const NoiseEntry* count =
       term.has("components") ? term.instance.find("components") : shared_count;
   const bool only_count = term.has("components") && term.instance.parameters.size() == 1;
+  if (only_count && count->text && !count->value) value_within(*count, 0, most_noise_components);
   if (count != nullptr && (count->value == 0.0 || only_count)) {
     term.pulsar.notes.push_back(fmt::format("no {} noise: {}", law.name,
                                             count->value == 0.0

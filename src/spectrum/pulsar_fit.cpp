@@ -6,6 +6,7 @@
 #include <Eigen/QR>
 #include <mutex>
 
+#include "core/stop.hpp"
 #include "cwswarm/errors.hpp"
 #include "spectrum/model_columns.hpp"
 #include "spectrum/node_metrics.hpp"
@@ -113,6 +114,7 @@ class KernelRows {
 
 /// Adds `sign` columns^T columns to the lower triangle.
 void add_gram(MatrixXd& sum, const Eigen::Ref<const MatrixXd>& columns, double sign) {
+  heed_stop();
   if (columns.size() > 0) sum.selfadjointView<Eigen::Lower>().rankUpdate(columns.transpose(), sign);
 }
 
@@ -144,6 +146,7 @@ struct PulsarFit::Sums {
     MatrixXd system =
         solved.scales.asDiagonal() * gram.topLeftCorner(count, count) * solved.scales.asDiagonal();
     system.diagonal().array() += 1;
+    heed_stop();
     solved.root.compute(system);
     solved.explained = solved.root.matrixL().solve(
         solved.scales.cwiseProduct(gram.row(count).head(count).transpose()));
@@ -169,10 +172,12 @@ PulsarFit::PulsarFit(const TimedPulsar& pulsar, TimingModel timing_model,
                     pulsar.pulsar.name, pulsar.size()));
   }
   numbers = noise_and_data_columns(pulsar, white.order());
+  heed_stop();
   Eigen::Map<MatrixXd> noise = whitened(numbers, white);
   const MatrixXd absorbed = timing.transpose() * noise;
   noise.noalias() -= timing * absorbed;
 
+  heed_stop();
   const KernelRows kernel(pulsar, white, lattice);
   sums_ = std::make_unique<Sums>(Sums{.name = pulsar.pulsar.name,
                                       .lattice = lattice,

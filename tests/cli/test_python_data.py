@@ -9,6 +9,7 @@ from pathlib import Path
 from types import SimpleNamespace
 from unittest import mock
 
+import h5py
 import numpy as np
 import pytest
 
@@ -151,3 +152,100 @@ def test_par_and_tim_files_give_what_their_feather_file_does(project, tmp_path):
     direct = cw.from_par_tim(folder, ephemeris=ephemeris, offline=True)
     assert power(direct) == power(cw.read(tmp_path))
     assert direct.pulsars[0].distance_from_parallax
+
+
+def test_dictionaries_in_memory_read_like_their_files(tmp_path):
+    one = pulsar(backends=["A"] * 40 + ["B"] * 40)
+    layers = [{"P0": {"A_efac": "3", "B_efac": 2}}, {"P0_efac": 0.5}]
+    for n, layer in enumerate(layers):
+        (tmp_path / f"{n}.json").write_text(json.dumps(layer))
+    plain = power(cw.DataSet([one]))
+    assert (
+        power(cw.DataSet([one], noise=layers[0]))
+        == power(cw.DataSet([one], noise=tmp_path / "0.json"))
+        != plain
+    )
+    assert power(cw.DataSet([one], noise=layers)) == pytest.approx(4 * plain, rel=1e-12)
+
+
+@pytest.mark.parametrize(
+    "own, given, message",
+    [
+        ({"J1751-2857_efac": 2}, None, "J1751-2857_efac.*all for other pulsars"),
+        (None, {"P0": [-13.5, 4]}, "P0"),
+        (None, {"P0_efac": 1, "common_efac": 2}, "common_efac"),
+        ({"dm_gp_log10_A": -13, "dm_gp_gamma": 2}, None, "looks like GHz"),
+    ],
+)
+def test_noise_that_would_be_lost_or_misread_is_refused(own, given, message):
+    with pytest.raises(ValueError, match=message):
+        cw.DataSet([pulsar(noise=own, radio_mhz=np.linspace(1.2, 2.6, 80))], noise=given)
+
+
+def test_a_gap_in_a_column_with_a_unit_is_no_measurement():
+    column = pytest.importorskip("astropy.table").MaskedColumn
+    with pytest.raises(ValueError, match=r"residuals_s\[3\] is nan"):
+        cw.DataSet([pulsar(residuals_s=column(np.ones(80), mask=np.arange(80) == 3, unit="us"))])
+
+
+def test_writing_removes_no_data_and_a_data_set_outlasts_its_folder(tmp_path):
+    simulated = cw.simulate(out=tmp_path / "own")
+    (tmp_path / "own/settings.ini").write_text("timing-model = quadratic\n")
+    files = sorted((tmp_path / "own").iterdir())
+    with pytest.raises(ValueError, match="holds other data"):
+        cw.read(tmp_path / "own", exclude=simulated.names[0]).write(
+            tmp_path / "own", overwrite=True
+        )
+    cw.simulate(pulsars=simulated.names[:3], out=tmp_path / "own", overwrite=True)
+    assert sorted((tmp_path / "own").iterdir()) == files
+
+    data = cw.DataSet([pulsar(design=np.ones((80, 1)))])
+    data.write(tmp_path / "saved")
+    copy = cw.read(tmp_path / "saved")
+    (tmp_path / "saved/data_set.cwswarm").unlink()
+    assert power(copy) == power(data)
+
+
+def test_saved_settings_never_act_on_other_data(tmp_path):
+    for n in range(2):
+        cw.DataSet([pulsar(n)], noise={"gw_log10_A": -13 - n}).write(tmp_path / f"common{n}")
+    with pytest.raises(ValueError, match="saved with other settings"):
+        cw.read([tmp_path / "common0", tmp_path / "common1"])
+    cw.DataSet([pulsar()], noise_terms="white").write(tmp_path / "white")
+    cw.simulate(out=tmp_path / "tables")
+    with pytest.raises(ValueError, match="its own noise_terms="):
+        cw.read([tmp_path / "white", tmp_path / "tables"])
+
+
+def test_the_config_of_data_in_memory_runs_only_with_those_data(cwswarm):
+    data = cw.DataSet([pulsar()], noise={"P0_efac": 2})
+    first = cw.Analysis(data, fmax="20nHz").calibrate(
+        statistic="fp", realizations=3, out=cwswarm.folder / "a.h5"
+    )
+    with h5py.File(cwswarm.folder / "a.h5") as file:
+        (cwswarm.folder / "again.ini").write_text(file.attrs["config"])
+    again = ["calibrate", "--config=again.ini", "--out=b.h5"]
+    assert "the data were in memory" in cwswarm.refuses(*again)
+    data.write(cwswarm.folder / "saved")
+    cwswarm(*again, "--data=saved")
+    assert list(cw.open(cwswarm.folder / "b.h5")["results/fp/value"]) == list(
+        first["results/fp/value"]
+    )
+
+
+def test_a_par_files_global_white_noise_acts_on_top_of_a_backends(tmp_path):
+    one = pulsar()
+    rows = zip(one.toas_s / DAY_S, one.residuals_s, one.errors_s, "AB" * 40)
+    table = "".join(f"{t!s},{r!s},{e!s},{backend}\n" for t, r, e, backend in rows)
+    (tmp_path / "J0440-3000.csv").write_text("mjd,residual_s,uncertainty_s,backend\n" + table)
+
+    def with_lines(*lines):
+        head = ["PSRJ J0440-3000", "RAJ 04:40:00", "DECJ -30:00:00"]
+        (tmp_path / "J0440-3000.par").write_text("\n".join([*head, *lines]))
+        return power(cw.read(tmp_path, uncertainties="raw"))
+
+    both = with_lines("TNGlobalEF 1.5", "TNEF -f A 2", "TNGlobalEQ -7", "TNEQ -f A -7")
+    alone = with_lines(
+        "TNEF -f A 3", "TNEF -f B 1.5", f"TNEQ -f A {np.log10(2e-14) / 2}", "TNEQ -f B -7"
+    )
+    assert both == pytest.approx(alone, rel=1e-12)

@@ -149,14 +149,39 @@ def test_locations_may_be_an_array(ipta12):
     assert list(survey["truth/ra_rad"]) == [1, 4]
 
 
-def test_the_waveform_is_what_simulate_adds_in_any_order_of_times():
-    source = {"h0": 1e-14, "chirp_mass": 2e9, "ra": "100deg", "dec": 0.3, "frequency": "20nHz"}
+@pytest.mark.parametrize("kind", [{}, {"waveform": "chirp"}, {"eccentricity": 0.5}])
+def test_the_waveform_is_what_simulate_adds_in_any_order_of_times(kind):
+    source = kind | {
+        "h0": 1e-14,
+        "chirp_mass": 2e9,
+        "ra": "100deg",
+        "dec": 0.3,
+        "frequency": "20nHz",
+    }
     pulsar = cw.simulate(**source, no_noise=True).pulsars[3]
     times_s = pulsar.toas_s - pulsar.toas_s[0]
     reversed_s = cw.waveform(pulsar, times_s[::-1], **source)
     np.testing.assert_allclose(reversed_s[::-1], pulsar.residuals_s, rtol=0, atol=1e-18)
     with pytest.raises(ValueError, match="no distance_kpc.*random_phases=True"):
         cw.waveform(cw.Pulsar("A", 1, 1), times_s, h0=1e-14)
+
+
+def test_drawn_phases_differ_between_pulsars_and_the_drawn_source_does_not():
+    times_s = np.linspace(0, 4e8, 200)
+    source = {"source": "random", "h0": 1e-13, "random_phases": True}
+    pulsars = []
+    for n in range(10):
+        place = cw.Pulsar(f"P{n}", 0.6 * n, np.sin(2 * n))
+        residuals_s = cw.waveform(place, times_s, **source)
+        pulsars.append(
+            cw.Pulsar(place.name, place.ra_rad, place.dec_rad, times_s, residuals_s, [1e-7] * 200)
+        )
+    found = cw.Analysis(cw.DataSet(pulsars), target_frequency=1e-8).search(
+        ["full", "fp"], effort=10
+    )
+    assert found["full"].value == pytest.approx(found["fp"].value, rel=1e-4)
+    assert abs(np.exp(1j * found["full"].phases_rad).mean()) < 0.8
+    assert "full" in found
 
 
 def test_the_stubs_and_docstrings_follow_the_declarations(project):

@@ -56,8 +56,8 @@ TEST(EnterpriseObject, GetsTheCorrectionsOfItsFile) {
     object.flags["group"].emplace_back(row < 4 ? "g" : "");
   }
   const DataSet data = make_data_set(
-      {object},
-      {.noise_values = {{"J1857+0943_g_efac", 2}, {"B1855+09_a_efac", 3}, {"B1855+09_b_efac", 4}}});
+      {object}, {.noise_values = {NoiseValues{
+                     {"J1857+0943_g_efac", 2}, {"B1855+09_a_efac", 3}, {"B1855+09_b_efac", 4}}}});
   const TimedPulsar& pulsar = data.content().timing.pulsars.at(0);
   EXPECT_NEAR(pulsar.pulsar.position.ra_rad, 4.96375, 1e-12);
   EXPECT_FALSE(pulsar.pulsar.distance_kpc);
@@ -70,7 +70,7 @@ TEST(EnterpriseObject, GetsTheCorrectionsOfItsFile) {
 TEST(NoiseDictionary, PassesOverOtherPulsarsOfAnyNameButNoOtherProcess) {
   const auto with = [](NoiseValues noise) {
     noise.insert({{"sim_1_a_efac", 2}, {"sim_1_log10_A", -14}, {"sim_1_gamma", 3}});
-    return make_data_set({given_pulsar("sim_1", 1)}, {.noise_values = noise});
+    return make_data_set({given_pulsar("sim_1", 1)}, {.noise_values = {noise}});
   };
   const DataSet data = with({{"sim_2_a_efac", 3}, {"sim_2_c_efac", 3}, {"J1713+0747_x_efac", 3}});
   EXPECT_EQ(data.content().identity, with({}).content().identity);
@@ -81,10 +81,10 @@ TEST(NoiseDictionary, PassesOverOtherPulsarsOfAnyNameButNoOtherProcess) {
 class SavedDataSet : public ::testing::Test {
  protected:
   const DataSet data = make_data_set({given_pulsar("Z", 1), given_pulsar("A", 2)},
-                                     {.noise_values = {{"Z_a_equad", -6.5},
-                                                       {"Z_hf_noise_log10_A", -14},
-                                                       {"Z_hf_noise_gamma", -1},
-                                                       {"gw_log10_A", -15}},
+                                     {.noise_values = {NoiseValues{{"Z_a_equad", -6.5},
+                                                                   {"Z_hf_noise_log10_A", -14},
+                                                                   {"Z_hf_noise_gamma", -1},
+                                                                   {"gw_log10_A", -15}}},
                                       .noise_preset = "ppta-dr3",
                                       .equad = EquadConvention::tempo2});
   testing::ScratchFolder folder;
@@ -105,9 +105,10 @@ TEST_F(SavedDataSet, KeepsItsOrderSettingsAndDesignMatrices) {
 
 TEST_F(SavedDataSet, GivesWayToOptions) {
   data.write(folder.path());
-  const DataSet copy = read_data_set({folder.path()}, {.choice = {.only = {"Z"}},
-                                                       .noise_values = {{"Z_a_efac", 2}},
-                                                       .equad = EquadConvention::temponest});
+  const DataSet copy =
+      read_data_set({folder.path()}, {.choice = {.only = {"Z"}},
+                                      .noise_values = {NoiseValues{{"Z_a_efac", 2}}},
+                                      .equad = EquadConvention::temponest});
   ASSERT_EQ(copy.pulsar_names().size(), 1U);
   EXPECT_NEAR(copy.content().timing.pulsars[0].white_variance(0), 4 * 9e-14 + 1e-13, 1e-25);
 }

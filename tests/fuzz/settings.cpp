@@ -14,7 +14,7 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
     found.noise = parse_noise_file(decode_text(bytes, "input"));
     TimingData timing;
     assign_noise({found}, {found.timed.pulsar},
-                 {.noise_in_memory = found.noise, .ignore_unknown_noise = true}, timing);
+                 {.noise_in_memory = {found.noise}, .ignore_unknown_noise = true}, timing);
     testing::build_and_describe(timing);
   });
   testing::accept_or_refuse(data, size, [](std::string_view bytes) {

@@ -71,10 +71,10 @@ TEST_P(EveryNoiseTerm, IsLeftOutUnlessItsWordIsGiven) {
 }
 
 TEST_P(EveryNoiseTerm, CountsOnceWhenADictionaryStatesItAgain) {
-  ReadSettings settings;
+  ReadSettings settings{.noise_values = {NoiseValues()}};
   NoiseValues own;
   for (const auto& [key, value] : example) {
-    settings.noise_values["Z_" + key] = value;
+    settings.noise_values[0]["Z_" + key] = value;
     own[key] = 2 * value.value_or(0);
   }
   EXPECT_EQ(with(own, settings).content().identity, with(example).content().identity);

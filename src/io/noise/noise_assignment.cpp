@@ -72,9 +72,9 @@ class NoiseFiles {
       for (const std::filesystem::path& file : files_at(path))
         add(parse_noise_file(decode_text(read_bytes(file, limits::noise_bytes), shown_path(file))));
     }
-    if (!settings.noise_in_memory.empty()) {
+    for (const NoiseEntries& entries : settings.noise_in_memory) {
       start_layer();
-      add(settings.noise_in_memory);
+      add(entries);
     }
     settle_other_keys();
     if (!not_noise_.empty()) {
@@ -160,6 +160,15 @@ class NoiseFiles {
     }
   }
 
+  /// A word such as `common` stands for a process, unless our own pulsars have such names.
+  [[nodiscard]] bool may_name_a_pulsar(std::string_view word) const {
+    const auto has_digit = [](std::string_view name) {
+      return name.find_first_of("0123456789") < name.size();
+    };
+    return has_digit(word) || (!is_one_of(word, "gw gwb crn curn common hd") &&
+                               !std::ranges::all_of(everyone_, has_digit, &Pulsar::name));
+  }
+
   /// Pulsars outside the data set whose names are not a catalogue's, such as sim02. They show by
   /// having a key that one of ours has too.
   [[nodiscard]] Names names_of_other_pulsars() const {
@@ -174,7 +183,8 @@ class NoiseFiles {
         const std::string_view key = entry.term;
         for (std::size_t end = key.find('_', 1); end < key.size(); end = key.find('_', end + 1)) {
           // What stands before a bare log10_A may as well be a process that is not understood.
-          if (terms.contains(key.substr(end)) && !is_one_of(key.substr(end), "_log10_a _gamma"))
+          if (terms.contains(key.substr(end)) && !is_one_of(key.substr(end), "_log10_a _gamma") &&
+              may_name_a_pulsar(key.substr(0, end)))
             names.emplace(key.substr(0, end));
         }
       }
@@ -221,13 +231,21 @@ void take_own_dictionary(FoundPulsar& found, const std::vector<Pulsar>& everyone
                          NoiseEntries& common) {
   TimedPulsar& pulsar = found.timed;
   NoiseEntries entries = entries_for(pulsar.pulsar, found.noise, everyone, true);
-  if (entries.size() < found.noise.size())
+  const bool passes_over = entries.size() < found.noise.size();
+  if (passes_over)
     pulsar.notes.emplace_back("the file's noise keys for other pulsars are passed over");
   const auto is_common = [](const NoiseEntry& entry) {
     return is_common_process_key(lower_case(entry.key));
   };
   std::ranges::copy_if(entries, std::back_inserter(common), is_common);
   std::erase_if(entries, is_common);
+  // A format that expects a noise model gets a warning wherever it ends up with none.
+  if (passes_over && entries.empty() && !pulsar.stated_noise.expected) {
+    throw InputError(
+        fmt::format("{}: the keys of its noise, such as {}, are all for other pulsars; start them "
+                    "with {}_ or with no name",
+                    pulsar.origin, in_quotes(found.noise.front().key), pulsar.pulsar.name));
+  }
   if (!entries.empty()) pulsar.stated_noise.dictionaries.push_back(std::move(entries));
 }
 

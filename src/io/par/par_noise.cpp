@@ -1,3 +1,4 @@
+#include <algorithm>
 #include <cmath>
 
 #include "io/par/par_lines.hpp"
@@ -89,6 +90,26 @@ void add_white_line(const ParLine& line, const std::string& parameter, bool in_m
   if (flagged) entry.key += fmt::format(" {} {}", line.values[0], line.values[1]);
 }
 
+/// In a par file a line for all rows acts on top of a backend's own; in a dictionary it gives way.
+void combine_with_global_lines(ParFile& par) {
+  for (const std::string parameter : {"efac", "log10_t2equad", "log10_tnequad"}) {
+    const auto global = std::ranges::find(par.white, parameter, &NoiseEntry::term);
+    if (global == par.white.end()) continue;
+    const std::optional<double> of_all = global->value;
+    for (NoiseEntry& own : par.white) {
+      if (!own.term.ends_with("_" + parameter) || !own.value || !of_all) continue;
+      own.value = parameter == "efac"
+                      ? *own.value * *of_all
+                      : std::log10(std::hypot(std::pow(10, *own.value), std::pow(10, *of_all)));
+    }
+  }
+  // Two ECORRs on the same rows have no dictionary key here, so that one is refused by its name.
+  const auto global = std::ranges::find(par.ecorr, "log10_ecorr", &NoiseEntry::term);
+  const auto is_of_a_backend = [](const NoiseEntry& entry) { return entry.term != "log10_ecorr"; };
+  if (global != par.ecorr.end() && std::ranges::any_of(par.ecorr, is_of_a_backend))
+    global->term = " ";
+}
+
 bool is_unknown_noise_key(const std::string& key) {
   constexpr std::string_view known =
       "tnredamp tnredgam tnredc tndmamp tndmgam tndmc tnchromamp tnchromgam tnchromc tnchromidx "
@@ -125,6 +146,7 @@ void read_par_noise(const ParLines& lines, ParFile& par) {
       par.noise.push_back(unknown_par_entry(line));
     }
   }
+  combine_with_global_lines(par);
 }
 
 }  // namespace cwswarm
