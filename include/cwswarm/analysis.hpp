@@ -101,6 +101,7 @@ class Analysis {
 
   explicit Analysis(DataSet data, const ModelSettings& model = {});
   Analysis(DataSet data, const ModelSettings& model, const Executor& executor);
+  explicit Analysis(std::shared_ptr<const Content> content) : content_(std::move(content)) {}
   [[nodiscard]] const Content& content() const { return *content_; }
 
   /// Prepares the pulsars now.

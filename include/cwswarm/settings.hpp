@@ -30,9 +30,6 @@ struct ModelSettings {
   Defaulted<Count> oversample = by_default<Count>(32);
   std::optional<double> target_frequency_hz;
   std::optional<double> distance_error;  ///< relative
-
-  /// No option: a campaign raises it where its sources reach far above the band.
-  double signal_reach_hz = 0;
 };
 
 inline constexpr Count default_seed = 1;

@@ -45,10 +45,11 @@ std::unique_ptr<Campaign> make_campaign(const CampaignPlan& plan, const Study& s
   return std::make_unique<WorkerCampaign>(plan, study, prepared);
 }
 
-Analysis::Content::Content(DataSet data, const ModelSettings& chosen, const Executor& runner)
+Analysis::Content::Content(DataSet data, const ModelSettings& chosen, const Executor& runner,
+                           double signal_reach_hz)
     : executor(runner),
       settings(chosen),
-      model(model_array(std::move(data), chosen, runner.memory_bytes())) {}
+      model(model_array(std::move(data), chosen, runner.memory_bytes(), signal_reach_hz)) {}
 
 const PreparedArray& Analysis::Content::prepared(const RunControl& control) const {
   std::unique_lock lock(preparing_);

@@ -12,7 +12,8 @@
 namespace cwswarm {
 
 struct Analysis::Content {
-  Content(DataSet data, const ModelSettings& chosen, const Executor& runner);
+  Content(DataSet data, const ModelSettings& chosen, const Executor& runner,
+          double signal_reach_hz = 0);
 
   /// Collective the first time, when it does the work and passes on what that warns of.
   const PreparedArray& prepared(const RunControl& control) const;

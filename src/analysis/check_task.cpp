@@ -62,12 +62,13 @@ void keep_recorded_sky_map(CheckedTask& task, const std::vector<Setting>& record
 void make_room_for_sources(CheckedTask& task) {
   const Analysis::Content& analysis = task.analysis.content();
   if (analysis.model.transform == Transform::dft) return;
-  ModelSettings wider = analysis.settings;
-  wider.signal_reach_hz = signal_reach_hz(task.plan.study, analysis.model.array);
-  if (wider.signal_reach_hz == analysis.settings.signal_reach_hz) return;
+  const double reach_hz = signal_reach_hz(task.plan.study, analysis.model.array);
+  if (reach_hz == analysis.model.array.grid.signal_hz) return;
   const Executor& executor = analysis.executor;
-  const DataSet data = analysis.model.data;
-  executor.together([&] { task.analysis = Analysis(data, wider, executor); });
+  executor.together([&] {
+    task.analysis = Analysis(std::make_shared<const Analysis::Content>(
+        analysis.model.data, analysis.settings, executor, reach_hz));
+  });
 }
 
 std::string config_of(Request request, const DataSet& data) {

@@ -184,7 +184,8 @@ TimedPulsar ArrayModel::modelled(std::size_t j) const {
   return pulsar;
 }
 
-ArrayModel model_array(DataSet data, ModelSettings settings, double memory_bytes) {
+ArrayModel model_array(DataSet data, ModelSettings settings, double memory_bytes,
+                       double signal_reach_hz) {
   validate(model_options(settings));
   ArrayModel model{.data = std::move(data)};
   const DataSet::Content& content = model.data.content();
@@ -207,7 +208,7 @@ ArrayModel model_array(DataSet data, ModelSettings settings, double memory_bytes
   if (model.transform == Transform::dft) check_dft_applies(model);
   model.distance_error = settings.distance_error;
   model.array.grid = chosen_grid(settings, model);
-  model.array.grid.signal_hz = settings.signal_reach_hz;
+  model.array.grid.signal_hz = signal_reach_hz;
   require_memory_for(model, memory_bytes);
   describe(model);
   return model;

@@ -36,7 +36,9 @@ struct ArrayModel {
 };
 
 /// Throws InputError, also for a size that does not fit in `memory_bytes`.
-ArrayModel model_array(DataSet data, ModelSettings settings, double memory_bytes);
+/// `signal_reach_hz` is the highest frequency of any injection, where that is far above the band.
+ArrayModel model_array(DataSet data, ModelSettings settings, double memory_bytes,
+                       double signal_reach_hz);
 
 /// The searched frequencies, once `model` has its transform and span. It may add remarks.
 FrequencyGrid chosen_grid(const ModelSettings& settings, ArrayModel& model);
