@@ -58,7 +58,7 @@ std::unique_ptr<ArraySpectrum> benchmark_spectrum(const BenchmarkSettings& optio
   if (options.data.empty()) return trial_spectrum(options.array, {.epochs = options.epochs});
   const ArrayModel model =
       model_array(read_data_set({options.data}), {.fmin_hz = 1e-9, .fmax_hz = 1e-7},
-                  in_process().memory_bytes());
+                  in_process().memory_bytes(), 0);
   return prepare_array(model, in_process(), {}).spectrum->fork();
 }
 
