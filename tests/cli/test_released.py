@@ -4,6 +4,7 @@ Bits depend on the instruction set and on libm, so numbers are compared to a tol
 scripts/compare-release compares bits with a build of that commit.
 """
 
+import copy
 import json
 import math
 import shutil
@@ -68,6 +69,20 @@ def contents(path):
         return found | {"attributes": dict.fromkeys(file.attrs)}
 
 
+def take_coverage_from_levels(printed, expected, rows):
+    """A level that is drawn afresh may cross a threshold. The levels are compared in the file."""
+    for statistic in ("marginal", "earth"):
+        levels = rows[f"results/{statistic}/credible_level"]
+        new, before = (
+            one["cases"][0]["statistics"][statistic]["sky_maps"]["coverage"]
+            for one in (printed, expected)
+        )
+        for point, old_point in zip(new, before):
+            count = int(np.sum(levels <= point["credibility"]))
+            if count != old_point["holds_truth"]["count"]:
+                old_point["holds_truth"] = {"count": count, "share": count / len(levels)}
+
+
 @pytest.fixture
 def old(cwswarm):
     """The program, in a copy of the released folder."""
@@ -92,7 +107,11 @@ def test_a_command_prints_what_it_did(old, command):
 def test_a_command_writes_what_it_did(old, command):
     name = command.split()[-1]
     (old.folder / name).unlink()
-    assert not list(differences(old.json(*command.split()), PRINTED[command]))
+    printed = old.json(*command.split())
+    expected = copy.deepcopy(PRINTED[command])
+    if "--sky-maps" in command:
+        take_coverage_from_levels(printed, expected, datasets(old.folder / name))
+    assert not list(differences(printed, expected))
     assert not list(differences(contents(old.folder / name), contents(RELEASED / name)))
 
 

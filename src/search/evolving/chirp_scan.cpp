@@ -112,7 +112,8 @@ void ChirpScan::place_templates(const ChirpLimits& limits) {
       lowest_hz = highest_hz;
     }
   }
-  std::ranges::stable_partition(templates_, [](const Template& t) { return t.chirp.rate_hz == 0; });
+  std::stable_partition(templates_.begin(), templates_.end(),
+                        [](const Template& t) { return t.chirp.rate_hz == 0; });
   steady_templates_ = steps;
 }
 
