@@ -25,6 +25,8 @@ enum class Purpose : std::uint64_t {
   phase_shift = 5,
   sky_map = 6,
   resampling = 7,
+  posterior = 8,
+  prior = 9,
 };
 
 /// Counter-based random numbers (Philox4x64-10). Streams that differ in any part of their key,

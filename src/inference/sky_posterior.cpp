@@ -4,7 +4,7 @@
 #include <cmath>
 
 #include "inference/leak_free_spectrum.hpp"
-#include "inference/population.hpp"
+#include "inference/sky_moves.hpp"
 #include "likelihood/coherent.hpp"
 #include "search/bin_bounds.hpp"
 #include "search/slice_table.hpp"
@@ -97,19 +97,10 @@ class SoftenedMisfit {
   std::vector<ParticleBlock> blocks_;
 };
 
-Population prior_population(std::span<const float> slot_misfits,
-                            const SkyPosteriorSettings& settings, RandomStream& random) {
-  const Population::Box box{{{0, 1},
-                             {0, 1},
-                             {0, 1},
-                             {-1, 1},
-                             {-1, 1},
-                             {static_cast<float>(std::log(settings.h0_min)),
-                              static_cast<float>(std::log(settings.h0_max))},
-                             {0, std::nextafter(static_cast<float>(slot_misfits.size()), 0.0F)}}};
-  const auto blocks =
-      static_cast<std::size_t>(std::max(16.0, tuning::sky_map::blocks * settings.effort));
-  return {blocks, box, slot_misfits, random};
+SkyMoves::Box prior_box(std::size_t slots, const SkyPosteriorSettings& settings) {
+  return {{{0, 1}, {0, 1}, {0, 1}, {-1, 1}, {-1, 1},
+           {static_cast<float>(std::log(settings.h0_min)), static_cast<float>(std::log(settings.h0_max))},
+           {0, std::nextafter(static_cast<float>(slots), 0.0F)}}};
 }
 
 }  // namespace
@@ -127,7 +118,7 @@ SkyMap sky_posterior(Statistic likelihood, Spectrum& data, const SkyPosteriorSet
   // samples follow it from the start, and only the misfit is brought in by steps.
   std::vector<float> shortfalls;
   for (const double value : power) shortfalls.push_back(static_cast<float>(highest - value));
-  const Population::Misfit misfit = [&](std::span<const SourceBlock> sources,
+  const SkyPopulation::Misfit misfit = [&](std::span<const SourceBlock> sources,
                                         std::span<float> misfits) {
     softened(sources, misfits);
     for (std::size_t i = 0; i < misfits.size(); ++i) {
@@ -138,7 +129,9 @@ SkyMap sky_posterior(Statistic likelihood, Spectrum& data, const SkyPosteriorSet
   };
 
   RandomStream random(key, Purpose::sky_map);
-  Population population = prior_population(shortfalls, settings, random);
+  SkyMoves moves(prior_box(shortfalls.size(), settings), random);
+  SkyPopulation population = moves.start(
+      static_cast<std::size_t>(std::max(16.0, tuning::sky_map::blocks * settings.effort)), shortfalls);
   const int moves_per_step = info(likelihood).sky_map_likelihood == PulsarTerms::left_out
                                  ? tuning::sky_map::earth_term_moves_per_step
                                  : tuning::sky_map::moves_per_step;
@@ -148,15 +141,15 @@ SkyMap sky_posterior(Statistic likelihood, Spectrum& data, const SkyPosteriorSet
                                            sharpness + tuning::sky_map::sharpness_step});
     softened.set_sharpness(sharpness);
     population.change_to(misfit, random);
-    for (int move = 0; move < moves_per_step; ++move) population.move(misfit, random);
+    for (int move = 0; move < moves_per_step; ++move) population.move(moves, misfit);
   }
 
   const int moves_between = moves_per_step * 5 / 8;
   std::vector<Vector3> directions;
   double moves_made = 0;
   for (int collection = 0; collection < tuning::sky_map::collections; ++collection) {
-    for (int move = 0; move < moves_between; ++move) moves_made += population.move(misfit, random);
-    softened.add_directions(population.sources(), directions);
+    for (int move = 0; move < moves_between; ++move) moves_made += population.move(moves, misfit);
+    softened.add_directions(population.samples(), directions);
   }
   const double independent = std::min<double>(tuning::sky_map::collections,
                                               1 + moves_made / tuning::sky_map::moves_to_forget);

@@ -1,1 +1,1 @@
-cwswarm_module(statistics USES search)
+cwswarm_module(statistics USES posterior)

@@ -3,8 +3,6 @@
 #include <algorithm>
 #include <limits>
 
-#include "search/evolving/evolving_tuning.hpp"
-
 namespace cwswarm::evolving {
 namespace {
 
@@ -13,9 +11,6 @@ using EarthVector = Eigen::Matrix<double, earth_parts, 1>;
 using GramMap = Eigen::Map<const Eigen::Matrix<double, earth_parts, earth_parts>>;
 
 constexpr double kiloparsec_s = kiloparsec_m / light_speed_m_s;
-
-/// The curvature of the log-likelihood of a sinusoid by its cycles, per squared S/N.
-constexpr double cycles_curvature = pi * pi / 3;
 
 double real_product(Phasor a, Phasor b) { return a.real() * b.real() + a.imag() * b.imag(); }
 
@@ -96,48 +91,6 @@ struct Objective::Response {
   }
 };
 
-Objective::Objective(ArrayProducts& array) : array_(array) {
-  for (const ArrayPulsar& pulsar : array.pulsars()) {
-    const DistancePrior& prior = pulsar.prior;
-    const auto probes = [&](double reach) {
-      Probes made{};
-      for (std::size_t k = 0; k < 4; ++k) {
-        constexpr double nudge = 0.01;
-        const double deviate = std::clamp(reach * (static_cast<double>(k) / 1.5 - 1),
-                                          0.7 * prior.lowest_deviate, 0.7 * prior.highest_deviate);
-        const double distance_kpc = prior.distance_kpc(deviate);
-        made.distance_kpc[k] = static_cast<float>(distance_kpc);
-        made.slope_kpc[k] =
-            static_cast<float>((distance_kpc - prior.distance_kpc(deviate - nudge)) / nudge);
-      }
-      return made;
-    };
-    probes_.push_back({probes(1.5), probes(3)});
-  }
-}
-
-const DistanceRule& Objective::rule_for(std::size_t pulsar, double cycles, double rate_per_kpc,
-                                        double squared_size, bool precise) {
-  const Probes& probes = probes_[pulsar][precise ? 1 : 0];
-  const auto rate = static_cast<float>(rate_per_kpc);
-  const auto squared_snr =
-      static_cast<float>(squared_size * array_.noises()[array_.pulsars()[pulsar].noise]
-                                            .peak_metric[static_cast<std::size_t>(2 * cycles) + 2]);
-  // Even a faint term has the detail of the noise, which is as if it had this squared S/N.
-  constexpr float faintest = 5;
-  const Eigen::Array4f age = 1 + rate * Eigen::Array4f::Map(probes.distance_kpc.data());
-  Eigen::Array4f squared_growth;
-  for (Eigen::Index k = 0; k < 4; ++k) squared_growth[k] = std::sqrt(std::sqrt(age[k]));
-  const Eigen::Array4f slowing = rate * Eigen::Array4f::Map(probes.slope_kpc.data()) / age;
-  const float steepest = (slowing.square() * (squared_snr * squared_growth + faintest) /
-                          (squared_growth * squared_growth * squared_growth))
-                             .maxCoeff();
-  const double widths_per_deviate = 3.0 / 8 * cycles * std::sqrt(cycles_curvature * steepest);
-  const double step =
-      precise ? tuning::evolving::precise_node_step : tuning::evolving::rough_node_step;
-  return array_.rule(pulsar, std::min(precise ? 0.75 : 1.0, step / widths_per_deviate), precise);
-}
-
 /// Fisher's matrix as if the two terms did not overlap.
 void Objective::add_curvature(std::size_t pulsar, const EarthPatch& patch, const EarthWave& wave,
                               const Response& response, Curvature& curvature) const {
@@ -209,7 +162,7 @@ Slope Objective::at(const Binary& binary, EarthPatch& patch, const Accuracy& acc
     PulsarTermProblem problem{
         .tables = &patch,
         .pulsar = j,
-        .rule = &rule_for(j, wave.cycles, rate_per_kpc, squared_size, accuracy.precise),
+        .rule = &spacing_.rule(j, wave.cycles, rate_per_kpc, squared_size, accuracy.precise),
         .cycles = static_cast<float>(wave.cycles),
         .rate_per_kpc = static_cast<float>(rate_per_kpc),
         .size = static_cast<float>(std::sqrt(squared_size)),

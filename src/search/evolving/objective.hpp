@@ -3,6 +3,7 @@
 #include <Eigen/Core>
 
 #include "search/evolving/earth_patch.hpp"
+#include "search/evolving/node_spacing.hpp"
 
 namespace cwswarm::evolving {
 
@@ -30,7 +31,7 @@ struct Accuracy {
 /// The statistic and its gradient, by the SIMD kernels.
 class Objective {
  public:
-  explicit Objective(ArrayProducts& array);
+  explicit Objective(ArrayProducts& array) : array_(array), spacing_(array) {}
 
   /// The patch must be near the binary. `curvature`, if given, is set to a positive estimate of
   /// minus the second derivatives.
@@ -41,19 +42,11 @@ class Objective {
   struct EarthWave;
   struct Response;
 
-  /// Where a prior's distance and its derivative by the deviate are looked at, to space the nodes.
-  struct Probes {
-    std::array<float, 4> distance_kpc;
-    std::array<float, 4> slope_kpc;
-  };
-
-  const DistanceRule& rule_for(std::size_t pulsar, double cycles, double rate_per_kpc,
-                               double squared_size, bool precise);
   void add_curvature(std::size_t pulsar, const EarthPatch& patch, const EarthWave& wave,
                      const Response& response, Curvature& curvature) const;
 
   ArrayProducts& array_;
-  std::vector<std::array<Probes, 2>> probes_;  ///< [pulsar][precise]
+  NodeSpacing spacing_;
   std::vector<float> scratch_;
 };
 

@@ -10,6 +10,7 @@
 #include <cmath>
 #include <complex>
 #include <cstdint>
+#include <limits>
 
 #include "core/constants.hpp"
 
@@ -27,6 +28,7 @@ constexpr std::size_t block_size = node_block;
 #include "search/simd/phase_mean-inl.hpp"
 #include "search/simd/pulsar_term-inl.hpp"
 #include "search/simd/chirp_scan-inl.hpp"
+#include "search/simd/steady_ratio-inl.hpp"
 }  // namespace cwswarm::evolving_simd::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 // clang-format on
@@ -36,6 +38,8 @@ namespace cwswarm {
 namespace evolving_simd {
 
 HWY_EXPORT(term_on_target);
+HWY_EXPORT(value_on_target);
+HWY_EXPORT(steady_on_target);
 HWY_EXPORT(chirp_on_target);
 HWY_EXPORT(gains_on_target);
 HWY_EXPORT(scan_on_target);
@@ -45,6 +49,17 @@ HWY_EXPORT(scan_on_target);
 PulsarTermMean mean_of_pulsar_term(const PulsarTermProblem& problem, std::vector<float>& scratch) {
   using namespace evolving_simd;
   return HWY_DYNAMIC_DISPATCH(term_on_target)(problem, scratch);
+}
+
+float log_mean_of_pulsar_term(const PulsarTermProblem& problem, std::vector<float>& scratch,
+                              std::span<float> node_weights) {
+  using namespace evolving_simd;
+  return HWY_DYNAMIC_DISPATCH(value_on_target)(problem, scratch, node_weights);
+}
+
+void steady_log_ratios(const SteadyProblem& problem, SteadyBlock& block, std::span<SteadyTerms> terms) {
+  using namespace evolving_simd;
+  HWY_DYNAMIC_DISPATCH(steady_on_target)(problem, block, terms);
 }
 
 void project_on_chirp(std::span<const float> times, std::span<const float> weights, float cycles,

@@ -68,6 +68,61 @@ struct PulsarTermMean {
 /// Over distance and phase, with the Earth term taken out of the data.
 PulsarTermMean mean_of_pulsar_term(const PulsarTermProblem& problem, std::vector<float>& scratch);
 
+/// The value alone. `node_weights`, if given as zeros, is set in proportion to the posterior of
+/// each distance.
+float log_mean_of_pulsar_term(const PulsarTermProblem& problem, std::vector<float>& scratch,
+                              std::span<float> node_weights = {});
+
+/// Over a strip of the band, a sinusoid's products are Chebyshev series with this many terms.
+inline constexpr std::size_t strip_terms = 12;
+
+struct StripPulsar {
+  static constexpr std::size_t parts = 5;  ///< as in WaveProducts
+
+  std::array<float, 3> direction;
+  std::array<float, 2> gain;
+  std::array<std::array<float, strip_terms>, parts> products;
+};
+
+/// Steady sources, one in each lane.
+struct SteadyBlock {
+  enum Field : std::size_t {
+    place,  ///< in the strip, from -1 to 1
+    direction,
+    east = direction + 3,
+    north = east + 3,
+    plus = north + 3,
+    cross = plus + 2,
+    log_ratio = cross + 2,
+    field_count
+  };
+
+  std::array<std::array<float, node_block>, field_count> fields;
+};
+
+/// One pulsar's terms of those sources; see phase_mean. u = 1 is a term equal to the Earth term.
+struct SteadyTerms {
+  enum Field : std::size_t {
+    lag,  ///< 1 - cos(angle from the source)
+    linear,
+    quadratic = linear + 2,
+    log_mean = quadratic + 2,
+    field_count
+  };
+
+  std::array<std::array<float, node_block>, field_count> fields;
+};
+
+struct SteadyProblem {
+  std::span<const StripPulsar> pulsars;
+  float data_scale;     ///< of the data and the signal alike
+  float allowed_power;  ///< a source whose Earth term is louder gets a likelihood of 0
+  bool precise;
+};
+
+/// Sets the log of each source's likelihood ratio, averaged over free pulsar phases.
+void steady_log_ratios(const SteadyProblem& problem, SteadyBlock& block, std::span<SteadyTerms> terms);
+
 /// One pulsar's product with a wave, and that wave's metric.
 struct WaveProducts {
   float data_re = 0;

@@ -41,6 +41,7 @@ struct TermNodes {
   }
 };
 
+template <bool with_slopes>
 class TermAverage {
  public:
   HWY_INLINE TermAverage(const PulsarTermProblem& problem, float* scratch)
@@ -48,9 +49,19 @@ class TermAverage {
         scratch_(scratch),
         vectors_(problem.rule->distances_kpc.size() / lane_count) {}
 
-  HWY_INLINE PulsarTermMean run() {
-    const float floor = evaluate_products() - (problem_.precise ? 14.0F : 11.0F);
-    return sum_up(average_phases(floor));
+  HWY_INLINE PulsarTermMean run() { return sum_up(highest_level()); }
+
+  HWY_INLINE float log_mean(std::span<float> node_weights) {
+    const float highest = highest_level();
+    Floats total = all(0);
+    for (std::size_t v = 0; v < vectors_; ++v) {
+      const Floats level = nodes(v).get(TermNodes::level) - all(highest);
+      if (hn::AllTrue(LaneTag(), level < all(-16))) continue;
+      const Floats weight = nodes(v).get(TermNodes::factor) * relative_weight(level);
+      if (!node_weights.empty()) store(weight, &node_weights[v * lane_count]);
+      total = total + weight;
+    }
+    return highest + std::log(lane_sum(total));
   }
 
  private:
@@ -61,6 +72,10 @@ class TermAverage {
     Complex skew;
     Floats mean;
   };
+
+  HWY_INLINE float highest_level() {
+    return average_phases(evaluate_products() - (problem_.precise ? 14.0F : 11.0F));
+  }
 
   HWY_INLINE TermNodes nodes(std::size_t vector) const {
     return {scratch_ + vector * TermNodes::field_count * lane_count};
@@ -121,7 +136,7 @@ class TermAverage {
             derivative = derivative * x + sum;
           }
           to = select(inside, sum * x + all(powers[0]), to);
-          slope_to = select(inside, derivative, slope_to);
+          if constexpr (with_slopes) slope_to = select(inside, derivative, slope_to);
         };
         const float* const metric = table_->metric->data();
         set(value.data.re, slope.data.re, residual_.data(), wave_powers, 2);
@@ -130,9 +145,11 @@ class TermAverage {
         set(value.skew.re, slope.skew.re, metric + 1, metric_powers, 3);
         set(value.skew.im, slope.skew.im, metric + 2, metric_powers, 3);
       });
+      if constexpr (with_slopes) {
       node.set(TermNodes::data_slope, slope.data);
       node.set(TermNodes::skew_slope, slope.skew);
       node.set(TermNodes::mean_slope, slope.mean);
+      }
       const auto [data, skew, mean] = value;
       const Floats size = node.get(TermNodes::size);
       const Floats half_square = all(0.5F) * size * size;
@@ -168,6 +185,7 @@ class TermAverage {
       highest = hn::Max(highest, level);
       node.set(TermNodes::level, level);
       node.set(TermNodes::factor, mean.factor);
+      if constexpr (!with_slopes) continue;
       node.set(TermNodes::by_log_size, node.get(TermNodes::by_log_size) + dot(linear, mean.first) -
                                            all(2) * dot(quadratic, mean.second));
       node.set(TermNodes::linear, mean.first);
@@ -238,9 +256,18 @@ class TermAverage {
   ComplexPolynomial residual_;
 };
 
-inline PulsarTermMean term_on_target(const PulsarTermProblem& problem,
-                                     std::vector<float>& scratch) {
+inline float* room_for(const PulsarTermProblem& problem, std::vector<float>& scratch) {
   const std::size_t needed = TermNodes::field_count * problem.rule->distances_kpc.size();
   if (scratch.size() < needed) scratch.resize(needed);
-  return TermAverage(problem, scratch.data()).run();
+  return scratch.data();
+}
+
+inline PulsarTermMean term_on_target(const PulsarTermProblem& problem,
+                                     std::vector<float>& scratch) {
+  return TermAverage<true>(problem, room_for(problem, scratch)).run();
+}
+
+inline float value_on_target(const PulsarTermProblem& problem, std::vector<float>& scratch,
+                             std::span<float> node_weights) {
+  return TermAverage<false>(problem, room_for(problem, scratch)).log_mean(node_weights);
 }

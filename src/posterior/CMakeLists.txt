@@ -1,0 +1,1 @@
+cwswarm_module(posterior USES search LIBRARIES Eigen3::Eigen)

@@ -1,0 +1,190 @@
+#include <Eigen/Core>
+#include <optional>
+
+#include "likelihood/coherent.hpp"
+#include "posterior/binary_likelihood.hpp"
+#include "posterior/patch_lattice.hpp"
+#include "posterior/population.hpp"
+#include "posterior/tied_phase.hpp"
+#include "search/evolving/node_spacing.hpp"
+
+namespace cwswarm {
+namespace {
+
+using evolving::EarthPatch;
+
+template <class Coefficient>
+double polynomial_at(double x, std::size_t count, Coefficient coefficient) {
+  double sum = 0;
+  while (count-- > 0) sum = sum * x + coefficient(count);
+  return sum;
+}
+
+class ChirpLikelihood final : public BinaryLikelihood {
+ public:
+  explicit ChirpLikelihood(evolving::ArrayProducts& array)
+      : array_(array), lattice_(array), spacing_(array) {}
+
+  void enter(const StripProducts& strip) override { lattice_.start(strip.band_hz().low); }
+
+  void log_ratios(std::span<const evolving::Binary> binaries, const Softening& softening,
+                  std::span<double> values) override {
+    for (std::size_t i = 0; i < binaries.size(); ++i) {
+      double sum = 0;
+      const bool is_allowed = for_each_pulsar(binaries[i], softening, [&](const Term& term) {
+        sum += term.earth_log_ratio +
+               (term.tie ? term.tied_level + term.tie->log_mean(term.prior)
+                         : log_mean_of_pulsar_term(term.problem, scratch_));
+      });
+      values[i] = is_allowed && std::isfinite(sum) ? sum : -std::numeric_limits<double>::infinity();
+    }
+  }
+
+  std::vector<double> draw_distances_kpc(const evolving::Binary& binary, double power,
+                                         RandomStream& random) override {
+    std::vector<double> distances_kpc;
+    for_each_pulsar(binary, {.power = power}, [&](const Term& term) {
+      distances_kpc.push_back(term.tie ? term.tie->draw_kpc(term.prior, random)
+                                       : draw_free_kpc(term, random));
+    });
+    distances_kpc.resize(array_.pulsars().size(), std::numeric_limits<double>::quiet_NaN());
+    return distances_kpc;
+  }
+
+ private:
+  /// One pulsar's part in the likelihood of one binary.
+  struct Term {
+    const DistancePrior& prior;
+    double earth_log_ratio;
+    PulsarTermProblem problem;
+    std::optional<TiedPhase> tie;
+    double tied_level = 0;  ///< what does not depend on that phase
+  };
+
+  /// False if it ended early, for a binary that is far too loud.
+  template <class Visit>
+  bool for_each_pulsar(const evolving::Binary& binary, const Softening& softening, Visit visit) {
+    using Parts = Eigen::Matrix<double, earth_parts, 1>;
+    using Gram = Eigen::Matrix<double, earth_parts, earth_parts>;
+    const double span_s = array_.span_s();
+    EarthPatch& patch = lattice_.at(binary.chirp, softening.sharpness * softening.power);
+    const Chirp middle = binary.chirp.from(span_s / 2);
+    const double cycles = middle.frequency_hz * span_s;
+    // The Earth term's parts for an amplitude of 1, and of i.
+    Eigen::Matrix<double, earth_parts, 2> wave;
+    for (std::size_t m = 0; m < EarthPatch::times; ++m) {
+      const double time_s = EarthPatch::time_nodes[m] * span_s;
+      const std::complex<double> value =
+          std::polar(middle.growth(time_s) / patch.sample(m).size,
+                     middle.phase_rad(time_s) - patch.sample(m).phase_rad);
+      wave.middleRows<2>(2 * static_cast<Eigen::Index>(m)) << value.real(), -value.imag(),
+          value.imag(), value.real();
+    }
+    const double data_scale = std::sqrt(softening.sharpness);
+    double allowed_power = softening.allowed_power();
+    Eigen::Matrix2d metric;
+    for (std::size_t j = 0; j < array_.pulsars().size(); ++j) {
+      const evolving::ArrayPulsar& pulsar = array_.pulsars()[j];
+      if (j == 0 || pulsar.noise != array_.pulsars()[j - 1].noise) {
+        metric = wave.transpose().lazyProduct(
+            Gram::Map(patch.gram(pulsar.noise).data()).lazyProduct(wave).eval());
+      }
+      const std::complex<double> amplitude =
+          data_scale * pulsar.gain *
+          earth_term(antenna_pattern(binary.sky, pulsar.direction), binary.amplitudes);
+      const Eigen::Vector2d z(amplitude.real(), amplitude.imag());
+      const double power = z.dot(metric * z);
+      allowed_power -= power;
+      if (!(allowed_power > 0)) return false;
+
+      const Parts earth = wave * z;
+      const double squared_size = z.squaredNorm() + 1e-12;
+      const double per_kpc_s = delay_s_per_kpc(binary.sky.direction, pulsar.direction);
+      const double rate_per_kpc = middle.rate_hz * per_kpc_s;
+      Term term{.prior = pulsar.prior,
+                .earth_log_ratio =
+                    data_scale * earth.dot(Parts::Map(patch.data(j).data())) - power / 2,
+                .problem = {.tables = &patch,
+                            .pulsar = j,
+                            .rule = &spacing_.rule(j, cycles, rate_per_kpc, squared_size,
+                                                   softening.precise),
+                            .cycles = static_cast<float>(cycles),
+                            .rate_per_kpc = static_cast<float>(rate_per_kpc),
+                            .size = static_cast<float>(std::sqrt(squared_size)),
+                            .data_scale = static_cast<float>(data_scale),
+                            .precise = softening.precise}};
+      Eigen::Matrix<float, earth_parts, 1>::Map(term.problem.earth.data()) = earth.cast<float>();
+      if (softening.blur_rad < free_spread_rad)
+        tie_phase(term, middle, amplitude, per_kpc_s, softening.blur_rad);
+      visit(term);
+    }
+    return true;
+  }
+
+  /// A distance that fixes the phase leaves the term's frequency and size all but exact.
+  void tie_phase(Term& term, const Chirp& middle, std::complex<double> amplitude, double per_kpc_s,
+                 double blur_rad) const {
+    const DistancePrior& prior = term.prior;
+    if (prior.shape == DistancePrior::Gaussian::in_logarithm) return;
+    const double delay_s = prior.centre_kpc * per_kpc_s;
+    const double unslowed_rad = two_pi * middle.frequency_hz * delay_s * prior.width;
+    if (unslowed_rad > free_spread_rad * (1 + 3.0 / 8 * middle.rate_hz * delay_s)) return;
+    const double growth = middle.growth(-delay_s);
+    const double slowing = 1 / (growth * growth * growth);
+    const double spread_rad = std::hypot(unslowed_rad * slowing, blur_rad);
+    if (spread_rad >= free_spread_rad) return;
+
+    const PulsarTermProblem& problem = term.problem;
+    const double cycles = middle.frequency_hz * array_.span_s() * slowing;
+    const CycleTable& table = problem.tables->at(problem.pulsar, static_cast<std::size_t>(cycles));
+    const double x = 2 * (cycles - std::floor(cycles)) - 1;
+    const auto residual = [&](std::size_t k) {
+      return polynomial_at(x, wave_powers, [&](std::size_t n) {
+        double sum = problem.data_scale * table.data[2 * n + k];
+        for (std::size_t part = 0; part < earth_parts; ++part)
+          sum -= problem.earth[part] * (*table.cross)[part][2 * n + k];
+        return sum;
+      });
+    };
+    const auto metric = [&](std::size_t k) {
+      return polynomial_at(x, metric_powers,
+                           [&](std::size_t n) { return (*table.metric)[3 * n + k]; });
+    };
+    const std::complex<double> seen = std::conj(growth * amplitude);
+    term.tied_level = -std::norm(seen) * metric(0) / 2;
+    term.tie = {.linear = seen * std::complex(residual(0), residual(1)),
+                .quadratic = seen * seen * std::complex(metric(1), metric(2)) / 2.0,
+                .phase_rad = -middle.phase_rad(-delay_s),
+                .spread_rad = spread_rad};
+  }
+
+  double draw_free_kpc(const Term& term, RandomStream& random) {
+    // A draw is uniform between nodes, so they must lie closer than for a mean.
+    constexpr double finer = 4;
+    PulsarTermProblem problem = term.problem;
+    const DistancePrior& prior = term.prior;
+    const double range = prior.highest_deviate - prior.lowest_deviate;
+    problem.rule = &array_.rule(
+        problem.pulsar, range / (finer * static_cast<double>(problem.rule->log_weights.size())),
+        true);
+    std::vector<float> shares(problem.rule->log_weights.size());
+    log_mean_of_pulsar_term(problem, scratch_, shares);
+    const std::vector<double> weights(shares.begin(), shares.end());
+    const double place = static_cast<double>(draw_indices(weights, 1, random).front());
+    return prior.distance_kpc(prior.lowest_deviate + range * (place + random.uniform()) /
+                                                         static_cast<double>(shares.size()));
+  }
+
+  evolving::ArrayProducts& array_;
+  PatchLattice lattice_;
+  evolving::NodeSpacing spacing_;
+  std::vector<float> scratch_;
+};
+
+}  // namespace
+
+std::unique_ptr<BinaryLikelihood> make_chirp_likelihood(evolving::ArrayProducts& array) {
+  return std::make_unique<ChirpLikelihood>(array);
+}
+
+}  // namespace cwswarm

@@ -1,0 +1,151 @@
+#include "posterior/evidence.hpp"
+
+#include <limits>
+
+#include "core/constants.hpp"
+#include "posterior/population.hpp"
+#include "posterior/strip_products.hpp"
+
+namespace cwswarm {
+namespace {
+
+/// Each run's part in the Bayes factor, by strip. They add up to 1.
+struct RunShares {
+  explicit RunShares(std::span<const StripRuns> strips) {
+    double peak = -std::numeric_limits<double>::infinity();
+    double prior = 0;
+    for (const StripRuns& strip : strips) {
+      prior += strip.prior_share;
+      for (const SamplerRun& run : strip.runs) peak = std::max(peak, run.log_bayes_factor);
+    }
+    double total = 0;
+    for (const StripRuns& strip : strips) {
+      std::vector<double>& own = shares.emplace_back();
+      for (const SamplerRun& run : strip.runs) {
+        total += own.emplace_back(strip.prior_share * std::exp(run.log_bayes_factor - peak) /
+                                  static_cast<double>(strip.runs.size()));
+      }
+    }
+    for (std::vector<double>& own : shares) {
+      for (double& share : own) share /= total;
+    }
+    log_bayes_factor = peak + std::log(total / prior);
+  }
+
+  std::vector<std::vector<double>> shares;
+  double log_bayes_factor;
+};
+
+/// The variance of the sum of independent numbers that are alike. NaN for fewer than two.
+double variance_of_sum(std::span<const double> parts) {
+  const auto count = static_cast<double>(parts.size());
+  if (count < 2) return not_known;
+  const double mean = std::accumulate(parts.begin(), parts.end(), 0.0) / count;
+  double squares = 0;
+  for (const double part : parts) squares += (part - mean) * (part - mean);
+  return squares * count / (count - 1);
+}
+
+}  // namespace
+
+std::vector<StripRuns> empty_strips(const BinaryPrior& prior) {
+  std::vector<StripRuns> strips;
+  double total = 0;
+  for (const LogRange& band_hz : strips_of(prior)) {
+    const double width = band_hz.high > band_hz.low ? band_hz.log_width() : 1;
+    total += strips.emplace_back(StripRuns{band_hz, width * prior.kept_share(band_hz)}).prior_share;
+  }
+  for (StripRuns& strip : strips) strip.prior_share /= total;
+  return strips;
+}
+
+BayesFactor bayes_factor(std::span<const StripRuns> strips) {
+  if (std::ranges::any_of(strips, [](const StripRuns& one) { return one.runs.empty(); })) return {};
+  const RunShares runs(strips);
+  double variance = 0;
+  for (const std::vector<double>& own : runs.shares) variance += variance_of_sum(own);
+  return {runs.log_bayes_factor, std::sqrt(variance)};
+}
+
+std::vector<WeightedDraw> pooled_draws(std::span<const StripRuns> strips) {
+  const RunShares runs(strips);
+  std::vector<WeightedDraw> draws;
+  for (std::size_t s = 0; s < strips.size(); ++s) {
+    for (std::size_t r = 0; r < strips[s].runs.size(); ++r) {
+      for (const WeightedDraw& draw : strips[s].runs[r].draws) {
+        const double weight = draw.weight * runs.shares[s][r];
+        if (weight > 0) draws.push_back({draw.source, weight});
+      }
+    }
+  }
+  return draws;
+}
+
+double tilted_quantile(std::span<const WeightedDraw> draws, const SourceNumber& value,
+                       const SourceNumber& tilt, double probability) {
+  std::vector<std::pair<double, double>> weighted;
+  double total = 0;
+  for (const WeightedDraw& draw : draws)
+    total += weighted.emplace_back(value(draw.source), draw.weight * tilt(draw.source)).second;
+  std::ranges::sort(weighted);
+  double below = 0;
+  for (const auto& [number, weight] : weighted) {
+    below += weight;
+    if (below >= probability * total) return number;
+  }
+  return not_known;
+}
+
+double effective_samples(std::span<const StripRuns> strips, std::span<const SourceNumber> values) {
+  const RunShares runs(strips);
+  const std::vector<WeightedDraw> draws = pooled_draws(strips);
+  double variance = 0;
+  for (const SourceNumber& value : values) {
+    const double median = tilted_quantile(
+        draws, value, [](const Source&) { return 1.0; }, 0.5);
+    for (std::size_t s = 0; s < strips.size(); ++s) {
+      std::vector<double> excesses;
+      for (const SamplerRun& run : strips[s].runs) {
+        double excess = 0;
+        for (const WeightedDraw& draw : run.draws)
+          excess += value(draw.source) <= median ? draw.weight : -draw.weight;
+        excesses.push_back(excess * runs.shares[s][excesses.size()]);
+      }
+      variance += variance_of_sum(excesses) / static_cast<double>(values.size());
+    }
+  }
+  double squared_weights = 0;
+  for (const WeightedDraw& draw : draws) squared_weights += draw.weight * draw.weight;
+  if (std::isnan(variance)) return not_known;
+  // A run that outweighs all others agrees with itself, so the runs' own number is a bound too.
+  double squared_shares = 0;
+  for (const std::vector<double>& own : runs.shares) {
+    for (const double share : own) squared_shares += share * share;
+  }
+  constexpr double fewest_runs = 2;
+  if (squared_shares > 1 / fewest_runs) return 1 / squared_shares;
+  return 1 / std::max(variance, squared_weights);
+}
+
+std::vector<Source> equal_draws(std::span<const WeightedDraw> draws, std::size_t count,
+                                RandomStream& random) {
+  std::vector<double> weights;
+  for (const WeightedDraw& draw : draws) weights.push_back(draw.weight);
+  std::vector<Source> sources;
+  for (const std::size_t index : draw_indices(weights, count, random)) {
+    Source& source = sources.emplace_back(draws[index].source);
+    if (random.uniform() < 0.5) continue;
+    source.psi_rad += pi / 2;
+    source.phi0_rad = wrap_positive(source.phi0_rad + pi);
+  }
+  return sources;
+}
+
+Source with_folded_angles(Source source) {
+  const double quarter_turns = std::floor(source.psi_rad / (pi / 2));
+  source.psi_rad -= quarter_turns * pi / 2;
+  source.phi0_rad = wrap_positive(source.phi0_rad + quarter_turns * pi);
+  return source;
+}
+
+}  // namespace cwswarm

@@ -1,0 +1,62 @@
+#pragma once
+
+#include <functional>
+#include <span>
+#include <vector>
+
+#include "cwswarm/candidate.hpp"
+#include "model/binary_prior.hpp"
+
+// From independent runs of the sampler to the Bayes factor and the posterior.
+namespace cwswarm {
+
+struct WeightedDraw {
+  Source source;  ///< with psi below pi / 2
+  double weight = 0;
+};
+
+/// What one run finds in one strip.
+struct SamplerRun {
+  double log_bayes_factor = 0;      ///< of a source in this strip; B itself is unbiased
+  double highest_value = 0;         ///< twice the highest log-likelihood ratio that it met
+  std::vector<WeightedDraw> draws;  ///< whose weights add up to 1
+};
+
+struct StripRuns {
+  LogRange band_hz;
+  double prior_share = 1;
+  std::vector<SamplerRun> runs;
+};
+
+/// With no runs yet.
+std::vector<StripRuns> empty_strips(const BinaryPrior& prior);
+
+struct BayesFactor {
+  double log = not_known;
+  double error = not_known;  ///< of the log; it needs two runs in each strip
+};
+
+/// For a source in any of these strips.
+BayesFactor bayes_factor(std::span<const StripRuns> strips);
+
+/// The draws of all runs, with weights that add up to 1. Those of no weight are left out.
+std::vector<WeightedDraw> pooled_draws(std::span<const StripRuns> strips);
+
+using SourceNumber = std::function<double(const Source&)>;
+
+/// Under a prior that is `tilt` times the one that was sampled.
+double tilted_quantile(std::span<const WeightedDraw> draws, const SourceNumber& value,
+                       const SourceNumber& tilt, double probability);
+
+/// How many independent samples would give these numbers' medians as precisely as the runs agree
+/// on them.
+double effective_samples(std::span<const StripRuns> strips, std::span<const SourceNumber> values);
+
+/// `count` sources of equal weight, in random order, with psi from 0 to pi.
+std::vector<Source> equal_draws(std::span<const WeightedDraw> draws, std::size_t count,
+                                RandomStream& random);
+
+/// The same wave, with psi below pi / 2.
+Source with_folded_angles(Source source);
+
+}  // namespace cwswarm

@@ -1,0 +1,198 @@
+#include "posterior/sampler.hpp"
+
+#include "core/stop.hpp"
+#include "posterior/binary_moves.hpp"
+#include "posterior/tied_phase.hpp"
+#include "posterior/tuning.hpp"
+
+namespace cwswarm {
+namespace {
+
+/// One population on its way from the prior to the posterior.
+class Annealing {
+ public:
+  Annealing(const BinarySpace& space, BinaryLikelihood& likelihood, const Workload& work,
+            double first_sharpness, RandomStream& random)
+      : space_(space),
+        likelihood_(likelihood),
+        moves_(work.moves),
+        random_(random),
+        proposals_(space, random),
+        population_(space.start(work.samples,
+                                tuning::posterior::knee_snr / std::sqrt(first_sharpness), random)) {
+  }
+
+  /// Adds to the log of the evidence, which ends at minus infinity if no sample is left.
+  void step_to(const Softening& softening) {
+    if (std::isinf(log_evidence_)) return;
+    softening_ = softening;
+    proposals_.expect_snr_below(2 * (tuning::posterior::knee_snr / std::sqrt(softening.sharpness) +
+                                     std::sqrt(softening.power)));
+    log_evidence_ += population_.change_to(misfit_, random_);
+    if (!std::isinf(log_evidence_)) mix();
+  }
+
+  void follow_fringes() {
+    proposals_.follow_fringes();
+    moves_ *= 2;
+  }
+
+  /// Twice the highest log-likelihood ratio so far, under the present softening.
+  [[nodiscard]] double highest_value() const {
+    double highest = -std::numeric_limits<double>::infinity();
+    for (std::size_t i = 0; i < population_.samples().size(); ++i) {
+      highest = std::max(highest, -population_.misfits()[i] -
+                                      2 * std::log(BinarySpace::favour(population_.samples()[i])));
+    }
+    return highest;
+  }
+
+  /// Weights the samples back to the true prior.
+  SamplerRun conclude(std::size_t draws) {
+    if (std::isinf(log_evidence_))
+      return {.log_bayes_factor = log_evidence_, .draws = std::vector<WeightedDraw>(draws)};
+    SamplerRun run;
+    double all_weights = 0;
+    double seen = 0;
+    double kept_weights = 0;
+    while (run.draws.size() < draws) {
+      if (seen > 0) mix();
+      for (const BinaryPoint& point : population_.samples()) {
+        const double weight = 1 / BinarySpace::favour(point);
+        all_weights += weight;
+        ++seen;
+        if (run.draws.size() == draws) continue;
+        run.draws.push_back({space_.source_at(point), weight});
+        kept_weights += weight;
+      }
+    }
+    for (WeightedDraw& draw : run.draws) draw.weight /= kept_weights;
+    run.log_bayes_factor = log_evidence_ + std::log(all_weights / seen);
+    return run;
+  }
+
+ private:
+  void mix() {
+    const double most_tries = moves_ * tuning::posterior::most_tries_per_move;
+    double moved = 0;
+    for (int tries = 0; moved < moves_ && tries < most_tries; ++tries) {
+      heed_stop();
+      moved += population_.move(proposals_, misfit_);
+    }
+  }
+
+  void set_misfits(std::span<const BinaryPoint> points, std::span<double> misfits) {
+    binaries_.clear();
+    places_.clear();
+    for (std::size_t i = 0; i < points.size(); ++i) {
+      misfits[i] = std::numeric_limits<double>::infinity();
+      if (const std::optional<evolving::Binary> binary = space_.binary_at(points[i])) {
+        binaries_.push_back(*binary);
+        places_.push_back(i);
+      }
+    }
+    log_ratios_.resize(binaries_.size());
+    likelihood_.log_ratios(binaries_, softening_, log_ratios_);
+    for (std::size_t k = 0; k < places_.size(); ++k)
+      misfits[places_[k]] = -2 * (log_ratios_[k] + std::log(BinarySpace::favour(points[places_[k]])));
+  }
+
+  const BinarySpace& space_;
+  BinaryLikelihood& likelihood_;
+  double moves_;
+  RandomStream& random_;
+  BinaryMoves proposals_;
+  Population<BinaryPoint> population_;
+  Population<BinaryPoint>::Misfit misfit_ = std::bind_front(&Annealing::set_misfits, this);
+  Softening softening_;
+  double log_evidence_ = 0;
+
+  std::vector<evolving::Binary> binaries_;
+  std::vector<std::size_t> places_;
+  std::vector<double> log_ratios_;
+};
+
+}  // namespace
+
+PosteriorSampler::PosteriorSampler(Spectrum& spectrum, const BinaryPrior& prior, bool has_target)
+    : prior_(prior),
+      has_target_(has_target),
+      array_(spectrum),
+      fit_(array_.wideband().basis, SinusoidBasis::margin),
+      likelihood_(prior.evolves ? make_chirp_likelihood(array_) : make_steady_likelihood(array_)) {}
+
+void PosteriorSampler::load(Spectrum& spectrum) {
+  array_.load(spectrum);
+  strip_.reset();
+}
+
+void PosteriorSampler::enter(LogRange band_hz) {
+  if (strip_ && strip_->band_hz() == band_hz) return;
+  likelihood_->enter(strip_.emplace(array_, fit_, band_hz));
+}
+
+double PosteriorSampler::power_in(const Workload& work) {
+  enter(work.band_hz);
+  return work.power + BinarySpace(prior_, strip_.value(), work.centre, has_target_).least_power();
+}
+
+std::vector<double> PosteriorSampler::blurs_rad(const Workload& work) const {
+  double least_rad = free_phases;
+  for (const evolving::ArrayPulsar& pulsar : array_.pulsars())
+    least_rad = std::min(least_rad, phase_spread_rad_per_hz(pulsar.prior) * work.band_hz.low);
+  if (least_rad > 2 * free_spread_rad) return {};
+  // The data blur a phase too, by at least the inverse of their S/N.
+  const double unnoticed_rad = std::hypot(least_rad, 2 / std::sqrt(work.power)) / 2;
+  std::vector<double> blurs{std::min(2.0, 0.5 * free_spread_rad)};
+  while (blurs.back() > unnoticed_rad) blurs.push_back(blurs.back() * tuning::posterior::blur_factor);
+  blurs.back() = 0;
+  return blurs;
+}
+
+SamplerRun PosteriorSampler::run(const Workload& work, std::size_t draws, RandomStream& random) {
+  namespace tuned = tuning::posterior;
+  enter(work.band_hz);
+  const BinarySpace space(prior_, strip_.value(), work.centre, has_target_);
+  const double power = work.power + space.least_power();
+  const double sharpest = std::min(1.0, tuned::sharpest_power / power);
+  const std::vector<double> blurs = blurs_rad(work);
+  Softening softening{.sharpness = std::min(1.0, tuned::first_power / power),
+                      .blur_rad = blurs.empty() ? 0 : free_phases,
+                      .precise = false,
+                      .power = power};
+  Annealing annealing(space, *likelihood_, work, softening.sharpness, random);
+  constexpr double near_enough = 0.9;
+  while (softening.sharpness < near_enough * sharpest) {
+    annealing.step_to(softening);
+    softening.sharpness = std::max(tuned::sharpness_factor * softening.sharpness,
+                                   softening.sharpness + tuned::power_step / power);
+  }
+  softening.sharpness = sharpest;
+  softening.precise = true;
+  annealing.step_to(softening);
+  const double highest_value = annealing.highest_value();
+  if (!blurs.empty()) annealing.follow_fringes();
+  for (const double blur_rad : blurs) {
+    softening.blur_rad = blur_rad;
+    annealing.step_to(softening);
+  }
+  SamplerRun run = annealing.conclude(draws);
+  run.highest_value = highest_value / sharpest;
+  if (sharpest < 1) {
+    // Each parameter's peak, and each pulsar phase's, narrows as the root of the sharpness.
+    const auto peaks = static_cast<double>(array_.pulsars().size() + BinaryPoint::field_count - 1);
+    run.log_bayes_factor += (run.highest_value - highest_value + peaks * std::log(sharpest)) / 2;
+  }
+  return run;
+}
+
+std::vector<double> PosteriorSampler::draw_distances_kpc(const Source& source, const Workload& work,
+                                                         RandomStream& random) {
+  const double power = power_in(work);
+  Source evolving_part = source;
+  if (!prior_.evolves) evolving_part.chirp_mass_msun = 0;
+  return likelihood_->draw_distances_kpc(evolving::binary_of(evolving_part, prior_.span_s), power,
+                                         random);
+}
+
+}  // namespace cwswarm

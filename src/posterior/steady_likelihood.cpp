@@ -1,0 +1,99 @@
+#include <optional>
+
+#include "posterior/binary_likelihood.hpp"
+#include "posterior/tied_phase.hpp"
+
+namespace cwswarm {
+namespace {
+
+class SteadyLikelihood final : public BinaryLikelihood {
+ public:
+  explicit SteadyLikelihood(const evolving::ArrayProducts& array)
+      : array_(array), terms_(array.pulsars().size()) {
+    for (const evolving::ArrayPulsar& pulsar : array.pulsars())
+      spreads_rad_per_hz_.push_back(phase_spread_rad_per_hz(pulsar.prior));
+  }
+
+  void enter(const StripProducts& strip) override { strip_ = &strip; }
+
+  void log_ratios(std::span<const evolving::Binary> binaries, const Softening& softening,
+                  std::span<double> values) override {
+    for (std::size_t first = 0; first < binaries.size(); first += node_block) {
+      const auto some = binaries.subspan(first, std::min(node_block, binaries.size() - first));
+      evaluate(some, softening);
+      for (std::size_t lane = 0; lane < some.size(); ++lane) {
+        double& value = values[first + lane] = block_.fields[SteadyBlock::log_ratio][lane];
+        if (softening.blur_rad >= free_spread_rad || std::isinf(value)) continue;
+        for (std::size_t j = 0; j < terms_.size(); ++j) {
+          if (const auto tie = tied_phase(some[lane], lane, j, softening.blur_rad)) {
+            value += tie->log_mean(array_.pulsars()[j].prior) -
+                     terms_[j].fields[SteadyTerms::log_mean][lane];
+          }
+        }
+      }
+    }
+  }
+
+  std::vector<double> draw_distances_kpc(const evolving::Binary& binary, double power,
+                                         RandomStream& random) override {
+    evaluate({&binary, 1}, {.power = power});
+    std::vector<double> distances_kpc;
+    for (std::size_t j = 0; j < terms_.size(); ++j) {
+      const DistancePrior& prior = array_.pulsars()[j].prior;
+      const std::optional<TiedPhase> tie = tied_phase(binary, 0, j, 0);
+      distances_kpc.push_back(tie ? tie->draw_kpc(prior, random) : prior.draw_kpc(random));
+    }
+    return distances_kpc;
+  }
+
+ private:
+  void evaluate(std::span<const evolving::Binary> binaries, const Softening& softening) {
+    const double per_unit = 1 / array_.amplitude_unit_s();
+    for (std::size_t lane = 0; lane < node_block; ++lane) {
+      const auto& [sky, chirp, amplitudes] = binaries[std::min(lane, binaries.size() - 1)];
+      std::size_t field = 0;
+      const auto put = [&](auto... numbers) {
+        ((block_.fields[field++][lane] = static_cast<float>(numbers)), ...);
+      };
+      put(strip_->place(chirp.frequency_hz));
+      for (const Vector3& axis : {sky.direction, sky.east, sky.north}) put(axis.x, axis.y, axis.z);
+      for (const std::complex<double> part : {amplitudes.plus, amplitudes.cross})
+        put(per_unit * part.real(), per_unit * part.imag());
+    }
+    steady_log_ratios({.pulsars = strip_->pulsars(),
+                       .data_scale = static_cast<float>(std::sqrt(softening.sharpness)),
+                       .allowed_power = static_cast<float>(softening.allowed_power()),
+                       .precise = softening.precise},
+                      block_, terms_);
+  }
+
+  [[nodiscard]] std::optional<TiedPhase> tied_phase(const evolving::Binary& binary,
+                                                    std::size_t lane, std::size_t j,
+                                                    double blur_rad) const {
+    const auto get = [&](std::size_t field) { return terms_[j].fields[field][lane]; };
+    const double frequency_hz = binary.chirp.frequency_hz;
+    const double own_rad = spreads_rad_per_hz_[j] * frequency_hz * get(SteadyTerms::lag);
+    const double variance = own_rad * own_rad + blur_rad * blur_rad;
+    if (!(variance < free_spread_rad * free_spread_rad)) return std::nullopt;
+    const evolving::ArrayPulsar& pulsar = array_.pulsars()[j];
+    return TiedPhase{.linear = {get(SteadyTerms::linear), get(SteadyTerms::linear + 1)},
+                     .quadratic = {get(SteadyTerms::quadratic), get(SteadyTerms::quadratic + 1)},
+                     .phase_rad = two_pi * frequency_hz * pulsar.prior.centre_kpc *
+                                  delay_s_per_kpc(binary.sky.direction, pulsar.direction),
+                     .spread_rad = std::sqrt(variance)};
+  }
+
+  const evolving::ArrayProducts& array_;
+  const StripProducts* strip_ = nullptr;
+  std::vector<double> spreads_rad_per_hz_;
+  SteadyBlock block_{};
+  std::vector<SteadyTerms> terms_;
+};
+
+}  // namespace
+
+std::unique_ptr<BinaryLikelihood> make_steady_likelihood(const evolving::ArrayProducts& array) {
+  return std::make_unique<SteadyLikelihood>(array);
+}
+
+}  // namespace cwswarm

@@ -1,0 +1,55 @@
+#pragma once
+
+#include <cstddef>
+
+// The tuned constants of the sampler. None changes what is estimated: they trade time against the
+// error. They were chosen together, in noise and at S/N 8 to 100, by the scatter of ln B over seeds.
+// `scripts/study_posterior.py error time` measures both.
+namespace cwswarm::tuning::posterior {
+
+// The sampling prior of the amplitude is flat in log S/N below the knee, and rises as the S/N above.
+inline constexpr double knee_snr = 3;
+inline constexpr double flat_level = 0.05;
+
+// The likelihood is sharpened from a squared S/N of `first_power`, by a factor or a step.
+inline constexpr double first_power = 4;
+inline constexpr double sharpness_factor = 1.35;
+inline constexpr double power_step = 3;
+
+/// Single precision resolves no more than this squared S/N.
+inline constexpr double sharpest_power = 2.5e5;
+
+/// The blur of the phases that distances fix shrinks by this at each step.
+inline constexpr double blur_factor = 0.75;
+
+/// After each step, samples are moved until they have moved some number of times on average, or
+/// until they have tried this many times as often.
+inline constexpr double most_tries_per_move = 8;
+
+// A first, small run in each strip tells how much the strip matters.
+inline constexpr std::size_t pilot_samples = 64;
+inline constexpr double pilot_moves = 1;
+
+// A run has the fewest samples where its strip holds none of the posterior, and the most where it
+// holds all.
+inline constexpr double fewest_samples = 128;
+inline constexpr double fewest_moves = 1.5;
+inline constexpr double steady_samples = 1024;
+inline constexpr double evolving_samples = 1024;
+inline constexpr double most_moves = 3;
+
+inline constexpr double runs_per_strip = 16;
+
+/// At one frequency there are more runs and smaller ones, for the limit over the sky.
+inline constexpr double runs_at_one_frequency = 128;
+
+/// The statistic keeps the first run of a strip with less than this share of the posterior.
+inline constexpr double least_share_for_a_second_run = 0.02;
+
+// The lattice of Earth terms, and of the masses of pulsar terms, up to an S/N of 10. Each fourfold
+// S/N halves the first two, and divides the third by three.
+inline constexpr double lattice_cycles = 0.5;
+inline constexpr double lattice_drift = 0.8;
+inline constexpr double lattice_log_rate = 0.3;
+
+}  // namespace cwswarm::tuning::posterior

@@ -1,0 +1,53 @@
+#include "posterior/workload.hpp"
+
+#include <algorithm>
+
+#include "posterior/tuning.hpp"
+
+namespace cwswarm {
+namespace {
+
+/// A few samples fall short of the maximum by about this.
+constexpr double power_margin = 10;
+
+/// Above this, a small run may miss the peak.
+constexpr double narrow_peak_power = 40;
+
+}  // namespace
+
+Workload pilot_workload(LogRange band_hz, const Guide& guide) {
+  return {.band_hz = band_hz,
+          .centre = guide.source.position,
+          .power = std::max(guide.value, power_margin),
+          .samples = tuning::posterior::pilot_samples,
+          .moves = tuning::posterior::pilot_moves};
+}
+
+std::vector<Workload> main_workloads(std::span<const StripRuns> pilots, const BinaryPrior& prior,
+                                     const Guide& guide, double size, double weight) {
+  namespace tuned = tuning::posterior;
+  const double log_total = bayes_factor(pilots).log;
+  // The first runs are less certain for a louder source.
+  const double doubt = std::max(1.0, guide.value / 200);
+  const double near_hz = 1 / (prior.span_s * std::sqrt(std::max(guide.value, 1.0)));
+  const double most_samples = prior.evolves ? tuned::evolving_samples : tuned::steady_samples;
+  std::vector<Workload> workloads;
+  for (const StripRuns& strip : pilots) {
+    const SamplerRun& pilot = strip.runs.front();
+    Workload& work = workloads.emplace_back(pilot_workload(strip.band_hz, guide));
+    work.share = std::pow(strip.prior_share * std::exp(pilot.log_bayes_factor - log_total), 1 / doubt);
+    const LogRange near{strip.band_hz.low - near_hz, strip.band_hz.high + near_hz};
+    if (guide.value > narrow_peak_power && near.holds(guide.source.frequency_hz)) {
+      work.share = 1;
+    } else {
+      work.power = std::max(0.0, pilot.highest_value) + power_margin;
+    }
+    if (!(work.share >= 0)) work.share = 0;
+    work.samples = static_cast<std::size_t>(
+        std::max(32.0, size * std::max(tuned::fewest_samples, weight * work.share * most_samples)));
+    work.moves = std::lerp(tuned::fewest_moves, tuned::most_moves, std::sqrt(work.share));
+  }
+  return workloads;
+}
+
+}  // namespace cwswarm

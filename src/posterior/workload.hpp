@@ -1,0 +1,35 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "posterior/evidence.hpp"
+
+// How hard the sampler works in each strip.
+namespace cwswarm {
+
+/// The maximum of the likelihood, from a search. It sets how the sampler works, but not what it
+/// converges to.
+struct Guide {
+  Source source;
+  double value = 0;  ///< twice the log of the likelihood ratio
+};
+
+struct Workload {
+  LogRange band_hz;
+  SkyPosition centre;  ///< of the coordinates
+  double power = 0;    ///< roughly the highest squared S/N in the strip
+  std::size_t samples = 0;
+  double moves = 0;  ///< that each sample makes after each step
+  double share = 0;  ///< of the posterior, as far as the first run tells
+};
+
+/// For the first, small run in a strip.
+Workload pilot_workload(LogRange band_hz, const Guide& guide);
+
+/// For the later runs, from strips that hold the first alone. `size` scales their samples, and
+/// `weight` only those that a large share of the posterior adds.
+std::vector<Workload> main_workloads(std::span<const StripRuns> pilots, const BinaryPrior& prior,
+                                     const Guide& guide, double size, double weight);
+
+}  // namespace cwswarm
