@@ -56,6 +56,7 @@ struct Command {
 
 Command simulate_command();
 Command search_command();
+Command posterior_command();
 std::vector<Command> campaign_commands();
 Command report_command();
 Command plot_command();

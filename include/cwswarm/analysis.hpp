@@ -116,6 +116,11 @@ class Analysis {
   [[nodiscard]] SearchResult search(const CandidateSettings& settings = {},
                                     const RunControl& control = {}) const;
 
+  /// The table's report has the Bayes factor and the limits, and its columns "samples/h0" and so on
+  /// have samples of equal weight. If it is stopped, the table has no samples.
+  [[nodiscard]] Table posterior(const PosteriorSettings& settings = {},
+                                const RunControl& control = {}) const;
+
   /// Runs a campaign, or the jobs that control.out still lacks. If it is stopped, the table has
   /// fewer finished rows than jobs.
   Table run(const Task& task, const RunControl& control = {}) const;

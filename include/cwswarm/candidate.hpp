@@ -45,6 +45,9 @@ struct Candidate {
   double credible_level = not_known;
   double area_50_deg2 = not_known;
   double area_90_deg2 = not_known;
+
+  /// Of a Bayes factor of an injected source: the share of the posterior below each true parameter.
+  std::vector<double> truth_quantiles;
 };
 
 }  // namespace cwswarm

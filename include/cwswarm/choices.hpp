@@ -12,6 +12,9 @@ enum class Waveform {
   chirp,  ///< both terms followed through the span
 };
 
+/// Of the binary in a Bayes factor.
+enum class SourceModel { steady, evolving };
+
 enum class Optimizer { swarm, pso };
 
 /// What a realization without a source holds.

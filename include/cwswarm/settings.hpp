@@ -34,6 +34,15 @@ struct ModelSettings {
 
 inline constexpr Count default_seed = 1;
 
+/// Of a posterior, of the statistic `bayes`, and of the sources that are drawn to test them.
+struct PriorSettings {
+  std::optional<SourceModel> model;
+  std::vector<double> h0;               ///< --prior-h0: its two ends
+  std::vector<double> chirp_mass_msun;  ///< --prior-chirp-mass
+  std::optional<double> target_distance_mpc;
+  std::optional<double> target_redshift;
+};
+
 struct SearchSettings {
   Defaulted<std::vector<std::string>> statistics =
       by_default<std::vector<std::string>>({"full", "earth"});
@@ -46,6 +55,7 @@ struct SearchSettings {
   std::optional<double> target_ra_rad;
   std::optional<double> target_dec_rad;
   std::optional<double> max_chirp_mass_msun;
+  PriorSettings prior;
 };
 
 enum class SourcePreset { virgo, random, prior };
@@ -143,9 +153,15 @@ struct LimitSettings {
   Defaulted<Count> noise_sets = by_default<Count>(10000);
 };
 
+/// `cwswarm posterior`: the Bayes factor, the posterior and the upper limits of observed data.
+struct PosteriorSettings {
+  SearchSettings search;          ///< only its effort, seed, target and prior apply
+  std::filesystem::path sky_map;  ///< a FITS file
+};
+
 /// What one of the commands that search is asked to do.
 using Task = std::variant<CandidateSettings, CalibrateSettings, LocalizeSettings, RocSettings,
-                          SurveySettings, LimitSettings>;
+                          SurveySettings, LimitSettings, PosteriorSettings>;
 
 struct SimulateSettings {
   ArraySettings array;

@@ -124,7 +124,7 @@ OptionGroups read_keywords(ReadSettings& read) {
 OptionGroups array_keywords(ArraySettings& array) { return {array_options(array, array.choice)}; }
 
 OptionGroups task_keywords(Task& task, RunControl& control) {
-  OptionGroups groups = task_options(task) + search_options(search_of(task));
+  OptionGroups groups = task_options(task) + search_options(task);
   groups.push_back(without(run_options(control, task), {"stripe-count", "stripe-size", "io-hint"}));
   return groups;
 }

@@ -12,12 +12,15 @@ NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Setting, option, value)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Column, path, units, width, integer)
 
 void to_json(nlohmann::json& json, const FixedDataset& fixed) {
-  json = {{"path", fixed.path}, {"units", fixed.units}, {"is_text", fixed.values.index() == 1}};
+  json = {{"path", fixed.path},
+          {"units", fixed.units},
+          {"width", fixed.width},
+          {"is_text", fixed.values.index() == 1}};
   std::visit([&](const auto& values) { json["values"] = values; }, fixed.values);
 }
 
 void from_json(const nlohmann::json& json, FixedDataset& fixed) {
-  fixed = {json.at("path"), json.at("units")};
+  fixed = {json.at("path"), json.at("units"), {}, json.at("width")};
   if (json.at("is_text")) fixed.values.emplace<1>();
   std::visit([&](auto& values) { json.at("values").get_to(values); }, fixed.values);
 }

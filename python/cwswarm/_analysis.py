@@ -27,13 +27,13 @@ if TYPE_CHECKING:
 
 MODEL = DECLARATIONS["model"]
 MODEL_OPTIONS = {one.option for one in MODEL.values()}
-TASKS = ("search", "calibrate", "localize", "roc", "survey", "limit")
+TASKS = ("search", "calibrate", "localize", "roc", "survey", "limit", "posterior")
 ACCEPTED = {task: keywords_of(task, "model") for task in TASKS}
-# What every task takes, and does not belong to one run, may be given once for all calls.
+# What every task that searches takes, and does not belong to one run, may be given once for all calls.
 SHARED = {
     keyword: one
     for keyword, one in ACCEPTED["search"].items()
-    if keyword not in ("out", "overwrite") and all(keyword in ACCEPTED[task] for task in TASKS)
+    if keyword not in ("out", "overwrite") and all(keyword in ACCEPTED[task] for task in TASKS[:-1])
 }
 MOST_THREADS = 1024
 
@@ -119,7 +119,9 @@ class Analysis:
             keeps_map = bool(given.pop("sky_map"))
         if "locations" in ACCEPTED[task] and np.ndim(np.asarray(given.get("locations"), object)):
             positions = _positions(given.pop("locations"))
-        texts = self._defaults | texts_of(given, ACCEPTED[task], task)
+        options_of_task = {one.option for one in ACCEPTED[task].values()}
+        texts = {option: v for option, v in self._defaults.items() if option in options_of_task}
+        texts |= texts_of(given, ACCEPTED[task], task)
         typed = as_typed(f"Analysis.{task}", texts)
         model = {option: texts.pop(option) for option in MODEL_OPTIONS.intersection(texts)}
         if "threads" not in texts:
@@ -195,6 +197,20 @@ class Analysis:
     def limit(self, **options: Unpack[types.Limit]) -> Result:
         """Sets upper limits on h0 from observed data, or finds an array's sensitivity."""
         return self._run("limit", options)
+
+    @takes("posterior", "model")
+    def posterior(self, **options: Unpack[types.Posterior]) -> Result:
+        """The Bayes factor of one binary, its posterior, and Bayesian upper limits.
+
+        The result has log_bayes_factor, h0_upper_limit, parameters, frequencies and samples.
+        """
+        given: dict[str, Any] = dict(options)
+        if isinstance(given.get("sky_map"), (bool, np.bool_)):
+            del given["sky_map"]  # the result holds the map in any case
+        result = self._run("posterior", given)
+        if result.finished == result.jobs:
+            result._warn()
+        return result
 
     def check(self, method: str, /, **options: Any) -> Record:
         """As --check: the settings, the jobs and the cost of this method with these keywords."""

@@ -102,6 +102,16 @@ class Result(Mapping[str, "NDArray[Any]"]):
     def _report(self) -> Record:
         return self.report()
 
+    def _warn(self) -> Record:
+        """Passes on the report's warnings now, and not when an attribute is first read."""
+        return self._report
+
+    @property
+    def samples(self) -> dict[str, NDArray[np.float64]]:
+        """A posterior's samples of equal weight, by name. Empty until all its jobs are finished."""
+        prefix = "samples/"
+        return {path[len(prefix) :]: self[path] for path in self if path.startswith(prefix)}
+
     def __getattr__(self, key: str) -> Any:
         if key.startswith("_"):
             raise AttributeError(key)

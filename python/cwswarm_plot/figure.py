@@ -14,6 +14,7 @@ from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.ticker import LogLocator, NullFormatter
 
+from .corner_plot import draw_corner
 from .layers import PAINTERS
 from .sky import draw_sky, name_pulsars
 from .spec import FigureSpec, Panel, floats
@@ -71,6 +72,8 @@ def add_legend(figure: Figure, all_axes: list[Axes]) -> float:
 
 def draw(spec: FigureSpec, figure_class: type[Figure] = Figure) -> Figure:
     panels = spec["panels"]
+    if panels[0]["kind"] == "corner":
+        return draw_corner(spec, figure_class)
     columns = min(spec["columns"], len(panels))
     rows = math.ceil(len(panels) / columns)
     widths, heights = zip(*(panel_inches(panel, columns) for panel in panels[:columns]))

@@ -11,6 +11,7 @@ COLOURS = {
     "marginal": "#009e73",
     "fp": "#cc79a7",
     "evolving": "#e69f00",
+    "bayes": "#56b4e9",
     "truth": "black",
     "mean": "black",
 }

@@ -39,6 +39,7 @@ std::vector<Candidate> aliases_of(const StatisticResult& result, const PreparedA
                                   Searcher& searcher, Spectrum& data, RandomKey key) {
   const FrequencyGrid& grid = data.grid();
   std::vector<Candidate> aliases;
+  if (info(statistic_named(result.statistic)).is_bayes_factor) return aliases;
   for (const std::size_t bin : alias_bins(prepared.window_peaks_hz, grid, result.best.bin)) {
     const std::size_t first = bin - std::min(bin, grid.oversample / 2);
     const std::size_t end = std::min(grid.count, bin + grid.oversample / 2 + 1);

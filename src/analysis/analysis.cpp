@@ -16,6 +16,9 @@ class WorkerCampaign final : public Campaign {
       : data_(prepared.fork()) {
     if (plan.limit) {
       jobs_ = std::make_unique<LimitCampaign>(study, plan.description, *plan.limit, *data_);
+    } else if (plan.posterior) {
+      jobs_ = std::make_unique<PosteriorCampaign>(study, plan.description,
+                                                  plan.posterior->workloads, *data_);
     } else {
       jobs_ = std::make_unique<StudyCampaign>(study, plan.description, *data_);
     }
@@ -69,6 +72,13 @@ void Analysis::Content::warn_once(const RunControl& control) const {
     Remarks{.warnings = model.warnings}.pass_on(control);
 }
 
+void announce(const Analysis::Content& analysis, const RunControl& control) {
+  const bool speaks = control.on_note && !control.quiet;
+  if (speaks) control.on_note(analysis.model.summary);
+  const PreparedArray& prepared = analysis.prepared(control);
+  if (speaks && analysis.model.observed()) control.on_note(input_text(prepared.input));
+}
+
 Table run_jobs(const Analysis::Content& analysis, const CampaignPlan& plan,
                const RunControl& control) {
   const Executor& executor = analysis.executor;
@@ -110,12 +120,11 @@ Candidate Analysis::maximise(const std::string& statistic, const SearchSettings&
 Table Analysis::run(const Task& task, const RunControl& control) const {
   if (const auto* candidate = std::get_if<CandidateSettings>(&task))
     return search(*candidate, control).table();
+  if (const auto* settings = std::get_if<PosteriorSettings>(&task))
+    return posterior(*settings, control);
   CheckedTask checked = check_task(*this, task, control);
   const Content& analysis = checked.analysis.content();
-  const bool speaks = control.on_note && !control.quiet;
-  if (speaks) control.on_note(analysis.model.summary);
-  const PreparedArray& prepared = analysis.prepared(control);
-  if (speaks && analysis.model.observed()) control.on_note(input_text(prepared.input));
+  announce(analysis, control);
   if (std::holds_alternative<CalibrateSettings>(task) && analysis.model.observed()) {
     add_observed_datasets(checked.plan.study, observe(analysis, checked.plan.study, control),
                           analysis.model.array, checked.plan.description.fixed);

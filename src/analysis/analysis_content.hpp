@@ -53,6 +53,9 @@ Cost estimate_cost(const CheckedTask& task, const RunControl& control);
 std::unique_ptr<Campaign> make_campaign(const CampaignPlan& plan, const Study& study,
                                         const ArraySpectrum& prepared);
 
+/// Collective. Prepares the pulsars, and says what they are unless `control` is quiet.
+void announce(const Analysis::Content& analysis, const RunControl& control);
+
 /// Collective. Runs the jobs of the plan, whose description must be whole.
 Table run_jobs(const Analysis::Content& analysis, const CampaignPlan& plan,
                const RunControl& control);

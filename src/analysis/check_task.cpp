@@ -108,10 +108,13 @@ CheckedTask check_task(const Analysis& analysis, const Task& task, const RunCont
   if (const auto* roc = std::get_if<RocSettings>(&task); roc != nullptr && !roc->null.empty()) {
     reuse_calibration(roc->null, control, executor, plan);
   }
-  if (const auto* search = std::get_if<CandidateSettings>(&task);
-      search != nullptr && !search->sky_map.empty()) {
-    executor.on_root([&] { check_sky_map_output(search->sky_map); });
-  }
+  std::visit(
+      [&](const auto& own) {
+        if constexpr (requires { own.sky_map; }) {
+          if (!own.sky_map.empty()) executor.on_root([&] { check_sky_map_output(own.sky_map); });
+        }
+      },
+      task);
   if (!control.out.empty()) {
     plan.description.command = control.command;
     plan.description.config = control.config.empty() || !taken.empty()

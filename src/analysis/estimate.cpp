@@ -143,7 +143,7 @@ double scaled_up(const std::vector<Trial>& trials, double Trial::*cost, std::siz
 Cost estimate_cost(const CheckedTask& task, const RunControl& control) {
   const Analysis::Content& analysis = task.analysis.content();
   const CampaignDescription& description = task.plan.description;
-  const bool writes = !control.out.empty() || description.kind != "search";
+  const bool writes = !control.out.empty() || !takes_data_sets(task.request.task);
   Cost cost{.pulsars = analysis.model.array.pulsars.size(),
             .workers = analysis.executor.workers(control) * analysis.executor.size(),
             .memory_bytes = memory_in_use().now_bytes,

@@ -50,6 +50,8 @@ void add_power(const std::vector<double>& power, const FrequencyGrid& grid,
       {dataset::spectrum(Statistic::fp, dataset::field::frequency), "Hz", frequencies_hz});
 }
 
+}  // namespace
+
 void add_sky_map(const SkyMap& map, std::vector<FixedDataset>& fixed) {
   fixed.push_back(dataset_over(dataset::sky_map_order, "1", map.pixels, [](const SkyPixel& pixel) {
     return static_cast<double>(pixel.order);
@@ -60,8 +62,6 @@ void add_sky_map(const SkyMap& map, std::vector<FixedDataset>& fixed) {
   fixed.push_back(dataset_over(dataset::sky_map_probability, "1", map.pixels,
                                [](const SkyPixel& pixel) { return pixel.probability; }));
 }
-
-}  // namespace
 
 void add_observed_datasets(const Study& study, const Observed& observed, const SearchedArray& array,
                            std::vector<FixedDataset>& fixed) {

@@ -106,7 +106,11 @@ void plan_jobs(const CalibrateSettings& task, const ModelSettings& /*model*/, Pl
 
 SourceRequest source_request(const SourceSettings& source, const ModelSettings& model,
                              const Planning& planning) {
-  return {source, planning.plan.study.search.fixed_position, model.target_frequency_hz};
+  const SearcherSettings& search = planning.plan.study.search;
+  SourceRequest request{source, search.fixed_position, model.target_frequency_hz};
+  if (*source.preset == SourcePreset::prior && find_option(planning.options, "model")->given())
+    request.model_prior = search.prior;
+  return request;
 }
 
 std::vector<Injection> checked_injections(const SourceRequest& source, Planning& planning) {
@@ -120,9 +124,10 @@ void plan_sky_maps(const LocalizeSettings& task, Planning& planning) {
   const bool from_prior =
       study.cases.front().injection.value().strength.kind == Strength::Kind::h0_range;
   if (!task.sky_maps) {
-    if (task.prior_h0.given() && !from_prior) {
+    if (task.prior_h0.given() && !from_prior && !study.search.prior) {
       throw InputError(
-          "--prior-h0 does nothing here: it is for --sky-maps, or for --source prior with no "
+          "--prior-h0 does nothing here: it is for --sky-maps, for --statistic bayes, or for "
+          "--source prior with no "
           "--snr, --h0 or --distance");
     }
     return;
@@ -131,7 +136,7 @@ void plan_sky_maps(const LocalizeSettings& task, Planning& planning) {
   study.sky_maps = prior_of(*task.prior_h0, planning);
   for (const Statistic mapped : {Statistic::earth, Statistic::marginal}) {
     check_searchable(mapped, study.search, planning.model.array.pulsars.size());
-    if (std::ranges::count(study.statistics, mapped) == 0) study.statistics.push_back(mapped);
+    if (!study.has(mapped)) study.statistics.push_back(mapped);
   }
   std::sort(study.statistics.begin(), study.statistics.end());
   if (!from_prior) {
@@ -152,6 +157,8 @@ void plan_jobs(const LocalizeSettings& task, const ModelSettings& model, Plannin
 
 void plan_jobs(const RocSettings& task, const ModelSettings& model, Planning& planning) {
   const SourceRequest source = source_request(task.source, model, planning);
+  if (*task.source.preset == SourcePreset::prior && !source.model_prior)
+    throw InputError("--source prior needs --model steady or --model evolving in roc");
   std::vector<Case>& cases = planning.plan.study.cases;
   cases = {{.realizations = task.null.empty() ? *task.noise_sets : 0}};
   for (const Injection& one : checked_injections(source, planning))
@@ -190,6 +197,10 @@ void plan_jobs(const LimitSettings& task, const ModelSettings& model, Planning& 
   plan_limit(task, source_request(task.source, model, planning), planning);
 }
 
+void plan_jobs(const PosteriorSettings& task, const ModelSettings& /*model*/, Planning& planning) {
+  plan_posterior(task, planning);
+}
+
 /// A search gives these notes with its result.
 void note_distances(const Task& task, Planning& planning) {
   const ArrayModel& model = planning.model;
@@ -198,6 +209,8 @@ void note_distances(const Task& task, Planning& planning) {
   if (study.fits_chirp_mass()) {
     if (!std::holds_alternative<CandidateSettings>(task))
       notes = evolving_notes(model, study.search);
+  } else if (study.search.prior) {
+    notes = distance_notes(model.timing(), model.distance_error);
   } else if (study.draws_distances()) {
     notes = distance_notes(model.timing(), model.distance_error);
     planning.identify(distance_identity(model));
@@ -220,7 +233,11 @@ void check_candidate_settings(const CandidateSettings& task) {
   const bool maps = task.keep_sky_map || !task.sky_map.empty();
   if (task.null_method.given() && !task.calibrate)
     throw InputError("--null-method does nothing without --calibrate");
-  if (task.prior_h0.given() && !maps) throw InputError("--prior-h0 does nothing without --sky-map");
+  const auto is_bayes = [](const std::string& name) {
+    return lower_case(trimmed(name)) == "bayes";
+  };
+  if (task.prior_h0.given() && !maps && std::ranges::none_of(*task.search.statistics, is_bayes))
+    throw InputError("--prior-h0 does nothing without --sky-map or --statistic bayes");
   if (maps && !sky_maps_available()) throw InputError("--sky-map needs a build with HEALPix");
   if (maps && task.search.target_ra_rad) {
     throw InputError(
@@ -278,13 +295,20 @@ std::vector<SkyPosition> plan_locations(const Locations& locations, Planning& pl
 
 CampaignPlan plan_task(Request& request, const OptionGroups& options, const ArrayModel& model) {
   validate(options);
+  const bool is_posterior = std::holds_alternative<PosteriorSettings>(request.task);
+  if (is_posterior) search_of(request.task).statistics = {"bayes"};
   CampaignPlan plan{.study = study_of(search_of(request.task), model.array.pulsars.size())};
   Planning planning{.model = model, .options = options, .plan = plan};
-  planning.identify_by({"target-frequency", "target-ra", "target-dec", "optimizer", "effort",
-                        "particles", "iterations", "runs"});
+  planning.identify_by({"target-frequency", "target-ra", "target-dec"});
+  planning.identify_by(is_posterior
+                           ? Texts{"effort"}
+                           : Texts{"optimizer", "effort", "particles", "iterations", "runs"});
   planning.identify(model.identity);
   plan_evolving(search_of(request.task), planning);
+  // A prior that only draws the sources does not change what the search finds in noise.
   plan.search_identity = planning.identity;
+  plan_prior(request, planning);
+  if (plan.study.has(Statistic::bayes)) plan.search_identity = planning.identity;
   std::visit([&](const auto& task) { plan_jobs(task, request.model, planning); }, request.task);
   note_distances(request.task, planning);
   Texts statistics;
@@ -293,8 +317,9 @@ CampaignPlan plan_task(Request& request, const OptionGroups& options, const Arra
   planning.identify({{"statistic", joined(statistics, ",")}});
   planning.identify_by({"seed"});
 
-  plan.description = plan.limit ? describe_limit(plan.study, model.array, *plan.limit)
-                                : describe_study(plan.study, model.array);
+  plan.description = plan.limit       ? describe_limit(plan.study, model.array, *plan.limit)
+                     : plan.posterior ? describe_posterior(plan.study, model.array)
+                                      : describe_study(plan.study, model.array);
   plan.description.kind = command_of(request.task);
   plan.description.identity = std::move(planning.identity);
   return plan;

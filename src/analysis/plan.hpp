@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "campaign/limit_campaign.hpp"
+#include "campaign/posterior_campaign.hpp"
 #include "campaign/study.hpp"
 #include "data/array_model.hpp"
 #include "run/executor.hpp"
@@ -19,9 +20,17 @@ struct Remarks {
   void pass_on(const RunControl& control) const;
 };
 
+/// How hard the runs of a posterior work; see main_workloads.
+struct PosteriorGoal {
+  double size = 1;
+  double weight = 1;
+  std::vector<Workload> workloads;  ///< as for noise, until the data have been looked at
+};
+
 struct CampaignPlan {
   Study study;
   std::optional<LimitGoal> limit;
+  std::optional<PosteriorGoal> posterior;
   std::optional<SkyPosteriorSettings> sky_map;  ///< of the observed data
 
   std::vector<Setting> search_identity;  ///< the array's and the search's part of the identity
@@ -63,6 +72,7 @@ struct SourceRequest {
   std::optional<double> target_frequency_hz;
   bool is_placed = true;  ///< false if the campaign puts it at many positions in turn
   std::optional<SkyPosteriorSettings> prior;
+  std::optional<BinaryPrior> model_prior;  ///< of --source prior with --model
 };
 
 /// The source's direction, orientation and frequency. In a targeted search it lies at the target
@@ -83,6 +93,11 @@ std::vector<Setting> source_identity(const SourceRequest& request, const OptionG
 
 // plan_evolving.cpp
 
+SinusoidBasis wideband_basis(const ArrayModel& model);
+
+/// Refuses a band whose exact likelihood would not fit in memory.
+void check_wideband_size(const ArrayModel& model);
+
 /// Checks and identifies the search of a statistic that fits the chirp mass, if the study has one.
 void plan_evolving(const SearchSettings& search, Planning& planning);
 
@@ -97,6 +112,12 @@ std::vector<Setting> distance_identity(const ArrayModel& model);
 
 /// The band that the likelihood must hold for the study's sources; 0 if the searched one does.
 double signal_reach_hz(const Study& study, const SearchedArray& array);
+
+// plan_prior.cpp
+
+/// Gives the study its prior, if it has a Bayes factor or draws sources for one.
+void plan_prior(Request& request, Planning& planning);
+void plan_posterior(const PosteriorSettings& task, Planning& planning);
 
 // plan_limit.cpp
 void plan_limit(const LimitSettings& task, const SourceRequest& source, Planning& planning);

@@ -10,13 +10,15 @@
 #include "search/evolving/binary.hpp"
 
 namespace cwswarm {
-namespace {
 
-SinusoidBasis basis_of(const ArrayModel& model) {
+SinusoidBasis wideband_basis(const ArrayModel& model) {
   return {model.array.grid, model.timing().last_time_s() - model.timing().first_time_s()};
 }
 
-}  // namespace
+void check_wideband_size(const ArrayModel& model) {
+  wideband_basis(model).check_size(model.transform == Transform::dft ? 1
+                                                                     : model.array.pulsars.size());
+}
 
 Texts distance_notes(const TimingData& data, std::optional<double> distance_error) {
   Texts unknown;
@@ -44,7 +46,7 @@ Texts distance_notes(const TimingData& data, std::optional<double> distance_erro
 
 Texts evolving_notes(const ArrayModel& model, const SearcherSettings& search) {
   Texts notes = distance_notes(model.timing(), model.distance_error);
-  const SinusoidBasis basis = basis_of(model);
+  const SinusoidBasis basis = wideband_basis(model);
   const double top_hz = model.array.grid.frequency_hz(model.array.grid.count - 1);
   const evolving::ChirpLimits limits(top_hz, top_hz, basis.highest_hz, search.max_chirp_mass_msun,
                                      basis.span_s);
@@ -78,7 +80,7 @@ void plan_evolving(const SearchSettings& search, Planning& planning) {
     }
     return;
   }
-  basis_of(model).check_size(model.transform == Transform::dft ? 1 : model.array.pulsars.size());
+  check_wideband_size(model);
   planning.identify({{"max-chirp-mass", text_of(study.search.max_chirp_mass_msun)}});
   planning.identify(distance_identity(model));
 }

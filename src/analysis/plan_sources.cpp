@@ -20,6 +20,7 @@ std::vector<Strength> strengths_of(const SourceRequest& request) {
   for (const double h0 : given.h0) strengths.push_back({Kind::h0, h0});
   for (const double mpc : given.distance_mpc) strengths.push_back({Kind::distance_mpc, mpc});
   if (!strengths.empty()) return strengths;
+  if (request.model_prior) return {{Kind::prior}};
   if (*given.preset == SourcePreset::prior && request.prior) {
     return {{Kind::h0_range, request.prior->h0_min, request.prior->h0_max}};
   }
@@ -105,6 +106,29 @@ void take_evolution(const SourceSettings& given, Injection& source) {
   source.mean_anomaly_rad = given.mean_anomaly_rad;
 }
 
+void take_prior(const SourceSettings& given, BinaryPrior prior, Injection& source) {
+  if (!given.chirp_mass_msun.empty() || given.eccentricity || given.no_evolution ||
+      given.waveform == Waveform::paper) {
+    throw InputError(fmt::format(
+        "--{} contradicts --source prior with --model, which draws a circular binary of that "
+        "model; use --source random, or change --prior-chirp-mass",
+        !given.chirp_mass_msun.empty() ? "chirp-mass"
+        : given.eccentricity           ? "eccentricity"
+        : given.no_evolution           ? "no-evolution"
+                                       : "waveform paper"));
+  }
+  if (source.frequency_hz) prior.frequency_hz = {*source.frequency_hz, *source.frequency_hz};
+  if (!prior.keeps(prior.frequency_hz.low, prior.chirp_mass_msun.low)) {
+    throw InputError(fmt::format(
+        "at --frequency {:g} nHz no binary of --prior-chirp-mass outlasts the span; lower either",
+        1e9 * prior.frequency_hz.low));
+  }
+  source.evolves = source.chirps = prior.evolves;
+  source.random_distances = true;
+  source.random_phases = given.random_phases;
+  source.prior = prior;
+}
+
 }  // namespace
 
 Injection injection_of(const SourceRequest& request) {
@@ -141,6 +165,7 @@ Injection injection_of(const SourceRequest& request) {
   source.random_phases = given.random_phases || preset == SourcePreset::prior;
   if (given.pulsar_distance_mpc) source.assumed_distance_kpc = *given.pulsar_distance_mpc * 1e3;
   take_evolution(given, source);
+  if (request.model_prior) take_prior(given, *request.model_prior, source);
   return source;
 }
 
@@ -151,7 +176,7 @@ std::vector<Injection> injections_of(const SourceRequest& request) {
   std::vector<Injection> sources;
   for (const double mass_msun : masses_msun) {
     source.chirp_mass_msun = mass_msun;
-    source.evolves = mass_msun > 0 && !request.source.no_evolution;
+    if (!source.prior) source.evolves = mass_msun > 0 && !request.source.no_evolution;
     for (const Strength& strength : strengths_of(request)) {
       source.strength = strength;
       sources.push_back(source);
@@ -207,7 +232,8 @@ std::vector<Setting> source_identity(const SourceRequest& request, const OptionG
   std::vector<Setting> identity;
   for (const Option& option :
        std::ranges::find(options, source_group_title, &OptionGroup::title)->options) {
-    const bool is_off = option.name == "waveform" ? !source.chirps : !option.given();
+    const bool is_off =
+        option.name == "waveform" ? !source.chirps || source.prior : !option.given();
     if (is_off && find_option(of_evolution, option.name) != nullptr) continue;
     Setting& setting = identity.emplace_back(option.setting());
     if (option.name == "ra") setting.value = shown(source.ra_rad);

@@ -7,18 +7,10 @@ namespace cwswarm {
 namespace {
 
 void write_map(const SearchResult::Content& result, const RunControl& control) {
-  const SkyMap& map = result.observed.sky_map.value();
   const SkyPosteriorSettings& prior = result.plan.sky_map.value();
   const FrequencyGrid& grid = result.model().array.grid;
-  write_sky_map(result.sky_map_file, map,
-                {{"CREATOR", "cwswarm " CWSWARM_VERSION, ""},
-                 {"COMMAND", control.command, ""},
-                 {"H0MIN", prior.h0_min, "the prior is uniform in log h0"},
-                 {"H0MAX", prior.h0_max, ""},
-                 {"FMIN", grid.frequency_hz(0), "[Hz] the prior is uniform in frequency"},
-                 {"FMAX", grid.frequency_hz(grid.count - 1), "[Hz]"},
-                 {"AREA50", area_deg2(map, 0.5), "[deg2] of the 50% credible region"},
-                 {"AREA90", area_deg2(map, 0.9), "[deg2] of the 90% credible region"}});
+  write_map_file(result.sky_map_file, result.observed.sky_map.value(), {prior.h0_min, prior.h0_max},
+                 {grid.frequency_hz(0), grid.frequency_hz(grid.count - 1)}, "frequency", control);
 }
 
 CampaignDescription whole_description(const SearchResult::Content& result) {
@@ -29,6 +21,20 @@ CampaignDescription whole_description(const SearchResult::Content& result) {
 }
 
 }  // namespace
+
+void write_map_file(const std::filesystem::path& file, const SkyMap& map, LogRange h0,
+                    LogRange band_hz, const std::string& frequency_scale,
+                    const RunControl& control) {
+  write_sky_map(file, map,
+                {{"CREATOR", "cwswarm " CWSWARM_VERSION, ""},
+                 {"COMMAND", control.command, ""},
+                 {"H0MIN", h0.low, "the prior is uniform in log h0"},
+                 {"H0MAX", h0.high, ""},
+                 {"FMIN", band_hz.low, "[Hz] the prior is uniform in " + frequency_scale},
+                 {"FMAX", band_hz.high, "[Hz]"},
+                 {"AREA50", area_deg2(map, 0.5), "[deg2] of the 50% credible region"},
+                 {"AREA90", area_deg2(map, 0.9), "[deg2] of the 90% credible region"}});
+}
 
 Observed observe(const Analysis::Content& analysis, const Study& study, const RunControl& control) {
   const PreparedArray& prepared = analysis.prepared(control);

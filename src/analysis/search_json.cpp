@@ -4,6 +4,7 @@
 #include "campaign/dataset_names.hpp"
 #include "campaign/fields.hpp"
 #include "report/json_line.hpp"
+#include "report/prior_text.hpp"
 
 namespace cwswarm {
 namespace {
@@ -59,7 +60,7 @@ nlohmann::ordered_json observation_json(const SearchResult::Content& result, std
 
 std::string search_json(const SearchResult::Content& result) {
   const ArrayModel& model = result.model();
-  nlohmann::ordered_json json{{"data", data_name(result)}};
+  nlohmann::ordered_json json{{"data", data_name(model)}};
   for (const Pulsar& pulsar : model.array.pulsars) json["pulsars"].push_back(pulsar.name);
   for (std::size_t i = 0; i < result.observed.results.size(); ++i) {
     json["results"][result.observed.results[i].statistic] = observation_json(result, i);
@@ -78,6 +79,8 @@ std::string search_json(const SearchResult::Content& result) {
                        {dataset::field::area_90, area_deg2(*map, 0.9)},
                        {"prior_h0", {prior.h0_min, prior.h0_max}}};
   }
+  if (const Study& study = result.plan.study; study.search.prior)
+    add_prior_json(*study.search.prior, study.host_redshift.value_or(not_known), json);
   json["notices"] = search_notices(result);
   json["account"] = input_json(result.prepared().input);
   return json_line(json);

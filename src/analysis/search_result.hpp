@@ -41,6 +41,11 @@ Observed observe(const Analysis::Content& analysis, const Study& study, const Ru
 /// `marginal` cannot be maximised. Any one rank may call it.
 std::optional<StatisticResult> trusted_position(const SearchResult::Content& result);
 
+/// As a FITS file, with its prior, which is uniform in `frequency_scale`.
+void write_map_file(const std::filesystem::path& file, const SkyMap& map, LogRange h0,
+                    LogRange band_hz, const std::string& frequency_scale,
+                    const RunControl& control);
+
 // aliases.cpp
 
 /// The maxima in the band at the aliases of a candidate that are nearly as high, highest first.
@@ -61,6 +66,7 @@ void examine(const Analysis::Content& analysis, const CampaignPlan& plan, bool v
 std::vector<SkyPosition> sky_profile_points();
 
 // observed_datasets.cpp
+void add_sky_map(const SkyMap& map, std::vector<FixedDataset>& fixed);
 void add_observed_datasets(const Study& study, const Observed& observed, const SearchedArray& array,
                            std::vector<FixedDataset>& fixed);
 
@@ -74,7 +80,7 @@ std::optional<double> disagreement_rad(const std::vector<StatisticResult>& resul
 std::vector<std::string> search_notices(const SearchResult::Content& result);
 
 /// The paths that the data were read from.
-std::string data_name(const SearchResult::Content& result);
+std::string data_name(const ArrayModel& model);
 
 double area_deg2(const SkyMap& map, double probability);
 

@@ -6,6 +6,7 @@
 #include "analysis/search_result.hpp"
 #include "core/units.hpp"
 #include "report/evolution_text.hpp"
+#include "report/prior_text.hpp"
 
 namespace cwswarm {
 namespace {
@@ -46,7 +47,7 @@ std::string source_lines(const Candidate& best, const SearcherSettings& search) 
         fmt::format("{:.2f}, for {} degrees of freedom before the search's own fitting",
                     best.null_chi_square, best.null_degrees_of_freedom));
   }
-  if (search.runs > 1) {
+  if (search.runs > 1 && !std::isnan(best.worst_run_value)) {
     text += labelled_line(fmt::format("lowest of {} runs", search.runs),
                           fmt::format("{:.2f}", best.worst_run_value));
   }
@@ -91,7 +92,8 @@ std::string pulsar_table(const SearchResult::Content& result) {
     text += fmt::format("\n  {:<{}}", printable(pulsars[j].name), width);
     for (const StatisticResult& one : result.observed.results) {
       const Candidate& best = one.best;
-      text += fmt::format(" {:>10.2f}", best.pulsar_shares[j]);
+      text += std::isnan(best.pulsar_shares[j]) ? fmt::format(" {:>10}", "-")
+                                                : fmt::format(" {:>10.2f}", best.pulsar_shares[j]);
       if (info(statistic_named(one.statistic)).has_phases)
         text += fmt::format(" {:>6.3f}", best.phases_rad[j]);
     }
@@ -176,10 +178,9 @@ std::optional<std::string> notice_of_evolution(const SearchResult::Content& resu
 
 }  // namespace
 
-std::string data_name(const SearchResult::Content& result) {
+std::string data_name(const ArrayModel& model) {
   Texts paths;
-  for (const std::filesystem::path& path : result.model().data.content().origin.data)
-    paths.push_back(path);
+  for (const std::filesystem::path& path : model.data.content().origin.data) paths.push_back(path);
   return paths.empty() ? "data in memory" : joined(paths, " ");
 }
 
@@ -227,6 +228,13 @@ std::vector<std::string> search_notices(const SearchResult::Content& result) {
         "not the presence of a sinusoid, and is no false-alarm probability.",
         name_of(result.plan.study.null_method)));
   }
+  if (const Study& study = result.plan.study; study.search.prior) {
+    notices.push_back(
+        "bayes is the log of the Bayes factor, and its source is the peak of the likelihood; "
+        "posterior gives errors and intervals. " +
+        prior_text(*study.search.prior, study.search.fixed_position.has_value(),
+                   study.host_redshift.value_or(not_known)));
+  }
   if (result.plan.study.fits_chirp_mass()) {
     for (const std::string& note : evolving_notes(result.model(), result.plan.study.search))
       notices.push_back(note);
@@ -236,8 +244,8 @@ std::vector<std::string> search_notices(const SearchResult::Content& result) {
 
 std::string search_text(const SearchResult::Content& result, const std::string& sky_map_figure,
                         const std::optional<StatisticResult>& leading) {
-  std::string text = fmt::format("{}\n{}\n{}", printable(data_name(result)), result.model().summary,
-                                 input_text(result.prepared().input));
+  std::string text = fmt::format("{}\n{}\n{}", printable(data_name(result.model())),
+                                 result.model().summary, input_text(result.prepared().input));
   if (leading) {
     text += candidate_text(result, *leading, nullptr);
     text += fmt::format(

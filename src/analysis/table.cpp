@@ -56,7 +56,7 @@ ColumnValues Table::operator[](const std::string& name) const {
   const CampaignDescription& description = records_->description();
   const auto fixed = std::ranges::find(description.fixed, name, &FixedDataset::path);
   if (fixed != description.fixed.end()) {
-    ColumnValues values{.units = fixed->units};
+    ColumnValues values{.width = fixed->width, .units = fixed->units};
     if (const auto* numbers = std::get_if<std::vector<double>>(&fixed->values))
       values.numbers = *numbers;
     if (const auto* texts = std::get_if<Texts>(&fixed->values)) values.texts = *texts;

@@ -80,6 +80,9 @@ inline constexpr const char* truth_psi = "truth/psi_rad";
 inline constexpr const char* truth_phi0 = "truth/phi0_rad";
 inline constexpr const char* truth_phases = "truth/phases_rad";  ///< [job, pulsar]
 
+/// Of sources from a prior that evolve.
+inline constexpr const char* truth_chirp_mass = "truth/chirp_mass_msun";
+
 /// With --random-distances: [job, pulsar].
 inline constexpr const char* truth_distances = "truth/pulsar_distance_kpc";
 
@@ -121,6 +124,9 @@ inline constexpr const char* worst_run_value = "worst_run_value";
 inline constexpr const char* credible_level = "credible_level";
 inline constexpr const char* area_50 = "area_50_deg2";
 inline constexpr const char* area_90 = "area_90_deg2";
+
+/// Of `bayes`, for sources from its prior: [job, parameter].
+inline constexpr const char* quantiles = "quantiles";
 
 // Of the observed candidate only. Shares have one value per pulsar.
 inline constexpr const char* pulsar_shares = "pulsar_shares";

@@ -1,6 +1,7 @@
 #include "campaign/fields.hpp"
 
 #include "campaign/dataset_names.hpp"
+#include "posterior/parameters.hpp"
 
 namespace cwswarm {
 namespace {
@@ -51,6 +52,10 @@ std::vector<Field<InjectedSignal>> truth_fields(const Study& study, std::size_t 
       {dataset::truth_psi, "rad", [](Signal s) { return single(s.source.psi_rad); }},
       {dataset::truth_phi0, "rad", [](Signal s) { return single(s.source.phi0_rad); }},
       {dataset::truth_phases, "rad", [](Signal s) { return Numbers(s.phases_rad); }, pulsars}};
+  if (study.draws_chirp_masses()) {
+    fields.push_back({dataset::truth_chirp_mass, "Msun",
+                      [](Signal s) { return single(s.source.chirp_mass_msun); }});
+  }
   if (study.draws_distances()) {
     fields.push_back({dataset::truth_distances, "kpc",
                       [](Signal s) { return Numbers(s.distances_kpc); }, pulsars});
@@ -86,6 +91,13 @@ CandidateFields result_fields(Statistic statistic, const Study& study, std::size
   if (study.injects()) {
     fields.push_back(
         {key::value_at_truth, "1", [](const Candidate& f) { return single(f.value_at_truth); }});
+  }
+  if (info(statistic).is_bayes_factor && study.records_quantiles()) {
+    fields.push_back(
+        {key::quantiles, "1", [](const Candidate& f) { return Numbers(f.truth_quantiles); },
+         free_parameters(study.search.prior.value(), study.search.fixed_position.has_value())
+                 .size() +
+             pulsars});
   }
   if (study.maps(statistic)) {
     fields.push_back(

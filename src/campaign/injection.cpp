@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <cmath>
+#include <utility>
 
 #include "cwswarm/errors.hpp"
 #include "model/chirp.hpp"
@@ -66,7 +67,8 @@ PulsarSignal draw_eccentric_signal(const Injection& injection, const EccentricBi
   return binary.signal(pulsar, delay_s, has_own_phase ? std::nullopt : std::optional(drawn));
 }
 
-double strain_for(const Injection& injection, const InjectedSignal& unit, double uniform) {
+double strain_for(const Injection& injection, const InjectedSignal& unit, double uniform,
+                  double drawn_h0) {
   const Strength& strength = injection.strength;
   switch (strength.kind) {
     case Strength::Kind::h0:
@@ -75,6 +77,8 @@ double strain_for(const Injection& injection, const InjectedSignal& unit, double
       return strain(injection.chirp_mass_msun, strength.value, unit.source.frequency_hz);
     case Strength::Kind::h0_range:
       return strength.value * std::pow(strength.high / strength.value, uniform);
+    case Strength::Kind::prior:
+      return drawn_h0;
     case Strength::Kind::snr:
       break;
   }
@@ -112,6 +116,14 @@ InjectedSignal InjectedSignal::scaled(double factor) const {
 }
 
 double followed_up_to_hz(const Injection& injection, double frequency_hz, double span_s) {
+  if (injection.prior) {
+    if (!injection.evolves) return 0;
+    const BinaryPrior& prior = *injection.prior;
+    const double top_hz = prior.kept_band_hz().high;
+    const Source fastest{.frequency_hz = top_hz, .chirp_mass_msun = prior.chirp_mass_msun.high};
+    return prior.keeps(top_hz, fastest.chirp_mass_msun) ? frequency_at(fastest, prior.span_s)
+                                                        : prior.highest_hz;
+  }
   const Source source{.frequency_hz = frequency_hz,
                       .chirp_mass_msun = injection.evolves ? injection.chirp_mass_msun : 0};
   if (injection.eccentricity) {
@@ -127,6 +139,12 @@ InjectedSignal draw_signal(const Injection& injection, const ArraySpectrum& arra
   RandomStream random(key, Purpose::source);
   InjectedSignal unit{.source = draw_unit_source(injection, array.grid(), random)};
   const double uniform = random.uniform();
+  if (injection.prior) {
+    RandomStream own(key, Purpose::prior);
+    injection.prior->draw_into(unit.source, own);
+    if (!injection.evolves) unit.source.chirp_mass_msun = 0;
+  }
+  const double drawn_h0 = std::exchange(unit.source.h0, 1);
   double snr_squared = 0;
   std::optional<EccentricBinary> binary;
   if (injection.eccentricity) {
@@ -153,7 +171,7 @@ InjectedSignal draw_signal(const Injection& injection, const ArraySpectrum& arra
     snr_squared += snr * snr;
   }
   unit.snr = std::sqrt(snr_squared);
-  InjectedSignal injected = unit.scaled(strain_for(injection, unit, uniform));
+  InjectedSignal injected = unit.scaled(strain_for(injection, unit, uniform, drawn_h0));
   // Users select rows by the S/N they asked for, so it must not be off by a rounding.
   if (injection.strength.kind == Strength::Kind::snr) injected.snr = injection.strength.value;
   return injected;

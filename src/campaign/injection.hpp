@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "core/random.hpp"
+#include "model/binary_prior.hpp"
 #include "model/eccentric.hpp"
 #include "model/source.hpp"
 #include "spectrum/spectrum.hpp"
@@ -17,6 +18,7 @@ struct Strength {
     h0,            ///< the strain itself
     distance_mpc,  ///< with the chirp mass, by eq. 9
     h0_range,      ///< uniform in log h0 from `value` to `high`
+    prior,         ///< as the injection's prior draws it
   };
 
   Kind kind = Kind::snr;
@@ -55,6 +57,9 @@ struct Injection {
   double mass_ratio = 1;
   std::optional<double> periastron_rad;
   std::optional<double> mean_anomaly_rad;
+
+  /// If set, it draws the frequency and the chirp mass.
+  std::optional<BinaryPrior> prior;
 };
 
 /// One source, and what it does to each pulsar.

@@ -6,7 +6,9 @@
 
 #include "campaign/dataset_names.hpp"
 #include "campaign/fields.hpp"
+#include "campaign/posterior_names.hpp"
 #include "model/distance_prior.hpp"
+#include "posterior/parameters.hpp"
 
 namespace cwswarm {
 namespace {
@@ -75,8 +77,9 @@ void describe_cases(const std::vector<Case>& cases, Datasets& fixed) {
   add(dataset::case_injected, "1", 0, [](const Injection&) { return 1.0; });
   add(dataset::case_snr, "1", 0, fixed_snr);
   add(dataset::case_h0, "1", 0, fixed_h0);
-  add(dataset::case_chirp_mass, "Msun", 0,
-      [](const Injection& i) { return i.evolves ? i.chirp_mass_msun : 0; });
+  add(dataset::case_chirp_mass, "Msun", 0, [](const Injection& i) {
+    return !i.evolves ? 0 : i.prior ? not_known : i.chirp_mass_msun;
+  });
   add(dataset::case_ra, "rad", not_known,
       [](const Injection& i) { return i.ra_rad.value_or(not_known); });
   add(dataset::case_dec, "rad", not_known,
@@ -90,7 +93,7 @@ void describe_evolution(const Study& study, const SearchedArray& array, Datasets
     fixed.push_back(
         one_number(dataset::search_max_chirp_mass, "Msun", study.search.max_chirp_mass_msun));
   }
-  if (study.fits_chirp_mass() || study.draws_distances()) {
+  if (study.fits_chirp_mass() || study.search.prior || study.draws_distances()) {
     fixed.push_back(
         dataset_over(dataset::array_distance_error, "kpc", array.pulsars, [](const Pulsar& p) {
           return DistancePrior(p).width * p.distance_kpc.value_or(not_known);
@@ -101,6 +104,31 @@ void describe_evolution(const Study& study, const SearchedArray& array, Datasets
       return one.injection ? one.injection->eccentricity.value_or(not_known) : not_known;
     }));
   }
+}
+
+void describe_prior(const Study& study, const SearchedArray& array, Datasets& fixed) {
+  if (!study.search.prior) return;
+  const BinaryPrior& prior = *study.search.prior;
+  const auto add_ends = [&](const char* path, const char* units, LogRange ends) {
+    fixed.push_back({path, units, std::vector{ends.low, ends.high}});
+  };
+  fixed.push_back(
+      {dataset::prior_model, "1", std::vector<std::string>{prior.evolves ? "evolving" : "steady"}});
+  add_ends(dataset::prior_frequency, "Hz", prior.frequency_hz);
+  add_ends(dataset::prior_h0, "1", prior.h0);
+  add_ends(dataset::prior_chirp_mass, "Msun", prior.chirp_mass_msun);
+  fixed.push_back(one_number(dataset::prior_span, "s", prior.span_s));
+  fixed.push_back(one_number(dataset::prior_highest, "Hz", prior.highest_hz));
+  fixed.push_back(
+      one_number(dataset::prior_host_distance, "Mpc", prior.host_distance_mpc.value_or(not_known)));
+  fixed.push_back(
+      one_number(dataset::prior_host_redshift, "1", study.host_redshift.value_or(not_known)));
+  std::vector<std::string> names;
+  for (const PosteriorParameter& parameter :
+       free_parameters(prior, study.search.fixed_position.has_value()))
+    names.emplace_back(parameter.name);
+  for (const Pulsar& pulsar : array.pulsars) names.push_back(pulsar.name);
+  if (study.records_quantiles()) fixed.push_back({dataset::quantile_names, "1", names});
 }
 
 }  // namespace
@@ -123,6 +151,18 @@ std::optional<std::string> why_null_is_meaningless(NullMethod method, Statistic 
 bool Study::injects() const {
   return std::any_of(cases.begin(), cases.end(),
                      [](const Case& one) { return one.injection.has_value(); });
+}
+
+bool Study::draws_chirp_masses() const {
+  return std::ranges::any_of(cases, [](const Case& one) {
+    return one.injection && one.injection->prior && one.injection->evolves;
+  });
+}
+
+bool Study::records_quantiles() const {
+  return has(Statistic::bayes) && std::ranges::any_of(cases, [](const Case& one) {
+           return one.injection && one.injection->prior;
+         });
 }
 
 bool Study::draws_distances() const {
@@ -152,6 +192,7 @@ CampaignDescription describe_study(const Study& study, const SearchedArray& arra
   describe_search(study, description.fixed);
   describe_cases(study.cases, description.fixed);
   describe_evolution(study, array, description.fixed);
+  describe_prior(study, array, description.fixed);
   return description;
 }
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <cstdint>
 #include <optional>
@@ -46,7 +47,17 @@ struct Study {
   /// If set, `marginal` and `earth` also record where the truth lies in their sky maps.
   std::optional<SkyPosteriorSettings> sky_maps;
 
+  /// Of the host of search.prior, if that gave its distance.
+  std::optional<double> host_redshift;
+
+  [[nodiscard]] bool has(Statistic statistic) const {
+    return std::ranges::count(statistics, statistic) > 0;
+  }
   [[nodiscard]] bool injects() const;
+  [[nodiscard]] bool draws_chirp_masses() const;
+
+  /// For `bayes`, with sources from its prior.
+  [[nodiscard]] bool records_quantiles() const;
   [[nodiscard]] bool draws_distances() const;
   [[nodiscard]] bool is_eccentric() const;
   [[nodiscard]] bool fits_chirp_mass() const;

@@ -84,6 +84,13 @@ bool StudyCampaign::search_into(std::span<double> row, Searcher& searcher, Spect
       kept = keeps_all || found.value > study_.keep_above[s];
     }
     if (kept && truth != nullptr) compare_with_truth(found, study_, statistic, data, key, *truth);
+    if (kept && info(statistic).is_bayes_factor && study_.records_quantiles()) {
+      const Source unknown{
+          {not_known, not_known}, not_known, not_known, not_known, not_known, not_known, not_known};
+      found.truth_quantiles = truth != nullptr
+                                  ? searcher.quantiles_of(truth->source, truth->distances_kpc, key)
+                                  : searcher.quantiles_of(unknown, {}, key);
+    }
     row = write_fields(result_fields_[s], kept ? &found : nullptr, row);
     any_kept = any_kept || kept;
   }

@@ -28,6 +28,7 @@ struct FixedDataset {
   std::string path;
   std::string units;
   std::variant<std::vector<double>, std::vector<std::string>> values;
+  std::size_t width = 0;  ///< as of a Column, for numbers
 };
 
 /// An option's name, without dashes, and its resolved value.
@@ -60,6 +61,10 @@ struct CampaignDescription {
   /// 0 when every job has a row. Otherwise every job is counted, only the jobs that ask for it
   /// are stored, and this many fit. Such a campaign has one case.
   std::uint64_t kept_capacity = 0;
+
+  /// One job's time says nothing of the next one's, so they are handed out singly. It is not
+  /// stored.
+  bool has_uneven_jobs = false;
 };
 
 /// How many numbers a job's row holds.

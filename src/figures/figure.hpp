@@ -21,6 +21,7 @@ struct Layer {
   ///   pulsars, marker      at (x, y); pulsars are named by `texts`
   ///   arrows               along paths through (x, y), each ended by NaN
   ///   image                z for each (y, x), x running fastest, with contours at `levels`
+  ///   samples              x holds those of one parameter of a corner plot
   std::string kind;
 
   /// Chooses the colour: a statistic's name, "truth", "mean" or "guide". For an image, "value"
@@ -44,6 +45,7 @@ struct Axis {
 
 struct Panel {
   /// "chart", "square" for equal scales, or "sky" for the whole sky with RA and Dec in degrees.
+  /// A "corner" is its figure's only panel.
   std::string kind = "chart";
   std::string title;
   Axis x;

@@ -16,6 +16,10 @@ std::vector<Figure> roc_figures(const Records& records);
 std::vector<Figure> survey_figures(const Records& records);
 std::vector<Figure> limit_figures(const Records& records);
 std::vector<Figure> search_figures(const Records& records);
+std::vector<Figure> posterior_figures(const Records& records);
+
+/// The P-P curves of `bayes`. Without panels if the truth's quantiles were not recorded.
+Figure quantile_figure(const Records& records, std::uint64_t case_index);
 
 /// Without pixels if the search made no map.
 SkyMap stored_sky_map(const Records& records);

@@ -234,8 +234,10 @@ std::vector<Figure> figures_of_case(const Records& records, std::uint64_t case_i
       figures.push_back(chirp_mass_histogram(records, case_index, statistic));
     add_pulsar_figures(figures, {records, case_index, statistic, true});
   }
-  Figure coverage = p_p_curves(records, case_index);
-  if (!coverage.panels.empty()) figures.push_back(std::move(coverage));
+  for (const Figure& curves :
+       {p_p_curves(records, case_index), quantile_figure(records, case_index)}) {
+    if (!curves.panels.empty()) figures.push_back(curves);
+  }
   return figures;
 }
 

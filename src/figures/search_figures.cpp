@@ -84,7 +84,8 @@ Figure vetting_figure(const Records& records) {
                                            .texts = {names.begin(), names.end()}}}});
       return true;
     };
-    add_bars(dataset::observed(statistic, field::pulsar_shares), "share of the statistic");
+    if (!info(statistic).is_bayes_factor)
+      add_bars(dataset::observed(statistic, field::pulsar_shares), "share of the statistic");
     if (!add_bars(dataset::leave_one_out(statistic, field::value), "maximum without it")) continue;
     figure.panels.back().layers.push_back(
         {.kind = "horizontal",

@@ -96,22 +96,20 @@ double tilted_quantile(std::span<const WeightedDraw> draws, const SourceNumber& 
   return not_known;
 }
 
-double effective_samples(std::span<const StripRuns> strips, std::span<const SourceNumber> values) {
+double effective_samples(std::span<const StripRuns> strips, std::span<const SourceTest> halves) {
   const RunShares runs(strips);
   const std::vector<WeightedDraw> draws = pooled_draws(strips);
   double variance = 0;
-  for (const SourceNumber& value : values) {
-    const double median = tilted_quantile(
-        draws, value, [](const Source&) { return 1.0; }, 0.5);
+  for (const SourceTest& is_in_half : halves) {
     for (std::size_t s = 0; s < strips.size(); ++s) {
       std::vector<double> excesses;
       for (const SamplerRun& run : strips[s].runs) {
         double excess = 0;
         for (const WeightedDraw& draw : run.draws)
-          excess += value(draw.source) <= median ? draw.weight : -draw.weight;
+          excess += is_in_half(draw.source) ? draw.weight : -draw.weight;
         excesses.push_back(excess * runs.shares[s][excesses.size()]);
       }
-      variance += variance_of_sum(excesses) / static_cast<double>(values.size());
+      variance += variance_of_sum(excesses) / static_cast<double>(halves.size());
     }
   }
   double squared_weights = 0;
@@ -139,13 +137,6 @@ std::vector<Source> equal_draws(std::span<const WeightedDraw> draws, std::size_t
     source.phi0_rad = wrap_positive(source.phi0_rad + pi);
   }
   return sources;
-}
-
-Source with_folded_angles(Source source) {
-  const double quarter_turns = std::floor(source.psi_rad / (pi / 2));
-  source.psi_rad -= quarter_turns * pi / 2;
-  source.phi0_rad = wrap_positive(source.phi0_rad + quarter_turns * pi);
-  return source;
 }
 
 }  // namespace cwswarm

@@ -48,15 +48,14 @@ using SourceNumber = std::function<double(const Source&)>;
 double tilted_quantile(std::span<const WeightedDraw> draws, const SourceNumber& value,
                        const SourceNumber& tilt, double probability);
 
-/// How many independent samples would give these numbers' medians as precisely as the runs agree
-/// on them.
-double effective_samples(std::span<const StripRuns> strips, std::span<const SourceNumber> values);
+using SourceTest = std::function<bool(const Source&)>;
+
+/// How many independent samples would weigh these halves of the posterior as precisely as the runs
+/// agree on them.
+double effective_samples(std::span<const StripRuns> strips, std::span<const SourceTest> halves);
 
 /// `count` sources of equal weight, in random order, with psi from 0 to pi.
 std::vector<Source> equal_draws(std::span<const WeightedDraw> draws, std::size_t count,
                                 RandomStream& random);
-
-/// The same wave, with psi below pi / 2.
-Source with_folded_angles(Source source);
 
 }  // namespace cwswarm

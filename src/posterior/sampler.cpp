@@ -18,9 +18,8 @@ class Annealing {
         moves_(work.moves),
         random_(random),
         proposals_(space, random),
-        population_(space.start(work.samples,
-                                tuning::posterior::knee_snr / std::sqrt(first_sharpness), random)) {
-  }
+        population_(space.start(
+            work.samples, tuning::posterior::knee_snr / std::sqrt(first_sharpness), random)) {}
 
   /// Adds to the log of the evidence, which ends at minus infinity if no sample is left.
   void step_to(const Softening& softening) {
@@ -94,7 +93,8 @@ class Annealing {
     log_ratios_.resize(binaries_.size());
     likelihood_.log_ratios(binaries_, softening_, log_ratios_);
     for (std::size_t k = 0; k < places_.size(); ++k)
-      misfits[places_[k]] = -2 * (log_ratios_[k] + std::log(BinarySpace::favour(points[places_[k]])));
+      misfits[places_[k]] =
+          -2 * (log_ratios_[k] + std::log(BinarySpace::favour(points[places_[k]])));
   }
 
   const BinarySpace& space_;
@@ -114,9 +114,10 @@ class Annealing {
 
 }  // namespace
 
-PosteriorSampler::PosteriorSampler(Spectrum& spectrum, const BinaryPrior& prior, bool has_target)
+PosteriorSampler::PosteriorSampler(Spectrum& spectrum, const BinaryPrior& prior,
+                                   std::optional<SkyPosition> target)
     : prior_(prior),
-      has_target_(has_target),
+      target_(target),
       array_(spectrum),
       fit_(array_.wideband().basis, SinusoidBasis::margin),
       likelihood_(prior.evolves ? make_chirp_likelihood(array_) : make_steady_likelihood(array_)) {}
@@ -126,14 +127,14 @@ void PosteriorSampler::load(Spectrum& spectrum) {
   strip_.reset();
 }
 
-void PosteriorSampler::enter(LogRange band_hz) {
-  if (strip_ && strip_->band_hz() == band_hz) return;
-  likelihood_->enter(strip_.emplace(array_, fit_, band_hz));
+BinarySpace PosteriorSampler::space_of(const Workload& work) {
+  if (!strip_ || strip_->band_hz() != work.band_hz)
+    likelihood_->enter(strip_.emplace(array_, fit_, work.band_hz));
+  return {prior_, strip_.value(), target_.value_or(work.centre), target_.has_value()};
 }
 
 double PosteriorSampler::power_in(const Workload& work) {
-  enter(work.band_hz);
-  return work.power + BinarySpace(prior_, strip_.value(), work.centre, has_target_).least_power();
+  return work.power + space_of(work).least_power();
 }
 
 std::vector<double> PosteriorSampler::blurs_rad(const Workload& work) const {
@@ -143,16 +144,16 @@ std::vector<double> PosteriorSampler::blurs_rad(const Workload& work) const {
   if (least_rad > 2 * free_spread_rad) return {};
   // The data blur a phase too, by at least the inverse of their S/N.
   const double unnoticed_rad = std::hypot(least_rad, 2 / std::sqrt(work.power)) / 2;
-  std::vector<double> blurs{std::min(2.0, 0.5 * free_spread_rad)};
-  while (blurs.back() > unnoticed_rad) blurs.push_back(blurs.back() * tuning::posterior::blur_factor);
+  std::vector<double> blurs{free_spread_rad / 2};
+  while (blurs.back() > unnoticed_rad)
+    blurs.push_back(blurs.back() * tuning::posterior::blur_factor);
   blurs.back() = 0;
   return blurs;
 }
 
 SamplerRun PosteriorSampler::run(const Workload& work, std::size_t draws, RandomStream& random) {
   namespace tuned = tuning::posterior;
-  enter(work.band_hz);
-  const BinarySpace space(prior_, strip_.value(), work.centre, has_target_);
+  const BinarySpace space = space_of(work);
   const double power = work.power + space.least_power();
   const double sharpest = std::min(1.0, tuned::sharpest_power / power);
   const std::vector<double> blurs = blurs_rad(work);
@@ -186,13 +187,26 @@ SamplerRun PosteriorSampler::run(const Workload& work, std::size_t draws, Random
   return run;
 }
 
-std::vector<double> PosteriorSampler::draw_distances_kpc(const Source& source, const Workload& work,
+std::vector<double> PosteriorSampler::draw_distances_kpc(std::span<const Source> sources,
+                                                         std::span<const Workload> strips,
                                                          RandomStream& random) {
-  const double power = power_in(work);
-  Source evolving_part = source;
-  if (!prior_.evolves) evolving_part.chirp_mass_msun = 0;
-  return likelihood_->draw_distances_kpc(evolving::binary_of(evolving_part, prior_.span_s), power,
-                                         random);
+  const std::size_t pulsars = array_.pulsars().size();
+  std::vector<double> distances_kpc(sources.size() * pulsars);
+  // In order of frequency, so that each strip is entered once.
+  std::vector<std::size_t> order(sources.size());
+  std::iota(order.begin(), order.end(), 0);
+  std::ranges::stable_sort(order, {}, [&](std::size_t i) { return sources[i].frequency_hz; });
+  for (const std::size_t i : order) {
+    Source source = sources[i];
+    while (strips.size() > 1 && source.frequency_hz > strips.front().band_hz.high)
+      strips = strips.subspan(1);
+    if (!prior_.evolves) source.chirp_mass_msun = 0;
+    const double power = power_in(strips.front());
+    std::ranges::copy(
+        likelihood_->draw_distances_kpc(evolving::binary_of(source, prior_.span_s), power, random),
+        &distances_kpc[i * pulsars]);
+  }
+  return distances_kpc;
 }
 
 }  // namespace cwswarm

@@ -4,6 +4,7 @@
 #include <optional>
 
 #include "posterior/binary_likelihood.hpp"
+#include "posterior/binary_space.hpp"
 #include "posterior/workload.hpp"
 
 namespace cwswarm {
@@ -12,8 +13,7 @@ namespace cwswarm {
 /// It keeps what does not depend on the data, and a result depends only on the call's arguments.
 class PosteriorSampler {
  public:
-  /// With a target, the position is that of each workload's centre.
-  PosteriorSampler(Spectrum& spectrum, const BinaryPrior& prior, bool has_target);
+  PosteriorSampler(Spectrum& spectrum, const BinaryPrior& prior, std::optional<SkyPosition> target);
   PosteriorSampler(const PosteriorSampler&) = delete;
   PosteriorSampler& operator=(const PosteriorSampler&) = delete;
 
@@ -24,23 +24,24 @@ class PosteriorSampler {
   /// likelihood, and the draws are from that.
   SamplerRun run(const Workload& work, std::size_t draws, RandomStream& random);
 
-  /// Each pulsar's distance, from its posterior given a source that a run drew under `work`.
-  std::vector<double> draw_distances_kpc(const Source& source, const Workload& work,
-                                         RandomStream& random);
+  /// [source][pulsar], from their posterior given each of the sources that these strips gave.
+  std::vector<double> draw_distances_kpc(std::span<const Source> sources,
+                                         std::span<const Workload> strips, RandomStream& random);
 
   /// The squared S/N that a run has to deal with. The prior may allow only louder binaries than
   /// the data hold.
   double power_in(const Workload& work);
 
  private:
-  void enter(LogRange band_hz);
+  /// Also makes it the strip of the likelihood.
+  BinarySpace space_of(const Workload& work);
 
   /// The blurs through which known distances come to fix their phases. Empty if none is known so
   /// well that its fringes cover much of the sky.
   [[nodiscard]] std::vector<double> blurs_rad(const Workload& work) const;
 
   BinaryPrior prior_;
-  bool has_target_;
+  std::optional<SkyPosition> target_;
   evolving::ArrayProducts array_;
   WaveFit fit_;
   std::unique_ptr<BinaryLikelihood> likelihood_;

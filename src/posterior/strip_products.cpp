@@ -1,6 +1,7 @@
 #include "posterior/strip_products.hpp"
 
 #include <algorithm>
+#include <utility>
 
 namespace cwswarm {
 
@@ -52,17 +53,19 @@ StripProducts::StripProducts(const evolving::ArrayProducts& array, WaveFit& fit,
                                                     (metric[0] - metric[3]) / 2, metric[1]};
       inner_products(wave, array.pulsars()[j].data, std::span(values).first(2));
       for (std::size_t part = 0; part < values.size(); ++part) {
-        for (std::size_t n = 0; n < strip_terms; ++n) series[j][part][n] += factors[n] * values[part];
+        for (std::size_t n = 0; n < strip_terms; ++n)
+          series[j][part][n] += factors[n] * values[part];
       }
     }
   }
   for (std::size_t j = 0; j < series.size(); ++j) {
     const evolving::ArrayPulsar& member = array.pulsars()[j];
     const std::complex<float> gain(member.gain * array.amplitude_unit_s());
-    StripPulsar& pulsar = pulsars_.emplace_back(StripPulsar{
-        .direction = {static_cast<float>(member.direction.x), static_cast<float>(member.direction.y),
-                      static_cast<float>(member.direction.z)},
-        .gain = {gain.real(), gain.imag()}});
+    StripPulsar& pulsar =
+        pulsars_.emplace_back(StripPulsar{.direction = {static_cast<float>(member.direction.x),
+                                                        static_cast<float>(member.direction.y),
+                                                        static_cast<float>(member.direction.z)},
+                                          .gain = {gain.real(), gain.imag()}});
     for (std::size_t n = 0; n < strip_terms; ++n) {
       for (std::size_t part = 0; part < StripPulsar::parts; ++part)
         pulsar.products[part][n] = static_cast<float>(series[j][part][n]);

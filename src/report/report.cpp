@@ -31,6 +31,7 @@ constexpr std::array result_kinds{
     ResultKind{"survey", report_survey, survey_figures},
     ResultKind{"limit", report_limit, limit_figures},
     ResultKind{"search", report_search, search_figures, true},
+    ResultKind{"posterior", report_posterior, posterior_figures},
 };
 
 void report_heading(Report& report, const std::filesystem::path& file) {
@@ -125,6 +126,7 @@ Summary summarise(const Records& records, const std::filesystem::path& file,
                 .value_statistics = statistics_for_values(settings, records)};
   report.warnings = records.damage();
   report_heading(report, file);
+  report_prior(report);
   kind.report(report);
   report_convergence(report);
   json["warnings"] = report.warnings;

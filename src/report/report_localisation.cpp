@@ -226,6 +226,7 @@ void report_localisation(Report& report) {
       report_phases(report, fits, json["statistics"][name_of(statistic)]);
       report_coverage(report, fits, json["statistics"][name_of(statistic)]);
     }
+    report_truth_quantiles(report, index, json);
     report_comparisons(report, index, json);
     report.json["cases"].push_back(json);
   }

@@ -40,13 +40,18 @@ void report_roc(Report& report);
 void report_survey(Report& report);
 void report_limit(Report& report);
 void report_search(Report& report);
+void report_posterior(Report& report);
 
-/// "9500 of 10000 jobs finished".
+// These add nothing to a campaign without a prior.
+void report_prior(Report& report);
+void report_truth_quantiles(Report& report, std::uint64_t case_index, nlohmann::ordered_json& json);
+
 /// Adds to `json` the quantiles of the fitted chirp masses in one case, and their median error.
 /// Returns those as words.
 std::string summarise_chirp_masses(const Records& records, std::uint64_t case_index,
                                    Statistic statistic, nlohmann::ordered_json& json);
 
+/// "9500 of 10000 jobs finished".
 std::string progress_text(const Records& records);
 Proportion finished_jobs(const Records& records);
 

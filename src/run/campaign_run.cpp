@@ -107,6 +107,7 @@ void CampaignRun::lead(JobRunner& runner, Mailbox& mailbox, int workers, bool ev
   ending_ = lead_workers(runner, mailbox, table_,
                          {.workers = workers,
                           .pending = pending_,
+                          .has_uneven_jobs = description_.has_uneven_jobs,
                           .is_out_of_time = [this] { return stop_.is_out_of_time(); },
                           .on_progress = show_progress,
                           .kept_table = kept_table ? &*kept_table : nullptr,

@@ -18,7 +18,7 @@ double commit_interval_s(int workers);
 /// together.
 class Dispatcher {
  public:
-  Dispatcher(JobSet pending, int workers);
+  Dispatcher(JobSet pending, int workers, bool singly = false);
 
   /// Empty if no job is left to hand out. Some may yet be returned.
   JobSet next_chunk(int worker);
@@ -33,6 +33,7 @@ class Dispatcher {
  private:
   JobSet pending_;
   std::uint64_t jobs_;
+  bool singly_;
   std::uint64_t finished_ = 0;
   std::uint64_t handed_out_below_ = 0;
   std::vector<double> jobs_per_second_;  ///< by worker; 0 before its first report

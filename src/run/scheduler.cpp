@@ -16,7 +16,8 @@ class Leader {
         mailbox_(mailbox),
         table_(table),
         settings_(std::move(settings)),
-        dispatcher_(std::exchange(settings_.pending, {}), settings_.workers),
+        dispatcher_(std::exchange(settings_.pending, {}), settings_.workers,
+                    settings_.has_uneven_jobs),
         commit_timer_(commit_interval_s(1)),
         workers_left_(settings_.workers - 1) {
     for (int round = 0; round < 2; ++round) {

@@ -17,6 +17,7 @@ enum class Ending { finished, table_full, interrupted };
 struct LeaderSettings {
   int workers = 1;
   JobSet pending;
+  bool has_uneven_jobs = false;
   std::function<bool()> is_out_of_time;
   std::function<void(std::uint64_t finished)> on_progress;  ///< counts this run's jobs
 

@@ -5,6 +5,7 @@
 
 #include "cwswarm/choices.hpp"
 #include "cwswarm/source.hpp"
+#include "model/binary_prior.hpp"
 
 namespace cwswarm {
 
@@ -18,6 +19,7 @@ struct SearcherSettings {
   int threads = 1;                    ///< never changes a result
   double max_chirp_mass_msun = 1e10;  ///< for a statistic that fits one
   bool intervals = false;             ///< also finds the interval of the chirp mass
+  std::optional<BinaryPrior> prior;   ///< of a Bayes factor
 
   bool operator==(const SearcherSettings&) const = default;
 };

@@ -38,8 +38,12 @@ OptionGroups model_options(ModelSettings& model);
 // search_options.cpp
 Texts statistic_choices();
 Option seed_option(Defaulted<Count>& seed);
-OptionGroups search_options(SearchSettings& search);
+OptionGroups search_options(Task& task);
 OptionGroups report_options(ReportSettings& report);
+
+// prior_options.cpp
+Option strain_prior_option(Binding ends, std::string help);
+OptionGroup prior_options(PriorSettings& prior, bool with_h0);
 
 // source_options.cpp
 
@@ -48,7 +52,7 @@ inline constexpr double loudest_h0 = 1e-8;
 
 struct SourceChoices {
   Arity strengths = Arity::one;  ///< whether a strength or a chirp mass may be a list
-  bool offers_prior = false;     ///< --source prior, in a command that has --prior-h0
+  bool offers_prior = false;     ///< --source prior
   Texts left_out;                ///< what the command decides in its own way
 };
 
@@ -65,6 +69,9 @@ inline constexpr const char* source_group_title = "Injected source";
 std::string command_of(const Task& task);
 SearchSettings& search_of(Task& task);
 
+/// True for the commands whose operands are observed data sets.
+bool takes_data_sets(const Task& task);
+
 /// The task's own options, without those of its search.
 OptionGroups task_options(Task& task);
 
@@ -74,7 +81,7 @@ OptionGroups simulate_options(SimulateSettings& simulate);
 
 // run_options.cpp
 
-/// For `search` --out is optional, and there are no shards.
+/// For a task that takes data sets, --out is optional, and there are no shards.
 OptionGroup run_options(RunControl& control, const Task& task);
 
 }  // namespace cwswarm

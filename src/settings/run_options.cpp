@@ -3,10 +3,12 @@
 namespace cwswarm {
 
 OptionGroup run_options(RunControl& control, const Task& task) {
-  const bool is_campaign = !std::holds_alternative<CandidateSettings>(task);
-  const char* out_help = is_campaign
-                             ? "The result file. If it exists, its campaign is resumed or extended."
-                             : "Keep the candidate, its checks and any calibration in this file.";
+  const bool is_campaign = !takes_data_sets(task);
+  const char* out_help =
+      is_campaign ? "The result file. If it exists, its campaign is resumed or extended."
+      : std::holds_alternative<PosteriorSettings>(task)
+          ? "Keep the runs and the samples in this file. If it exists, it is resumed."
+          : "Keep the candidate, its checks and any calibration in this file.";
   OptionGroup group{
       "Output and resources",
       {{.name = "out",

@@ -60,6 +60,14 @@ OptionGroup optimiser_options(SearchSettings& search) {
            seed_option(search.seed)}};
 }
 
+OptionGroup sampler_options(SearchSettings& search) {
+  const OptionGroups of_searches{optimiser_options(search)};
+  Option effort = *find_option(of_searches, "effort");
+  effort.help = "Sample this many times harder. Errors shrink as its square root.";
+  effort.excludes.clear();
+  return {"Sampler", {effort, seed_option(search.seed)}};
+}
+
 OptionGroup target_options(SearchSettings& search) {
   return {"Targeted search",
           {{.name = "target-ra",
@@ -90,8 +98,16 @@ Option seed_option(Defaulted<Count>& seed) {
           .help = "Chooses all random numbers. Different seeds share no realization."};
 }
 
-OptionGroups search_options(SearchSettings& search) {
-  return {optimiser_options(search), target_options(search)};
+OptionGroups search_options(Task& task) {
+  SearchSettings& search = search_of(task);
+  const bool has_own_h0 = std::visit(
+      [](auto& own) {
+        return requires { own.prior_h0; };
+      },
+      task);
+  const bool is_posterior = std::holds_alternative<PosteriorSettings>(task);
+  return {is_posterior ? sampler_options(search) : optimiser_options(search),
+          prior_options(search.prior, !has_own_h0), target_options(search)};
 }
 
 OptionGroups report_options(ReportSettings& report) {

@@ -42,14 +42,22 @@ Option null_method_option(Binding method) {
 }
 
 Option prior_option(Binding ends) {
-  return {.name = "prior-h0",
-          .member = ends,
-          .type = OptionType::number,
-          .value_name = "H0",
-          .help = "The two ends of a sky map's prior, which is uniform in log h0.",
-          .min = 1e-22,
-          .max = 1e-9,
-          .arity = Arity::list};
+  return strain_prior_option(
+      ends,
+      "The two ends of the prior of a sky map or a Bayes factor, which is uniform in log h0. That "
+      "of a Bayes factor starts at 1e-18 unless this is given.");
+}
+
+Option sky_map_option(Binding file) {
+  return {.name = "sky-map",
+          .member = file,
+          .type = OptionType::output_path,
+          .value_name = "FILE.fits",
+          .help =
+              "Write the posterior over the sky as a HEALPix map; the program also draws it "
+              "beside that.",
+          .excludes = {"target-ra", "target-dec"},
+          .conflict = "a search at one position has no sky map"};
 }
 
 Option probability_option(std::string name, Binding probability, std::string help) {
@@ -73,14 +81,7 @@ OptionGroups own_options(CandidateSettings& task) {
          .member = task.vet,
          .help = "Also find the strongest separate peaks, and search with each pulsar left out. "
                  "--out does this too, and keeps the spectrum and the sky for plot."},
-        {.name = "sky-map",
-         .member = task.sky_map,
-         .type = OptionType::output_path,
-         .value_name = "FILE.fits",
-         .help = "Write the posterior over the sky as a HEALPix map; the program also draws it "
-                 "beside that.",
-         .excludes = {"target-ra", "target-dec"},
-         .conflict = "a search at one position has no sky map"},
+        sky_map_option(task.sky_map),
         prior_option(task.prior_h0)}}};
 }
 
@@ -136,7 +137,7 @@ OptionGroups own_options(RocSettings& task) {
          .help = "Take the noise realizations from a calibration with the same array and search.",
          .excludes = {"noise-sets"},
          .conflict = "the noise sets are either reused or run"}}},
-      source_options(task.source, {.strengths = Arity::list})};
+      source_options(task.source, {.strengths = Arity::list, .offers_prior = true})};
 }
 
 OptionGroups own_options(SurveySettings& task) {
@@ -196,16 +197,25 @@ OptionGroups own_options(LimitSettings& task) {
       source_options(task.source, {.left_out = {"source", "frequency", "snr", "h0", "distance"}})};
 }
 
+OptionGroups own_options(PosteriorSettings& task) {
+  return {{"Posterior", {sky_map_option(task.sky_map)}}};
+}
+
 }  // namespace
 
 std::string command_of(const Task& task) {
   constexpr std::array<const char*, std::variant_size_v<Task>> names{
-      "search", "calibrate", "localize", "roc", "survey", "limit"};
+      "search", "calibrate", "localize", "roc", "survey", "limit", "posterior"};
   return names.at(task.index());
 }
 
 SearchSettings& search_of(Task& task) {
   return std::visit([](auto& own) -> SearchSettings& { return own.search; }, task);
+}
+
+bool takes_data_sets(const Task& task) {
+  return std::holds_alternative<CandidateSettings>(task) ||
+         std::holds_alternative<PosteriorSettings>(task);
 }
 
 OptionGroups task_options(Task& task) {
@@ -220,7 +230,7 @@ OptionGroups request_options(Request& request) {
               .type = OptionType::input_path,
               .value_name = "PATH",
               .arity = Arity::words};
-  if (std::holds_alternative<CandidateSettings>(request.task)) {
+  if (takes_data_sets(request.task)) {
     data.help = "The same as naming the paths by themselves, for a config file.";
     data.takes_operands = true;
     groups.front().options.insert(groups.front().options.begin(), data);
@@ -235,7 +245,7 @@ OptionGroups request_options(Request& request) {
     array.insert(array.begin() + 3, data);
   }
   groups = groups + OptionGroups{band_options(request.model), reading_options(input.read)} +
-           search_options(search_of(request.task));
+           search_options(request.task);
   groups.back().options.push_back(target_frequency_option(request.model));
   return groups;
 }

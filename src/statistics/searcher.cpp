@@ -6,6 +6,7 @@
 
 #include "core/stop.hpp"
 #include "cwswarm/errors.hpp"
+#include "statistics/bayes.hpp"
 
 namespace cwswarm {
 
@@ -30,11 +31,22 @@ Candidate Searcher::maximise(Statistic statistic, Spectrum& spectrum, RandomKey 
                   .random = RandomStream(key, Purpose::search, number),
                   .optimisers = optimisers_};
     Candidate candidate = info(statistic).maximise(run);
+    if (info(statistic).is_bayes_factor) {
+      candidate.worst_run_value = not_known;
+      return candidate;
+    }
     worst_value = number == 0 ? candidate.value : std::min(worst_value, candidate.value);
     if (number == 0 || candidate.value > best.value) best = std::move(candidate);
   }
   best.worst_run_value = worst_value;
   return best;
+}
+
+std::vector<double> Searcher::quantiles_of(const Source& source,
+                                           std::span<const double> distances_kpc, RandomKey key) {
+  RandomStream random(key, Purpose::posterior);
+  return static_cast<BayesSearch*>(optimisers_.at(typeid(BayesSearch)).get())
+      ->quantiles_of(source, distances_kpc, random);
 }
 
 void check_searchable(Statistic statistic, const SearcherSettings& settings, std::size_t pulsars) {

@@ -49,6 +49,10 @@ class Searcher {
   /// Over some bins only. A few bins cost no transform of the whole band.
   Candidate maximise(Statistic statistic, Spectrum& spectrum, RandomKey key, BinRange bins);
 
+  /// After the statistic `bayes`: see BayesSearch::quantiles_of.
+  std::vector<double> quantiles_of(const Source& source, std::span<const double> distances_kpc,
+                                   RandomKey key);
+
  private:
   SearcherSettings settings_;
   BinBounds bounds_;

@@ -41,6 +41,10 @@ struct StatisticInfo {
   bool has_phases = false;
   bool has_chirp_mass = false;
 
+  /// A mean over SearcherSettings::prior, and no maximum. It has no value at a point and no shares,
+  /// and is run once.
+  bool is_bayes_factor = false;
+
   std::size_t fewest_pulsars = 1;
 
   /// How many of a pulsar's two numbers at one frequency test the array's coherence.
@@ -74,10 +78,10 @@ class Statistic {
  public:
   explicit constexpr Statistic(const StatisticInfo& definition) : definition_(&definition) {}
 
-  static const Statistic full, earth, marginal, fp, evolving;
+  static const Statistic full, earth, marginal, fp, evolving, bayes;
 
   /// The list. Only append to it: its order is that of the columns in result files.
-  static std::vector<Statistic> all() { return {full, earth, marginal, fp, evolving}; }
+  static std::vector<Statistic> all() { return {full, earth, marginal, fp, evolving, bayes}; }
 
   bool operator==(const Statistic&) const = default;
   std::weak_ordering operator<=>(const Statistic& other) const;

@@ -52,14 +52,15 @@ void write_fixed(const StoredFile& file, const FixedDataset& fixed) {
     return;
   }
   const auto& numbers = std::get<std::vector<double>>(fixed.values);
-  file.add_dataset(fixed.path, StoredType::real, numbers.size(), 0, fixed.units)
-      .write({0, numbers.size()}, numbers.data());
+  const std::size_t rows = numbers.size() / std::max<std::size_t>(fixed.width, 1);
+  file.add_dataset(fixed.path, StoredType::real, rows, fixed.width, fixed.units)
+      .write({0, rows}, numbers.data());
 }
 
 FixedDataset read_fixed(const StoredFile& file, const std::string& path) {
   const StoredDataset dataset = file.dataset(path);
   if (dataset.type() == StoredType::text) return {path, dataset.units(), dataset.read_texts()};
-  return {path, dataset.units(), dataset.read<double>({0, dataset.rows()})};
+  return {path, dataset.units(), dataset.read<double>({0, dataset.rows()}), dataset.width()};
 }
 
 CampaignDescription read_description(const StoredFile& file) {

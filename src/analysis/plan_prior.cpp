@@ -1,0 +1,151 @@
+// The prior of a Bayes factor, and the jobs of a posterior.
+#include <fmt/format.h>
+
+#include "analysis/plan.hpp"
+#include "cwswarm/errors.hpp"
+#include "io/fits/sky_map_fits.hpp"
+#include "posterior/tuning.hpp"
+
+namespace cwswarm {
+namespace {
+
+LogRange ends_of(const std::vector<double>& ends, LogRange otherwise, const char* option,
+                 const char* example) {
+  if (ends.empty()) return otherwise;
+  if (ends.size() == 2 && ends[0] < ends[1]) return {ends[0], ends[1]};
+  throw InputError(fmt::format("--{} is {}; it must be a lower and a higher value, as in {}",
+                               option, fmt::join(ends, ","), example));
+}
+
+std::string ends_text(LogRange ends) { return text_of(ends.low) + "," + text_of(ends.high); }
+
+BinaryPrior binary_prior(const PriorSettings& given, const ModelSettings& band,
+                         const Planning& planning) {
+  const FrequencyGrid& grid = planning.model.array.grid;
+  const SinusoidBasis basis = wideband_basis(planning.model);
+  BinaryPrior prior{.evolves = given.model != SourceModel::steady,
+                    .frequency_hz = {grid.frequency_hz(0), grid.frequency_hz(grid.count - 1)},
+                    .host_distance_mpc = given.target_distance_mpc,
+                    .span_s = basis.span_s,
+                    .highest_hz = basis.highest_hz};
+  // The prior ends where it is told to, and not at the nearest searched frequency.
+  if (!band.target_frequency_hz) {
+    prior.frequency_hz = {band.fmin_hz.value_or(prior.frequency_hz.low),
+                          band.fmax_hz.value_or(prior.frequency_hz.high)};
+    prior.frequency_hz.low = std::min(prior.frequency_hz.low, prior.frequency_hz.high);
+  }
+  prior.h0 = ends_of(given.h0, prior.h0, "prior-h0", "1e-15,1e-14");
+  prior.chirp_mass_msun =
+      ends_of(given.chirp_mass_msun, prior.chirp_mass_msun, "prior-chirp-mass", "1e8,1e10");
+  if (given.target_redshift)
+    prior.host_distance_mpc = luminosity_distance_mpc(*given.target_redshift);
+  if (prior.host_distance_mpc && !planning.plan.study.search.fixed_position) {
+    throw InputError(
+        fmt::format("--target-{} belongs to a host; give its --target-ra and --target-dec",
+                    given.target_redshift ? "redshift" : "distance"));
+  }
+  if (!prior.has_chirp_mass() && !given.chirp_mass_msun.empty()) {
+    planning.plan.remarks.notes.emplace_back(
+        "--prior-chirp-mass is not used: --model steady has no chirp mass, except at a known "
+        "host.");
+  }
+  constexpr double least_room = 1.001;
+  if (!prior.keeps(prior.frequency_hz.low, least_room * prior.chirp_mass_msun.low)) {
+    throw InputError(fmt::format(
+        "--prior-chirp-mass starts at {:g} solar masses, and at {:g} nHz every such binary passes "
+        "its last stable orbit or {:.3g} nHz within the span; start lower",
+        prior.chirp_mass_msun.low, 1e9 * prior.frequency_hz.low, 1e9 * prior.highest_hz));
+  }
+  return prior;
+}
+
+/// A search's and a localisation's --prior-h0 also serves their sky maps.
+PriorSettings given_prior(Task& task) {
+  PriorSettings given = search_of(task).prior;
+  std::visit(
+      [&](const auto& own) {
+        if constexpr (requires { own.prior_h0; }) {
+          if (own.prior_h0.given()) given.h0 = *own.prior_h0;
+        }
+      },
+      task);
+  return given;
+}
+
+bool injects_from_prior(const Task& task) {
+  return std::visit(
+      [](const auto& own) {
+        if constexpr (requires { own.source; }) return *own.source.preset == SourcePreset::prior;
+        return false;
+      },
+      task);
+}
+
+void refuse_unused(PriorSettings prior) {
+  for (const Option& option : prior_options(prior, true).options) {
+    if (!option.given()) continue;
+    throw InputError(fmt::format(
+        "--{} does nothing here: it is for --statistic bayes, or for --source prior with --model",
+        option.name));
+  }
+}
+
+}  // namespace
+
+void plan_prior(Request& request, Planning& planning) {
+  Study& study = planning.plan.study;
+  const SearchSettings& search = search_of(request.task);
+  const bool is_posterior = std::holds_alternative<PosteriorSettings>(request.task);
+  const bool injects = injects_from_prior(request.task) && search.prior.model;
+  if (injects && !search.statistics.given()) study.statistics.push_back(Statistic::bayes);
+  if (!study.has(Statistic::bayes) && !injects) return refuse_unused(search.prior);
+  if (std::holds_alternative<LimitSettings>(request.task)) {
+    throw InputError(
+        "--statistic bayes has no value at one frequency for limit to use; posterior gives "
+        "Bayesian limits");
+  }
+  const PriorSettings given = given_prior(request.task);
+  const BinaryPrior& prior =
+      study.search.prior.emplace(binary_prior(given, request.model, planning));
+  study.host_redshift = given.target_redshift;
+  const ArrayModel& model = planning.model;
+  if (study.has(Statistic::bayes)) {
+    check_searchable(Statistic::bayes, study.search, model.array.pulsars.size());
+    check_wideband_size(model);
+  }
+  planning.identify({{"model", prior.evolves ? "evolving" : "steady"},
+                     {"fmin and --fmax of the prior", ends_text(prior.frequency_hz)}});
+  planning.identify_by({"target-distance", "target-redshift"});
+  if (prior.has_chirp_mass())
+    planning.identify({{"prior-chirp-mass", ends_text(prior.chirp_mass_msun)}});
+  // Elsewhere that name stands for the prior of a sky map, which has another default.
+  if (!prior.host_distance_mpc)
+    planning.identify(
+        {{is_posterior ? "prior-h0" : "prior-h0 of the Bayes factor", ends_text(prior.h0)}});
+  if (!study.fits_chirp_mass()) planning.identify(distance_identity(model));
+}
+
+void plan_posterior(const PosteriorSettings& task, Planning& planning) {
+  namespace tuned = tuning::posterior;
+  if (!planning.model.observed())
+    throw InputError("a posterior needs residuals, and an array has none; simulate some");
+  if (!task.sky_map.empty() && !sky_maps_available())
+    throw InputError("--sky-map needs a build with HEALPix");
+  Study& study = planning.plan.study;
+  const BinaryPrior& prior = study.search.prior.value();
+  const bool maps_limit =
+      prior.frequency_hz.low == prior.frequency_hz.high && !study.search.fixed_position;
+  const double usual_runs = maps_limit ? tuned::runs_at_one_frequency : tuned::runs_per_strip;
+  const double runs = std::max(4.0, std::round(usual_runs * std::sqrt(study.search.effort)));
+  PosteriorGoal& goal =
+      planning.plan.posterior.emplace(PosteriorGoal{.size = study.search.effort * usual_runs / runs,
+                                                    .weight = tuned::runs_per_strip / usual_runs});
+  for (const LogRange& band_hz : strips_of(prior)) {
+    study.cases.push_back({.realizations = static_cast<Count>(runs)});
+    Workload& work = goal.workloads.emplace_back(pilot_workload(band_hz, {}));
+    work.samples = static_cast<std::size_t>(std::max(32.0, goal.size * tuned::fewest_samples));
+    work.moves = tuned::most_moves;
+  }
+}
+
+}  // namespace cwswarm

@@ -1,0 +1,68 @@
+#pragma once
+
+#include <array>
+#include <string>
+
+#include "cwswarm/source.hpp"
+
+// The paths in a result file that belong to Bayes factors; see dataset_names.hpp.
+namespace cwswarm::dataset {
+
+// ---- Fixed datasets of every campaign with a prior ----
+
+/// Text, one value: "steady" or "evolving".
+inline constexpr const char* prior_model = "prior/model";
+
+// The two ends of each.
+inline constexpr const char* prior_frequency = "prior/frequency_hz";
+inline constexpr const char* prior_h0 = "prior/h0";
+inline constexpr const char* prior_chirp_mass = "prior/chirp_mass_msun";
+
+// One value each; see BinaryPrior. The host's are NaN if they are not known.
+inline constexpr const char* prior_span = "prior/span_s";
+inline constexpr const char* prior_highest = "prior/highest_hz";
+inline constexpr const char* prior_host_distance = "prior/host_distance_mpc";
+inline constexpr const char* prior_host_redshift = "prior/host_redshift";
+
+/// Text: what each place in a row of `quantiles` stands for.
+inline constexpr const char* quantile_names = "prior/parameters";
+
+// ---- Of `posterior`, whose cases are strips of the band, and whose jobs are independent runs ----
+
+inline constexpr const char* strip_low = "cases/low_hz";
+inline constexpr const char* strip_high = "cases/high_hz";
+inline constexpr const char* strip_prior_share = "cases/prior_share";
+
+/// One value: the highest statistic that a search finds. NaN if its source lies outside the prior.
+inline constexpr const char* posterior_peak = "search/peak_value";
+
+// Columns. The weights, like the fields of the draws, are [job, draw].
+inline constexpr const char* run_log_bayes_factor = "runs/log_bayes_factor";
+inline constexpr const char* run_highest_value = "runs/highest_value";
+inline constexpr const char* run_weights = "runs/weight";
+
+/// A number of a source, under runs/ and samples/.
+struct SourceField {
+  const char* name;
+  const char* units;
+  double& (*of)(Source&);
+};
+
+inline constexpr std::array<SourceField, 8> source_fields{
+    {{"ra_rad", "rad", [](Source& s) -> double& { return s.position.ra_rad; }},
+     {"dec_rad", "rad", [](Source& s) -> double& { return s.position.dec_rad; }},
+     {"frequency_hz", "Hz", [](Source& s) -> double& { return s.frequency_hz; }},
+     {"h0", "1", [](Source& s) -> double& { return s.h0; }},
+     {"cos_inclination", "1", [](Source& s) -> double& { return s.cos_inclination; }},
+     {"psi_rad", "rad", [](Source& s) -> double& { return s.psi_rad; }},
+     {"phi0_rad", "rad", [](Source& s) -> double& { return s.phi0_rad; }},
+     {"chirp_mass_msun", "Msun", [](Source& s) -> double& { return s.chirp_mass_msun; }}}};
+
+inline std::string run_draws(const SourceField& field) { return std::string("runs/") + field.name; }
+
+// Fixed datasets that are added once all runs are finished: samples of equal weight.
+inline std::string samples(const char* name) { return std::string("samples/") + name; }
+inline constexpr const char* sample_distance = "samples/distance_mpc";
+inline constexpr const char* sample_pulsar_distances = "samples/pulsar_distance_kpc";
+
+}  // namespace cwswarm::dataset

@@ -1,0 +1,124 @@
+// ln B: the log of the prior's mean of the likelihood ratio. It is no maximum, so its candidate
+// holds the peak of the likelihood.
+
+#include "statistics/bayes.hpp"
+
+#include <algorithm>
+
+#include "posterior/parameters.hpp"
+#include "posterior/tuning.hpp"
+#include "search/candidate.hpp"
+#include "search/evolving/evolving_search.hpp"
+
+namespace cwswarm {
+namespace {
+
+BinaryPrior within_bins(BinaryPrior prior, const FrequencyGrid& grid, BinRange bins) {
+  if (bins.first > 0) prior.frequency_hz.low = grid.frequency_hz(bins.first) - grid.step_hz / 2;
+  if (bins.end() < grid.count)
+    prior.frequency_hz.high = grid.frequency_hz(bins.end()) - grid.step_hz / 2;
+  return prior;
+}
+
+double no_value_at_a_point(Spectrum& /*data*/, const Source& /*source*/,
+                           std::span<const double> /*phases_rad*/) {
+  return not_known;
+}
+
+Candidate evaluate_bayes(SearchRun& run) {
+  return run.optimiser<BayesSearch>().evaluate(run.data, run.bins, run.random);
+}
+
+constexpr StatisticInfo bayes_definition{.name = "bayes",
+                                         .symbol = "ln B",
+                                         .typeset_symbol = "ln B",
+                                         .has_position = true,
+                                         .is_bayes_factor = true,
+                                         .fewest_pulsars = fewest_pulsars_for_a_position,
+                                         .coherent_numbers_per_pulsar = 2,
+                                         .value_at = no_value_at_a_point,
+                                         .maximise = evaluate_bayes};
+
+}  // namespace
+
+constinit const Statistic Statistic::bayes{bayes_definition};
+
+GuideSearch::GuideSearch(Spectrum& array, const SearcherSettings& settings)
+    : evolves_(settings.prior.value().evolves),
+      searcher_(array, {.fixed_position = settings.fixed_position,
+                        .max_chirp_mass_msun = settings.prior.value().chirp_mass_msun.high}) {}
+
+Guide GuideSearch::find(Spectrum& data, RandomKey key, BinRange bins) {
+  const Candidate best =
+      searcher_.maximise(evolves_ ? Statistic::evolving : Statistic::marginal, data, key, bins);
+  // `marginal` may be under the DFT, and a posterior never is.
+  return {best.source, evolves_ ? best.value : evolving_value(data, best.source)};
+}
+
+BayesSearch::BayesSearch(Spectrum& array, const SearcherSettings& settings)
+    : settings_(settings),
+      prior_(settings.prior.value()),
+      guides_(array, settings),
+      sampler_(array, prior_, settings.fixed_position),
+      pulsars_(array.pulsars().size()) {}
+
+Candidate BayesSearch::evaluate(Spectrum& data, BinRange bins, RandomStream& random) {
+  namespace tuned = tuning::posterior;
+  const Guide guide = guides_.find(data, {.seed = random.bits()}, bins);
+  Candidate found{.value = not_known,
+                  .bin = std::clamp(data.grid().nearest_bin(guide.source.frequency_hz), bins.first,
+                                    bins.end() - 1),
+                  .source = guide.source,
+                  .h0_is_constrained = true,
+                  .pulsar_shares = std::vector(pulsars_, not_known)};
+  const BinaryPrior prior = within_bins(prior_, data.grid(), bins);
+  is_resolved_ = prior.keeps(prior.frequency_hz.low, prior.chirp_mass_msun.low);
+  if (!is_resolved_) return found;
+
+  sampler_.load(data);
+  strips_ = empty_strips(prior);
+  for (StripRuns& strip : strips_) {
+    const Workload work = pilot_workload(strip.band_hz, guide);
+    strip.runs.push_back(sampler_.run(work, work.samples, random));
+  }
+  workloads_ = main_workloads(strips_, prior, guide, settings_.effort, 1);
+  for (std::size_t s = 0; s < strips_.size(); ++s) {
+    const Workload& work = workloads_[s];
+    if (work.share * settings_.effort < tuned::least_share_for_a_second_run) continue;
+    strips_[s].runs.front() = sampler_.run(work, work.samples, random);
+    is_resolved_ = is_resolved_ && sampler_.power_in(work) <= tuned::sharpest_power;
+  }
+  found.value = bayes_factor(strips_).log;
+  return found;
+}
+
+std::vector<double> BayesSearch::quantiles_of(const Source& source,
+                                              std::span<const double> distances_kpc,
+                                              RandomStream& random) {
+  const auto parameters = free_parameters(prior_, settings_.fixed_position.has_value());
+  std::vector<double> quantiles(parameters.size() + pulsars_, not_known);
+  if (!is_resolved_) return quantiles;
+  const std::vector<WeightedDraw> draws = pooled_draws(strips_);
+  for (std::size_t p = 0; p < parameters.size(); ++p) {
+    const double truth = parameters[p].of(with_folded_angles(source));
+    if (!std::isfinite(truth)) continue;
+    double below = 0;
+    for (const WeightedDraw& draw : draws)
+      below += parameters[p].of(draw.source) < truth ? draw.weight : 0;
+    quantiles[p] = below;
+  }
+  if (distances_kpc.empty() || draws.empty()) return quantiles;
+  constexpr std::size_t count = 200;
+  const std::vector<double> drawn_kpc =
+      sampler_.draw_distances_kpc(equal_draws(draws, count, random), workloads_, random);
+  for (std::size_t j = 0; j < pulsars_; ++j) {
+    // The truth takes a random place in its gap, so that its quantile is not held to a grid.
+    double below = random.uniform();
+    for (std::size_t n = 0; n < count; ++n)
+      below += drawn_kpc[n * pulsars_ + j] < distances_kpc[j] ? 1 : 0;
+    quantiles[parameters.size() + j] = below / (count + 1);
+  }
+  return quantiles;
+}
+
+}  // namespace cwswarm

@@ -1,0 +1,168 @@
+#include "summary/posterior.hpp"
+
+#include <algorithm>
+#include <complex>
+#include <numeric>
+
+#include "campaign/dataset_names.hpp"
+#include "campaign/posterior_names.hpp"
+#include "model/chirp.hpp"
+#include "model/source.hpp"
+
+namespace cwswarm {
+namespace {
+
+constexpr std::size_t summarised_samples = 20000;
+
+double strain_of(const Source& source) { return source.h0; }
+double mass_of(const Source& source) { return source.chirp_mass_msun; }
+
+BayesianLimit limit_below(double value, double prior_end) { return {value, value > prior_end / 2}; }
+
+}  // namespace
+
+std::optional<BinaryPrior> prior_in(const Records& records) {
+  const std::span<const std::string> model = fixed_texts(records, dataset::prior_model);
+  if (model.empty()) return std::nullopt;
+  const auto ends = [&](const char* path) {
+    return LogRange{fixed_number(records, path, 0), fixed_number(records, path, 1)};
+  };
+  const double host_mpc = fixed_number(records, dataset::prior_host_distance);
+  return BinaryPrior{
+      .evolves = model.front() == "evolving",
+      .frequency_hz = ends(dataset::prior_frequency),
+      .h0 = ends(dataset::prior_h0),
+      .chirp_mass_msun = ends(dataset::prior_chirp_mass),
+      .host_distance_mpc = std::isnan(host_mpc) ? std::nullopt : std::optional(host_mpc),
+      .span_s = fixed_number(records, dataset::prior_span),
+      .highest_hz = fixed_number(records, dataset::prior_highest)};
+}
+
+bool has_target(const Records& records) {
+  return !std::isnan(fixed_number(records, dataset::search_target_ra));
+}
+
+std::vector<StripRuns> strips_in(const Records& records) {
+  std::vector<std::string> columns{dataset::run_log_bayes_factor, dataset::run_highest_value,
+                                   dataset::run_weights};
+  for (const dataset::SourceField& field : dataset::source_fields)
+    columns.push_back(dataset::run_draws(field));
+  std::vector<StripRuns> strips;
+  for (std::uint64_t index = 0; index < case_count(records); ++index) {
+    StripRuns& strip =
+        strips.emplace_back(StripRuns{{fixed_number(records, dataset::strip_low, index),
+                                       fixed_number(records, dataset::strip_high, index)},
+                                      fixed_number(records, dataset::strip_prior_share, index)});
+    records.scan(index, columns, [&](JobKey, std::span<const double> row) {
+      SamplerRun& run = strip.runs.emplace_back(SamplerRun{row[0], row[1]});
+      run.draws.resize((row.size() - 2) / (columns.size() - 2));
+      auto cell = row.begin() + 2;
+      for (WeightedDraw& draw : run.draws) draw.weight = *cell++;
+      for (const dataset::SourceField& field : dataset::source_fields) {
+        for (WeightedDraw& draw : run.draws) field.of(draw.source) = *cell++;
+      }
+    });
+  }
+  return strips;
+}
+
+BandSummary summarise_band(std::span<const StripRuns> strips, const BinaryPrior& prior) {
+  BandSummary band{.band_hz = {strips.front().band_hz.low, strips.back().band_hz.high},
+                   .bayes = bayes_factor(strips)};
+  if (!std::isfinite(band.bayes.log)) return band;
+  const std::vector<WeightedDraw> draws = pooled_draws(strips);
+  const double middle_hz = band.band_hz.at(0.5);
+  if (!prior.host_distance_mpc) {
+    band.h0 = limit_below(tilted_quantile(draws, strain_of, strain_of, posterior_limit_probability),
+                          prior.h0.high);
+    const Chirp chirp =
+        chirp_of({.frequency_hz = middle_hz, .chirp_mass_msun = customary_mass_msun});
+    if (chirp.orbits_until(prior.span_s))
+      band.distance_mpc = distance_mpc(customary_mass_msun, band.h0.value, middle_hz);
+    return band;
+  }
+  const double mass_msun = tilted_quantile(draws, mass_of, mass_of, posterior_limit_probability);
+  // A factor of two in h0 is one of 1.5 in the mass.
+  const bool is_set_by_prior = mass_msun > prior.heaviest_msun(middle_hz) / 1.5;
+  band.chirp_mass_msun = {mass_msun, is_set_by_prior};
+  const auto evenly_in_h0 = [](const Source& one) {
+    return std::pow(one.chirp_mass_msun, 5.0 / 3);
+  };
+  band.h0 = {tilted_quantile(draws, strain_of, evenly_in_h0, posterior_limit_probability),
+             is_set_by_prior};
+  return band;
+}
+
+MarginalSummary summarise_marginal(std::vector<double> values, double period) {
+  std::erase_if(values, [](double value) { return std::isnan(value); });
+  if (values.empty()) return {};
+  if (period > 0) {
+    std::complex<double> sum;
+    for (const double value : values) sum += std::polar(1.0, two_pi * value / period);
+    const double centre = wrap_positive(std::arg(sum)) / two_pi * period;
+    for (double& value : values) value = centre + std::remainder(value - centre, period);
+  }
+  std::ranges::sort(values);
+  const auto count = static_cast<double>(values.size());
+  const auto at = [&](double share) { return values[static_cast<std::size_t>(share * count)]; };
+  const double turns = period > 0 ? period * std::floor(at(0.5) / period) : 0;
+  return {std::accumulate(values.begin(), values.end(), 0.0) / count - turns,
+          at(0.5) - turns,
+          {at(0.05) - turns, at(0.95) - turns}};
+}
+
+PosteriorSummary::PosteriorSummary(const Records& records)
+    : prior(prior_in(records).value()),
+      strips(strips_in(records)),
+      parameters(free_parameters(prior, has_target(records))),
+      whole(summarise_band(strips, prior)) {
+  if (!std::isfinite(whole.bayes.log)) return;
+  RandomStream random({}, Purpose::resampling);
+  sources = equal_draws(pooled_draws(strips), summarised_samples, random);
+  for (Source& source : sources) source = with_folded_angles(source);
+  std::vector<SourceTest> halves;
+  for (const PosteriorParameter& parameter : parameters) {
+    const double median = summarise_marginal(values_of(parameter)).median;
+    halves.emplace_back([=](const Source& source) { return parameter.of(source) < median; });
+  }
+  effective_samples = cwswarm::effective_samples(strips, halves);
+}
+
+std::vector<double> PosteriorSummary::values_of(const PosteriorParameter& parameter) const {
+  std::vector<double> values(sources.size());
+  std::ranges::transform(sources, values.begin(), parameter.of);
+  return values;
+}
+
+std::vector<double> pulsar_distances_kpc(const Records& records, std::size_t pulsar) {
+  const std::span<const double> all = fixed_numbers(records, dataset::sample_pulsar_distances);
+  const std::size_t pulsars = fixed_texts(records, dataset::array_names).size();
+  std::vector<double> own;
+  for (std::size_t i = pulsar; i < all.size(); i += pulsars) own.push_back(all[i]);
+  return own;
+}
+
+std::vector<double> limits_over_sky(const StripRuns& strip,
+                                    std::span<const SkyPosition> positions) {
+  const std::vector<WeightedDraw> draws = pooled_draws({&strip, 1});
+  std::vector<Vector3> directions;
+  directions.reserve(draws.size());
+  for (const WeightedDraw& draw : draws) directions.push_back(unit_vector(draw.source.position));
+  // These give a limit to about 7%.
+  const auto neighbours = static_cast<std::ptrdiff_t>(std::min<std::size_t>(400, draws.size()));
+  std::vector<std::size_t> order(draws.size());
+  std::vector<double> limits;
+  for (const SkyPosition& position : positions) {
+    const Vector3 here = unit_vector(position);
+    std::iota(order.begin(), order.end(), 0);
+    std::ranges::nth_element(order, order.begin() + neighbours, std::greater(),
+                             [&](std::size_t i) { return dot(directions[i], here); });
+    std::vector<WeightedDraw> near;
+    near.reserve(neighbours);
+    for (std::ptrdiff_t n = 0; n < neighbours; ++n) near.push_back(draws[order[n]]);
+    limits.push_back(tilted_quantile(near, strain_of, strain_of, posterior_limit_probability));
+  }
+  return limits;
+}
+
+}  // namespace cwswarm

@@ -1,0 +1,74 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "posterior/evidence.hpp"
+#include "posterior/parameters.hpp"
+#include "summary/layout.hpp"
+#include "summary/proportion.hpp"
+
+// What the runs of `posterior` say.
+namespace cwswarm {
+
+inline constexpr double posterior_limit_probability = 0.95;
+
+/// Of an excluded distance, where the host's is not known.
+inline constexpr double customary_mass_msun = 1e9;
+
+/// Nothing if the campaign has none.
+std::optional<BinaryPrior> prior_in(const Records& records);
+bool has_target(const Records& records);
+
+/// The finished runs.
+std::vector<StripRuns> strips_in(const Records& records);
+
+struct BayesianLimit {
+  double value = not_known;
+  bool is_set_by_prior = false;  ///< it lies within a factor of two of the prior's end
+};
+
+/// For a source in some part of the band.
+struct BandSummary {
+  LogRange band_hz;
+  BayesFactor bayes;
+  BayesianLimit h0;                 ///< for a prior uniform in h0
+  BayesianLimit chirp_mass_msun;    ///< of a known host, for a prior uniform in the mass
+  double distance_mpc = not_known;  ///< at which the customary mass gives that h0
+};
+
+BandSummary summarise_band(std::span<const StripRuns> strips, const BinaryPrior& prior);
+
+struct MarginalSummary {
+  double mean = not_known;
+  double median = not_known;
+  Interval interval{not_known, not_known};  ///< the central 90%
+};
+
+/// An angle is counted from opposite its mean, so an interval's end may lie beyond the period.
+MarginalSummary summarise_marginal(std::vector<double> values, double period = 0);
+
+class PosteriorSummary {
+ public:
+  explicit PosteriorSummary(const Records& records);
+
+  BinaryPrior prior;
+  std::vector<StripRuns> strips;
+  std::vector<PosteriorParameter> parameters;
+  BandSummary whole;
+
+  // These are empty or NaN until every strip has a run.
+  std::vector<Source> sources;  ///< of equal weight, with folded angles
+  double effective_samples = not_known;
+
+  [[nodiscard]] std::vector<double> values_of(const PosteriorParameter& parameter) const;
+};
+
+/// One pulsar's stored samples. Empty in an unfinished file.
+std::vector<double> pulsar_distances_kpc(const Records& records, std::size_t pulsar);
+
+/// The limit on h0 for a source at each position, from the draws that lie nearest.
+std::vector<double> limits_over_sky(const StripRuns& strip, std::span<const SkyPosition> positions);
+
+}  // namespace cwswarm
