@@ -12,7 +12,7 @@ import numpy as np
 
 from . import _core, _data
 from ._data import DataSet, Path
-from ._declarations import DECLARATIONS, keywords_of
+from ._declarations import DECLARATIONS, keyword_of, keywords_of
 from ._keywords import Texts, as_typed, listed, takes, texts_of
 from ._messages import InputError, Listener, Stopped, warn
 from ._pulsar import floats
@@ -29,7 +29,7 @@ MODEL = DECLARATIONS["model"]
 MODEL_OPTIONS = {one.option for one in MODEL.values()}
 TASKS = ("search", "calibrate", "localize", "roc", "survey", "limit", "posterior")
 ACCEPTED = {task: keywords_of(task, "model") for task in TASKS}
-# What every task that searches takes, and does not belong to one run, may be given once for all calls.
+# What all tasks that search take, and does not belong to one run, may be given once for all calls.
 SHARED = {
     keyword: one
     for keyword, one in ACCEPTED["search"].items()
@@ -119,9 +119,11 @@ class Analysis:
             keeps_map = bool(given.pop("sky_map"))
         if "locations" in ACCEPTED[task] and np.ndim(np.asarray(given.get("locations"), object)):
             positions = _positions(given.pop("locations"))
-        options_of_task = {one.option for one in ACCEPTED[task].values()}
-        texts = {option: v for option, v in self._defaults.items() if option in options_of_task}
-        texts |= texts_of(given, ACCEPTED[task], task)
+        texts = self._defaults | texts_of(given, ACCEPTED[task], task)
+        if task == "posterior":
+            texts = {
+                option: v for option, v in texts.items() if keyword_of(option) in ACCEPTED[task]
+            }
         typed = as_typed(f"Analysis.{task}", texts)
         model = {option: texts.pop(option) for option in MODEL_OPTIONS.intersection(texts)}
         if "threads" not in texts:

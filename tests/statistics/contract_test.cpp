@@ -1,4 +1,4 @@
-// What every statistic of the list must do.
+// What every statistic of the list that is a maximum must do.
 
 #include <gtest/gtest.h>
 
@@ -68,9 +68,32 @@ TEST_P(EveryStatistic, RefusesTooFewPulsars) {
   EXPECT_THROW(check_searchable(statistic, {}, definition.fewest_pulsars - 1), InputError);
 }
 
+TEST(Bayes, ForgetsEarlierDataAndAddsUpOverPartsOfTheBand) {
+  const auto data = testing::paper_spectrum(testing::ipta12(), 9e-9, 1.1e-8);
+  const SinusoidBasis basis = data->wideband().basis;
+  const FrequencyGrid& grid = data->grid();
+  const LogRange band_hz{grid.frequency_hz(0), grid.frequency_hz(grid.count - 1)};
+  const SearcherSettings settings{.effort = 2, .prior = BinaryPrior{.frequency_hz = band_hz, .span_s = basis.span_s, .highest_hz = basis.highest_hz}};
+  Searcher used(*data, settings);
+  data->set_noise({.seed = 1});
+  used.maximise(Statistic::bayes, *data, {});
+  data->set_noise({.seed = 2});
+  testing::inject(*data, testing::virgo_with(5e-16));
+  const double whole = used.maximise(Statistic::bayes, *data, {}).value;
+  EXPECT_EQ(Searcher(*data, settings).maximise(Statistic::bayes, *data, {}).value, whole);
+
+  const std::size_t half = grid.count / 2;
+  const double share = LogRange{band_hz.low, grid.frequency_hz(half) - grid.step_hz / 2}.log_width() / band_hz.log_width();
+  const double lower = used.maximise(Statistic::bayes, *data, {}, {0, half}).value;
+  const double upper = used.maximise(Statistic::bayes, *data, {}, {half, grid.count - half}).value;
+  EXPECT_NEAR(std::log(share * std::exp(lower) + (1 - share) * std::exp(upper)), whole, 0.5);
+}
+
 std::vector<std::string_view> listed_names() {
   std::vector<std::string_view> names;
-  for (const Statistic statistic : Statistic::all()) names.push_back(info(statistic).name);
+  for (const Statistic statistic : Statistic::all()) {
+    if (!info(statistic).is_bayes_factor) names.push_back(info(statistic).name);
+  }
   return names;
 }
 

@@ -1,0 +1,92 @@
+#include "posterior/evidence.hpp"
+
+#include <gtest/gtest.h>
+
+#include "posterior/sampler.hpp"
+#include "support/signals.hpp"
+
+namespace cwswarm {
+namespace {
+
+BinaryPrior prior_for(Spectrum& data, bool evolves, LogRange band_hz) {
+  const SinusoidBasis basis = data.wideband().basis;
+  return {.evolves = evolves, .frequency_hz = band_hz, .span_s = basis.span_s, .highest_hz = basis.highest_hz};
+}
+
+TEST(Evidence, WeighsStripsByTheirPriorAndTakesTheErrorFromTheRuns) {
+  const auto run = [](double factor) { return SamplerRun{.log_bayes_factor = 700 + std::log(factor)}; };
+  const std::vector<StripRuns> strips{{{1, 2}, 0.25, {run(2), run(6)}}, {{2, 3}, 0.75, {run(8), run(8)}}};
+  EXPECT_NEAR(bayes_factor(strips).log, 700 + std::log(7.0), 1e-12);
+  EXPECT_NEAR(bayes_factor(strips).error, 0.25 * 2 / 7, 1e-12);
+  EXPECT_NEAR(bayes_factor(std::span(strips).first(1)).log, 700 + std::log(4.0), 1e-12);
+}
+
+TEST(BinaryPrior, LeavesOutBinariesThatMergeAndItsStripsHoldWhatItDraws) {
+  const BinaryPrior prior{.frequency_hz = {1e-9, 2e-7}, .chirp_mass_msun = {2e9, 2e10}, .span_s = 5e8, .highest_hz = 3.2e-7};
+  const std::vector<StripRuns> strips = empty_strips(prior);
+  EXPECT_EQ(strips.front().band_hz.low, 1e-9);
+  EXPECT_LT(strips.back().band_hz.high, 2e-7);
+  constexpr int draws = 4000;
+  const std::size_t cut = 20;
+  double expected = 0;
+  for (std::size_t s = 0; s < cut; ++s) expected += strips[s].prior_share;
+  RandomStream random({}, Purpose::prior);
+  double below = 0;
+  for (int n = 0; n < draws; ++n) {
+    Source source;
+    prior.draw_into(source, random);
+    ASSERT_GT(time_to_merger_s(source), prior.span_s);
+    below += source.frequency_hz < strips[cut].band_hz.low ? 1 : 0;
+  }
+  EXPECT_NEAR(below / draws, expected, 4 * std::sqrt(expected * (1 - expected) / draws));
+}
+
+TEST(BinaryPrior, HasThePlanck2018Distances) {
+  // From astropy's Planck18.
+  EXPECT_NEAR(luminosity_distance_mpc(0.1), 475.82, 0.1);
+  EXPECT_NEAR(luminosity_distance_mpc(1), 6791.27, 3);
+}
+
+/// With binaries too faint to see, the likelihood ratio is 1, whatever the prior leaves out.
+TEST(PosteriorSampler, GivesABayesFactorOfOneForAPriorThatTheDataCannotTest) {
+  const auto data = testing::paper_spectrum(testing::ipta12(), 5e-8, 7e-8);
+  data->set_noise({});
+  BinaryPrior prior = prior_for(*data, true, {6e-8, 6.2e-8});
+  prior.h0 = {1e-20, 1e-18};
+  prior.chirp_mass_msun = {3e9, 3e10};
+  ASSERT_LT(prior.kept_share(prior.frequency_hz), 0.5);
+  PosteriorSampler sampler(*data, prior, std::nullopt);
+  sampler.load(*data);
+  RandomStream random({}, Purpose::posterior);
+  StripRuns strip{prior.frequency_hz};
+  for (int n = 0; n < 16; ++n)
+    strip.runs.push_back(sampler.run({.band_hz = strip.band_hz, .power = 10, .samples = 128, .moves = 1}, 128, random));
+  const BayesFactor found = bayes_factor({&strip, 1});
+  EXPECT_LT(found.error, 0.05);
+  EXPECT_NEAR(found.log, 0, 4 * found.error);
+}
+
+/// Over noise, the mean of B is 1. Only for faint binaries do a few hundred sets show it.
+TEST(PosteriorSampler, HasAMeanBayesFactorOfOneInNoise) {
+  const auto data = testing::paper_spectrum(testing::ipta12(), 9e-9, 1.1e-8);
+  BinaryPrior prior = prior_for(*data, false, {9.5e-9, 1.05e-8});
+  prior.h0 = {1e-16, 3e-16};
+  PosteriorSampler sampler(*data, prior, std::nullopt);
+  constexpr std::uint64_t sets = 300;
+  double sum = 0;
+  double squares = 0;
+  for (std::uint64_t n = 0; n < sets; ++n) {
+    data->set_noise({.realization = n});
+    sampler.load(*data);
+    RandomStream random({.realization = n}, Purpose::posterior);
+    const double factor = std::exp(
+        sampler.run({.band_hz = prior.frequency_hz, .power = 10, .samples = 128, .moves = 1}, 1, random).log_bayes_factor);
+    sum += factor;
+    squares += (factor - 1) * (factor - 1);
+  }
+  EXPECT_GT(squares / sets, 0.02);
+  EXPECT_NEAR(sum / sets, 1, 4 * std::sqrt(squares) / sets);
+}
+
+}  // namespace
+}  // namespace cwswarm
