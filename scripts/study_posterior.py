@@ -21,6 +21,7 @@ STRIPS = "--fmin 9nHz --fmax 11.5nHz"
 # On ipta12 these give a median S/N of 15, and S/N of mostly 5 to 10.
 LOUD_PRIOR = "--prior-h0 8e-16,3.2e-15"
 FAINT_PRIOR = "--prior-h0 5e-16,1.2e-15"
+EFFORTS = {"steady": 1, "evolving": 0.25}  # where one data set is sampled many times
 TENTH_OF_A_REDUCED_WAVELENGTH_KPC = 1.546e-5  # at 10 nHz
 
 
@@ -65,8 +66,9 @@ def error(study: Study) -> Table:
     for model in models(study):
         for snr in (8,) if study.quick else (0, 8, 30, 100):
             data = simulated(study, f"error-{model}-{snr}", model, snr)
+            options = f"{data} {STRIPS} --model {model} --effort {EFFORTS[model]}"
             found = [
-                posterior(study, f"{data}-{seed}", f"{data} {STRIPS} --model {model} --seed {seed}")
+                posterior(study, f"{data}-{seed}", f"{options} --seed {seed}")
                 for seed in range(study.count(50))
             ]
             values, errors, samples = (

@@ -29,10 +29,11 @@ Findings v1::search(const std::vector<std::filesystem::path>& data,
                     const std::vector<std::string>& options) {
   ReadSettings read;
   ModelSettings model;
-  CandidateSettings task;
+  Task request = CandidateSettings();
+  const auto& task = std::get<CandidateSettings>(request);
   const OptionGroups of_data{choice_options(read.choice), reading_options(read)};
   const Texts operands =
-      parse_options(of_data + model_options(model) + search_options(task.search), options).operands;
+      parse_options(of_data + model_options(model) + search_options(request), options).operands;
   if (!operands.empty()) throw InputError(in_quotes(operands.front()) + " belongs to no option");
 
   const DataSet data_set = read_data_set(data, read);

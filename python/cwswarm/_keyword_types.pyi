@@ -102,6 +102,10 @@ class Search(TypedDict, total=False):
     iterations: _Number | None
     runs: _Number | None
     seed: _Number | None
+    model: str | None
+    prior_chirp_mass: _Number | Iterable[_Number] | None
+    target_distance: _Number | None
+    target_redshift: _Number | None
     target_ra: _Number | None
     target_dec: _Number | None
     out: _Path | None
@@ -134,6 +138,11 @@ class Calibrate(TypedDict, total=False):
     iterations: _Number | None
     runs: _Number | None
     seed: _Number | None
+    model: str | None
+    prior_h0: _Number | Iterable[_Number] | None
+    prior_chirp_mass: _Number | Iterable[_Number] | None
+    target_distance: _Number | None
+    target_redshift: _Number | None
     target_ra: _Number | None
     target_dec: _Number | None
     out: _Path | None
@@ -186,6 +195,10 @@ class Localize(TypedDict, total=False):
     iterations: _Number | None
     runs: _Number | None
     seed: _Number | None
+    model: str | None
+    prior_chirp_mass: _Number | Iterable[_Number] | None
+    target_distance: _Number | None
+    target_redshift: _Number | None
     target_ra: _Number | None
     target_dec: _Number | None
     out: _Path | None
@@ -238,6 +251,11 @@ class Roc(TypedDict, total=False):
     iterations: _Number | None
     runs: _Number | None
     seed: _Number | None
+    model: str | None
+    prior_h0: _Number | Iterable[_Number] | None
+    prior_chirp_mass: _Number | Iterable[_Number] | None
+    target_distance: _Number | None
+    target_redshift: _Number | None
     target_ra: _Number | None
     target_dec: _Number | None
     out: _Path | None
@@ -287,6 +305,11 @@ class Survey(TypedDict, total=False):
     iterations: _Number | None
     runs: _Number | None
     seed: _Number | None
+    model: str | None
+    prior_h0: _Number | Iterable[_Number] | None
+    prior_chirp_mass: _Number | Iterable[_Number] | None
+    target_distance: _Number | None
+    target_redshift: _Number | None
     target_ra: _Number | None
     target_dec: _Number | None
     out: _Path | None
@@ -339,6 +362,11 @@ class Limit(TypedDict, total=False):
     iterations: _Number | None
     runs: _Number | None
     seed: _Number | None
+    model: str | None
+    prior_h0: _Number | Iterable[_Number] | None
+    prior_chirp_mass: _Number | Iterable[_Number] | None
+    target_distance: _Number | None
+    target_redshift: _Number | None
     target_ra: _Number | None
     target_dec: _Number | None
     out: _Path | None
@@ -359,7 +387,36 @@ class Limit(TypedDict, total=False):
     distance_error: _Number | None
     target_frequency: _Number | None
 
+class Posterior(TypedDict, total=False):
+    sky_map: _Path | bool | None
+    effort: _Number | None
+    seed: _Number | None
+    model: str | None
+    prior_h0: _Number | Iterable[_Number] | None
+    prior_chirp_mass: _Number | Iterable[_Number] | None
+    target_distance: _Number | None
+    target_redshift: _Number | None
+    target_ra: _Number | None
+    target_dec: _Number | None
+    out: _Path | None
+    overwrite: bool | None
+    threads: _Number | None
+    max_time: _Number | None
+    simd: str | None
+    quiet: bool | None
+    transform: str | None
+    timing_model: str | None
+    common_amplitude: _Number | None
+    common_gamma: _Number | None
+    common_components: _Number | None
+    fmin: _Number | None
+    fmax: _Number | None
+    oversample: _Number | None
+    distance_error: _Number | None
+    target_frequency: _Number | None
+
 class Analysis(TypedDict, total=False):
+    prior_h0: _Number | Iterable[_Number] | None
     statistic: str | Iterable[str] | None
     max_chirp_mass: _Number | None
     optimizer: str | None
@@ -368,6 +425,10 @@ class Analysis(TypedDict, total=False):
     iterations: _Number | None
     runs: _Number | None
     seed: _Number | None
+    model: str | None
+    prior_chirp_mass: _Number | Iterable[_Number] | None
+    target_distance: _Number | None
+    target_redshift: _Number | None
     target_ra: _Number | None
     target_dec: _Number | None
     threads: _Number | None

@@ -135,15 +135,20 @@ void plan_posterior(const PosteriorSettings& task, Planning& planning) {
   const BinaryPrior& prior = study.search.prior.value();
   const bool maps_limit =
       prior.frequency_hz.low == prior.frequency_hz.high && !study.search.fixed_position;
-  const double usual_runs = maps_limit ? tuned::runs_at_one_frequency : tuned::runs_per_strip;
+  const std::vector<LogRange> strips = strips_of(prior);
+  const double usual_runs = maps_limit ? tuned::runs_at_one_frequency
+                            : strips.size() <= tuned::narrow_band_strips
+                                ? tuned::runs_in_a_narrow_band
+                                : tuned::runs_per_strip;
   const double runs = std::max(4.0, std::round(usual_runs * std::sqrt(study.search.effort)));
-  PosteriorGoal& goal =
-      planning.plan.posterior.emplace(PosteriorGoal{.size = study.search.effort * usual_runs / runs,
-                                                    .weight = tuned::runs_per_strip / usual_runs});
-  for (const LogRange& band_hz : strips_of(prior)) {
+  PosteriorGoal& goal = planning.plan.posterior.emplace(
+      PosteriorGoal{.size = study.search.effort * usual_runs / runs,
+                    .weight = std::min(1.0, tuned::runs_in_a_narrow_band / usual_runs)});
+  for (const LogRange& band_hz : strips) {
     study.cases.push_back({.realizations = static_cast<Count>(runs)});
     Workload& work = goal.workloads.emplace_back(pilot_workload(band_hz, {}));
-    work.samples = static_cast<std::size_t>(std::max(32.0, goal.size * tuned::fewest_samples));
+    work.samples = static_cast<std::size_t>(
+        std::max(tuned::negligible_samples, goal.size * tuned::fewest_samples));
     work.moves = tuned::most_moves;
   }
 }

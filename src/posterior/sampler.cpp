@@ -28,7 +28,7 @@ class Annealing {
     proposals_.expect_snr_below(2 * (tuning::posterior::knee_snr / std::sqrt(softening.sharpness) +
                                      std::sqrt(softening.power)));
     log_evidence_ += population_.change_to(misfit_, random_);
-    if (!std::isinf(log_evidence_)) mix();
+    if (!std::isinf(log_evidence_)) mix(moves_);
   }
 
   void follow_fringes() {
@@ -55,7 +55,10 @@ class Annealing {
     double seen = 0;
     double kept_weights = 0;
     while (run.draws.size() < draws) {
-      if (seen > 0) mix();
+      // Small populations are where little is at stake, so their draws may be more alike.
+      if (seen > 0)
+        mix(moves_ * std::min(1.0, 2 * static_cast<double>(population_.samples().size()) /
+                                       static_cast<double>(draws)));
       for (const BinaryPoint& point : population_.samples()) {
         const double weight = 1 / BinarySpace::favour(point);
         all_weights += weight;
@@ -71,10 +74,10 @@ class Annealing {
   }
 
  private:
-  void mix() {
-    const double most_tries = moves_ * tuning::posterior::most_tries_per_move;
+  void mix(double moves) {
+    const double most_tries = moves * tuning::posterior::most_tries_per_move;
     double moved = 0;
-    for (int tries = 0; moved < moves_ && tries < most_tries; ++tries) {
+    for (int tries = 0; moved < moves && tries < most_tries; ++tries) {
       heed_stop();
       moved += population_.move(proposals_, misfit_);
     }

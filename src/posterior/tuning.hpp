@@ -3,11 +3,12 @@
 #include <cstddef>
 
 // The tuned constants of the sampler. None changes what is estimated: they trade time against the
-// error. They were chosen together, in noise and at S/N 8 to 100, by the scatter of ln B over seeds.
-// `scripts/study_posterior.py error time` measures both.
+// error. They were chosen together, in noise and at S/N 8 to 100, by the scatter of ln B over
+// seeds. `scripts/study_posterior.py error time` measures both.
 namespace cwswarm::tuning::posterior {
 
-// The sampling prior of the amplitude is flat in log S/N below the knee, and rises as the S/N above.
+// The sampling prior of the amplitude is flat in log S/N below the knee, and rises as the S/N
+// above.
 inline constexpr double knee_snr = 3;
 inline constexpr double flat_level = 0.05;
 
@@ -34,11 +35,20 @@ inline constexpr double pilot_moves = 1;
 // holds all.
 inline constexpr double fewest_samples = 128;
 inline constexpr double fewest_moves = 1.5;
-inline constexpr double steady_samples = 1024;
-inline constexpr double evolving_samples = 1024;
+inline constexpr double most_samples = 1024;
 inline constexpr double most_moves = 3;
 
+/// Below this squared S/N there are few steps and many peaks, so samples move up to twice as often.
+inline constexpr double many_peaks_power = 300;
+
+// Beside a loud source, strips hold its side lobes. Their runs are long, and count for nothing.
+inline constexpr double negligible_share = 1e-10;
+inline constexpr double negligible_samples = 32;
+
+// A narrow band can afford more runs, which make its upper limit more precise.
 inline constexpr double runs_per_strip = 16;
+inline constexpr double runs_in_a_narrow_band = 32;
+inline constexpr std::size_t narrow_band_strips = 20;
 
 /// At one frequency there are more runs and smaller ones, for the limit over the sky.
 inline constexpr double runs_at_one_frequency = 128;
@@ -50,6 +60,6 @@ inline constexpr double least_share_for_a_second_run = 0.02;
 // S/N halves the first two, and divides the third by three.
 inline constexpr double lattice_cycles = 0.5;
 inline constexpr double lattice_drift = 0.8;
-inline constexpr double lattice_log_rate = 0.3;
+inline constexpr double lattice_log_rate = 0.1;
 
 }  // namespace cwswarm::tuning::posterior

@@ -30,12 +30,12 @@ std::vector<Workload> main_workloads(std::span<const StripRuns> pilots, const Bi
   // The first runs are less certain for a louder source.
   const double doubt = std::max(1.0, guide.value / 200);
   const double near_hz = 1 / (prior.span_s * std::sqrt(std::max(guide.value, 1.0)));
-  const double most_samples = prior.evolves ? tuned::evolving_samples : tuned::steady_samples;
   std::vector<Workload> workloads;
   for (const StripRuns& strip : pilots) {
     const SamplerRun& pilot = strip.runs.front();
     Workload& work = workloads.emplace_back(pilot_workload(strip.band_hz, guide));
-    work.share = std::pow(strip.prior_share * std::exp(pilot.log_bayes_factor - log_total), 1 / doubt);
+    work.share =
+        std::pow(strip.prior_share * std::exp(pilot.log_bayes_factor - log_total), 1 / doubt);
     const LogRange near{strip.band_hz.low - near_hz, strip.band_hz.high + near_hz};
     if (guide.value > narrow_peak_power && near.holds(guide.source.frequency_hz)) {
       work.share = 1;
@@ -43,9 +43,14 @@ std::vector<Workload> main_workloads(std::span<const StripRuns> pilots, const Bi
       work.power = std::max(0.0, pilot.highest_value) + power_margin;
     }
     if (!(work.share >= 0)) work.share = 0;
-    work.samples = static_cast<std::size_t>(
-        std::max(32.0, size * std::max(tuned::fewest_samples, weight * work.share * most_samples)));
-    work.moves = std::lerp(tuned::fewest_moves, tuned::most_moves, std::sqrt(work.share));
+    const double need = std::sqrt(work.share);
+    const bool counts = work.share > tuned::negligible_share;
+    const double samples =
+        counts ? std::max(tuned::fewest_samples, weight * need * tuned::most_samples)
+               : tuned::negligible_samples;
+    work.samples = static_cast<std::size_t>(std::max(tuned::negligible_samples, size * samples));
+    const double peaks = std::clamp(std::sqrt(tuned::many_peaks_power / work.power), 1.0, 2.0);
+    if (counts) work.moves = std::lerp(tuned::fewest_moves, peaks * tuned::most_moves, work.share);
   }
   return workloads;
 }

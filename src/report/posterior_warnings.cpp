@@ -24,7 +24,10 @@ int piled_end(const std::vector<Source>& sources, double Source::*number, LogRan
   // A Gaussian has its 5% point this near to an end that lies within 1.4 deviations of its peak.
   const double near = 0.07 * (high - low);
   if (!(high - low < narrow)) return 0;
-  return low < near ? -1 : 1 - high < near ? 1 : 0;
+  // Data that only bound a parameter from above leave it flat down to the lower end, and rightly
+  // so.
+  const bool is_only_bounded = (high - low) * prior.log_width() > std::log(10.0);
+  return low < near && !is_only_bounded ? -1 : 1 - high < near ? 1 : 0;
 }
 
 void warn_of_piles(const PosteriorSummary& posterior, std::vector<std::string>& warnings) {
