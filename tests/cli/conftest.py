@@ -24,6 +24,18 @@ MPI_ENVIRONMENT = {
     "OMPI_MCA_odls_base_sigkill_timeout": "0",
 }
 
+usual_approx = pytest.approx
+
+
+def relative_approx(expected, rel=None, abs=None, nan_ok=False):
+    """pytest's own always allows 1e-12, within which any two strains are equal."""
+    if abs is None:
+        return usual_approx(expected, 1e-6 if rel is None else rel, 0, nan_ok)
+    return usual_approx(expected, rel, abs, nan_ok)
+
+
+pytest.approx = relative_approx
+
 
 class Program:
     """Runs an executable in the test's own folder."""
