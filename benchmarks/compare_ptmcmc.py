@@ -2,7 +2,7 @@
 
 Usage: python3 benchmarks/compare_ptmcmc.py FOLDER STEPS
 FOLDER is reference/evidence/steady, or another with the same columns. It needs
-enterprise-extensions, PTMCMCSampler and emcee, which conda-forge has.
+enterprise-pulsar, enterprise-extensions, PTMCMCSampler and emcee.
 """
 
 import contextlib
