@@ -98,8 +98,13 @@ class SoftenedMisfit {
 };
 
 SkyMoves::Box prior_box(std::size_t slots, const SkyPosteriorSettings& settings) {
-  return {{{0, 1}, {0, 1}, {0, 1}, {-1, 1}, {-1, 1},
-           {static_cast<float>(std::log(settings.h0_min)), static_cast<float>(std::log(settings.h0_max))},
+  return {{{0, 1},
+           {0, 1},
+           {0, 1},
+           {-1, 1},
+           {-1, 1},
+           {static_cast<float>(std::log(settings.h0_min)),
+            static_cast<float>(std::log(settings.h0_max))},
            {0, std::nextafter(static_cast<float>(slots), 0.0F)}}};
 }
 
@@ -119,7 +124,7 @@ SkyMap sky_posterior(Statistic likelihood, Spectrum& data, const SkyPosteriorSet
   std::vector<float> shortfalls;
   for (const double value : power) shortfalls.push_back(static_cast<float>(highest - value));
   const SkyPopulation::Misfit misfit = [&](std::span<const SourceBlock> sources,
-                                        std::span<float> misfits) {
+                                           std::span<float> misfits) {
     softened(sources, misfits);
     for (std::size_t i = 0; i < misfits.size(); ++i) {
       const auto slot = static_cast<std::size_t>(
@@ -131,7 +136,8 @@ SkyMap sky_posterior(Statistic likelihood, Spectrum& data, const SkyPosteriorSet
   RandomStream random(key, Purpose::sky_map);
   SkyMoves moves(prior_box(shortfalls.size(), settings), random);
   SkyPopulation population = moves.start(
-      static_cast<std::size_t>(std::max(16.0, tuning::sky_map::blocks * settings.effort)), shortfalls);
+      static_cast<std::size_t>(std::max(16.0, tuning::sky_map::blocks * settings.effort)),
+      shortfalls);
   const int moves_per_step = info(likelihood).sky_map_likelihood == PulsarTerms::left_out
                                  ? tuning::sky_map::earth_term_moves_per_step
                                  : tuning::sky_map::moves_per_step;

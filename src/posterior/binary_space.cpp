@@ -37,7 +37,8 @@ BinarySpace::BinarySpace(const BinaryPrior& prior, const StripProducts& strip, S
       masses_msun_{prior.chirp_mass_msun.low, prior.heaviest_msun(strip.band_hz().low)},
       kept_msun_(prior.heaviest_msun(strip.band_hz().high)) {
   // Where the array is blind, the loudest binaries of the prior stand in for those at the knee.
-  blind_floor_ = std::pow(2 * tuning::posterior::knee_snr / strains_at(strip.band_hz().low).high, 2);
+  blind_floor_ =
+      std::pow(2 * tuning::posterior::knee_snr / strains_at(strip.band_hz().low).high, 2);
   const double sky = is_target ? 0 : 1;
   const bool mass_is_free = prior.evolves && !prior.host_distance_mpc;
   box_ = {{{0, sky},

@@ -19,7 +19,8 @@ struct BinaryPoint {
     cos_inclination,
     log_frequency,
     log_mass,
-    log_snr,  ///< of such a binary in an average direction; the data tie it less than h0 to the rest
+    log_snr,  ///< of such a binary in an average direction; the data tie it less than h0 to the
+              ///< rest
     field_count
   };
 

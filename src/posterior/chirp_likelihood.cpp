@@ -32,9 +32,8 @@ class ChirpLikelihood final : public BinaryLikelihood {
     for (std::size_t i = 0; i < binaries.size(); ++i) {
       double sum = 0;
       const bool is_allowed = for_each_pulsar(binaries[i], softening, [&](const Term& term) {
-        sum += term.earth_log_ratio +
-               (term.tie ? term.tied_level + term.tie->log_mean(term.prior)
-                         : log_mean_of_pulsar_term(term.problem, scratch_));
+        sum += term.earth_log_ratio + (term.tie ? term.tied_level + term.tie->log_mean(term.prior)
+                                                : log_mean_of_pulsar_term(term.problem, scratch_));
       });
       values[i] = is_allowed && std::isfinite(sum) ? sum : -std::numeric_limits<double>::infinity();
     }
@@ -101,18 +100,18 @@ class ChirpLikelihood final : public BinaryLikelihood {
       const double squared_size = z.squaredNorm() + 1e-12;
       const double per_kpc_s = delay_s_per_kpc(binary.sky.direction, pulsar.direction);
       const double rate_per_kpc = middle.rate_hz * per_kpc_s;
-      Term term{.prior = pulsar.prior,
-                .earth_log_ratio =
-                    data_scale * earth.dot(Parts::Map(patch.data(j).data())) - power / 2,
-                .problem = {.tables = &patch,
-                            .pulsar = j,
-                            .rule = &spacing_.rule(j, cycles, rate_per_kpc, squared_size,
-                                                   softening.precise),
-                            .cycles = static_cast<float>(cycles),
-                            .rate_per_kpc = static_cast<float>(rate_per_kpc),
-                            .size = static_cast<float>(std::sqrt(squared_size)),
-                            .data_scale = static_cast<float>(data_scale),
-                            .precise = softening.precise}};
+      Term term{
+          .prior = pulsar.prior,
+          .earth_log_ratio = data_scale * earth.dot(Parts::Map(patch.data(j).data())) - power / 2,
+          .problem = {
+              .tables = &patch,
+              .pulsar = j,
+              .rule = &spacing_.rule(j, cycles, rate_per_kpc, squared_size, softening.precise),
+              .cycles = static_cast<float>(cycles),
+              .rate_per_kpc = static_cast<float>(rate_per_kpc),
+              .size = static_cast<float>(std::sqrt(squared_size)),
+              .data_scale = static_cast<float>(data_scale),
+              .precise = softening.precise}};
       Eigen::Matrix<float, earth_parts, 1>::Map(term.problem.earth.data()) = earth.cast<float>();
       if (softening.blur_rad < free_spread_rad)
         tie_phase(term, middle, amplitude, per_kpc_s, softening.blur_rad);
@@ -164,9 +163,9 @@ class ChirpLikelihood final : public BinaryLikelihood {
     PulsarTermProblem problem = term.problem;
     const DistancePrior& prior = term.prior;
     const double range = prior.highest_deviate - prior.lowest_deviate;
-    problem.rule = &array_.rule(
-        problem.pulsar, range / (finer * static_cast<double>(problem.rule->log_weights.size())),
-        true);
+    problem.rule =
+        &array_.rule(problem.pulsar,
+                     range / (finer * static_cast<double>(problem.rule->log_weights.size())), true);
     std::vector<float> shares(problem.rule->log_weights.size());
     log_mean_of_pulsar_term(problem, scratch_, shares);
     const std::vector<double> weights(shares.begin(), shares.end());

@@ -10,19 +10,28 @@ namespace {
 
 BinaryPrior prior_for(Spectrum& data, bool evolves, LogRange band_hz) {
   const SinusoidBasis basis = data.wideband().basis;
-  return {.evolves = evolves, .frequency_hz = band_hz, .span_s = basis.span_s, .highest_hz = basis.highest_hz};
+  return {.evolves = evolves,
+          .frequency_hz = band_hz,
+          .span_s = basis.span_s,
+          .highest_hz = basis.highest_hz};
 }
 
 TEST(Evidence, WeighsStripsByTheirPriorAndTakesTheErrorFromTheRuns) {
-  const auto run = [](double factor) { return SamplerRun{.log_bayes_factor = 700 + std::log(factor)}; };
-  const std::vector<StripRuns> strips{{{1, 2}, 0.25, {run(2), run(6)}}, {{2, 3}, 0.75, {run(8), run(8)}}};
+  const auto run = [](double factor) {
+    return SamplerRun{.log_bayes_factor = 700 + std::log(factor)};
+  };
+  const std::vector<StripRuns> strips{{{1, 2}, 0.25, {run(2), run(6)}},
+                                      {{2, 3}, 0.75, {run(8), run(8)}}};
   EXPECT_NEAR(bayes_factor(strips).log, 700 + std::log(7.0), 1e-12);
   EXPECT_NEAR(bayes_factor(strips).error, 0.25 * 2 / 7, 1e-12);
   EXPECT_NEAR(bayes_factor(std::span(strips).first(1)).log, 700 + std::log(4.0), 1e-12);
 }
 
 TEST(BinaryPrior, LeavesOutBinariesThatMergeAndItsStripsHoldWhatItDraws) {
-  const BinaryPrior prior{.frequency_hz = {1e-9, 2e-7}, .chirp_mass_msun = {2e9, 2e10}, .span_s = 5e8, .highest_hz = 3.2e-7};
+  const BinaryPrior prior{.frequency_hz = {1e-9, 2e-7},
+                          .chirp_mass_msun = {2e9, 2e10},
+                          .span_s = 5e8,
+                          .highest_hz = 3.2e-7};
   const std::vector<StripRuns> strips = empty_strips(prior);
   EXPECT_EQ(strips.front().band_hz.low, 1e-9);
   EXPECT_LT(strips.back().band_hz.high, 2e-7);
@@ -60,7 +69,8 @@ TEST(PosteriorSampler, GivesABayesFactorOfOneForAPriorThatTheDataCannotTest) {
   RandomStream random({}, Purpose::posterior);
   StripRuns strip{prior.frequency_hz};
   for (int n = 0; n < 16; ++n)
-    strip.runs.push_back(sampler.run({.band_hz = strip.band_hz, .power = 10, .samples = 128, .moves = 1}, 128, random));
+    strip.runs.push_back(sampler.run(
+        {.band_hz = strip.band_hz, .power = 10, .samples = 128, .moves = 1}, 128, random));
   const BayesFactor found = bayes_factor({&strip, 1});
   EXPECT_LT(found.error, 0.05);
   EXPECT_NEAR(found.log, 0, 4 * found.error);
@@ -79,8 +89,11 @@ TEST(PosteriorSampler, HasAMeanBayesFactorOfOneInNoise) {
     data->set_noise({.realization = n});
     sampler.load(*data);
     RandomStream random({.realization = n}, Purpose::posterior);
-    const double factor = std::exp(
-        sampler.run({.band_hz = prior.frequency_hz, .power = 10, .samples = 128, .moves = 1}, 1, random).log_bayes_factor);
+    const double factor =
+        std::exp(sampler
+                     .run({.band_hz = prior.frequency_hz, .power = 10, .samples = 128, .moves = 1},
+                          1, random)
+                     .log_bayes_factor);
     sum += factor;
     squares += (factor - 1) * (factor - 1);
   }

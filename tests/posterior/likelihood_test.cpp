@@ -17,9 +17,11 @@ struct FastLikelihood {
       : array(data), fit(array.wideband().basis, SinusoidBasis::margin) {
     array.load(data);
     const double half_width_hz = std::min(0.1 * source.frequency_hz, 0.5 / array.span_s());
-    strip.emplace(array, fit,
-                  LogRange{source.frequency_hz - half_width_hz / 2, source.frequency_hz + half_width_hz});
-    likelihood = source.chirp_mass_msun > 0 ? make_chirp_likelihood(array) : make_steady_likelihood(array);
+    strip.emplace(
+        array, fit,
+        LogRange{source.frequency_hz - half_width_hz / 2, source.frequency_hz + half_width_hz});
+    likelihood =
+        source.chirp_mass_msun > 0 ? make_chirp_likelihood(array) : make_steady_likelihood(array);
     likelihood->enter(*strip);
     binary = evolving::binary_of(source, array.span_s());
   }
@@ -75,8 +77,13 @@ struct DenseAverage {
     std::vector<double> times_s;
     for (const double time_s : timed.times_s) {
       const double years = times_s.emplace_back(time_s - testing::uneven_start_s) / year_s;
-      const std::array row{1.0, years, years * years, std::cos(two_pi * years), std::sin(two_pi * years),
-                           std::cos(2 * two_pi * years), std::sin(2 * two_pi * years)};
+      const std::array row{1.0,
+                           years,
+                           years * years,
+                           std::cos(two_pi * years),
+                           std::sin(two_pi * years),
+                           std::cos(2 * two_pi * years),
+                           std::sin(2 * two_pi * years)};
       for (std::size_t k = 0; k < row.size(); ++k) design[k].push_back(row[k]);
     }
     const DenseLikelihood dense(timed, design);
@@ -88,10 +95,12 @@ struct DenseAverage {
       const double deviate = 12 * (n + 0.5) / nodes - 6;
       Pulsar placed = timed.pulsar;
       placed.distance_kpc = prior.distance_kpc(deviate);
-      const std::vector<double> wave = chirping(pulsar_signal(source, placed), source).residuals_s(times_s);
+      const std::vector<double> wave =
+          chirping(pulsar_signal(source, placed), source).residuals_s(times_s);
       const auto signal = dense.whitened({wave.begin(), wave.end()});
-      const double weight = std::exp(static_cast<double>(
-          DenseLikelihood::dot(data, signal) - DenseLikelihood::dot(signal, signal) / 2) - deviate * deviate / 2);
+      const double weight = std::exp(static_cast<double>(DenseLikelihood::dot(data, signal) -
+                                                         DenseLikelihood::dot(signal, signal) / 2) -
+                                     deviate * deviate / 2);
       sum += weight;
       mean_deviate += weight * deviate;
     }
@@ -131,7 +140,8 @@ TEST(BinaryLikelihood, UsesThePhasesThatDistancesFix) {
     RandomStream random({}, Purpose::posterior);
     std::vector<double> means_kpc(pulsars.size());
     for (int n = 0; n < draws; ++n) {
-      const std::vector<double> drawn = fast.likelihood->draw_distances_kpc(fast.binary, power, random);
+      const std::vector<double> drawn =
+          fast.likelihood->draw_distances_kpc(fast.binary, power, random);
       for (std::size_t j = 0; j < drawn.size(); ++j) means_kpc[j] += drawn[j] / draws;
     }
     for (std::size_t j = 0; j < pulsars.size(); ++j) {

@@ -73,7 +73,10 @@ TEST(Bayes, ForgetsEarlierDataAndAddsUpOverPartsOfTheBand) {
   const SinusoidBasis basis = data->wideband().basis;
   const FrequencyGrid& grid = data->grid();
   const LogRange band_hz{grid.frequency_hz(0), grid.frequency_hz(grid.count - 1)};
-  const SearcherSettings settings{.effort = 2, .prior = BinaryPrior{.frequency_hz = band_hz, .span_s = basis.span_s, .highest_hz = basis.highest_hz}};
+  const SearcherSettings settings{
+      .effort = 2,
+      .prior = BinaryPrior{
+          .frequency_hz = band_hz, .span_s = basis.span_s, .highest_hz = basis.highest_hz}};
   Searcher used(*data, settings);
   data->set_noise({.seed = 1});
   used.maximise(Statistic::bayes, *data, {});
@@ -83,7 +86,9 @@ TEST(Bayes, ForgetsEarlierDataAndAddsUpOverPartsOfTheBand) {
   EXPECT_EQ(Searcher(*data, settings).maximise(Statistic::bayes, *data, {}).value, whole);
 
   const std::size_t half = grid.count / 2;
-  const double share = LogRange{band_hz.low, grid.frequency_hz(half) - grid.step_hz / 2}.log_width() / band_hz.log_width();
+  const double share =
+      LogRange{band_hz.low, grid.frequency_hz(half) - grid.step_hz / 2}.log_width() /
+      band_hz.log_width();
   const double lower = used.maximise(Statistic::bayes, *data, {}, {0, half}).value;
   const double upper = used.maximise(Statistic::bayes, *data, {}, {half, grid.count - half}).value;
   EXPECT_NEAR(std::log(share * std::exp(lower) + (1 - share) * std::exp(upper)), whole, 0.5);

@@ -28,7 +28,7 @@ NodeSpacing::NodeSpacing(ArrayProducts& array) : array_(array) {
 }
 
 const DistanceRule& NodeSpacing::rule(std::size_t pulsar, double cycles, double rate_per_kpc,
-                                        double squared_size, bool precise) {
+                                      double squared_size, bool precise) {
   const Probes& probes = probes_[pulsar][precise ? 1 : 0];
   const auto rate = static_cast<float>(rate_per_kpc);
   const auto squared_snr =

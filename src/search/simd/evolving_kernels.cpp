@@ -57,7 +57,8 @@ float log_mean_of_pulsar_term(const PulsarTermProblem& problem, std::vector<floa
   return HWY_DYNAMIC_DISPATCH(value_on_target)(problem, scratch, node_weights);
 }
 
-void steady_log_ratios(const SteadyProblem& problem, SteadyBlock& block, std::span<SteadyTerms> terms) {
+void steady_log_ratios(const SteadyProblem& problem, SteadyBlock& block,
+                       std::span<SteadyTerms> terms) {
   using namespace evolving_simd;
   HWY_DYNAMIC_DISPATCH(steady_on_target)(problem, block, terms);
 }

@@ -121,7 +121,8 @@ struct SteadyProblem {
 };
 
 /// Sets the log of each source's likelihood ratio, averaged over free pulsar phases.
-void steady_log_ratios(const SteadyProblem& problem, SteadyBlock& block, std::span<SteadyTerms> terms);
+void steady_log_ratios(const SteadyProblem& problem, SteadyBlock& block,
+                       std::span<SteadyTerms> terms);
 
 /// One pulsar's product with a wave, and that wave's metric.
 struct WaveProducts {

@@ -146,9 +146,9 @@ class TermAverage {
         set(value.skew.im, slope.skew.im, metric + 2, metric_powers, 3);
       });
       if constexpr (with_slopes) {
-      node.set(TermNodes::data_slope, slope.data);
-      node.set(TermNodes::skew_slope, slope.skew);
-      node.set(TermNodes::mean_slope, slope.mean);
+        node.set(TermNodes::data_slope, slope.data);
+        node.set(TermNodes::skew_slope, slope.skew);
+        node.set(TermNodes::mean_slope, slope.mean);
       }
       const auto [data, skew, mean] = value;
       const Floats size = node.get(TermNodes::size);

@@ -3,8 +3,9 @@
 HWY_INLINE void steady_on_lanes(const SteadyProblem& problem, SteadyBlock& block, std::size_t lane,
                                 std::span<SteadyTerms> terms) {
   const auto get = [&](std::size_t field) HWY_ATTR { return load(&block.fields[field][lane]); };
-  const auto vector = [&](std::size_t field)
-                          HWY_ATTR { return Vector{get(field), get(field + 1), get(field + 2)}; };
+  const auto vector = [&](std::size_t field) HWY_ATTR {
+    return Vector{get(field), get(field + 1), get(field + 2)};
+  };
   const Vector direction = vector(SteadyBlock::direction);
   const Vector east = vector(SteadyBlock::east);
   const Vector north = vector(SteadyBlock::north);
@@ -31,10 +32,9 @@ HWY_INLINE void steady_on_lanes(const SteadyProblem& problem, SteadyBlock& block
     const Floats chord_squared = dot(chord, chord) + all(tiny);
     const Floats x = dot(chord, east);
     const Floats y = dot(chord, north);
-    const Complex term =
-        (all(problem.data_scale) / chord_squared) *
-        (Complex{all(pulsar.gain[0]), all(pulsar.gain[1])} *
-         ((y * y - x * x) * plus - (x + x) * y * cross));
+    const Complex term = (all(problem.data_scale) / chord_squared) *
+                         (Complex{all(pulsar.gain[0]), all(pulsar.gain[1])} *
+                          ((y * y - x * x) * plus - (x + x) * y * cross));
     const Complex data = all(problem.data_scale) * Complex{product(0), product(1)};
     const Complex skew{product(3), product(4)};
     // Rounding must not make the metric negative where a pulsar is blind.
@@ -49,8 +49,8 @@ HWY_INLINE void steady_on_lanes(const SteadyProblem& problem, SteadyBlock& block
         phase_mean(linear, quadratic, allowed_power > all(0), problem.precise);
     const Floats log_mean = over_phase.exponent + hn::Log(LaneTag(), over_phase.factor);
     total = total + (dot(term, data) - all(0.5F) * (dot(term, weighted) + own_power) + log_mean);
-    const Floats outputs[] = {all(0.5F) * chord_squared, linear.re,    linear.im,
-                              quadratic.re,              quadratic.im, log_mean};
+    const Floats outputs[] = {
+        all(0.5F) * chord_squared, linear.re, linear.im, quadratic.re, quadratic.im, log_mean};
     for (std::size_t field = 0; field < SteadyTerms::field_count; ++field)
       store(outputs[field], &terms[j].fields[field][lane]);
   }
