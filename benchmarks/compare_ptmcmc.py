@@ -2,7 +2,7 @@
 
 Usage: python3 benchmarks/compare_ptmcmc.py FOLDER STEPS
 FOLDER is reference/evidence/steady, or another with the same columns. It needs
-enterprise-pulsar, enterprise-extensions, PTMCMCSampler and emcee.
+enterprise-pulsar, enterprise-extensions, PTMCMCSampler, emcee and setuptools<80.
 """
 
 import contextlib
@@ -88,10 +88,18 @@ def peer_model(folder: Path) -> Any:
     return signal_base.PTA([model(pulsar) for pulsar in pulsars])
 
 
-def peer_samples(array: Any, start: dict[str, float], steps: int, out: str) -> dict[str, Any]:
-    np.random.seed(1)
-    first = np.array([start.get(one.name, one.sample()) for one in array.params])
+def first_point(array: Any, start: dict[str, float]) -> Any:
+    """The parameters that `start` lacks climb to a peak, so that the chain begins in its mode."""
+    point = np.array([start.get(one.name, one.sample()) for one in array.params])
+    free = [index for index, name in enumerate(array.param_names) if name not in start]
+    for index in 100 * free:
+        trial = point.copy()
+        trial[index] = array.params[index].sample()
+        point = max(point, trial, key=lambda x: array.get_lnlikelihood(x) + array.get_lnprior(x))
+    return point
 
+
+def peer_samples(array: Any, first: Any, steps: int, out: str) -> dict[str, Any]:
     def redraw(point: Any, _step: int, _beta: float) -> tuple[Any, float]:
         index, trial = np.random.randint(len(point)), point.copy()
         prior = array.params[index]
@@ -126,8 +134,11 @@ def main(folder: Path, steps: int, scratch: str) -> None:
     ours = {name: convert(samples) for name, convert in COMPARED.items()}
 
     # The peer starts at one of our samples, which spares it the search.
+    np.random.seed(1)
+    array = peer_model(folder)
+    first = first_point(array, {name: values[0] for name, values in ours.items()})
     start = time.process_time()
-    theirs = peer_samples(peer_model(folder), {n: v[0] for n, v in ours.items()}, steps, scratch)
+    theirs = peer_samples(array, first, steps, scratch)
     their_s = time.process_time() - start
     print("parameter: mean and scatter of cwswarm; of the peer; its effective samples; difference")
     counts = []

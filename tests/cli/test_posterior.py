@@ -100,7 +100,8 @@ def test_the_sky_map_is_written_and_the_file_reports_the_same(cwswarm, stored, s
 
 
 def test_every_figure_is_drawn(cwswarm, stored):
-    drawn = cwswarm("plot", stored[1], "--format", "png", "--out", ".")
+    python = {"CWSWARM_PYTHON": sys.executable}  # the one that has corner
+    drawn = cwswarm("plot", stored[1], "--format", "png", "--out", ".", env=python)
     names = {file.stem for file in cwswarm.folder.glob("*.png")}
     assert names == {"frequencies", "corner", "sky-map", "limit-map"} and drawn.stderr == ""
 
