@@ -19,8 +19,8 @@ from study_tools import CHIRP, FALSE_ALARM, NARROW, WIDE, Study, Table, percent,
 
 STRIPS = "--fmin 9nHz --fmax 11.5nHz"
 # On ipta12 these give a median S/N of 15, and S/N of mostly 5 to 10.
-LOUD_PRIOR = "--prior-h0 8e-16,3.2e-15"
-FAINT_PRIOR = "--prior-h0 5e-16,1.2e-15"
+LOUD_PRIOR = "--prior-h0 1.5e-15,6e-15"
+FAINT_PRIOR = "--prior-h0 1e-15,2.2e-15"
 EFFORTS = {"steady": 1, "evolving": 0.25}  # where one data set is sampled many times
 TENTH_OF_A_REDUCED_WAVELENGTH_KPC = 1.546e-5  # at 10 nHz
 
@@ -88,7 +88,7 @@ def quantiles(study: Study) -> Table:
     arrays = [("ipta12", f"--array ipta12 {LOUD_PRIOR}", 400)]
     if study.data:
         real = study.arrays()[study.data.name]
-        arrays.append((study.data.name, f"{real} --prior-h0 1e-14,4e-14", 100))
+        arrays.append((study.data.name, f"{real} --prior-h0 1.4e-14,5.6e-14", 100))
     known = array_with_known_distances(study, 2)
     arrays.append(("two distances known", f"{known} {LOUD_PRIOR}", 100))
     for number, (name, array, count) in enumerate(arrays):
@@ -115,7 +115,7 @@ def odds(study: Study) -> Table:
         rows = study.run(
             f"odds-{model}",
             f"roc {STRIPS} --source prior --model {model} --statistic bayes --seed 3 "
-            f"--prior-h0 2e-16,8e-16 --noise-sets {count} --realizations {count}",
+            f"--prior-h0 4e-16,1.6e-15 --noise-sets {count} --realizations {count}",
         )
         values, holds = rows["results/bayes/value"], rows["jobs/case"] == 1
         edges = [-np.inf, -1.5, -0.5, 0.5, 1.5, 3, np.inf]

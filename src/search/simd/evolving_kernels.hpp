@@ -91,9 +91,9 @@ struct SteadyBlock {
     direction,
     east = direction + 3,
     north = east + 3,
-    plus = north + 3,
-    cross = plus + 2,
-    log_ratio = cross + 2,
+    plus_amplitude = north + 3,
+    cross_amplitude = plus_amplitude + 2,
+    log_ratio = cross_amplitude + 2,
     field_count
   };
 

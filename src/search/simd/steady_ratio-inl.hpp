@@ -9,8 +9,8 @@ HWY_INLINE void steady_on_lanes(const SteadyProblem& problem, SteadyBlock& block
   const Vector direction = vector(SteadyBlock::direction);
   const Vector east = vector(SteadyBlock::east);
   const Vector north = vector(SteadyBlock::north);
-  const Complex plus{get(SteadyBlock::plus), get(SteadyBlock::plus + 1)};
-  const Complex cross{get(SteadyBlock::cross), get(SteadyBlock::cross + 1)};
+  const Complex plus{get(SteadyBlock::plus_amplitude), get(SteadyBlock::plus_amplitude + 1)};
+  const Complex cross{get(SteadyBlock::cross_amplitude), get(SteadyBlock::cross_amplitude + 1)};
   Floats chebyshev[strip_terms] = {all(1), get(SteadyBlock::place)};
   for (std::size_t n = 2; n < strip_terms; ++n)
     chebyshev[n] = all(2) * chebyshev[1] * chebyshev[n - 1] - chebyshev[n - 2];
