@@ -45,15 +45,18 @@ def main() -> None:
         return sum(float(analysis.search("full").value) for _ in range(calls))
 
     search(10)
-    in_cpp_s, in_python_s, speedups = [], [], []
+    program = Path(sys.argv[1]) / "repeated_search"
+    in_cpp_s, bare_s, in_python_s, speedups = [], [], [], []
     for _ in range(ROUNDS):
-        in_cpp_s.append(printed_number(Path(sys.argv[1]) / "repeated_search", CALLS))
+        in_cpp_s.append(printed_number(program, CALLS, "search"))
+        bare_s.append(printed_number(program, CALLS, "maximise"))
         in_python_s.append(seconds(search, time.process_time) / CALLS)
         with ThreadPoolExecutor(2) as pool:
             two_s = seconds(lambda: list(pool.map(search, [CALLS // 2] * 2)))
         speedups.append(seconds(search) / two_s)
     cpp_s, python_s = statistics.median(in_cpp_s), statistics.median(in_python_s)
     print(f"a repeated search: {1e3 * python_s:.3f} ms, and {1e3 * cpp_s:.3f} ms from C++")
+    print(f"the bare Analysis::maximise: {1e3 * statistics.median(bare_s):.3f} ms")
     print(f"two threads on {len(os.sched_getaffinity(0))} cores: {statistics.median(speedups):.2f}")
 
     before_mb = resident_mb()

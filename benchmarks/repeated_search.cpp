@@ -1,4 +1,4 @@
-// repeated_search N: the seconds of CPU that one of N equal searches takes through the library.
+// repeated_search N search|maximise: the seconds of CPU that one of N equal calls takes.
 #include <cstdio>
 #include <ctime>
 #include <string>
@@ -8,10 +8,16 @@
 int main(int argc, char** argv) try {
   const int calls = argc > 1 ? std::stoi(argv[1]) : 1000;
   const cwswarm::Analysis analysis(cwswarm::Simulation({.source = {.snr = {30}}}).data());
-  const double first = analysis.maximise("full").value;
+  const bool is_bare = argc > 2 && std::string(argv[2]) == "maximise";
+  const cwswarm::CandidateSettings settings{.search = {.statistics = {"full"}}};
+  const auto value = [&] {
+    return is_bare ? analysis.maximise("full").value
+                   : analysis.search(settings, {.threads = 1}).results().front().best.value;
+  };
+  const double first = value();
   const std::clock_t start = std::clock();
   for (int call = 0; call < calls; ++call) {
-    if (analysis.maximise("full").value != first) return 1;
+    if (value() != first) return 1;
   }
   std::printf("%g\n", static_cast<double>(std::clock() - start) / CLOCKS_PER_SEC / calls);
 } catch (const std::exception& error) {

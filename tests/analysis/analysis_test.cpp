@@ -48,7 +48,8 @@ Analysis analysis_of(std::size_t pulsars, const std::vector<Source>& sources) {
 }
 
 bool same_bits(const std::vector<double>& a, const std::vector<double>& b) {
-  return a.size() == b.size() && std::memcmp(a.data(), b.data(), a.size() * sizeof(double)) == 0;
+  return a.size() == b.size() &&
+         (a.empty() || std::memcmp(a.data(), b.data(), a.size() * sizeof(double)) == 0);
 }
 
 TEST(Analysis, FindsASourceInArraysAndCalibratesIt) {

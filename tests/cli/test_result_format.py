@@ -51,8 +51,8 @@ WRITERS = [
     "roc --snr 8 --chirp-mass 1e9 --statistic fp --realizations 1 --null null.h5",
     "survey --snr 30 --locations 2 --realizations 1",
     "limit --data set --statistic fp --frequencies 2 --realizations 20",
-    "localize --source prior --model evolving --prior-h0 1e-15,2e-15 --realizations 1",
-    "posterior set --effort 0.1",
+    "localize --source prior --model evolving --prior-h0 1e-15,2e-15 --fmin 15nHz --realizations 1",
+    "posterior set --effort 0.1 --fmin 15nHz",
     "search set --statistic ALL --calibrate 1 --sky-map map.fits",
 ]
 
