@@ -1,5 +1,6 @@
 // The prior of a Bayes factor, and the jobs of a posterior.
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "analysis/plan.hpp"
 #include "cwswarm/errors.hpp"
