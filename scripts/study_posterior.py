@@ -61,8 +61,8 @@ def array_with_known_distances(study: Study, known: int) -> str:
 
 
 def error(study: Study) -> Table:
-    """One data set under many seeds: the scatter of ln B, and the error that the runs state."""
-    yield ["Model", "S/N", "Seeds", "ln B", "Scatter", "Stated error", "Effective samples"]
+    """One data set under many seeds: scatters, and in brackets the errors that are stated."""
+    yield ["Model", "S/N", "Seeds", "ln B", "Its scatter", "That of the limit", "Effective samples"]
     for model in models(study):
         for snr in (8,) if study.quick else (0, 8, 30, 100):
             data = simulated(study, f"error-{model}-{snr}", model, snr)
@@ -71,13 +71,17 @@ def error(study: Study) -> Table:
                 posterior(study, f"{data}-{seed}", f"{options} --seed {seed}")
                 for seed in range(study.count(50))
             ]
-            values, errors, samples = (
+            values, errors, limits, limit_errors, samples = (
                 np.array([one[key] for one in found])
-                for key in ("log_bayes_factor", "log_bayes_error", "effective_samples")
+                for key in (
+                    *("log_bayes_factor", "log_bayes_error"),
+                    *("h0_upper_limit", "h0_upper_limit_relative_error", "effective_samples"),
+                )
             )
             yield [
                 *(model, str(snr), str(len(found)), f"{values.mean():.2f}"),
-                *(f"{values.std(ddof=1):.3f}", f"{np.sqrt(np.mean(errors**2)):.3f}"),
+                f"{values.std(ddof=1):.3f} ({np.sqrt(np.mean(errors**2)):.3f})",
+                f"{np.log(limits).std(ddof=1):.1%} ({np.sqrt(np.mean(limit_errors**2)):.1%})",
                 f"{np.median(samples):.0f}",
             ]
 

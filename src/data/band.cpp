@@ -48,7 +48,7 @@ FrequencyGrid chosen_grid(const ModelSettings& settings, ArrayModel& model) {
        grid.frequency_hz(grid.count - 1) > 0.5 / even->cadence_s - margin_hz / 2)) {
     model.warnings.emplace_back(
         "within 1 / span of zero or of Nyquist the DFT's statistics are not chi-square; "
-        "--transform likelihood is exact there");
+        "--transform likelihood is exact there, and posterior, evolving and bayes always use it");
   }
   return grid;
 }

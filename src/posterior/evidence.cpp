@@ -96,6 +96,37 @@ double tilted_quantile(std::span<const WeightedDraw> draws, const SourceNumber& 
   return not_known;
 }
 
+/// The scatter of the share below the quantile is mapped back to values (Woodruff 1952).
+QuantileEstimate quantile_of_runs(std::span<const StripRuns> strips, const SourceNumber& value,
+                                  const SourceNumber& tilt, double probability) {
+  const RunShares runs(strips);
+  const std::vector<WeightedDraw> draws = pooled_draws(strips);
+  const double quantile = tilted_quantile(draws, value, tilt, probability);
+  double total = 0;
+  double variance = 0;
+  for (std::size_t s = 0; s < strips.size(); ++s) {
+    std::vector<double> excesses;
+    for (const SamplerRun& run : strips[s].runs) {
+      const double share = runs.shares[s][excesses.size()];
+      double& excess = excesses.emplace_back();
+      for (const WeightedDraw& draw : run.draws) {
+        const double weight = share * draw.weight * tilt(draw.source);
+        if (!(weight > 0)) continue;
+        total += weight;
+        excess += weight * ((value(draw.source) <= quantile ? 1 : 0) - probability);
+      }
+    }
+    variance += variance_of_sum(excesses);
+  }
+  const double spread = std::sqrt(variance) / total;
+  if (std::isnan(spread)) return {quantile};
+  const double upper = std::min(probability + spread, (probability + 3) / 4);
+  const double lower = probability - spread;
+  const double width =
+      tilted_quantile(draws, value, tilt, upper) - tilted_quantile(draws, value, tilt, lower);
+  return {quantile, spread > 0 ? width * spread / (upper - lower) : 0};
+}
+
 double effective_samples(std::span<const StripRuns> strips, std::span<const SourceTest> halves) {
   const RunShares runs(strips);
   const std::vector<WeightedDraw> draws = pooled_draws(strips);

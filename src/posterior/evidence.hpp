@@ -48,6 +48,15 @@ using SourceNumber = std::function<double(const Source&)>;
 double tilted_quantile(std::span<const WeightedDraw> draws, const SourceNumber& value,
                        const SourceNumber& tilt, double probability);
 
+struct QuantileEstimate {
+  double value = not_known;
+  double error = not_known;  ///< one standard deviation; it needs two runs in each strip
+};
+
+/// The tilted quantile of all runs' draws, and how well the runs agree on it.
+QuantileEstimate quantile_of_runs(std::span<const StripRuns> strips, const SourceNumber& value,
+                                  const SourceNumber& tilt, double probability);
+
 using SourceTest = std::function<bool(const Source&)>;
 
 /// How many independent samples would weigh these halves of the posterior as precisely as the runs

@@ -14,16 +14,19 @@ namespace {
 using Cells = std::vector<std::string>;
 
 std::string limit_cell(BayesianLimit limit) {
-  return significant(limit.value, 3) + (limit.is_set_by_prior ? "*" : " ");
+  return significant(limit.value, 3) + (limit.is_set_by_prior ? "*" : " ") + " +- " +
+         fmt::format("{:>4}%", fixed_point(100 * limit.relative_error, 1));
 }
 
 void add_band_json(const BandSummary& band, double redshift, nlohmann::ordered_json& json) {
   json["log_bayes_factor"] = band.bayes.log;
   json["log_bayes_error"] = band.bayes.error;
   json["h0_upper_limit"] = band.h0.value;
+  json["h0_upper_limit_relative_error"] = band.h0.relative_error;
   json["limit_set_by_prior"] = band.h0.is_set_by_prior;
   if (std::isnan(band.chirp_mass_msun.value)) return;
   json["chirp_mass_upper_limit_msun"] = band.chirp_mass_msun.value;
+  json["chirp_mass_upper_limit_relative_error"] = band.chirp_mass_msun.relative_error;
   if (!std::isnan(redshift))
     json["rest_frame_chirp_mass_upper_limit_msun"] = band.chirp_mass_msun.value / (1 + redshift);
 }
@@ -123,7 +126,8 @@ void report_strips(Report& report, const PosteriorSummary& posterior, double red
   }
   report.paragraph(fmt::format(
       "For a source in each strip of the band. A limit is at 95%, for a prior that is uniform in "
-      "the limited quantity.{} A * marks a limit that is set by the end of the prior, as where the "
+      "the limited quantity. Errors are the sampler's, and --effort lowers them.{} A * marks a "
+      "limit that is set by the end of the prior, as where the "
       "array is blind.",
       has_host
           ? ""

@@ -17,7 +17,11 @@ constexpr std::size_t summarised_samples = 20000;
 double strain_of(const Source& source) { return source.h0; }
 double mass_of(const Source& source) { return source.chirp_mass_msun; }
 
-BayesianLimit limit_below(double value, double prior_end) { return {value, value > prior_end / 2}; }
+BayesianLimit limit_on(std::span<const StripRuns> strips, const SourceNumber& value,
+                       const SourceNumber& tilt) {
+  const QuantileEstimate found = quantile_of_runs(strips, value, tilt, posterior_limit_probability);
+  return {.value = found.value, .relative_error = found.error / found.value};
+}
 
 }  // namespace
 
@@ -70,26 +74,24 @@ BandSummary summarise_band(std::span<const StripRuns> strips, const BinaryPrior&
   BandSummary band{.band_hz = {strips.front().band_hz.low, strips.back().band_hz.high},
                    .bayes = bayes_factor(strips)};
   if (!std::isfinite(band.bayes.log)) return band;
-  const std::vector<WeightedDraw> draws = pooled_draws(strips);
   const double middle_hz = band.band_hz.at(0.5);
   if (!prior.host_distance_mpc) {
-    band.h0 = limit_below(tilted_quantile(draws, strain_of, strain_of, posterior_limit_probability),
-                          prior.h0.high);
+    band.h0 = limit_on(strips, strain_of, strain_of);
+    band.h0.is_set_by_prior = band.h0.value > prior.h0.high / 2;
     const Chirp chirp =
         chirp_of({.frequency_hz = middle_hz, .chirp_mass_msun = customary_mass_msun});
     if (chirp.orbits_until(prior.span_s))
       band.distance_mpc = distance_mpc(customary_mass_msun, band.h0.value, middle_hz);
     return band;
   }
-  const double mass_msun = tilted_quantile(draws, mass_of, mass_of, posterior_limit_probability);
-  // A factor of two in h0 is one of 1.5 in the mass.
-  const bool is_set_by_prior = mass_msun > prior.heaviest_msun(middle_hz) / 1.5;
-  band.chirp_mass_msun = {mass_msun, is_set_by_prior};
   const auto evenly_in_h0 = [](const Source& one) {
     return std::pow(one.chirp_mass_msun, 5.0 / 3);
   };
-  band.h0 = {tilted_quantile(draws, strain_of, evenly_in_h0, posterior_limit_probability),
-             is_set_by_prior};
+  band.chirp_mass_msun = limit_on(strips, mass_of, mass_of);
+  band.h0 = limit_on(strips, strain_of, evenly_in_h0);
+  // A factor of two in h0 is one of 1.5 in the mass.
+  band.h0.is_set_by_prior = band.chirp_mass_msun.value > prior.heaviest_msun(middle_hz) / 1.5;
+  band.chirp_mass_msun.is_set_by_prior = band.h0.is_set_by_prior;
   return band;
 }
 

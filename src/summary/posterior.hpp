@@ -26,7 +26,8 @@ std::vector<StripRuns> strips_in(const Records& records);
 
 struct BayesianLimit {
   double value = not_known;
-  bool is_set_by_prior = false;  ///< it lies within a factor of two of the prior's end
+  double relative_error = not_known;  ///< of the sampling, as one standard deviation
+  bool is_set_by_prior = false;       ///< it lies within a factor of two of the prior's end
 };
 
 /// For a source in some part of the band.

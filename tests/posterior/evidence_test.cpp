@@ -27,6 +27,28 @@ TEST(Evidence, WeighsStripsByTheirPriorAndTakesTheErrorFromTheRuns) {
   EXPECT_NEAR(bayes_factor(std::span(strips).first(1)).log, 700 + std::log(4.0), 1e-12);
 }
 
+TEST(Evidence, GivesALimitTheErrorOfIndependentDraws) {
+  constexpr std::size_t runs = 400;
+  constexpr std::size_t draws = 2000;
+  RandomStream random({}, Purpose::prior);
+  StripRuns strip{{1, 2}, 1, std::vector<SamplerRun>(runs)};
+  for (SamplerRun& run : strip.runs) {
+    for (std::size_t n = 0; n < draws; ++n)
+      run.draws.push_back({Source{.h0 = random.uniform()}, 1.0 / draws});
+  }
+  const auto strain_of = [](const Source& source) { return source.h0; };
+  const QuantileEstimate limit = quantile_of_runs({&strip, 1}, strain_of, strain_of, 0.95);
+  // Uniform draws, weighted to the density 2 h0.
+  const double exact = std::sqrt(0.95);
+  const double cube = std::pow(exact, 3);
+  const double variance = 4.0 / 3 * (cube * 0.05 * 0.05 + (1 - cube) * 0.95 * 0.95);
+  const double error = std::sqrt(variance / (runs * draws)) / (2 * exact);
+  EXPECT_NEAR(limit.value, exact, 4 * error);
+  // The error rests on the scatter of the runs, and on the draws that lie within it.
+  const double doubt = std::sqrt(0.5 / runs + 1 / (2 * error * runs * draws));
+  EXPECT_NEAR(limit.error, error, 4 * doubt * error);
+}
+
 TEST(BinaryPrior, LeavesOutBinariesThatMergeAndItsStripsHoldWhatItDraws) {
   const BinaryPrior prior{.frequency_hz = {1e-9, 2e-7},
                           .chirp_mass_msun = {2e9, 2e10},
