@@ -8,6 +8,7 @@ CWSWARM names the program, and CWSWARM_LAUNCHER what starts it, such as "mpirun 
 import json
 import resource
 import shlex
+from itertools import product
 from pathlib import Path
 from time import perf_counter
 from typing import Any
@@ -169,20 +170,28 @@ def masses(study: Study) -> Table:
 
 
 def distances(study: Study) -> Table:
-    """Steady sources at S/N 15, with the most precise pulsars' distances known to 0.015 pc."""
-    yield ["Known", "Median 90% area (deg²)", "Error of ln B", "Effective samples", "Warned"]
-    for known in (1,) if study.quick else (0, 1, 2, 3, 4, 6, 12):
+    """Steady sources, with the most precise pulsars' distances known to 0.015 pc."""
+    yield [
+        *("S/N", "Known", "90% area (deg²)", "Error of ln B", "Effective samples"),
+        *("Dec covered", "Warned"),
+    ]
+    cases = product(((15, 10), (100, 3)), (0, 1, 2, 3, 4, 6))
+    for (snr, sources), known in [((15, 2), 1)] if study.quick else cases:
         array = array_with_known_distances(study, known)
-        found = []
-        for seed in range(study.count(10)):
+        found, covered = [], 0
+        for seed in range(study.count(sources)):
             options = f"{array} --source random --seed {seed}"
-            data = simulated(study, f"distances-{known}-{seed}", "steady", 15, options)
+            data = simulated(study, f"distances-{snr}-{known}-{seed}", "steady", snr, options)
             found.append(posterior(study, data, f"{data} {STRIPS} --model steady"))
+            truth = json.loads((study.folder / data / "truth.json").read_text())
+            low, high = found[-1]["parameters"]["dec_rad"]["interval"]
+            covered += low <= truth["dec_rad"] <= high
         yield [
-            str(known),
-            f"{np.median([one['sky_map']['area_90_deg2'] for one in found]):.3g}",
+            *(str(snr), str(known)),
+            f"{np.median([one['sky_map']['area_90_deg2'] for one in found]):.4g}",
             f"{np.median([one['log_bayes_error'] for one in found]):.2f}",
             f"{np.median([one['effective_samples'] for one in found]):.0f}",
+            f"{covered} of {len(found)}",
             f"{sum(bool(one['warnings']) for one in found)} of {len(found)}",
         ]
 
