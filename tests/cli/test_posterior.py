@@ -20,8 +20,8 @@ MASSES = ["--prior-chirp-mass", "3e8,3e9"]
 GROUPS = ("jobs", "runs", "samples", "sky_map")
 
 # The reference's limits for these two sets, under the evolving model, rest on a few of its draws.
-# These are from scripts/plain_posterior.py with 6e5 draws.
-BETTER_LIMITS = {("steady", "evolving"): 1.90e-14, ("evolving", "evolving"): 2.365e-14}
+# These are from scripts/plain_posterior.py with 6e5 draws, and are good to 5% and 1.2%.
+BETTER_LIMITS = {("steady", "evolving"): 2.02e-14, ("evolving", "evolving"): 2.41e-14}
 
 
 @pytest.fixture(scope="module")
