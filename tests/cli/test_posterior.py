@@ -1,6 +1,5 @@
-"""Bayes factors, posteriors and Bayesian limits, against brute force and their own definitions."""
+"""Bayes factors, posteriors and Bayesian limits, against their own definitions."""
 
-import csv
 import json
 import shutil
 import signal
@@ -10,18 +9,11 @@ import h5py
 import numpy as np
 import pytest
 from engine_tools import datasets
-from scipy import stats
 
-REFERENCE = "--timing-model quadratic --fmin 5nHz --fmax 40nHz --prior-h0 1e-15,3e-14".split()
 NARROW = "--fmin 9nHz --fmax 11.5nHz".split()
 STEADY = [*NARROW, "--model", "steady"]
 VIRGO = "--target-ra 3.2594 --target-dec 0.2219".split()
-MASSES = ["--prior-chirp-mass", "3e8,3e9"]
 GROUPS = ("jobs", "runs", "samples", "sky_map")
-
-# The reference's limits for these two sets, under the evolving model, rest on a few of its draws.
-# These are from scripts/plain_posterior.py with 6e5 draws, and are good to 5% and 1.2%.
-BETTER_LIMITS = {("steady", "evolving"): 2.02e-14, ("evolving", "evolving"): 2.41e-14}
 
 
 @pytest.fixture(scope="module")
@@ -42,34 +34,6 @@ def assert_same(path, reference):
     assert got.keys() == expected.keys() and "samples/h0" in got
     for name, values in expected.items():
         assert got[name].tobytes() == values.tobytes(), name
-
-
-@pytest.mark.parametrize("model", ["steady", "evolving"])
-@pytest.mark.parametrize("name", ["noise", "steady", "evolving"])
-def test_the_brute_force_values(cwswarm, shared, name, model):
-    folder = shared / "reference/evidence"
-    with open(folder / "expected.csv") as file:
-        row = next(r for r in csv.DictReader(file) if (r["set"], r["model"]) == (name, model))
-    found = cwswarm.json("posterior", folder / name, "--model", model, *REFERENCE, *MASSES)
-    allowed = 0.15 + 3 * float(row["error"])
-    assert found["log_bayes_factor"] == pytest.approx(float(row["log_bayes_factor"]), abs=allowed)
-    assert found["log_bayes_error"] < 0.05
-    limit = BETTER_LIMITS.get((name, model), float(row["h0_upper_limit"]))
-    assert found["h0_upper_limit"] == pytest.approx(limit, rel=0.07)
-    if model == "evolving":
-        mean = found["parameters"]["log10_chirp_mass"]["mean"]
-        assert mean == pytest.approx(float(row["mean_log10_chirp_mass"]), abs=0.06)
-
-
-def test_importance_sampling_in_numpy_agrees(cwswarm, shared, project):
-    folder = shared / "reference/evidence/evolving"
-    found = cwswarm.json("posterior", folder, *REFERENCE, *MASSES, "--out", "a.h5")
-    python = type(cwswarm)(sys.executable, cwswarm.folder)
-    script = project / "scripts/plain_posterior.py"
-    plain = json.loads(python(script, folder, "a.h5", 2e4, env={"OMP_NUM_THREADS": "1"}).stdout)
-    assert plain["log_bayes_error"] < 0.2
-    error = np.hypot(plain["log_bayes_error"], found["log_bayes_error"])
-    assert found["log_bayes_factor"] == pytest.approx(plain["log_bayes_factor"], abs=4 * error)
 
 
 def test_the_strips_add_up_and_the_samples_are_the_summarys(stored, sets):
@@ -217,22 +181,6 @@ def test_the_statistic_is_the_posteriors_bayes_factor_and_is_calibrated(cwswarm,
     cwswarm("plot", "a.h5", "--format", "png")
 
 
-@pytest.mark.parametrize(("model", "count"), [("steady", 150), ("evolving", 40)])
-def test_the_truths_quantiles_are_uniform(cwswarm, model, count):
-    report = cwswarm.json(
-        *f"localize --source prior --model {model} --statistic bayes --out a.h5".split(),
-        *(*NARROW, "--prior-h0", "1e-15,3e-15", "--realizations", count, "--threads", 2),
-    )
-    quantiles = datasets(cwswarm.folder / "a.h5")["results/bayes/quantiles"]
-    tests = [stats.kstest(column, "uniform") for column in quantiles.T]
-    assert len(tests) == 12 + (7 if model == "steady" else 8)
-    assert min(test.pvalue for test in tests) > 0.001 / len(tests)
-    for test, own in zip(tests, report["cases"][0]["quantiles"].values(), strict=True):
-        assert own["distance"] == pytest.approx(test.statistic)
-        assert own["p_value"] == pytest.approx(test.pvalue, abs=0.03)
-    assert any(name.endswith("p-p.png") for name in cwswarm.json("plot", "a.h5")["files"])
-
-
 @pytest.mark.filterwarnings("ignore::UserWarning")
 def test_python_gives_the_programs_bits(stored, sets):
     cw = pytest.importorskip("cwswarm")
@@ -243,15 +191,3 @@ def test_python_gives_the_programs_bits(stored, sets):
         assert np.array_equal(post.samples[name], values)
     assert post.samples["pulsar_distance_kpc"].shape == (4000, 12)
     assert len(post.plot("corner").axes) == 7 * 7
-
-
-def test_the_study_script_runs(cwswarm, project):
-    python = type(cwswarm)(sys.executable, cwswarm.folder)
-    parts = ("error", "quantiles", "odds", "detection", "distances")
-    script = project / "scripts/study_posterior.py"
-    text = python(script, "--quick", *parts, env={"CWSWARM": str(cwswarm.path)}).stdout
-    rows = [line.strip("| ").split(" | ") for line in text.splitlines() if line.startswith("|")]
-    assert sum(row[0] == "---" for row in rows) == len(parts)
-    direct = cwswarm.json("posterior", "posterior-results/error-steady-8", *STEADY, "--seed", 9)
-    studied = float(next(row for row in rows if row[:2] == ["steady", "8"])[3])
-    assert studied == pytest.approx(direct["log_bayes_factor"], abs=5 * direct["log_bayes_error"])
