@@ -54,25 +54,9 @@ double distance_at(const Pulsar& pulsar, double deviate) {
              : *pulsar.distance_kpc + deviate * error;
 }
 
-DenseLikelihood dense_astrometric(const TimedPulsar& pulsar) {
-  std::vector<TimeColumn> design(7);
-  for (const double time_s : pulsar.times_s) {
-    const double years = (time_s - testing::uneven_start_s) / year_s;
-    const std::array row{1.0,
-                         years,
-                         years * years,
-                         std::cos(two_pi * years),
-                         std::sin(two_pi * years),
-                         std::cos(2 * two_pi * years),
-                         std::sin(2 * two_pi * years)};
-    for (std::size_t k = 0; k < row.size(); ++k) design[k].push_back(row[k]);
-  }
-  return {pulsar, design};
-}
-
 /// Twice the log of the likelihood ratio, averaged on an even grid of distance and phase.
 double brute_force_share(const TimedPulsar& pulsar, const Source& source) {
-  const DenseLikelihood dense = dense_astrometric(pulsar);
+  const DenseLikelihood dense = testing::dense_astrometric(pulsar);
   const auto product = [](const TimeColumn& a, const TimeColumn& b) {
     return static_cast<double>(DenseLikelihood::dot(a, b));
   };

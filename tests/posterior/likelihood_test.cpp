@@ -73,20 +73,9 @@ TEST(BinaryLikelihood, WithFreePhasesIsThePlainDefinitionOnEveryInstructionSet) 
 struct DenseAverage {
   DenseAverage(const TimedPulsar& timed, const Source& source) {
     using testing::DenseLikelihood;
-    std::vector<DenseLikelihood::Column> design(7);
-    std::vector<double> times_s;
-    for (const double time_s : timed.times_s) {
-      const double years = times_s.emplace_back(time_s - testing::uneven_start_s) / year_s;
-      const std::array row{1.0,
-                           years,
-                           years * years,
-                           std::cos(two_pi * years),
-                           std::sin(two_pi * years),
-                           std::cos(2 * two_pi * years),
-                           std::sin(2 * two_pi * years)};
-      for (std::size_t k = 0; k < row.size(); ++k) design[k].push_back(row[k]);
-    }
-    const DenseLikelihood dense(timed, design);
+    std::vector<double> times_s = timed.times_s;
+    for (double& time_s : times_s) time_s -= testing::uneven_start_s;
+    const DenseLikelihood dense = testing::dense_astrometric(timed);
     const auto data = dense.whitened({timed.residuals_s.begin(), timed.residuals_s.end()});
     const DistancePrior prior(timed.pulsar);
     constexpr int nodes = 500;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "model/distance_prior.hpp"
+#include "spectrum/dense_likelihood.hpp"
 #include "spectrum/likelihood_spectrum.hpp"
 #include "spectrum/pulsar_fit.hpp"
 
@@ -48,6 +49,23 @@ inline std::unique_ptr<ArraySpectrum> uneven_spectrum(const std::vector<TimedPul
     compressed.push_back(PulsarFit(pulsar, TimingModel::astrometric, lattice).compressed());
   }
   return make_likelihood_spectrum(pulsars, lattice, compressed);
+}
+
+/// One pulsar of uneven_spectrum, by the definition of its likelihood.
+inline DenseLikelihood dense_astrometric(const TimedPulsar& pulsar) {
+  std::vector<DenseLikelihood::Column> design(7);
+  for (const double time_s : pulsar.times_s) {
+    const double years = (time_s - uneven_start_s) / year_s;
+    const std::array row{1.0,
+                         years,
+                         years * years,
+                         std::cos(two_pi * years),
+                         std::sin(two_pi * years),
+                         std::cos(2 * two_pi * years),
+                         std::sin(2 * two_pi * years)};
+    for (std::size_t k = 0; k < row.size(); ++k) design[k].push_back(row[k]);
+  }
+  return {pulsar, design};
 }
 
 /// Adds an exact chirp of this S/N, with drawn distances and phases. Returns it with its strain.
