@@ -46,6 +46,47 @@ double variance_of_sum(std::span<const double> parts) {
   return squares * count / (count - 1);
 }
 
+/// The variance of a weighted sum over all runs' draws, from the scatter of the runs in each strip.
+double variance_between_runs(std::span<const StripRuns> strips, const RunShares& runs,
+                             const SourceNumber& term) {
+  double variance = 0;
+  for (std::size_t s = 0; s < strips.size(); ++s) {
+    std::vector<double> parts = runs.shares[s];
+    for (std::size_t r = 0; r < parts.size(); ++r) {
+      if (parts[r] == 0) continue;
+      double sum = 0;
+      for (const WeightedDraw& draw : strips[s].runs[r].draws) {
+        if (draw.weight > 0) sum += draw.weight * term(draw.source);
+      }
+      parts[r] *= sum;
+    }
+    variance += variance_of_sum(parts);
+  }
+  return variance;
+}
+
+/// The draws' values in order, each weighted by its tilt as well.
+struct TiltedValues {
+  TiltedValues(std::span<const WeightedDraw> draws, const SourceNumber& value,
+               const SourceNumber& tilt) {
+    for (const WeightedDraw& draw : draws)
+      total += weighted.emplace_back(value(draw.source), draw.weight * tilt(draw.source)).second;
+    std::ranges::sort(weighted);
+  }
+
+  [[nodiscard]] double quantile(double probability) const {
+    double below = 0;
+    for (const auto& [number, weight] : weighted) {
+      below += weight;
+      if (below >= probability * total) return number;
+    }
+    return not_known;
+  }
+
+  std::vector<std::pair<double, double>> weighted;
+  double total = 0;
+};
+
 }  // namespace
 
 std::vector<StripRuns> empty_strips(const BinaryPrior& prior) {
@@ -83,47 +124,23 @@ std::vector<WeightedDraw> pooled_draws(std::span<const StripRuns> strips) {
 
 double tilted_quantile(std::span<const WeightedDraw> draws, const SourceNumber& value,
                        const SourceNumber& tilt, double probability) {
-  std::vector<std::pair<double, double>> weighted;
-  double total = 0;
-  for (const WeightedDraw& draw : draws)
-    total += weighted.emplace_back(value(draw.source), draw.weight * tilt(draw.source)).second;
-  std::ranges::sort(weighted);
-  double below = 0;
-  for (const auto& [number, weight] : weighted) {
-    below += weight;
-    if (below >= probability * total) return number;
-  }
-  return not_known;
+  return TiltedValues(draws, value, tilt).quantile(probability);
 }
 
 /// The scatter of the share below the quantile is mapped back to values (Woodruff 1952).
 QuantileEstimate quantile_of_runs(std::span<const StripRuns> strips, const SourceNumber& value,
                                   const SourceNumber& tilt, double probability) {
-  const RunShares runs(strips);
-  const std::vector<WeightedDraw> draws = pooled_draws(strips);
-  const double quantile = tilted_quantile(draws, value, tilt, probability);
-  double total = 0;
-  double variance = 0;
-  for (std::size_t s = 0; s < strips.size(); ++s) {
-    std::vector<double> excesses;
-    for (const SamplerRun& run : strips[s].runs) {
-      const double share = runs.shares[s][excesses.size()];
-      double& excess = excesses.emplace_back();
-      for (const WeightedDraw& draw : run.draws) {
-        const double weight = share * draw.weight * tilt(draw.source);
-        if (!(weight > 0)) continue;
-        total += weight;
-        excess += weight * ((value(draw.source) <= quantile ? 1 : 0) - probability);
-      }
-    }
-    variance += variance_of_sum(excesses);
-  }
-  const double spread = std::sqrt(variance) / total;
+  const TiltedValues values(pooled_draws(strips), value, tilt);
+  const double quantile = values.quantile(probability);
+  const auto excess_below = [&](const Source& source) {
+    return tilt(source) * ((value(source) <= quantile ? 1 : 0) - probability);
+  };
+  const double spread =
+      std::sqrt(variance_between_runs(strips, RunShares(strips), excess_below)) / values.total;
   if (std::isnan(spread)) return {quantile};
   const double upper = std::min(probability + spread, (probability + 3) / 4);
   const double lower = probability - spread;
-  const double width =
-      tilted_quantile(draws, value, tilt, upper) - tilted_quantile(draws, value, tilt, lower);
+  const double width = values.quantile(upper) - values.quantile(lower);
   return {quantile, spread > 0 ? width * spread / (upper - lower) : 0};
 }
 
@@ -132,16 +149,8 @@ double effective_samples(std::span<const StripRuns> strips, std::span<const Sour
   const std::vector<WeightedDraw> draws = pooled_draws(strips);
   double variance = 0;
   for (const SourceTest& is_in_half : halves) {
-    for (std::size_t s = 0; s < strips.size(); ++s) {
-      std::vector<double> excesses;
-      for (const SamplerRun& run : strips[s].runs) {
-        double excess = 0;
-        for (const WeightedDraw& draw : run.draws)
-          excess += is_in_half(draw.source) ? draw.weight : -draw.weight;
-        excesses.push_back(excess * runs.shares[s][excesses.size()]);
-      }
-      variance += variance_of_sum(excesses) / static_cast<double>(halves.size());
-    }
+    const auto side = [&](const Source& source) { return is_in_half(source) ? 1.0 : -1.0; };
+    variance += variance_between_runs(strips, runs, side) / static_cast<double>(halves.size());
   }
   double squared_weights = 0;
   for (const WeightedDraw& draw : draws) squared_weights += draw.weight * draw.weight;

@@ -127,8 +127,7 @@ void report_strips(Report& report, const PosteriorSummary& posterior, double red
   report.paragraph(fmt::format(
       "For a source in each strip of the band. A limit is at 95%, for a prior that is uniform in "
       "the limited quantity. Errors are the sampler's, and --effort lowers them.{} A * marks a "
-      "limit that is set by the end of the prior, as where the "
-      "array is blind.",
+      "limit that is set by the end of the prior, as where the array is blind.",
       has_host
           ? ""
           : fmt::format(" The distance is where a chirp mass of {:g} solar masses gives that h0.",
