@@ -71,9 +71,7 @@ class SourceFits {
 
   [[nodiscard]] BinRange bins_near(std::size_t k) const {
     const FrequencyGrid& grid = data_->grid();
-    const std::size_t bin = fits_[k].found.bin;
-    const std::size_t first = bin - std::min(bin, grid.oversample / 2);
-    return {first, std::min(bin + grid.oversample / 2 + 1, grid.count) - first};
+    return grid.all().around(fits_[k].found.bin, grid.oversample / 2);
   }
 
   void fit(std::size_t k, BinRange bins) {

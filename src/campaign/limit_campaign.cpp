@@ -60,8 +60,7 @@ LimitCampaign::LimitCampaign(Study study, CampaignDescription description, const
 
 BinRange LimitCampaign::bins_of(const Injection& injection) const {
   const std::size_t bin = array_.grid().nearest_bin(injection.frequency_hz.value());
-  const std::size_t first = bin - std::min(bin, bins_to_either_side_);
-  return {first, std::min(bin + bins_to_either_side_ + 1, array_.grid().count) - first};
+  return array_.grid().all().around(bin, bins_to_either_side_);
 }
 
 void LimitCampaign::search_observed() {

@@ -46,9 +46,7 @@ void add_warm_starts(Fitter& fitter, const BinBounds& bounds, const Particle& pa
 
 BinRange bins_around(Fitter& fitter, const BinBounds& bounds, const Particle& particle,
                      std::size_t reach) {
-  const std::size_t bin = fitter.table().bin(particle.slot);
-  const std::size_t first = bin - std::min(reach, bin - bounds.bins().first);
-  return {first, std::min(bin + reach + 1, bounds.bins().end()) - first};
+  return bounds.bins().around(fitter.table().bin(particle.slot), reach);
 }
 
 Scored polish(Fitter& fitter, const BinBounds& bounds, Swarm& swarm) {

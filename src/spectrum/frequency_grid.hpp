@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 
 namespace cwswarm {
@@ -10,6 +11,12 @@ struct BinRange {
   std::size_t count = 0;
 
   [[nodiscard]] std::size_t end() const { return first + count; }
+
+  /// Those of these bins that lie within `reach` of one of them.
+  [[nodiscard]] BinRange around(std::size_t bin, std::size_t reach) const {
+    const std::size_t lowest = bin - std::min(reach, bin - first);
+    return {lowest, std::min(bin + reach + 1, end()) - lowest};
+  }
 };
 
 /// The searched frequencies: consecutive multiples of one step.
