@@ -59,7 +59,8 @@ std::size_t sweep_stride(const FrequencyGrid& grid, std::size_t bin_count, std::
 void BinBounds::set_to_power(Spectrum& spectrum, BinRange bins) {
   bins_ = bins;
   slice_.resize(spectrum.pulsars().size());
-  if (bins.count == spectrum.grid().count || bins.count > 2 * spectrum.grid().oversample) {
+  is_swept_ = bins.count == spectrum.grid().count || bins.count > 2 * spectrum.grid().oversample;
+  if (is_swept_) {
     const std::span<const double> power = spectrum.power().subspan(bins.first, bins.count);
     bounds_.assign(power.begin(), power.end());
   } else {

@@ -17,6 +17,9 @@ class BinBounds {
   /// The stride with which to load all the bins above `level`; see sweep_stride.
   [[nodiscard]] std::size_t stride_above(const FrequencyGrid& grid, double level) const;
 
+  /// Whether they came from Spectrum::power, and not bin by bin.
+  [[nodiscard]] bool is_swept() const { return is_swept_; }
+
   [[nodiscard]] BinRange bins() const { return bins_; }
   [[nodiscard]] double operator[](std::size_t bin) const { return bounds_[bin - bins_.first]; }
   [[nodiscard]] std::size_t highest_bin() const { return highest_bin_; }
@@ -25,6 +28,7 @@ class BinBounds {
   void find_highest();
 
   BinRange bins_;
+  bool is_swept_ = false;
   std::size_t highest_bin_ = 0;
   std::vector<double> bounds_;
   std::vector<Projection> slice_;

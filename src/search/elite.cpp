@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "search/particle_moves.hpp"
 #include "search/tuning.hpp"
 
 namespace cwswarm {
@@ -17,11 +16,12 @@ float circularity(const Particle& particle) {
 }
 
 bool same_basin(const Particle& a, const Particle& b) {
-  if (a.slot != b.slot ||
-      std::abs(circularity(a) - circularity(b)) > tuning::swarm::same_circularity)
-    return false;
-  const Vector3 chord = direction_of(a) - direction_of(b);
-  return dot(chord, chord) < tuning::swarm::same_direction_rad * tuning::swarm::same_direction_rad;
+  float squared_chord = 0;
+  for (const auto f : {Particle::direction_x, Particle::direction_y, Particle::direction_z})
+    squared_chord += (a.fields[f] - b.fields[f]) * (a.fields[f] - b.fields[f]);
+  return squared_chord < tuning::swarm::same_direction_rad * tuning::swarm::same_direction_rad &&
+         a.slot == b.slot &&
+         std::abs(circularity(a) - circularity(b)) <= tuning::swarm::same_circularity;
 }
 
 }  // namespace

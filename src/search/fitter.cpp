@@ -23,6 +23,32 @@ Vector3 seen_from_pole(const SkyFrame& source, Vector3 pulsar) {
   return {dot(offset, source.north), -dot(offset, source.east), dot(pulsar, source.direction)};
 }
 
+/// Quickselect without a branch on the values, which a CPU could not predict.
+float nth_highest(std::span<const float> values, std::size_t n, std::vector<float>& scratch) {
+  scratch.resize(2 * values.size());
+  const std::span<float> higher = std::span(scratch).first(values.size());
+  const std::span<float> lower = std::span(scratch).last(values.size());
+  for (;;) {
+    const auto [low, high] = std::minmax(values.front(), values.back());
+    const float pivot = std::clamp(values[values.size() / 2], low, high);
+    std::size_t above = 0;
+    std::size_t below = 0;
+    for (const float value : values) {
+      higher[above] = lower[below] = value;
+      above += static_cast<std::size_t>(value > pivot);
+      below += static_cast<std::size_t>(value < pivot);
+    }
+    if (n <= above) {
+      values = higher.first(above);
+    } else if (n > values.size() - below) {
+      n -= values.size() - below;
+      values = lower.first(below);
+    } else {
+      return pivot;
+    }
+  }
+}
+
 }  // namespace
 
 Fitter::Fitter(const std::vector<Pulsar>& pulsars, const SearcherSettings& settings)
@@ -115,18 +141,17 @@ void Fitter::keep(Swarm& swarm, std::size_t count, float steps_ahead) {
     const float gain = steps_ahead * swarm.progress(i);
     const float expected = gain > 0 && gain < 1e30F ? misfit * (misfit / (misfit + gain)) : misfit;
     values_[i] = static_cast<float>(
-        std::max(table_.power(swarm.slot(i)) - origin - table_.unscaled(expected), -1e38));
+        std::max(-1e38, table_.power(swarm.slot(i)) - origin - table_.unscaled(expected)));
   }
-  ranked_ = values_;
-  const auto last_kept = ranked_.begin() + static_cast<std::ptrdiff_t>(count - 1);
-  std::nth_element(ranked_.begin(), last_kept, ranked_.end(), std::greater<>());
-  auto ties = std::count(ranked_.begin(), last_kept + 1, *last_kept);
+  const float last_kept = nth_highest(values_, count, ranked_);
+  auto ties = static_cast<std::ptrdiff_t>(count) -
+              std::ranges::count_if(values_, [&](float value) { return value > last_kept; });
   kept_.resize(swarm.size());
   std::size_t kept = 0;
   for (std::uint32_t i = 0; i < swarm.size(); ++i) {
     kept_[kept] = i;
-    kept += values_[i] > *last_kept ? 1 : 0;
-    if (values_[i] == *last_kept && ties-- > 0) ++kept;
+    kept += values_[i] > last_kept ? 1 : 0;
+    if (values_[i] == last_kept && ties-- > 0) ++kept;
   }
   swarm.keep(std::span(kept_).first(kept));
 }

@@ -30,6 +30,18 @@ std::array<double, 4> four_coarse_uniforms(RandomStream& random) {
   return values;
 }
 
+/// The polarisation's ellipse, turned by about this angle and with its minor axis scaled.
+Amplitudes turned(const Amplitudes& amplitudes, double angle_rad, double minor_scale) {
+  const auto& [plus, cross] = amplitudes;
+  // The conjugate wave, at the phase where the two share their major axis, has the opposite minor.
+  const std::complex<double> square = plus * plus + cross * cross;
+  const std::complex<double> mirror = square / std::sqrt(std::norm(square) + 1e-20);
+  const auto thinned = [&](std::complex<double> part) {
+    return (1 + minor_scale) * part + (1 - minor_scale) * mirror * std::conj(part);
+  };
+  return {thinned(plus + angle_rad * cross), thinned(cross - angle_rad * plus)};
+}
+
 }  // namespace
 
 Particle particle_at(const SkyFrame& frame) {
@@ -84,16 +96,20 @@ Particle opposite_of(const Particle& particle, RandomStream& random) {
 
 Particle neighbour_of(const Particle& particle, bool fixed_sky, RandomStream& random) {
   using P = Particle;
+  using namespace tuning::starts;
   const auto [size, along_axis, across_axis, amplitude_step] = four_coarse_uniforms(random);
   const std::array<double, 4> change = four_coarse_uniforms(random);
-  const auto changed = [&,
-                        scale = tuning::starts::neighbour_polarisation_step * size](std::size_t k) {
-    return particle.fields[P::plus_re + k] + scale * change.at(k);
-  };
-  const std::complex<double> step_rad =
-      tuning::starts::neighbour_step_rad * size * std::complex(along_axis, across_axis);
+  const bool is_turned = random.uniform() < turned_share;
+  const std::complex<double> step_rad = (is_turned ? turned_step_rad : neighbour_step_rad) * size *
+                                        std::complex(along_axis, across_axis);
   Particle child = fixed_sky ? particle : moved_beside(particle, direction_of(particle), step_rad);
-  set_polarisation(child, {{changed(0), changed(1)}, {changed(2), changed(3)}});
+  const auto& f = particle.fields;
+  const Amplitudes own{{f[P::plus_re], f[P::plus_im]}, {f[P::cross_re], f[P::cross_im]}};
+  const double scale = neighbour_polarisation_step * size;
+  set_polarisation(child, is_turned
+                              ? turned(own, largest_turn_rad * size * change[0], change[1])
+                              : Amplitudes{own.plus + scale * std::complex(change[0], change[1]),
+                                           own.cross + scale * std::complex(change[2], change[3])});
   child.fields[P::inverse_amplitude] *= static_cast<float>(0.3 + 0.8 * amplitude_step);
   child.fields[P::damping] = tuning::descent::starting_damping;
   return child;

@@ -22,11 +22,16 @@ PulsarDatum isotropic_datum(std::complex<double> whitened, std::complex<double> 
           .axis_im = 0};
 }
 
-/// The same best-fitting signal under an isotropic metric of the same area.
+/// The same best-fitting signal under an isotropic metric. Its gain keeps the mean misfit to a very
+/// large circle of any direction. A flat metric's narrow valleys are then as deep, but far wider.
 PulsarDatum made_isotropic(const PulsarDatum& datum) {
-  const double root = std::sqrt(datum.axis_ratio);
-  return isotropic_datum({datum.whitened_re * root, datum.whitened_im / root},
-                         {datum.axis_re, datum.axis_im}, datum.weight * root);
+  const double ratio = datum.axis_ratio;
+  const double along = datum.whitened_re;
+  const double across = datum.whitened_im;
+  const std::complex<double> signal(along, across / ratio);
+  const double power = 2 * (ratio * along * along + across * across) / (1 + ratio);
+  const double gain = power > 0 ? std::sqrt(power / std::norm(signal)) : 1;
+  return isotropic_datum(gain * signal, {datum.axis_re, datum.axis_im}, datum.weight * gain);
 }
 
 /// The same product with any signal, under an isotropic metric of the same trace. The average over
@@ -75,6 +80,7 @@ void SliceTable::reset(Spectrum& spectrum, double scale, PulsarTerms terms) {
   slice_.resize(spectrum.pulsars().size());
   spectrum_ = &spectrum;
   terms_ = terms;
+  is_swept_ = false;
   scale_ = scale;
   inverse_scale_squared_ = 1 / (scale * scale);
 }
@@ -82,6 +88,7 @@ void SliceTable::reset(Spectrum& spectrum, double scale, PulsarTerms terms) {
 std::int32_t SliceTable::slot_of(std::size_t bin, std::size_t stride) {
   if (holds(bin)) return slot_by_bin_[bin];
   heed_stop();
+  if (is_swept_) stride = 1;
   stride > 0 ? spectrum_->swept_slice(bin, stride, slice_) : spectrum_->slice(bin, slice_);
 
   // Isotropic metrics are the same in every bin.

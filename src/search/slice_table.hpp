@@ -17,6 +17,9 @@ class SliceTable {
   /// made for `terms`.
   void reset(Spectrum& spectrum, double scale, PulsarTerms terms = PulsarTerms::maximised);
 
+  /// Until the next reset, takes all bins from a fast transform that has been made already.
+  void use_sweep() { is_swept_ = true; }
+
   /// Loads the bin if it is new. A stride above 0 takes it from Spectrum::swept_slice.
   std::int32_t slot_of(std::size_t bin, std::size_t stride = 0);
 
@@ -63,6 +66,7 @@ class SliceTable {
 
   Spectrum* spectrum_ = nullptr;
   PulsarTerms terms_ = PulsarTerms::maximised;
+  bool is_swept_ = false;
   double scale_ = 1;
   double inverse_scale_squared_ = 1;
   double inverse_sensitivity_ = 0;  ///< of the whole array, in the bin last loaded

@@ -9,10 +9,17 @@ namespace cwswarm {
 SteadySearch::SteadySearch(Spectrum& spectrum, const SearcherSettings& settings)
     : settings_(settings), fitter_(spectrum.pulsars(), settings), sky_(spectrum, settings) {}
 
+void SteadySearch::start(PulsarTerms terms, Spectrum& spectrum, const BinBounds& bounds,
+                         std::size_t run) {
+  fitter_.start(terms, spectrum, bounds[bounds.highest_bin()]);
+  // Only the paper's transform finds the power without transforming each pulsar.
+  if (bounds.is_swept() && !spectrum.is_isotropic()) fitter_.table().use_sweep();
+  sky_.start_run(run);
+}
+
 TrialWave SteadySearch::by_swarm(PulsarTerms terms, Spectrum& spectrum, const BinBounds& bounds,
                                  std::size_t run, RandomStream& random) {
-  fitter_.start(terms, spectrum, bounds[bounds.highest_bin()]);
-  sky_.start_run(run);
+  start(terms, spectrum, bounds, run);
   if (!swarm_) swarm_.emplace(spectrum, settings_);
   const Scored best =
       terms == PulsarTerms::averaged
@@ -22,8 +29,7 @@ TrialWave SteadySearch::by_swarm(PulsarTerms terms, Spectrum& spectrum, const Bi
 }
 
 TrialWave SteadySearch::by_sky_grid(Spectrum& spectrum, const BinBounds& bounds, std::size_t run) {
-  fitter_.start(PulsarTerms::left_out, spectrum, bounds[bounds.highest_bin()]);
-  sky_.start_run(run);
+  start(PulsarTerms::left_out, spectrum, bounds, run);
   if (!earth_) earth_.emplace(spectrum, settings_, sky_);
   return fitter_.trial_wave(earth_->run(fitter_, spectrum.grid(), bounds).particle);
 }

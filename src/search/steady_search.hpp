@@ -25,6 +25,8 @@ class SteadySearch {
                    RandomStream& random);
 
  private:
+  void start(PulsarTerms terms, Spectrum& spectrum, const BinBounds& bounds, std::size_t run);
+
   SearcherSettings settings_;
   Fitter fitter_;
   SkyGrid sky_;

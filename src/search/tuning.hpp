@@ -33,6 +33,8 @@ struct Stage {
   double anisotropy;
 };
 
+inline constexpr double any = 1e30;  ///< as a stage's anisotropy
+
 namespace swarm {
 
 // A small array has few basins, which fresh starts find best. A large one has many, and the best
@@ -40,11 +42,11 @@ namespace swarm {
 inline constexpr double small_array = 12;
 inline constexpr double large_array = 30;
 
-inline constexpr Ramp remembered_basins{16, 16};
-inline constexpr std::size_t parents = 8;  ///< the best basins, around which neighbours are seeded
+inline constexpr Ramp remembered_basins{16, 78};
+inline constexpr std::size_t parents = 13;  ///< the best basins, around which neighbours are seeded
 
 /// Particles are ranked as if they went on for this many steps at their latest rate of gain.
-inline constexpr float steps_ahead = 4.5F;
+inline constexpr float steps_ahead = 6.5F;
 
 // Two particles are in one basin, or have found one value, if they differ by less than these.
 inline constexpr double same_direction_rad = 0.03;
@@ -52,7 +54,7 @@ inline constexpr float same_circularity = 0.1F;
 inline constexpr double same_value = 0.02;
 
 // The remembered basins' descent on the exact metrics, and the visit to the bins around them.
-inline constexpr int exact_steps = 4;
+inline constexpr int exact_steps = 5;
 inline constexpr int first_visit_steps = 3;
 inline constexpr int last_visit_steps = 5;
 
@@ -64,16 +66,24 @@ namespace full {
 inline constexpr double starts = 128;
 inline constexpr Ramp real_data_starts{256, -176};  ///< unequal pulsars make narrower basins
 inline constexpr double starts_growth = 1.6;        ///< from a small array to a large one
-inline constexpr double sifted_starts = 1.25;  ///< a factor where `fresh_stages` drop many early
+
+/// A factor for arrays that get `fresh_stages`. They do better with more generations of fewer
+/// starts.
+inline constexpr double sifted_starts = 0.4;
+
+// Beyond a large array, these further factors hold for each 2.5 times the pulsars. Its best peak is
+// less often the one with the highest bound, so it needs wider margins.
+inline constexpr double growth_beyond_large = 1.6;
+inline constexpr double caution_beyond_large = 1.22;
 
 /// With the usual number, the broad basin of a loud source crowded out narrow higher ones in 0.6%
 /// of the searches of Virgo at S/N 30.
-inline constexpr Ramp loud_starts{192, -64};
+inline constexpr Ramp loud_starts{176, -48};
 inline constexpr double loud_power_per_pulsar = 10;
 
 /// Particles seeded around the best basins of a large array. They settle what the weak pulsars
 /// add: without them EPTA DR2 had half as many misses again.
-inline constexpr double neighbours = 64;
+inline constexpr double neighbours = 58;
 
 /// In noise the best fit of n pulsars leaves a misfit of n - this sqrt(n), measured from 12 to 120.
 inline constexpr double fitted_power = 3.5;
@@ -81,15 +91,15 @@ inline constexpr double fitted_power = 3.5;
 /// The median of the pulsars' powers at the highest peak of noise. Quieter data lower `weak_power`.
 inline constexpr double usual_median_power = 1.7;
 
-// The first steps see about half of 25 pulsars, and a sixth of 120. That missed no more maxima
-// than all of them did.
+// The first steps see only the strong pulsars, and take every metric as isotropic. They are then
+// cheap, and a flat metric's narrow valleys are wide enough to be found.
 inline constexpr std::array<Stage, 4> fresh_stages{
-    {{3, 0.45, 7, 0.8}, {4, 0.4, 4, 0.5}, {3, 0.35, 1.5, 0.5}, {5, 1, 0, 0.25}}};
+    {{7, 0.41, 4.5, any}, {4, 0.43, 4, 0.7}, {2, 0.3, 1.3, 0.4}, {4, 1, 0, 0.3}}};
 inline constexpr std::array<Stage, 3> survey_stages{
-    {{5, 0.2, 4, 0.5}, {3, 0.35, 1.5, 0.25}, {5, 1, 0, 0.25}}};
+    {{4, 0.21, 3.2, any}, {4, 0.44, 1.5, 0.25}, {4, 1, 0, 0.25}}};
 inline constexpr std::array<Stage, 3> neighbour_stages{
-    {{6, 0.4, 1.6, 0.5}, {3, 0.35, 0.6, 0.5}, {5, 1, 0, 0.25}}};
-inline constexpr std::array<Stage, 2> opposite_stages{{{9, 0.35, 1.6, 0.5}, {5, 1, 0, 0.25}}};
+    {{5, 0.4, 1.6, any}, {4, 0.35, 0.6, 0.5}, {6, 1, 0, 0.25}}};
+inline constexpr std::array<Stage, 2> opposite_stages{{{11, 0.35, 1.6, 0.5}, {7, 1, 0, 0.25}}};
 
 /// In a small array every pulsar counts, and early values say less about late ones.
 inline constexpr std::array<Stage, 3> small_array_stages{
@@ -100,15 +110,21 @@ inline constexpr std::size_t visited_blocks = 4;  ///< that go on after the visi
 /// A guess from the strong pulsars alone has too large an amplitude by about this factor.
 inline constexpr Ramp guess_excess{1, 1};
 
+/// This share of the starts have an infinite amplitude. At any other, a pulsar that is nearly blind
+/// at that frequency sees no signal, and gives the descent no slope to follow.
+inline constexpr double infinite_share = 0.2;
+
+inline constexpr Ramp opposites{16, 80};  ///< particles at the antipodes of the best basins
+
 // More search may raise a peak's value by this times the square root of its gap to the bound.
-inline constexpr Ramp gain_margin{0.8, 0.45};
+inline constexpr Ramp gain_margin{0.8, 0.35};
 inline constexpr double blocks_for_gain_margin = 6;  ///< it shrinks as the cube root of more
 
 // The root of a bin's least misfit scatters by about 0.35, whatever the number of pulsars. These
 // are the falls of that root which are still thought possible: from the highest peak to any other,
 // from a particle to more steps in its own bin, and for each 1 / span to another bin.
 inline constexpr double fall_between_peaks = 1.6;
-inline constexpr double fall_in_own_bin = 0.08;
+inline constexpr double fall_in_own_bin = 0.12;
 inline constexpr double fall_per_cycle = 3.5;
 
 // A peak whose bound is within the smaller of these of the best value gets no more particles.
@@ -119,15 +135,15 @@ inline constexpr double negligible_gain = 0.2;
 // gap / (generations^2 lead sqrt(finds)): the gap is to the bound, the lead is over the rival
 // basin, and finds counts the particles that ended at the best value. No gap counts for more than
 // `widest_gap`, since large arrays come no nearer to the bound however long they are searched.
-inline constexpr std::size_t fewest_generations = 3;
-inline constexpr Ramp most_generations{16, 20};
-inline constexpr std::size_t rival_basin = 7;
+inline constexpr Ramp fewest_generations{3, 1};
+inline constexpr Ramp most_generations{16, 24};
+inline constexpr Ramp rival_basin{7, 9};
 inline constexpr double least_lead = 0.05;
 inline constexpr double widest_gap = 24;
-inline constexpr Ramp persistence{60, 320};
+inline constexpr Ramp persistence{60, 330};
 
-/// A factor for metrics that are not isotropic. Without it EPTA DR2 missed 1.1% of its maxima.
-inline constexpr Ramp real_data_persistence{1, 1.1};
+/// A factor for metrics that are not isotropic, whose maxima are narrower.
+inline constexpr Ramp real_data_persistence{1, 0.55};
 
 }  // namespace full
 
@@ -135,11 +151,17 @@ inline constexpr Ramp real_data_persistence{1, 1.1};
 namespace marginal {
 
 // New particles in each generation. Averaging over the phases smooths most basins away.
-inline constexpr double starts = 64;
+inline constexpr double starts = 48;
 inline constexpr double starts_growth = 1.2;
+
+/// A few pulsars fit a loud source equally well in many places. They get as many more starts as
+/// take the time of a small array's, up to this factor.
+inline constexpr double most_starts_for_few = 2;
+
 inline constexpr double neighbours = 16;
 inline constexpr double neighbour_step_rad = 0.7;
 inline constexpr std::size_t generations = 3;
+inline constexpr std::size_t loud_generations = 2;  ///< a loud source has few rivals
 
 // The first pass starts this many particles in each open bin of the coarse grid. It takes the bins
 // in growing batches, so that the first ones rule out others.
@@ -186,11 +208,15 @@ namespace starts {
 
 inline constexpr std::size_t pool_generations = 48;  ///< so independent runs share few starts
 
+/// Making a start takes longer than its descent, so an array that is searched once reuses them
+/// sooner, at other frequencies and with other phases.
+inline constexpr std::size_t quick_pool_generations = 3;
+
 // A pulsar's pattern turns fast close to it, and fades fast close to its antipode. Both make narrow
 // maxima, so these shares of the positions lie there.
-inline constexpr double near_pulsars = 0.53;
-inline constexpr double near_antipodes = 0.28;
-inline constexpr double pulsar_radius_rad = 0.21;
+inline constexpr double near_pulsars = 0.62;
+inline constexpr double near_antipodes = 0.26;
+inline constexpr double pulsar_radius_rad = 0.28;
 inline constexpr double antipode_radius_rad = 0.45;
 inline constexpr double closest_rad = 0.012;  ///< from any closer, a descent hardly gets away
 inline constexpr double isolated_rad =
@@ -209,6 +235,11 @@ inline constexpr double largest_inverse_amplitude = 0.4;
 // The largest steps from a basin to a particle seeded around it.
 inline constexpr double neighbour_step_rad = 0.2;
 inline constexpr double neighbour_polarisation_step = 0.9;
+
+// This share of those particles only turn the polarisation, so that a linear one stays linear.
+inline constexpr double turned_share = 0.5;
+inline constexpr double turned_step_rad = 0.4;
+inline constexpr double largest_turn_rad = 0.7;
 
 }  // namespace starts
 

@@ -30,6 +30,9 @@ MAY_CHANGE = {"notices", "notes", "warnings", "version", "simd", "noise-terms", 
 RELATIVE, ANGLE_RAD = 2e-3, 0.02
 # A sky map is a Monte Carlo estimate, which another instruction set draws afresh.
 MAP_AREA, MAP_LEVEL = 0.3, 0.1
+# For the five pulsars of data/, the log of the 50% area scatters by 0.24 over 80 seeds of the
+# release. Two draws then lie within a factor of 2.5, at 2.7 standard deviations.
+SMALL_MAP_CORE = 1 - 1 / 2.5
 # A later search may find a higher point, or another one whose value is equal to this share.
 EQUAL_HEIGHT = 1e-5
 # Lesser peaks and arrays without one pulsar have rival maxima, so only the height is held.
@@ -72,6 +75,7 @@ def differences(new, old, path=""):
         slack = BIAS_SLACK_PC if path.endswith("_bias_pc") else slack
         slack = MAP_LEVEL if "credible_level" in path else slack
         relative = MAP_AREA if "area_" in path else RELATIVE
+        relative = SMALL_MAP_CORE if path == "/sky_map/area_50_deg2" else relative
         same = math.isclose(new, old, rel_tol=relative, abs_tol=slack)
         if not same and not (math.isnan(new) and math.isnan(old)):
             yield f"{path} is {new}, not {old}"
@@ -106,6 +110,15 @@ def take_coverage_from_levels(printed, expected, rows):
             count = int(np.sum(levels <= point["credibility"]))
             if count != old_point["holds_truth"]["count"]:
                 old_point["holds_truth"] = {"count": count, "share": count / len(levels)}
+
+
+def has_higher_maxima(rows, released):
+    """No maximum may be lower than in that file. A higher one lies elsewhere on the sky."""
+    if not released.exists():
+        return False
+    gain = rows["results/marginal/value"] / datasets(released)["results/marginal/value"] - 1
+    assert np.all(gain >= -EQUAL_HEIGHT)
+    return bool(np.any(gain > EQUAL_HEIGHT))
 
 
 @pytest.fixture
@@ -153,8 +166,11 @@ def test_an_unfinished_file_resumes_under_the_same_command(old, command):
     path = old.folder / command.split()[-1]
     before, counted = datasets(path), finished_jobs(path)
     assert 0 < counted < len(before["jobs/done"])
-    assert not list(differences(old.json(*command.split()), PRINTED[command]))
+    found = list(differences(old.json(*command.split()), PRINTED[command]))
     after, done = datasets(path), before["jobs/done"] == 1
+    if has_higher_maxima(after, RELEASED / path.name.replace("unfinished", "resumed")):
+        found = [one for one in found if "/statistics/marginal/" not in one or "is lost" in one]
+    assert not found
     assert np.all(after["jobs/done"] == 1)
     for name, values in before.items():
         assert after[name][done].tobytes() == values[done].tobytes(), name

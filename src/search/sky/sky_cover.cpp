@@ -1,5 +1,6 @@
 #include "search/sky/sky_cover.hpp"
 
+#include <Eigen/Core>
 #include <algorithm>
 #include <cmath>
 #include <numeric>
@@ -21,20 +22,14 @@ class ResponseBasis {
     for (const Pulsar& pulsar : pulsars) directions_.push_back(unit_vector(pulsar.position));
   }
 
-  /// Returns how evenly the array senses the two polarisations there, from 0 to 1.
-  double move_to(const SkyFrame& position) {
-    heed_stop();
-    for (std::size_t j = 0; j < directions_.size(); ++j) {
-      const AntennaPattern pattern = antenna_pattern(position, directions_[j]);
-      first_[j] = sensitivities_[j] * pattern.plus;
-      second_[j] = sensitivities_[j] * pattern.cross;
-    }
-    const double total = inner(first_, first_) + inner(second_, second_);
-    const double first_size = normalise(first_);
-    const double overlap = inner(first_, second_);
-    for (std::size_t j = 0; j < directions_.size(); ++j) second_[j] -= overlap * first_[j];
-    const double area = first_size * normalise(second_);
-    return total > 0 ? 2 * area / total : 0;
+  /// How evenly the array senses the two polarisations at a position, from 0 to 1.
+  double evenness(const SkyFrame& position) {
+    set_patterns(position);
+    const double first = first_.squaredNorm();
+    const double second = second_.squaredNorm();
+    const double overlap = first_.dot(second_);
+    const double area = std::sqrt(std::max(0.0, first * second - overlap * overlap));
+    return first + second > 0 ? 2 * area / (first + second) : 0;
   }
 
   /// In the layout of project_on_bases.
@@ -42,31 +37,34 @@ class ResponseBasis {
     const std::size_t count = directions_.size();
     std::vector<BasisBlock> bases((positions.size() + block_size - 1) / block_size * count);
     for (std::size_t i = 0; i < positions.size(); ++i) {
-      move_to(positions[i]);
+      set_patterns(positions[i]);
+      first_.normalize();
+      second_ -= first_.dot(second_) * first_;
+      second_.normalize();
       for (std::size_t j = 0; j < count; ++j) {
-        bases[i / block_size * count + j].first[i % block_size] = static_cast<float>(first_[j]);
-        bases[i / block_size * count + j].second[i % block_size] = static_cast<float>(second_[j]);
+        bases[i / block_size * count + j].first[i % block_size] =
+            static_cast<float>(first_.data()[j]);
+        bases[i / block_size * count + j].second[i % block_size] =
+            static_cast<float>(second_.data()[j]);
       }
     }
     return bases;
   }
 
  private:
-  static double inner(const std::vector<double>& a, const std::vector<double>& b) {
-    return std::inner_product(a.begin(), a.end(), b.begin(), 0.0);
-  }
-
-  static double normalise(std::vector<double>& column) {
-    const double size = std::sqrt(inner(column, column));
-    const double scale = size > 0 ? 1 / size : 0;
-    for (double& entry : column) entry *= scale;
-    return size;
+  void set_patterns(const SkyFrame& position) {
+    heed_stop();
+    for (std::size_t j = 0; j < directions_.size(); ++j) {
+      const AntennaPattern pattern = antenna_pattern(position, directions_[j]);
+      first_.data()[j] = sensitivities_[j] * pattern.plus;
+      second_.data()[j] = sensitivities_[j] * pattern.cross;
+    }
   }
 
   const std::vector<double>& sensitivities_;
   std::vector<Vector3> directions_;
-  std::vector<double> first_;
-  std::vector<double> second_;
+  Eigen::VectorXd first_;
+  Eigen::VectorXd second_;
 };
 
 SkyFrame frame_beside(const SkyFrame& frame, std::complex<double> offset_rad) {
@@ -77,14 +75,14 @@ SkyFrame frame_beside(const SkyFrame& frame, std::complex<double> offset_rad) {
 /// Walks to where the polarisations are sensed least evenly, in ever smaller steps, and adds two
 /// blocks of positions from the way. With few pulsars such a valley can be arcminutes wide.
 void add_way_down(ResponseBasis& basis, SkyFrame frame, std::vector<SkyFrame>& positions) {
-  double lowest = basis.move_to(frame);
+  double lowest = basis.evenness(frame);
   std::complex<double> step_rad = 0.03;
   for (std::size_t scale = 0; scale < block_size; ++scale, step_rad *= std::polar(0.75, 1.0)) {
     const SkyFrame centre = frame;
     for (const std::complex<double> way : {std::complex(1.0, 0.0), {0, 1}, {-1, 0}, {0, -1}}) {
       const SkyFrame probe = frame_beside(centre, way * step_rad);
       if (way.real() + way.imag() > 0) positions.push_back(probe);
-      const double evenness = basis.move_to(probe);
+      const double evenness = basis.evenness(probe);
       if (evenness >= lowest) continue;
       lowest = evenness;
       frame = probe;
@@ -100,8 +98,10 @@ std::vector<SkyFrame> positions_to_try(ResponseBasis& basis, const SkySpread& sp
   const std::size_t first = 3 * count * variant;
   std::vector<std::pair<double, std::size_t>> by_evenness;
   for (std::size_t i = first + count / 2; i < first + 3 * count; ++i)
-    by_evenness.emplace_back(basis.move_to(spread.position(i)), i);
-  std::sort(by_evenness.begin(), by_evenness.end());
+    by_evenness.emplace_back(basis.evenness(spread.position(i)), i);
+  const auto unused = by_evenness.begin() + static_cast<std::ptrdiff_t>(count / 2);
+  std::nth_element(by_evenness.begin(), unused, by_evenness.end());
+  std::sort(by_evenness.begin(), unused);
   std::vector<SkyFrame> positions;
   for (std::size_t i = 0; i < count / 2; ++i) {
     positions.push_back(spread.position(first + i));
@@ -139,7 +139,8 @@ class GreedyCover {
     for (const std::vector<PulsarDatum>& data : chosen_data_)
       raise_matches(bases, data, best_match);
     for (;;) {
-      const auto worst = std::min_element(best_match.begin(), best_match.end());
+      const auto worst = std::ranges::find(
+          best_match, Eigen::ArrayXf::Map(best_match.data(), std::ssize(best_match)).minCoeff());
       if (*worst >= 2 - mismatch_ && chosen.size() % block_size == 0) return;
       const auto which = static_cast<std::size_t>(worst - best_match.begin());
       chosen.push_back(tried[which]);

@@ -20,6 +20,17 @@ double isolation(const std::vector<Pulsar>& pulsars, const Pulsar& pulsar) {
   return std::max(second_neighbour_rad / tuning::starts::isolated_rad, 0.1);
 }
 
+/// exp(2 pi i turns) to 3e-4, for turns from 0 to 1, at a fraction of the cost of the exact one.
+std::complex<double> rough_phasor(double turns) {
+  const double x = pi / 2 * (turns - 0.5);
+  const double cosine = 1 - x * x * (1.0 / 2 - x * x * (1.0 / 24 - x * x / 720));
+  const double sine = x * (1 - x * x * (1.0 / 6 - x * x / 120));
+  const double double_cosine = cosine * cosine - sine * sine;
+  const double double_sine = 2 * cosine * sine;
+  return {double_sine * double_sine - double_cosine * double_cosine,
+          -2 * double_cosine * double_sine};
+}
+
 }  // namespace
 
 SkyFrame frame_towards(Vector3 direction) {
@@ -32,7 +43,9 @@ SkyFrame frame_towards(Vector3 direction) {
 std::array<double, 3> even_sequence(std::size_t index) {
   constexpr double root = 1.2207440846057596;  // of x^4 = x + 1
   const double n = static_cast<double>(index) + 0.5;
-  const auto fraction = [](double x) { return x - std::floor(x); };
+  const auto fraction = [](double x) {
+    return x - static_cast<double>(static_cast<std::int64_t>(x));
+  };
   return {fraction(n / root), fraction(n / (root * root)), fraction(n / (root * root * root))};
 }
 
@@ -54,34 +67,43 @@ SkySpread::SkySpread(const std::vector<Pulsar>& pulsars, const std::vector<doubl
                      Shares shares) {
   double total = 0;
   for (const double sensitivity : sensitivities) total += std::sqrt(sensitivity);
+  double summed_share = 0;
   for (std::size_t j = 0; j < pulsars.size(); ++j) {
     const SkyFrame frame = sky_frame(pulsars[j].position);
     const double part = total > 0 ? std::sqrt(sensitivities[j]) / total : 0;
     heed_stop();
     const double room = isolation(pulsars, pulsars[j]);
     pulsars_.push_back(frame.direction);
+    summed_share += shares.near_pulsars * part;
     caps_.push_back({frame, room * tuning::starts::closest_rad,
-                     room * tuning::starts::pulsar_radius_rad, shares.near_pulsars * part});
+                     room * tuning::starts::pulsar_radius_rad, summed_share});
+    summed_share += shares.near_antipodes * part;
     caps_.push_back({{-1 * frame.direction, frame.north, frame.east},
                      room * tuning::starts::closest_rad,
                      room * tuning::starts::antipode_radius_rad,
-                     shares.near_antipodes * part});
+                     summed_share});
+  }
+  for (std::size_t step = 0; step < share_steps; ++step) {
+    const double share = static_cast<double>(step) / share_steps;
+    first_caps_[step] =
+        std::ranges::upper_bound(caps_, share, {}, &Cap::summed_share) - caps_.begin();
   }
 }
 
 SkyFrame SkySpread::position(std::size_t index) const {
-  auto [which, outward, around] = even_sequence(index);
-  for (const Cap& cap : caps_) {
-    which -= cap.share;
-    if (which >= 0) continue;
+  const auto [which, outward, around] = even_sequence(index);
+  const std::complex<double> way = rough_phasor(around);
+  std::size_t number = first_caps_[static_cast<std::size_t>(which * share_steps)];
+  while (number < caps_.size() && caps_[number].summed_share <= which) ++number;
+  if (number < caps_.size()) {
+    const Cap& cap = caps_[number];
     // Even in distance, not in area, so the positions crowd towards the centre.
     const double distance_rad = cap.closest_rad + cap.radius_rad * outward;
-    const Vector3 across =
-        std::cos(two_pi * around) * cap.centre.east + std::sin(two_pi * around) * cap.centre.north;
+    const Vector3 across = way.real() * cap.centre.east + way.imag() * cap.centre.north;
     return frame_towards(cap.centre.direction + distance_rad * across);
   }
   const double height = 2 * outward - 1;
-  const std::complex<double> level = std::polar(std::sqrt(1 - height * height), two_pi * around);
+  const std::complex<double> level = std::sqrt(1 - height * height) * way;
   return frame_towards({level.real(), level.imag(), height});
 }
 

@@ -39,11 +39,15 @@ class SkySpread {
     SkyFrame centre;
     double closest_rad;
     double radius_rad;
-    double share;
+    double summed_share;  ///< of this cap and those before it
   };
 
   std::vector<Vector3> pulsars_;
   std::vector<Cap> caps_;
+
+  /// For each step in the summed share, the first cap that reaches beyond it.
+  static constexpr std::size_t share_steps = 1024;
+  std::array<std::size_t, share_steps> first_caps_{};
 };
 
 }  // namespace cwswarm

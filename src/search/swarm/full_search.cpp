@@ -66,8 +66,7 @@ void FullSearch::survey_lesser_peaks(Fitter& fitter, const FrequencyGrid& grid,
   const double level = swarm_.level_to_beat();
   const auto pulsars = static_cast<double>(fitter.problem().pulsars.size());
   const double misfit = std::min(pulsars * usual_misfit_, bounds[bounds.highest_bin()] - level);
-  const double hopeful =
-      level + lowered(misfit, tuning::full::fall_between_peaks * plan_.caution());
+  const double hopeful = level + lowered(misfit, tuning::full::fall_between_peaks * plan_.caution);
   find_peaks(bounds, fitter.isotropic() ? hopeful : level, swarm_.reach(), peaks_);
   const std::size_t stride = sweep_stride(grid, peaks_.size(), 1);
   chosen_.clear();
@@ -84,8 +83,11 @@ void FullSearch::explore(Fitter& fitter, std::size_t each, std::span<const tunin
   const std::span<ParticleBlock> blocks = swarm_.random_particles(chosen_, each).blocks();
   guess_amplitudes(fitter.problem_above(stages.front().weak_power * usual_misfit_), blocks);
   const auto excess = static_cast<float>(tuning::full::guess_excess.at(plan_.size));
+  const auto infinite = std::lround(tuning::full::infinite_share * block_size);
   for (ParticleBlock& block : blocks) {
-    for (float& t : block.fields[Particle::inverse_amplitude]) t *= excess;
+    auto& inverse_amplitudes = block.fields[Particle::inverse_amplitude];
+    for (float& t : inverse_amplitudes) t *= excess;
+    std::fill_n(inverse_amplitudes.begin(), infinite, 0.0F);
   }
   swarm_.evolve(stages, usual_misfit_);
 }
@@ -93,7 +95,9 @@ void FullSearch::explore(Fitter& fitter, std::size_t each, std::span<const tunin
 void FullSearch::explore_opposites(RandomStream& random) {
   const std::vector<Scored>& members = swarm_.elite().members();
   Swarm& particles = swarm_.new_particles();
-  for (std::size_t i = 0; i < 2 * plan_.basins; ++i)
+  const std::size_t count =
+      whole_blocks(tuning::full::opposites.at(plan_.size) * std::sqrt(plan_.effort));
+  for (std::size_t i = 0; i < count; ++i)
     particles.add(opposite_of(members[i % members.size()].particle, random));
   swarm_.evolve(tuning::full::opposite_stages, usual_misfit_);
 }
@@ -104,7 +108,7 @@ std::span<const tuning::Stage> FullSearch::fresh_stages() const {
 }
 
 double FullSearch::gain_margin() const {
-  return tuning::full::gain_margin.at(plan_.size) * plan_.caution();
+  return tuning::full::gain_margin.at(plan_.size) * plan_.caution;
 }
 
 bool FullSearch::may_win(const Site& site, const BinBounds& bounds) const {
@@ -126,12 +130,12 @@ bool FullSearch::may_win(const Site& site, const BinBounds& bounds) const {
 bool FullSearch::worth_another(std::size_t generations, double gap, bool isotropic) const {
   using namespace tuning::full;
   if (plan_.fixed_generations > 0) return generations < plan_.fixed_generations;
-  if (generations < fewest_generations) return true;
-  const Elite& elite = swarm_.elite();
   const auto tries = static_cast<double>(generations + 1);
-  if (tries > most_generations.at(plan_.size) || elite.members().size() <= rival_basin)
-    return false;
-  const double lead = elite.best().value - elite.members()[rival_basin].value + least_lead;
+  if (tries <= std::round(fewest_generations.at(plan_.size))) return true;
+  const Elite& elite = swarm_.elite();
+  const auto rival = static_cast<std::size_t>(rival_basin.at(plan_.size));
+  if (tries > most_generations.at(plan_.size) || elite.members().size() <= rival) return false;
+  const double lead = elite.best().value - elite.members()[rival].value + least_lead;
   const double finds = static_cast<double>(elite.finds_of_best()) / plan_.effort;
   const double patience =
       persistence.at(plan_.size) * (isotropic ? 1 : real_data_persistence.at(plan_.size));
@@ -146,7 +150,7 @@ Scored FullSearch::finish(Fitter& fitter, const FrequencyGrid& grid, const BinBo
     // Flat metrics change fast, and the misfit with them.
     if (!table.nearly_isotropic(from.particle.slot))
       return from.value + gain_margin() * std::sqrt(misfit) > swarm_.level_to_beat();
-    const double fall = (fall_in_own_bin + fall_per_cycle * cycles) * plan_.caution();
+    const double fall = (fall_in_own_bin + fall_per_cycle * cycles) * plan_.caution;
     return bounds[bin] - lowered(misfit, fall) > swarm_.level_to_beat();
   });
 }

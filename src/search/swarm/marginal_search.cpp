@@ -17,9 +17,7 @@ double bound_around(Fitter& fitter, std::int32_t slot) {
 }
 
 BinRange bins_around_coarse(std::size_t bin, const FrequencyGrid& grid, const BinBounds& bounds) {
-  const std::size_t half = grid.coarse_stride() / 2;
-  const std::size_t first = bin - std::min(half, bin - bounds.bins().first);
-  return {first, std::min(bin + half + 1, bounds.bins().end()) - first};
+  return bounds.bins().around(bin, grid.coarse_stride() / 2);
 }
 
 }  // namespace
@@ -53,7 +51,7 @@ Scored MarginalSearch::run(Fitter& fitter, Spectrum& spectrum, const BinBounds& 
   return swarm_.finish(bounds, grid, [&](const Scored& from, std::size_t /*bin*/, double cycles) {
     const double level = swarm_.level_to_beat();
     const double gain = std::min(gain_in_own_bin + gain_per_cycle * cycles, most_gain);
-    return from.value + gain * plan_.caution() * std::abs(level) > level;
+    return from.value + gain * plan_.caution * std::abs(level) > level;
   });
 }
 
@@ -102,7 +100,7 @@ void MarginalSearch::choose_sites(Fitter& fitter, std::size_t round) {
   const double best = swarm_.elite().best().value;
   chosen_.clear();
   for (Site& site : swarm_.sites()) {
-    const double shortfall = (best - site.leader.value) / plan_.caution();
+    const double shortfall = (best - site.leader.value) / plan_.caution;
     if (shortfall > share_of_best * std::abs(best)) continue;
     const double gap = bound_around(fitter, site.slot) - site.leader.value;
     const double off_grid = (1 - tuning::marginal::coarse_bin_share) * std::abs(site.leader.value);

@@ -14,8 +14,11 @@ namespace {
 SkyStarts make_starts(Spectrum& spectrum, const SearcherSettings& settings) {
   const std::size_t starts =
       swarm_plan(PulsarTerms::maximised, spectrum, spectrum.grid().all(), 0, settings).starts;
+  const std::size_t each = starts / block_size;
   const std::size_t blocks =
-      std::clamp<std::size_t>(tuning::starts::pool_generations * starts / block_size, 256, 16384);
+      settings.array_used_once
+          ? tuning::starts::quick_pool_generations * each * std::max<std::size_t>(settings.runs, 1)
+          : std::clamp<std::size_t>(tuning::starts::pool_generations * each, 256, 16384);
   if (settings.fixed_position) return SkyStarts(blocks);
   // A large array gains as much beside an imprecise pulsar as beside a precise one.
   const std::size_t pulsars = spectrum.pulsars().size();

@@ -16,15 +16,31 @@ double ruggedness(std::size_t pulsars) {
                            std::log(large_array / small_array));
 }
 
+bool is_loud(const Spectrum& spectrum, double power) {
+  return power >
+         tuning::full::loud_power_per_pulsar * static_cast<double>(spectrum.pulsars().size());
+}
+
+std::size_t marginal_generations(const Spectrum& spectrum, double power) {
+  using namespace tuning::marginal;
+  return is_loud(spectrum, power) ? loud_generations : generations;
+}
+
+double marginal_starts(std::size_t pulsars) {
+  using namespace tuning::marginal;
+  return starts * std::pow(starts_growth, ruggedness(pulsars)) *
+         std::clamp(tuning::swarm::small_array / static_cast<double>(pulsars), 1.0,
+                    most_starts_for_few);
+}
+
 double full_starts(const Spectrum& spectrum, BinRange bins, double power) {
   using namespace tuning::full;
   const std::size_t pulsars = spectrum.pulsars().size();
   const double size = std::min(ruggedness(pulsars), 1.0);
   const bool real_data = !spectrum.is_isotropic() && bins.count > 1;
-  const bool loud = power > loud_power_per_pulsar * static_cast<double>(pulsars);
   const double usual = real_data ? real_data_starts.at(size) : starts;
-  return std::max(usual, loud ? loud_starts.at(size) : starts) * (size > 0 ? sifted_starts : 1) *
-         std::pow(starts_growth, ruggedness(pulsars));
+  return std::max(usual, is_loud(spectrum, power) ? loud_starts.at(size) : starts) *
+         (size > 0 ? sifted_starts : 1) * std::pow(starts_growth, ruggedness(pulsars));
 }
 
 }  // namespace
@@ -34,9 +50,9 @@ SwarmPlan swarm_plan(PulsarTerms terms, const Spectrum& spectrum, BinRange bins,
   const double rugged = ruggedness(spectrum.pulsars().size());
   const double size = std::min(rugged, 1.0);
   const bool averaged = terms == PulsarTerms::averaged;
-  const double usual_starts =
-      averaged ? tuning::marginal::starts * std::pow(tuning::marginal::starts_growth, rugged)
-               : full_starts(spectrum, bins, power);
+  const double growth = std::pow(tuning::full::growth_beyond_large, rugged - size);
+  const double usual_starts = averaged ? marginal_starts(spectrum.pulsars().size())
+                                       : growth * full_starts(spectrum, bins, power);
   const double effort = settings.particles > 0
                             ? static_cast<double>(settings.particles) / usual_starts
                             : settings.effort;
@@ -47,10 +63,12 @@ SwarmPlan swarm_plan(PulsarTerms terms, const Spectrum& spectrum, BinRange bins,
           .neighbours = neighbours > 0 ? whole_blocks(neighbours * effort) : 0,
           .basins = whole_blocks(tuning::swarm::remembered_basins.at(size) * std::sqrt(effort)),
           .fixed_generations = settings.iterations > 0 ? settings.iterations
-                               : averaged              ? tuning::marginal::generations
+                               : averaged              ? marginal_generations(spectrum, power)
                                                        : 0,
           .size = size,
-          .effort = effort};
+          .effort = effort,
+          .caution = std::pow(effort, 0.25) *
+                     (averaged ? 1 : std::pow(tuning::full::caution_beyond_large, rugged - size))};
 }
 
 double silencing_share(std::size_t pulsars) {

@@ -20,8 +20,7 @@ struct SwarmPlan {
   double size;    ///< of the array, for a tuning::Ramp
   double effort;  ///< 1 by default
 
-  /// More effort also widens each margin by which a bin is given up.
-  [[nodiscard]] double caution() const { return std::pow(effort, 0.25); }
+  double caution = 1;  ///< widens each margin by which a bin is given up
 };
 
 /// `power` is the highest in the bins.
