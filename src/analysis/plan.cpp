@@ -42,15 +42,24 @@ void plan_importance_sampling(Planning& planning) {
     throw InputError(fmt::format("--importance-sampling draws noise, and --null-method {} does not",
                                  name_of(study.null_method)));
   }
-  if (planning.model.open_noise.draws > 0)
-    throw InputError("--importance-sampling needs fixed noise, and --noise-chain draws it");
+  if (planning.model.open_noise.draws > 0) {
+    throw InputError(
+        "--importance-sampling needs fixed noise, and --noise-draws or --noise-chain varies it; "
+        "leave one of them out");
+  }
   for (const Statistic statistic : study.statistics) {
-    if (info(statistic).tail_shape) continue;
+    const bool is_bayes = info(statistic).is_bayes_factor;
+    if (is_bayes && study.search.prior.value().host_distance_mpc) {
+      throw InputError(
+          "--importance-sampling cannot be trusted for --statistic bayes at a known host; leave "
+          "out --target-distance and --target-redshift, or calibrate without weights");
+    }
+    if (info(statistic).tail_shape && !(is_bayes && study.search.prior.value().evolves)) continue;
     throw InputError(fmt::format(
-        "--importance-sampling cannot be trusted for --statistic {}: it raises the noise at one "
-        "frequency, and this statistic gathers noise from many. It is for full, earth, marginal "
-        "and fp",
-        info(statistic).name));
+        "--importance-sampling cannot be trusted for --statistic {}{}: it raises the noise at one "
+        "frequency, and an evolving binary gathers noise from many. It is for full, earth, "
+        "marginal, fp, and bayes with --model steady",
+        info(statistic).name, is_bayes ? " with --model evolving" : ""));
   }
   study.is_weighted = true;
   planning.identify_by({"importance-sampling"});

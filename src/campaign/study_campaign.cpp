@@ -38,6 +38,8 @@ StudyCampaign::StudyCampaign(Study study, CampaignDescription description, Array
       array_(array),
       searcher_(array, study_.search) {
   const std::size_t pulsars = array.pulsars().size();
+  if (study_.is_weighted && study_.has(Statistic::bayes))
+    check_tilts_suit(study_.search.prior.value(), array);
   if (study_.injects()) truth_fields_ = truth_fields(study_, pulsars);
   for (const Statistic statistic : study_.statistics) {
     result_fields_.push_back(result_fields(statistic, study_, pulsars));
@@ -61,7 +63,7 @@ void StudyCampaign::run_weighted(RandomKey key, std::span<double> row) {
   const std::span<double> log_weights = row.last(study_.statistics.size());
   for (std::size_t s = 0; s < study_.statistics.size(); ++s) {
     const Statistic statistic = study_.statistics[s];
-    log_weights[s] = tilted_->run(info(statistic).tail_shape.value(), key, [&] {
+    log_weights[s] = tilted_->run(statistic, key, [&] {
       const Candidate found = searcher_.maximise(statistic, array_, key);
       row = write_fields(result_fields_[s], &found, row);
       return found.bin;

@@ -1,9 +1,12 @@
 #include "inference/tilted_noise.hpp"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <map>
 
 #include "core/stop.hpp"
+#include "cwswarm/errors.hpp"
 #include "inference/tail/band_cells.hpp"
 #include "inference/tail/tilts.hpp"
 #include "posterior/population.hpp"
@@ -34,9 +37,34 @@ std::vector<double> cell_shares(const std::vector<CellNoise>& cells) {
   return {shares.begin(), shares.end()};
 }
 
+/// A Bayes factor's false alarms follow its prior, which is uniform in the log of the frequency.
+/// Half of the shares are kept, since they are those of a correlated background.
+std::vector<double> toward_low_frequencies(std::vector<double> shares, const FrequencyGrid& grid,
+                                           std::span<const BinRange> cells) {
+  std::vector<double> widths;
+  for (const BinRange& bins : cells)
+    widths.push_back(static_cast<double>(bins.count) /
+                     grid.frequency_hz(bins.first + bins.count / 2));
+  const double total = std::accumulate(widths.begin(), widths.end(), 0.0);
+  for (std::size_t c = 0; c < shares.size(); ++c) shares[c] = (shares[c] + widths[c] / total) / 2;
+  return shares;
+}
+
 }  // namespace
 
 class TiltedNoise::Cells {
+  struct CellTilts {
+    std::unique_ptr<Tilts> power;
+    std::unique_ptr<Tilts> sources;  ///< null for a shape without them
+  };
+
+  /// All the tilts for one statistic.
+  struct Mixture {
+    std::vector<double> shares;  ///< how often each cell is tilted
+    TiltPlan plan;
+    std::vector<CellTilts> tilts;  ///< by cell, made when first needed
+  };
+
  public:
   Cells(ArraySpectrum& data, std::optional<SkyPosition> target)
       : data_(data), target_(target), bins_(band_cells(data)) {
@@ -44,17 +72,17 @@ class TiltedNoise::Cells {
       heed_stop();
       cells_.emplace_back(data, bins.first + bins.count / 2);
     }
-    shares_ = cell_shares(cells_);
   }
 
-  double run(TailShape shape, RandomKey key, const Search& search) {
+  double run(Statistic statistic, RandomKey key, const Search& search) {
+    Mixture& mixture = mixture_for(statistic);
     RandomStream random(key, Purpose::tilt, 1);
     data_.set_noise(key);
     std::optional<std::size_t> tilted;
     Eigen::VectorXd imposed;
     if (random.uniform() >= plain_share) {
-      tilted = index_at<double>(shares_, random.uniform());
-      const CellTilts& own = tilts(shape, *tilted);
+      tilted = index_at<double>(mixture.shares, random.uniform());
+      const CellTilts& own = tilts(mixture, *tilted);
       imposed =
           (own.sources && random.uniform() >= power_share ? own.sources : own.power)->draw(random);
       cells_[*tilted].impose(data_, imposed);
@@ -72,8 +100,8 @@ class TiltedNoise::Cells {
           c == tilted
               ? imposed
               : cells_[c].deviates(data_, unit_deviates(cells_[c].variances().size(), random));
-      const CellTilts& own = tilts(shape, c);
-      const double chosen = (1 - plain_share) * shares_[c];
+      const CellTilts& own = tilts(mixture, c);
+      const double chosen = (1 - plain_share) * mixture.shares[c];
       log_densities.push_back(std::log(chosen * (own.sources ? power_share : 1)) +
                               own.power->log_ratio(deviates));
       if (!own.sources) continue;
@@ -84,24 +112,28 @@ class TiltedNoise::Cells {
   }
 
  private:
-  struct CellTilts {
-    std::unique_ptr<Tilts> power;
-    std::unique_ptr<Tilts> sources;  ///< null for a shape without them
-  };
-
-  const CellTilts& tilts(TailShape shape, std::size_t cell) {
-    CellTilts& own = tilts_[{shape, cell}];
-    if (own.power) return own;
+  Mixture& mixture_for(Statistic statistic) {
+    if (const auto made = mixtures_.find(statistic); made != mixtures_.end()) return made->second;
+    std::vector<double> shares = cell_shares(cells_);
+    if (info(statistic).is_bayes_factor)
+      shares = toward_low_frequencies(shares, data_.grid(), bins_);
     // Neighbours hold nearly the same noise.
-    const double cells = std::max(
-        1.0, 0.4 / std::inner_product(shares_.begin(), shares_.end(), shares_.begin(), 0.0));
-    const TiltPlan& plan = plans_
-                               .try_emplace(shape, shape, data_, target_, cells,
-                                            cells_[index_at<double>(shares_, 0.5)])
-                               .first->second;
+    const double cells =
+        std::max(1.0, 0.4 / std::inner_product(shares.begin(), shares.end(), shares.begin(), 0.0));
+    TiltPlan plan(info(statistic).tail_shape.value(), data_, target_, cells,
+                  cells_[index_at<double>(shares, 0.5)]);
+    return mixtures_
+        .emplace(statistic, Mixture{shares, std::move(plan), std::vector<CellTilts>(cells_.size())})
+        .first->second;
+  }
+
+  const CellTilts& tilts(Mixture& mixture, std::size_t cell) const {
+    CellTilts& own = mixture.tilts[cell];
+    if (own.power) return own;
+    const TiltPlan& plan = mixture.plan;
     own.power = make_power_tilts(plan, cells_[cell]);
-    if (shape == TailShape::earth_term) own.sources = make_earth_tilts(plan, cells_[cell]);
-    if (shape == TailShape::both_terms) own.sources = make_source_tilts(plan, cells_[cell]);
+    if (plan.shape() == TailShape::earth_term) own.sources = make_earth_tilts(plan, cells_[cell]);
+    if (plan.shape() == TailShape::both_terms) own.sources = make_source_tilts(plan, cells_[cell]);
     return own;
   }
 
@@ -109,18 +141,39 @@ class TiltedNoise::Cells {
   std::optional<SkyPosition> target_;
   std::vector<BinRange> bins_;
   std::vector<CellNoise> cells_;
-  std::vector<double> shares_;
-  std::map<TailShape, TiltPlan> plans_;
-  std::map<std::pair<TailShape, std::size_t>, CellTilts> tilts_;
+  std::map<Statistic, Mixture> mixtures_;
 };
+
+void check_tilts_suit(const BinaryPrior& prior, Spectrum& array) {
+  // A source that rises out of the noise has an S/N near 7.
+  constexpr double faint_snr = 4;
+  constexpr double loud_snr = 15;
+  const FrequencyGrid& grid = array.grid();
+  double most_snr_per_h0 = 0;
+  for (std::size_t bin = 0; bin < grid.count; bin += grid.coarse_stride()) {
+    double squares = 0;
+    for (const Projection& pulsar : slice_at(array, bin))
+      squares += (std::pow(pulsar.metric.major, 2) + std::pow(pulsar.metric.minor, 2)) / 2;
+    // Over directions, orientations and pulsar phases, the mean square is 16/15 of this one.
+    most_snr_per_h0 =
+        std::max(most_snr_per_h0, std::sqrt(squares) / (two_pi * grid.frequency_hz(bin)));
+  }
+  if (prior.h0.low * most_snr_per_h0 <= faint_snr && prior.h0.high * most_snr_per_h0 >= loud_snr)
+    return;
+  throw InputError(fmt::format(
+      "--importance-sampling cannot be trusted for --statistic bayes with --prior-h0 {:g},{:g}: "
+      "its false alarms then do not look like one source that is just detectable. For this array "
+      "the prior must start below {:.2g} and end above {:.2g}",
+      prior.h0.low, prior.h0.high, faint_snr / most_snr_per_h0, loud_snr / most_snr_per_h0));
+}
 
 TiltedNoise::TiltedNoise(ArraySpectrum& data, std::optional<SkyPosition> target)
     : cells_(std::make_unique<Cells>(data, target)) {}
 
 TiltedNoise::~TiltedNoise() = default;
 
-double TiltedNoise::run(TailShape shape, RandomKey key, const Search& search) {
-  return cells_->run(shape, key, search);
+double TiltedNoise::run(Statistic statistic, RandomKey key, const Search& search) {
+  return cells_->run(statistic, key, search);
 }
 
 }  // namespace cwswarm

@@ -4,6 +4,7 @@
 #include <memory>
 #include <optional>
 
+#include "model/binary_prior.hpp"
 #include "spectrum/spectrum.hpp"
 #include "statistics/statistic.hpp"
 
@@ -30,11 +31,15 @@ class TiltedNoise {
 
   /// Gives the data one realization and has it searched. Returns the log of its weight, which is
   /// minus infinity if it does not count.
-  double run(TailShape shape, RandomKey key, const Search& search);
+  double run(Statistic statistic, RandomKey key, const Search& search);
 
  private:
   class Cells;
   std::unique_ptr<Cells> cells_;
 };
+
+/// Throws InputError unless the prior of a Bayes factor holds sources that the array can just
+/// detect. A fainter prior sums the noise of the whole band, which no tilt of one cell raises.
+void check_tilts_suit(const BinaryPrior& prior, Spectrum& array);
 
 }  // namespace cwswarm

@@ -17,7 +17,8 @@ endif()
 if(CMAKE_CXX_FLAGS MATCHES "-fsanitize=")
   string(APPEND disabled_targets |HWY_SSE4|HWY_AVX3)
 endif()
-set_source_files_properties(simd/kernels.cpp simd/evolving_kernels.cpp PROPERTIES
+set_source_files_properties(simd/kernels.cpp simd/evolving_kernels.cpp simd/tilt_kernels.cpp
+  PROPERTIES
   SKIP_UNITY_BUILD_INCLUSION ON
   COMPILE_OPTIONS "${kernel_options}")
 # The fallback is one plain lane, which compiles far faster than four emulated ones.

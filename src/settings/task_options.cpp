@@ -46,7 +46,7 @@ Option importance_sampling_option(Binding flag) {
           .member = flag,
           .help =
               "Draw rare noise on purpose and weight it, so that some 10^4 realizations reach "
-              "5 sigma and beyond. For full, earth, marginal and fp.",
+              "5 sigma and beyond. For full, earth, marginal, fp, and bayes with --model steady.",
           .excludes = {"keep-above", "noise-draws", "noise-chain"},
           .conflict =
               "weighted realizations are all kept, and are for noise whose parameters are "

@@ -37,7 +37,8 @@ constexpr StatisticInfo bayes_definition{.name = "bayes",
                                          .fewest_pulsars = fewest_pulsars_for_a_position,
                                          .coherent_numbers_per_pulsar = 2,
                                          .value_at = no_value_at_a_point,
-                                         .maximise = evaluate_bayes};
+                                         .maximise = evaluate_bayes,
+                                         .tail_shape = TailShape::both_terms};
 
 }  // namespace
 

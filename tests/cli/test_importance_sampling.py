@@ -10,6 +10,8 @@ WEIGHTED = "--importance-sampling"
 SMALL = ["--span", "8yr", "--cadence", "60d"]
 BACKGROUND = "--common-amplitude 2e-14 --common-components 6 --common-correlation hellings-downs"
 TARGET = ["--target-ra", 1, "--target-dec", 0.3]
+FEW = ["--pulsars", "J0437-4715,J1713+0747,J1909-3744,J1744-1134,J1600-3053,J1640+2224"]
+STEADY_BAYES = ["--statistic", "bayes", "--model", "steady"]
 
 
 def tail(path, statistic, level):
@@ -47,8 +49,7 @@ def test_one_frequency_is_chi_square_down_to_1e_12(cwswarm, statistic, degrees, 
 @pytest.mark.parametrize("options", [[], BACKGROUND.split(), TARGET])
 def test_weighted_probabilities_are_the_plain_ones(cwswarm, options):
     statistics = ["full", "earth", "marginal", "fp"]
-    few = ["--pulsars", "J0437-4715,J1713+0747,J1909-3744,J1744-1134,J1600-3053,J1640+2224"]
-    command = ["calibrate", *SMALL, *few, *options, "--fmax", "12nHz", "--oversample", 10]
+    command = ["calibrate", *SMALL, *FEW, *options, "--fmax", "12nHz", "--oversample", 10]
     command += ["--statistic", ",".join(statistics), "--realizations"]
     cwswarm(*command, 1500, WEIGHTED, "--out", "weighted.h5")
     cwswarm(*command, 2000, "--seed", 2, "--out", "plain.h5")
@@ -61,6 +62,24 @@ def test_weighted_probabilities_are_the_plain_ones(cwswarm, options):
             )
             assert weighted[1] < 0.2 * plain[0]
             assert weighted[0] == pytest.approx(plain[0], abs=4 * np.hypot(weighted[1], plain[1]))
+
+
+def test_weighted_bayes_factors_match_those_of_sources_from_the_prior(cwswarm):
+    """The density of B among such sources is B times its density in noise."""
+    search = [*SMALL, *FEW, *STEADY_BAYES, "--fmin", "8nHz", "--fmax", "12nHz", "--effort", 0.2]
+    search += ["--prior-h0", "1e-15,1e-14", "--realizations", 600]
+    cwswarm("calibrate", *search, WEIGHTED, "--out", "noise.h5")
+    cwswarm("localize", *search, "--source", "prior", "--out", "sources.h5")
+    noise, sources = (datasets(cwswarm.folder / name) for name in ("noise.h5", "sources.h5"))
+    weights = np.exp(noise["results/bayes/log_weight"] + noise["results/bayes/value"])
+    for low, high in [(-10, 3), (3, 18)]:
+        in_noise, in_sources = (
+            (rows["results/bayes/value"] > low) & (rows["results/bayes/value"] <= high)
+            for rows in (noise, sources)
+        )
+        error = np.sqrt((np.var(weights * in_noise) + in_sources.var()) / len(weights))
+        assert error < 0.15 * in_sources.mean()
+        assert np.mean(weights * in_noise) == pytest.approx(in_sources.mean(), abs=4 * error)
 
 
 def test_shards_ranks_and_resuming_keep_the_weights(cwswarm):
@@ -122,9 +141,13 @@ def test_search_and_roc_use_the_weights(cwswarm):
     ("options", "message"),
     [
         (["--statistic", "evolving"], "cannot be trusted"),
-        (["--statistic", "bayes"], "cannot be trusted"),
+        (["--statistic", "bayes"], "bayes with --model evolving"),
+        ([*STEADY_BAYES, "--prior-h0", "1e-18,1e-16"], "--prior-h0 1e-18,1e-16"),
+        ([*STEADY_BAYES, "--prior-h0", "1e-13,1e-12"], "--prior-h0 1e-13,1e-12"),
+        ([*STEADY_BAYES, *TARGET, "--target-distance", "16Mpc"], "known host"),
         (["--keep-above", 50], "contradict"),
     ],
 )
 def test_it_is_refused_where_it_does_not_apply(cwswarm, options, message):
     assert message in cwswarm.refuses("calibrate", WEIGHTED, *options, "--out", "a.h5")
+    assert not (cwswarm.folder / "a.h5").exists()

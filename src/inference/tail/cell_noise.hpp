@@ -6,13 +6,25 @@
 
 namespace cwswarm {
 
+/// Each pulsar's two numbers as one.
+inline Eigen::VectorXcd as_complex(const Eigen::VectorXd& parts) {
+  Eigen::VectorXcd numbers(parts.size() / 2);
+  for (Eigen::Index j = 0; j < numbers.size(); ++j) numbers[j] = {parts[2 * j], parts[2 * j + 1]};
+  return numbers;
+}
+
+inline Eigen::VectorXd as_parts(const Eigen::VectorXcd& numbers) {
+  Eigen::VectorXd parts(2 * numbers.size());
+  for (Eigen::Index j = 0; j < numbers.size(); ++j)
+    parts.segment<2>(2 * j) << numbers[j].real(), numbers[j].imag();
+  return parts;
+}
+
 /// The noise in every pulsar's two whitened numbers at one frequency. It is the symmetric root of
 /// their covariance times independent unit deviates, which are what a tilt changes.
 class CellNoise {
  public:
   CellNoise(ArraySpectrum& data, std::size_t bin);
-
-  [[nodiscard]] std::size_t bin() const { return bin_; }
 
   /// Roughly what whitens the complex amplitude of a signal in each pulsar, up to a common factor.
   [[nodiscard]] const Eigen::VectorXcd& gains() const { return gains_; }

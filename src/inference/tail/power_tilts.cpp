@@ -2,6 +2,7 @@
 #include <algorithm>
 
 #include "inference/tail/tilts.hpp"
+#include "posterior/population.hpp"
 
 namespace cwswarm {
 namespace {
@@ -13,8 +14,8 @@ class PowerTilts final : public Tilts {
     const auto numbers = static_cast<double>(cell.variances().size());
     // `full` fits one number of each pulsar, and some more by its search. The others' share of the
     // divergence does not raise it.
-    const double fitted = plan.shape == TailShape::fitted_phases
-                              ? std::min(numbers, numbers / 2 + (plan.has_target ? 5 : 10))
+    const double fitted = plan.shape() == TailShape::fitted_phases
+                              ? std::min(numbers, numbers / 2 + (plan.has_target() ? 5 : 10))
                               : numbers;
     for (int n = 0; n < count; ++n)
       thetas_.push_back(theta_for(plan.divergence((n + 0.5) / count) * numbers / fitted));
