@@ -20,6 +20,14 @@ double polynomial_at(double x, std::size_t count, Coefficient coefficient) {
   return sum;
 }
 
+template <class Object>
+void prefetch(const Object& object) {
+  constexpr std::size_t cache_line = 64;
+  const auto bytes = std::as_bytes(std::span(&object, 1));
+  for (std::size_t at = 0; at < bytes.size(); at += cache_line) __builtin_prefetch(&bytes[at]);
+  __builtin_prefetch(&bytes.back());
+}
+
 class ChirpLikelihood final : public BinaryLikelihood {
  public:
   explicit ChirpLikelihood(evolving::ArrayProducts& array)
@@ -31,10 +39,17 @@ class ChirpLikelihood final : public BinaryLikelihood {
                   std::span<double> values) override {
     for (std::size_t i = 0; i < binaries.size(); ++i) {
       double sum = 0;
+      free_terms_.clear();
       const bool is_allowed = for_each_pulsar(binaries[i], softening, [&](const Term& term) {
-        sum += term.earth_log_ratio + (term.tie ? term.tied_level + term.tie->log_mean(term.prior)
-                                                : log_mean_of_pulsar_term(term.problem, scratch_));
+        sum += term.earth_log_ratio;
+        if (term.tie) {
+          sum += term.tied_level + term.tie->log_mean(term.prior);
+          return;
+        }
+        free_terms_.push_back({term.problem, term.patch.tables_of(term.problem)});
+        prefetch(free_terms_.back().tables.front());
       });
+      if (is_allowed) sum += sum_of_free_terms();
       values[i] = is_allowed && std::isfinite(sum) ? sum : -std::numeric_limits<double>::infinity();
     }
   }
@@ -68,6 +83,7 @@ class ChirpLikelihood final : public BinaryLikelihood {
   /// One pulsar's part in the likelihood of one binary.
   struct Term {
     const DistancePrior& prior;
+    const EarthPatch& patch;
     std::complex<double> amplitude;  ///< of the Earth term, in the kernels' units
     double per_kpc_s;                ///< the delay of the pulsar term
     double earth_log_ratio;
@@ -75,6 +91,31 @@ class ChirpLikelihood final : public BinaryLikelihood {
     std::optional<TiedPhase> tie;
     double tied_level = 0;  ///< what does not depend on that phase
   };
+
+  struct FreeTerm {
+    PulsarTermProblem problem;
+    std::span<const CycleTable* const> tables;
+  };
+
+  /// Each binary has other tables, which together far exceed the caches. So they are fetched while
+  /// the pulsars before are worked on.
+  double sum_of_free_terms() {
+    for (const FreeTerm& term : free_terms_) {
+      for (const CycleTable* table : term.tables) {
+        if (table != nullptr) prefetch(*table);
+      }
+    }
+    double sum = 0;
+    for (std::size_t j = 0; j < free_terms_.size(); ++j) {
+      for (const CycleTable* table : free_terms_[std::min(j + 1, free_terms_.size() - 1)].tables) {
+        if (table == nullptr) continue;
+        prefetch(*table->cross);
+        prefetch(*table->metric);
+      }
+      sum += log_mean_of_pulsar_term(free_terms_[j].problem, scratch_);
+    }
+    return sum;
+  }
 
   /// The log-likelihood is level + linear . u - quadratic . u^2; see TiedPhase.
   struct PhaseLikelihood {
@@ -125,6 +166,7 @@ class ChirpLikelihood final : public BinaryLikelihood {
       const double rate_per_kpc = middle.rate_hz * per_kpc_s;
       Term term{
           .prior = pulsar.prior,
+          .patch = patch,
           .amplitude = amplitude,
           .per_kpc_s = per_kpc_s,
           .earth_log_ratio = data_scale * earth.dot(Parts::Map(patch.data(j).data())) - power / 2,
@@ -228,6 +270,7 @@ class ChirpLikelihood final : public BinaryLikelihood {
   PatchLattice lattice_;
   evolving::NodeSpacing spacing_;
   std::vector<float> scratch_;
+  std::vector<FreeTerm> free_terms_;
 };
 
 }  // namespace

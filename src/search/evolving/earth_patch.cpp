@@ -79,6 +79,18 @@ const CycleTable& EarthPatch::at(std::size_t pulsar, std::size_t cycle) {
   return *table;
 }
 
+std::span<const CycleTable* const> EarthPatch::tables_of(const PulsarTermProblem& problem) const {
+  const auto cycle_at = [&](float distance_kpc) {
+    const float growth = std::sqrt(std::sqrt(std::sqrt(1 + problem.rate_per_kpc * distance_kpc)));
+    return std::min(static_cast<std::size_t>(problem.cycles / (growth * growth * growth)),
+                    array_.cycle_count() - 1);
+  };
+  const auto [lowest, highest] = std::minmax({cycle_at(problem.rule->distances_kpc.back()),
+                                              cycle_at(problem.rule->distances_kpc.front())});
+  return std::span(table_at_).subspan(problem.pulsar * array_.cycle_count() + lowest,
+                                      highest + 1 - lowest);
+}
+
 void PatchStore::clear() {
   for (auto& patches : patches_) patches.clear();
   std::size_t bytes = 0;

@@ -31,6 +31,10 @@ class EarthPatch final : public CycleTables {
 
   const CycleTable& at(std::size_t pulsar, std::size_t cycle) override;
 
+  /// Those of a problem's tables, with nulls for the ones that have not been made.
+  [[nodiscard]] std::span<const CycleTable* const> tables_of(
+      const PulsarTermProblem& problem) const;
+
  private:
   /// Of its parts with the functions from the first to the last that `waves` need.
   const WaveColumns& products_up_to(std::size_t noise, const WaveColumns& waves);
