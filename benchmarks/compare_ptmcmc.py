@@ -2,7 +2,7 @@
 
 Usage: python3 benchmarks/compare_ptmcmc.py FOLDER STEPS
 FOLDER is reference/evidence/steady, or another with the same columns. It needs
-enterprise-pulsar, enterprise-extensions, PTMCMCSampler, emcee and setuptools<80.
+enterprise-pulsar, enterprise-extensions, PTMCMCSampler, emcee, threadpoolctl and setuptools<80.
 """
 
 import contextlib
@@ -31,6 +31,7 @@ from enterprise.signals import (
 )
 from enterprise_extensions.deterministic import cw_delay
 from PTMCMCSampler.PTMCMCSampler import PTSampler
+from threadpoolctl import threadpool_limits
 
 PROGRAM = os.environ.get("CWSWARM", str(Path(__file__).parents[1] / "build" / "bin" / "cwswarm"))
 BAND_HZ, H0, MASS_MSUN = (5e-9, 4e-8), (1e-15, 3e-14), (3e8, 3e9)
@@ -157,5 +158,7 @@ def main(folder: Path, steps: int, scratch: str) -> None:
 
 
 if __name__ == "__main__":
+    # Idle BLAS threads spin, which would count as the peer's CPU time.
+    threadpool_limits(1)
     with tempfile.TemporaryDirectory() as temporary:
         main(Path(sys.argv[1]), int(float(sys.argv[2])), temporary)
