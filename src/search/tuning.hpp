@@ -73,7 +73,7 @@ inline constexpr double sifted_starts = 0.4;
 
 // Beyond a large array, these further factors hold for each 2.5 times the pulsars. Its best peak is
 // less often the one with the highest bound, so it needs wider margins.
-inline constexpr double growth_beyond_large = 1.6;
+inline constexpr double growth_beyond_large = 1.42;
 inline constexpr double caution_beyond_large = 1.22;
 
 /// With the usual number, the broad basin of a loud source crowded out narrow higher ones in 0.6%
