@@ -23,7 +23,7 @@ struct StridedRows {
 #if defined(__x86_64__) && !defined(__clang__)
 [[gnu::target_clones("avx2", "default")]]
 #endif
-void row_products(StridedRows a, StridedRows b, std::size_t length, double* out) {
+void row_products(StridedRows a, StridedRows b, std::size_t length, double* out, std::size_t out_stride) {
   using Four [[gnu::vector_size(32), gnu::aligned(8), gnu::may_alias]] = double;
   const auto block = [&]<std::size_t rows>(std::size_t i, std::size_t j)
       __attribute__((always_inline)) {
@@ -42,8 +42,8 @@ void row_products(StridedRows a, StridedRows b, std::size_t length, double* out)
     for (std::size_t r = 0; r < rows; ++r) {
       const Four pairs = __builtin_shufflevector(sums[r][0], sums[r][1], 0, 4, 2, 6) +
                          __builtin_shufflevector(sums[r][0], sums[r][1], 1, 5, 3, 7);
-      out[(j + r) * a.count + i] = pairs[0] + pairs[2];
-      out[(j + r) * a.count + i + 1] = pairs[1] + pairs[3];
+      out[(j + r) * out_stride + i] = pairs[0] + pairs[2];
+      out[(j + r) * out_stride + i + 1] = pairs[1] + pairs[3];
     }
   };
   for (std::size_t i = 0; i < a.count; i += 2) {
@@ -71,20 +71,25 @@ std::vector<double> ridge_inverse(const Eigen::MatrixXd& samples) {
 
 }  // namespace
 
-WaveColumns products_with_functions(std::span<const double> products, const WaveColumns& signals,
-                                    std::size_t first, std::size_t length) {
+void set_products_with_functions(std::span<const double> products, const WaveColumns& signals,
+                                 std::size_t first, std::size_t length, WaveColumns& result) {
   const auto functions = static_cast<std::size_t>(std::lround(std::sqrt(products.size())));
-  WaveColumns result{first, length, std::vector<double>(length * signals.columns())};
   row_products({&products[first * functions + signals.first], functions, length},
                {signals.values.data(), signals.length, signals.columns()}, signals.length,
-               result.values.data());
+               &result.values[first - result.first], result.length);
+}
+
+WaveColumns products_with_functions(std::span<const double> products, const WaveColumns& signals,
+                                    std::size_t first, std::size_t length) {
+  WaveColumns result{first, length, std::vector<double>(length * signals.columns())};
+  set_products_with_functions(products, signals, first, length, result);
   return result;
 }
 
 void inner_products(const WaveColumns& signals, const WaveColumns& others, std::span<double> out) {
   row_products({signals.values.data(), signals.length, signals.columns()},
                {&others.values[signals.first - others.first], others.length, others.columns()},
-               signals.length, out.data());
+               signals.length, out.data(), signals.columns());
 }
 
 WaveFit::WaveFit(const SinusoidBasis& basis, std::size_t margin) : basis_(basis), margin_(margin) {}

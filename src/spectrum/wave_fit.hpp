@@ -25,6 +25,10 @@ struct WaveColumns {
 WaveColumns products_with_functions(std::span<const double> products, const WaveColumns& signals,
                                     std::size_t first, std::size_t length);
 
+/// The same, into a part of `result`. `length` is even.
+void set_products_with_functions(std::span<const double> products, const WaveColumns& signals,
+                                 std::size_t first, std::size_t length, WaveColumns& result);
+
 /// The products of each of `signals` with each of `others`, which are given by their products with
 /// at least the same functions: [other][signal].
 void inner_products(const WaveColumns& signals, const WaveColumns& others, std::span<double> out);

@@ -43,20 +43,34 @@ EarthPatch::EarthPatch(ArrayProducts& array, const Chirp& centre,
   for (const ArrayPulsar& pulsar : array.pulsars())
     inner_products(parts_, pulsar.data, data_.emplace_back());
   for (std::size_t noise = 0; noise < array.noises().size(); ++noise)
-    inner_products(parts_, products_up_to(noise, parts_), grams_.emplace_back());
+    inner_products(parts_, products_for(noise, parts_), grams_.emplace_back());
 }
 
-const WaveColumns& EarthPatch::products_up_to(std::size_t noise, const WaveColumns& waves) {
-  WaveColumns& products = products_[noise];
-  if (products.length >= waves.first + waves.length) return products;
-  // The pulsar terms lie below the Earth term, or just above the centre of its patch.
-  constexpr std::size_t spare = 12;
+const WaveColumns& EarthPatch::products_for(std::size_t noise, const WaveColumns& waves) {
+  constexpr std::size_t block = 4;
+  auto& [columns, is_set] = products_[noise];
+  const std::size_t end = waves.first + waves.length;
+  if (columns.length < end) {
+    // The pulsar terms lie below the Earth term, or just above the centre of its patch.
+    constexpr std::size_t spare = 12;
+    columns.length = std::min(end + spare, array_.wideband().basis.functions());
+    columns.values.resize(columns.length * earth_parts);
+    is_set.assign((columns.length + block - 1) / block, false);
+  }
   const NoiseProducts& model = array_.noises()[noise];
-  products = products_with_functions(
-      model.products, parts_, 0,
-      std::min(waves.first + waves.length + spare, array_.wideband().basis.functions()));
-  for (double& product : products.values) product *= model.scale;
-  return products;
+  for (std::size_t first = waves.first / block * block; first < end; first += block) {
+    std::size_t last = first;
+    for (; last < end && !is_set[last / block]; last += block) is_set[last / block] = true;
+    if (last == first) continue;
+    const std::size_t length = std::min(last, columns.length) - first;
+    set_products_with_functions(model.products, parts_, first, length, columns);
+    for (std::size_t part = 0; part < earth_parts; ++part) {
+      for (double& product :
+           std::span(columns.values).subspan(part * columns.length + first, length))
+        product *= model.scale;
+    }
+  }
+  return columns;
 }
 
 const CycleTable& EarthPatch::at(std::size_t pulsar, std::size_t cycle) {
@@ -67,7 +81,7 @@ const CycleTable& EarthPatch::at(std::size_t pulsar, std::size_t cycle) {
   if (cross == nullptr) {
     std::array<double, earth_parts * 2 * wave_powers> products{};
     const WaveColumns& waves = family_->waves(cycle);
-    inner_products(waves, products_up_to(noise, waves), products);
+    inner_products(waves, products_for(noise, waves), products);
     const double* product = products.data();
     for (ComplexPolynomial& part : crosses_.emplace_back()) {
       for (float& coefficient : part) coefficient = static_cast<float>(*product++);

@@ -36,8 +36,15 @@ class EarthPatch final : public CycleTables {
       const PulsarTermProblem& problem) const;
 
  private:
-  /// Of its parts with the functions from the first to the last that `waves` need.
-  const WaveColumns& products_up_to(std::size_t noise, const WaveColumns& waves);
+  /// Of its parts with the functions. Pulsar terms reach few of those, so only blocks that are
+  /// needed are set.
+  struct PartProducts {
+    WaveColumns columns;
+    std::vector<bool> is_set;
+  };
+
+  /// Holds at least the functions that `waves` need.
+  const WaveColumns& products_for(std::size_t noise, const WaveColumns& waves);
 
   ArrayProducts& array_;
   std::shared_ptr<TermFamily> family_;
@@ -46,7 +53,7 @@ class EarthPatch final : public CycleTables {
   WaveColumns parts_;
   std::vector<Data> data_;
   std::vector<Gram> grams_;
-  std::vector<WaveColumns> products_;  ///< by noise
+  std::vector<PartProducts> products_;  ///< by noise
 
   std::vector<const CycleTable*> table_at_;  ///< [pulsar][cycle]; null until needed
   std::vector<const EarthCross*> cross_at_;  ///< [noise][cycle]
