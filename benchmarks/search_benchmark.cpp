@@ -11,7 +11,6 @@
 #include "data/preparation.hpp"
 #include "options/parsed_options.hpp"
 #include "search/simd/simd_target.hpp"
-#include "spectrum/real_fft.hpp"
 #include "statistics/searcher.hpp"
 #include "summary/proportion.hpp"
 #include "trial_arrays.hpp"
@@ -30,7 +29,7 @@ struct BenchmarkSettings {
   double effort = 1;
   Count threads = 1;
   std::string simd;
-  double reference_effort = 100;
+  double reference_effort = 20;
 
   /// Keeps the heavy search's maxima for the next run on the same array, statistic and S/N.
   std::string known;
@@ -72,27 +71,6 @@ double clock_ms(int threads) {
       .count();
 }
 
-/// What the paper's method cannot avoid: drawing the noise, and one fine transform per pulsar.
-class Floor {
- public:
-  Floor(std::size_t pulsars, std::size_t epochs)
-      : pulsars_(pulsars), noise_(epochs), fft_(32 * epochs) {}
-
-  double time_ms(RandomKey key) {
-    const double start_ms = clock_ms(1);
-    for (std::size_t j = 0; j < pulsars_; ++j) {
-      RandomStream(key, Purpose::noise, j).fill_normal(noise_);
-      fft_(noise_);
-    }
-    return clock_ms(1) - start_ms;
-  }
-
- private:
-  std::size_t pulsars_;
-  std::vector<double> noise_;
-  RealFft fft_;
-};
-
 std::vector<double> known_maxima(const BenchmarkSettings& options, ArraySpectrum& spectrum,
                                  Statistic statistic) {
   const std::string& file = options.known;
@@ -133,29 +111,20 @@ int run_benchmark(const std::vector<std::string>& words) {
   for (const std::string& name : statistics)
     searcher.maximise(statistic_named(name), *spectrum, {});
 
-  Floor floor(spectrum->pulsars().size(), options.epochs);
   std::vector<double> found(options.sets);
-  double search_ms = 0;
-  double floor_ms = 0;
+  const double start_ms = clock_ms(threads);
   for (std::size_t set = 0; set < found.size(); ++set) {
-    const double start_ms = clock_ms(threads);
     set_trial_data(*spectrum, key_of_set(set), options.snr);
     for (const std::string& name : statistics) {
       found[set] = searcher.maximise(statistic_named(name), *spectrum, key_of_set(set)).value;
     }
-    search_ms += clock_ms(threads) - start_ms;
-    // In bursts, so that the floor feels the same machine but leaves the search its caches.
-    constexpr std::size_t burst = 20;
-    if ((set + 1) % burst != 0 && set + 1 < found.size()) continue;
-    for (std::size_t i = set / burst * burst; i <= set; ++i)
-      floor_ms += floor.time_ms(key_of_set(i));
   }
+  const double search_ms = clock_ms(threads) - start_ms;
   const std::string reached =
       options.reference_effort > 0
           ? convergence(found, known_maxima(options, *spectrum, statistic_named(statistics.back())))
           : "";
-  fmt::print("{:.3g} ms | {:.3g} | {} |\n", search_ms / static_cast<double>(found.size()),
-             search_ms / floor_ms, reached);
+  fmt::print("{:.3g} ms | {} |\n", search_ms / static_cast<double>(found.size()), reached);
   return 0;
 }
 
