@@ -65,14 +65,14 @@ def plain(study: Study) -> Table:
 
 
 def settings(study: Study) -> Table:
-    """The same with a correlated background, and with a target, against 10^5 plain realizations."""
+    """The same with a correlated background, and with a target, against 30,000 plain ones."""
     yield HEADER
     searches = {
         "background": f"--array ipta30 --fmax 30nHz {BACKGROUND}",
         "target": "--array ipta12 --fmax 50nHz --target-ra 186.75deg --target-dec 12.7deg",
     }
     for name, search in searches.items():
-        yield from compare(study, name, search, 10**5, [1e-2, 1e-3])
+        yield from compare(study, name, search, 30000, [1e-2, 1e-3])
 
 
 def exact(study: Study) -> Table:
