@@ -33,7 +33,7 @@ def test_the_brute_force_values(cwswarm, shared, name, model):
 
 
 @pytest.mark.parametrize(
-    "model", [["steady"], ["evolving", "--prior-chirp-mass", "1e5,2e5", "--effort", "0.2"]]
+    "model", [["steady"], ["evolving", "--prior-chirp-mass", "1e5,2e5", "--effort", "0.5"]]
 )
 def test_the_brute_force_values_with_a_background(cwswarm, shared, model):
     """Binaries as light as those of the second model are steady too."""
