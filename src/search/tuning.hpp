@@ -236,7 +236,7 @@ inline constexpr double largest_inverse_amplitude = 0.4;
 inline constexpr double neighbour_step_rad = 0.2;
 inline constexpr double neighbour_polarisation_step = 0.9;
 
-// This share of those particles only turn the polarisation, so that a linear one stays linear.
+// This share of those particles turn and thin the polarisation, so that a linear one stays linear.
 inline constexpr double turned_share = 0.5;
 inline constexpr double turned_step_rad = 0.4;
 inline constexpr double largest_turn_rad = 0.7;
