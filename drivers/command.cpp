@@ -35,7 +35,7 @@ OptionGroup general_options(GeneralOptions& general) {
 }
 
 void print_line(std::string_view text) {
-  const std::string line = fmt::format("{}{}", text, text.ends_with('\n') ? "" : "\n");
+  const std::string line = fmt::format("{}{}", spelled(text), text.ends_with('\n') ? "" : "\n");
   if (std::fwrite(line.data(), 1, line.size(), stdout) != line.size() || std::fflush(stdout) != 0) {
     throw RunError("cannot write to standard output: " + system_reason(errno));
   }

@@ -8,6 +8,8 @@
 #include <string>
 #include <vector>
 
+#include "cwswarm/errors.hpp"
+
 namespace cwswarm {
 
 /// One of `count` parts of a campaign that share no job.
@@ -39,6 +41,7 @@ struct RunControl {
   std::function<void(const std::string&)> on_note;  ///< what was read, assumed or done
   std::function<void(const std::string&)> on_warning;
   std::function<void(std::uint64_t done, std::uint64_t total)> on_progress;
+  Spelling spelling;  ///< of the settings that notes and warnings name
 
   /// Asked many times a second. Once it is true, a campaign saves its rows and returns them, and
   /// any other call throws Stopped.

@@ -84,7 +84,8 @@ nb::dict declarations() {
 }
 
 /// The text before each option that a message names, that option, and so on to the text's end.
-Texts split_at_options(const std::string& message) {
+Texts split_at_options(const std::string& unspelled) {
+  const std::string message = spelled(unspelled);
   Texts pieces;
   std::size_t taken = 0;
   for (const std::string_view name : settings_named_in(message)) {

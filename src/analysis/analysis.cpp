@@ -5,6 +5,7 @@
 #include "analysis/analysis_content.hpp"
 #include "analysis/search_result.hpp"
 #include "campaign/study_campaign.hpp"
+#include "core/messages.hpp"
 
 namespace cwswarm {
 namespace {
@@ -73,9 +74,9 @@ void Analysis::Content::warn_once(const RunControl& control) const {
 
 void announce(const Analysis::Content& analysis, const RunControl& control) {
   const bool speaks = control.on_note && !control.quiet;
-  if (speaks) control.on_note(analysis.model.summary);
+  if (speaks) send_note(control, analysis.model.summary);
   const PreparedArray& prepared = analysis.prepared(control);
-  if (speaks && analysis.model.observed()) control.on_note(input_text(prepared.input));
+  if (speaks && analysis.model.observed()) send_note(control, input_text(prepared.input));
 }
 
 void add_noise_datasets(const Analysis::Content& analysis, const RunControl& control,

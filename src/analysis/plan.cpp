@@ -6,6 +6,7 @@
 #include <map>
 
 #include "core/digest.hpp"
+#include "core/messages.hpp"
 #include "core/units.hpp"
 #include "cwswarm/errors.hpp"
 #include "io/text/pulsar_table.hpp"
@@ -272,8 +273,8 @@ void note_distances(const Task& task, Planning& planning) {
 }  // namespace
 
 void Remarks::pass_on(const RunControl& control) const {
-  if (control.on_note) std::ranges::for_each(notes, control.on_note);
-  if (control.on_warning) std::ranges::for_each(warnings, control.on_warning);
+  for (const std::string& note : notes) send_note(control, note);
+  for (const std::string& warning : warnings) send_warning(control, warning);
 }
 
 void Planning::identify(const std::vector<Setting>& settings) {

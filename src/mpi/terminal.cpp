@@ -8,6 +8,7 @@
 #include <limits>
 #include <optional>
 
+#include "core/messages.hpp"
 #include "mpi/launch.hpp"
 #include "mpi/program.hpp"
 #include "run/clock.hpp"
@@ -79,7 +80,7 @@ void print_on_standard_error(const std::string& text) {
   progress_shown.reset();
   std::cout.flush();
   std::fflush(stdout);
-  std::fputs((text + '\n').c_str(), stderr);
+  std::fputs((spelled(text) + '\n').c_str(), stderr);
 }
 
 }  // namespace

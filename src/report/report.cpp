@@ -138,7 +138,8 @@ Summary summarise(const Records& records, const std::filesystem::path& file,
   kind.report(report);
   report_convergence(report);
   json["warnings"] = report.warnings;
-  return {.text = report.text, .json = json_line(json), .warnings = report.warnings};
+  return {
+      .text = spelled(report.text), .json = json_line(json), .warnings = spelled(report.warnings)};
 }
 
 std::vector<Figure> figures_of(const Records& records, const std::filesystem::path& file) {

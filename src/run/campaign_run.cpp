@@ -168,9 +168,7 @@ std::string CampaignRun::stop_text(std::uint64_t done) const {
       file_->header().rows, count, std::ceil(needed));
 }
 
-void CampaignRun::note(const std::string& text) const {
-  if (control_.on_note) control_.on_note(text);
-}
+void CampaignRun::note(const std::string& text) const { send_note(control_, text); }
 
 void rethrow_run_failure(const std::exception_ptr& failure, const RunControl& control) {
   try {

@@ -2,6 +2,7 @@
 
 #include <memory>
 
+#include "core/messages.hpp"
 #include "run/arithmetic.hpp"
 #include "run/executor.hpp"
 #include "run/scheduler.hpp"
@@ -62,9 +63,5 @@ class CampaignRun {
 
 /// "1 rank", "2 ranks".
 std::string count_with_noun(std::uint64_t count, const std::string& noun);
-
-inline void send_warning(const RunControl& control, const std::string& text) {
-  if (control.on_warning) control.on_warning(text);
-}
 
 }  // namespace cwswarm
