@@ -1,5 +1,12 @@
 # How a module and its tests are built.
 
+if(CWSWARM_TESTS)
+  set(slow_list ${PROJECT_SOURCE_DIR}/tests/slow-tests.txt)
+  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${slow_list})
+  file(STRINGS ${slow_list} slow_tests REGEX "^[^#]")
+  list(JOIN slow_tests ":" slow_tests)
+endif()
+
 function(cwswarm_compile_options target)
   # Fused multiply-adds appear only where the code asks for them, so compilers round alike.
   target_compile_options(${target} PRIVATE -Wall -Wextra -Wpedantic -Wshadow -ffp-contract=off
@@ -56,7 +63,8 @@ function(cwswarm_module name)
     # Test code is not where the time goes; compiling it optimised is.
     target_compile_options(test_${name} PRIVATE -O0)
     include(GoogleTest)
-    gtest_discover_tests(test_${name} DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60
-                         PROPERTIES LABELS ${name})
+    set(discovery test_${name} DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60)
+    gtest_discover_tests(${discovery} TEST_FILTER "-${slow_tests}" PROPERTIES LABELS ${name})
+    gtest_discover_tests(${discovery} TEST_FILTER "${slow_tests}" PROPERTIES LABELS ${name}-slow)
   endif()
 endfunction()
