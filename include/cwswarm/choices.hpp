@@ -6,6 +6,11 @@ namespace cwswarm {
 enum class Transform { dft, likelihood };
 enum class TimingModel { none, quadratic, astrometric, design };
 
+enum class NoiseModel {
+  inferred,  ///< with what an analysis of observed data needs beyond the files
+  stated,    ///< exactly what the files and the settings say
+};
+
 /// Of the common process between pulsars.
 enum class CommonCorrelation { none, hellings_downs };
 

@@ -28,6 +28,16 @@ enum class DmUnit { automatic, enterprise, temponest };
 enum class NegativeGamma { automatic, keep, flip };
 enum class NoiseSpan { pulsar, array };
 
+/// The span of each kind of power law, by its word in `noise_terms`. The word "" stands for all the
+/// others, and a plain NoiseSpan may be assigned for that.
+struct NoiseSpans {
+  std::map<std::string, NoiseSpan> by_term;
+
+  NoiseSpans(NoiseSpan of_all) : by_term{{"", of_all}} {}
+  NoiseSpans(std::map<std::string, NoiseSpan> spans) : by_term(std::move(spans)) {}
+  bool operator==(const NoiseSpans& other) const { return by_term == other.by_term; }
+};
+
 /// Whether the uncertainties already hold EFAC and EQUAD.
 enum class StatedUncertainties { automatic, raw, scaled };
 enum class UnknownNoise { refuse, warn };
@@ -42,7 +52,7 @@ struct ReadSettings {
   std::filesystem::path noise;            ///< a file, a folder, or several with commas between them
   std::vector<NoiseValues> noise_values;  ///< dictionaries in memory, which follow those files
   std::string noise_preset;
-  Defaulted<NoiseSpan> noise_span = by_default(NoiseSpan::pulsar);
+  Defaulted<NoiseSpans> noise_span = by_default<NoiseSpans>(NoiseSpan::pulsar);
   std::vector<std::string> noise_components;  ///< "50" for all power laws, "dm=100" for one
   Defaulted<std::vector<std::string>> noise_terms = by_default<std::vector<std::string>>({"all"});
   Defaulted<StatedUncertainties> uncertainties = by_default(StatedUncertainties::automatic);
@@ -97,6 +107,15 @@ struct PulsarData {
   bool from_enterprise = false;
   std::vector<double> pos;
   std::vector<double> pdist;
+
+  // In place of the three tracks, for each arrival time: the Sun's distance from the Earth in
+  // light-seconds, and the cosine of its angle from the pulsar.
+  std::vector<double> sun_distance_s;
+  std::vector<double> sun_cosine;
+
+  /// The options, by name, of the data set that this pulsar was taken from. They apply to a new
+  /// data set too, unless its own settings overrule them.
+  std::map<std::string, std::vector<std::string>> read_with;
 };
 
 /// Pulsars with their arrival times and noise models. It has been checked and never changes, so
@@ -110,6 +129,9 @@ class DataSet {
   [[nodiscard]] const Content& content() const { return *content_; }
 
   [[nodiscard]] std::vector<std::string> pulsar_names() const;
+
+  /// Copies, with their noise models and design matrices: make_data_set gives this data set again.
+  [[nodiscard]] std::vector<PulsarData> pulsars() const;
 
   /// What looks wrong with the data, or was corrected in them.
   [[nodiscard]] const std::vector<std::string>& warnings() const;

@@ -38,6 +38,7 @@ struct ModelSettings {
   std::filesystem::path noise_chain;
   std::map<std::string, std::vector<double>> noise_samples;  ///< a chain in memory, by parameter
   std::optional<double> noise_burn_in;
+  std::optional<NoiseModel> noise_model;
 };
 
 inline constexpr Count default_seed = 1;

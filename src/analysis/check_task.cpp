@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "analysis/analysis_content.hpp"
+#include "analysis/earlier_release.hpp"
 #include "core/messages.hpp"
 #include "io/fits/sky_map_fits.hpp"
 
@@ -99,7 +100,8 @@ CheckedTask check_task(const Analysis& analysis, const Task& task, const RunCont
   keep_recorded_sky_map(checked, recorded);
   std::vector<Setting> taken;
   while (!recorded.empty()) {
-    std::optional<CheckedTask> closer = with_recorded(checked, recorded, taken);
+    std::optional<CheckedTask> closer =
+        with_recorded(checked, settings_on_offer(recorded, given), taken);
     if (!closer) break;
     checked = std::move(*closer);
   }
@@ -125,9 +127,9 @@ CheckedTask check_task(const Analysis& analysis, const Task& task, const RunCont
     try {
       executor.check(plan.description, control);
     } catch (const InputError& error) {
-      throw InputError(error.what() +
-                       corrections_since(recorded, checked.analysis.content().model.data));
+      throw InputError(error.what() + change_of_reading(recorded, plan.description.identity));
     }
+    require_same_dm_unit(recorded, checked.analysis.content(), control);
   }
   for (const Setting& setting : taken) {
     plan.remarks.warnings.push_back(fmt::format("--{} is not given, so it is {}, as in {}",

@@ -45,11 +45,13 @@ std::vector<Setting> recorded_identity(const std::string& kind, const RunControl
 std::vector<Setting> take_recorded(const OptionGroups& options, const std::vector<Setting>& ours,
                                    const std::vector<Setting>& recorded) {
   std::vector<Setting> taken;
-  for (const Setting& theirs : recorded) {
+  std::vector<Setting> in_order = recorded;
+  std::ranges::stable_partition(in_order,
+                                [](const Setting& one) { return one.option == "noise-model"; });
+  for (const Setting& theirs : in_order) {
     const Option* option = find_option(options, theirs.option);
     if (option == nullptr || option->given() || contradiction_of(*option, options) != nullptr ||
-        !is_a_value(theirs.value) || !may_be_taken_from_file(theirs) ||
-        std::ranges::count(ours, theirs) > 0) {
+        !is_a_value(theirs.value) || std::ranges::count(ours, theirs) > 0) {
       continue;
     }
     try {
@@ -58,6 +60,8 @@ std::vector<Setting> take_recorded(const OptionGroups& options, const std::vecto
       if (option->arity == Arity::one && typed.size() > 1) continue;
       option->assign(checked_values(*option, typed, "--" + theirs.option));
       taken.push_back(theirs);
+      // It changes other defaults, which may then need no taking.
+      if (theirs.option == "noise-model") return taken;
     } catch (const InputError&) {
       // Such as a position of "random". The file is then refused for this setting.
     }

@@ -7,6 +7,7 @@
 #include "analysis/plan.hpp"
 #include "campaign/dataset_names.hpp"
 #include "campaign/fields.hpp"
+#include "core/identity.hpp"
 #include "core/units.hpp"
 #include "cwswarm/errors.hpp"
 #include "store/result_file.hpp"
@@ -18,7 +19,8 @@ namespace {
 /// `identity` holds the array's and the search's settings, and nothing else.
 void check_same_search(const Records& calibration, std::vector<Setting> identity,
                        const std::string& item) {
-  const CampaignDescription& theirs = calibration.description();
+  CampaignDescription theirs = calibration.description();
+  theirs.identity = migrated(theirs.identity);
   if (fixed_number(calibration, dataset::case_injected, noise_case) != 0) {
     throw InputError(
         fmt::format("{} holds a {} campaign, which has no noise sets; give the result "

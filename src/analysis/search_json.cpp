@@ -66,6 +66,7 @@ std::string search_json(const SearchResult::Content& result) {
     json["results"][result.observed.results[i].statistic] = observation_json(result, i);
   }
   json["transform"] = name_of(model.transform);
+  json["noise_model"] = name_of(model.noise_model);
   json["timing_model"] = model.timing_model;
   json["first_epoch_mjd"] = model.first_epoch_mjd;
   json["span_s"] = model.array.span_s;
@@ -83,6 +84,12 @@ std::string search_json(const SearchResult::Content& result) {
     add_prior_json(*study.search.prior, study.host_redshift.value_or(not_known), json);
   noise_and_sources(result, json);
   json["notices"] = search_notices(result);
+  // As text, these have been printed before the search began.
+  for (const Texts* warnings :
+       {&model.warnings, &result.prepared().warnings, &result.plan.remarks.warnings}) {
+    for (const std::string& warning : *warnings)
+      json["notices"].push_back("Warning: " + warning + ".");
+  }
   json["account"] = input_json(result.prepared().input);
   return json_line(json);
 }

@@ -4,10 +4,10 @@
 
 #include <algorithm>
 #include <cmath>
-#include <set>
 
 #include "core/units.hpp"
 #include "cwswarm/errors.hpp"
+#include "data/band_coverage.hpp"
 #include "model/distance_prior.hpp"
 #include "noise/noise_model.hpp"
 #include "spectrum/pulsar_fit.hpp"
@@ -23,26 +23,17 @@ Transform chosen_transform(const ModelSettings& settings, const ArrayModel& mode
   return plain ? model.timing().transform.value_or(Transform::likelihood) : Transform::likelihood;
 }
 
-TimingModel timing_model_for(const TimedPulsar& pulsar, std::optional<TimingModel> requested) {
-  const bool has_design = pulsar.design.columns > 0;
-  const TimingModel model =
-      requested.value_or(has_design ? TimingModel::design : TimingModel::astrometric);
-  if (model == TimingModel::design && !has_design) {
-    throw InputError(fmt::format(
-        "--timing-model is design, but pulsar {} has no design matrix; take astrometric",
-        pulsar.pulsar.name));
-  }
-  if (model != TimingModel::design && pulsar.size() <= timing_columns(pulsar, model)) {
-    throw InputError(fmt::format(
-        "pulsar {} has {} arrival times, and --timing-model {} takes up {}", pulsar.pulsar.name,
-        pulsar.size(), name_of(model), timing_columns(pulsar, model)));
-  }
-  return model;
+/// What `simulate` wrote asks for the DFT, and its noise is what it states.
+NoiseModel chosen_noise_model(const ModelSettings& settings, const ArrayModel& model) {
+  const bool is_known = !model.observed() || settings.transform == Transform::dft ||
+                        model.timing().transform == Transform::dft;
+  return settings.noise_model.value_or(is_known ? NoiseModel::stated : NoiseModel::inferred);
 }
 
 /// Why the paper's transform cannot serve this pulsar; empty if it can.
-std::string obstacle_to_dft(const TimedPulsar& pulsar) {
-  if (!has_only_white_noise(pulsar)) return "has noise that is not white";
+std::string obstacle_to_dft(const TimedPulsar& pulsar, const ArrayModel& model) {
+  if (!has_only_white_noise(pulsar) || !model.common_process.empty())
+    return "has noise that is not white";
   for (std::size_t row = 0; row < pulsar.size(); ++row) {
     if (std::abs(pulsar.white_variance(row) / pulsar.white_variance(0) - 1) > 1e-6)
       return "has uncertainties that vary";
@@ -60,8 +51,8 @@ void check_dft_applies(const ArrayModel& model) {
   if (!model.data.content().sampling)
     refuse("the pulsars do not share one set of evenly spaced epochs");
   for (std::size_t j = 0; j < model.timing_models.size(); ++j) {
-    const TimedPulsar pulsar = model.modelled(j);
-    const std::string obstacle = obstacle_to_dft(pulsar);
+    const TimedPulsar& pulsar = model.timing().pulsars[j];
+    const std::string obstacle = obstacle_to_dft(pulsar, model);
     if (!obstacle.empty()) refuse(fmt::format("pulsar {} {}", pulsar.pulsar.name, obstacle));
     if (model.timing_models[j] == TimingModel::none) continue;
     throw InputError(fmt::format(
@@ -102,15 +93,10 @@ void require_memory_for(const ArrayModel& model, double available) {
 }
 
 void describe(ArrayModel& model) {
-  std::set<std::string> models;
-  for (const TimingModel one : model.timing_models) models.emplace(name_of(one));
-  model.timing_model = joined({models.begin(), models.end()}, ",");
-
   const double fmin_hz = model.array.grid.frequency_hz(0);
   const double fmax_hz = model.array.grid.frequency_hz(model.array.grid.count - 1);
   model.identity.insert(model.identity.end(),
-                        {{"timing-model", model.timing_model},
-                         {"transform", std::string(name_of(model.transform))},
+                        {{"transform", std::string(name_of(model.transform))},
                          {"oversample", std::to_string(model.array.grid.oversample)},
                          {"fmin", fmt::format("{:.12g}", fmin_hz)},
                          {"fmax", fmt::format("{:.12g}", fmax_hz)}});
@@ -127,6 +113,9 @@ void describe(ArrayModel& model) {
 
 TimedPulsar ArrayModel::modelled(std::size_t j) const {
   TimedPulsar pulsar = timing().pulsars[j];
+  pulsar.added_columns = added_columns[j];
+  if (noise_model == NoiseModel::inferred)
+    continue_power_laws(pulsar, array.grid, open_noise.laws[j]);
   for (const PowerLaw& law : common_process) pulsar.power_laws.push_back(law);
   return pulsar;
 }
@@ -135,11 +124,13 @@ ArrayModel model_array(DataSet data, ModelSettings settings, double memory_bytes
                        double signal_reach_hz) {
   validate(model_options(settings));
   ArrayModel model{.data = std::move(data), .memory_bytes = memory_bytes};
+  model.noise_model = chosen_noise_model(settings, model);
   const std::optional<ChainDraws> chain = take_noise_chain(settings, model);
   if (*settings.red_noise == RedNoise::fit) give_every_pulsar_red_noise(model);
   const DataSet::Content& content = model.data.content();
   const TimingData& timing = content.timing;
   model.identity = content.identity;
+  model.identity.push_back({"noise-model", std::string(name_of(model.noise_model))});
   model.warnings.insert(model.warnings.begin(), content.warnings.begin(), content.warnings.end());
   model.first_epoch_mjd = timing.first_time_s() / day_s;
   model.array.span_s =
@@ -147,16 +138,17 @@ ArrayModel model_array(DataSet data, ModelSettings settings, double memory_bytes
   if (!settings.timing_model) settings.timing_model = timing.timing_model;
   model_open_noise(settings, chain, model);
   model.transform = chosen_transform(settings, model);
+  choose_timing_models(settings.timing_model, model);
   for (const TimedPulsar& timed : timing.pulsars) {
-    model.timing_models.push_back(timing_model_for(timed, settings.timing_model));
     Pulsar& pulsar = model.array.pulsars.emplace_back(timed.pulsar);
     assume_distance_error(pulsar, settings.distance_error);
     if (content.observed && model.transform == Transform::dft)
       pulsar.rms_s = std::sqrt(timed.white_variance(0));
   }
-  if (model.transform == Transform::dft) check_dft_applies(model);
   model.distance_error = settings.distance_error;
+  if (model.transform == Transform::dft) check_dft_applies(model);
   model.array.grid = chosen_grid(settings, model);
+  cover_band(settings, model);
   model.array.grid.signal_hz = signal_reach_hz;
   require_memory_for(model, memory_bytes);
   describe(model);

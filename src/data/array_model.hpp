@@ -13,11 +13,14 @@ namespace cwswarm {
 /// A data set with its model decided and checked, at little cost: all that --check needs.
 struct ArrayModel {
   DataSet data;
-  std::vector<PowerLaw> common_process;  ///< none or one, in every pulsar
+  NoiseModel noise_model = NoiseModel::stated;
+  std::vector<PowerLaw> common_process;      ///< none or one, in every pulsar
+  std::size_t stated_common_components = 0;  ///< before it was continued
   OpenNoiseModel open_noise;
   Transform transform = Transform::dft;
   std::vector<TimingModel> timing_models;  ///< by pulsar
   std::string timing_model;  ///< its name, or "astrometric,design" where pulsars differ
+  std::vector<std::vector<TimingColumn>> added_columns;  ///< by pulsar: what that model lacks
 
   std::optional<double> distance_error;  ///< as given; the pulsars of `array` have it
 
@@ -34,7 +37,7 @@ struct ArrayModel {
   [[nodiscard]] bool observed() const { return data.content().observed; }
   [[nodiscard]] const TimingData& timing() const { return data.content().timing; }
 
-  /// Pulsar `j` with the common process added to its own noise.
+  /// Pulsar `j` with its added columns, the common process, and its power laws continued.
   [[nodiscard]] TimedPulsar modelled(std::size_t j) const;
 };
 
@@ -42,6 +45,10 @@ struct ArrayModel {
 /// `signal_reach_hz` is the highest frequency of any injection, where that is far above the band.
 ArrayModel model_array(DataSet data, ModelSettings settings, double memory_bytes,
                        double signal_reach_hz);
+
+/// Sets the model's timing models, with the columns that they lack unless one is `given`. Adds
+/// their part of the identity.
+void choose_timing_models(std::optional<TimingModel> given, ArrayModel& model);
 
 /// The searched frequencies, once `model` has its transform and span. It may add remarks.
 FrequencyGrid chosen_grid(const ModelSettings& settings, ArrayModel& model);

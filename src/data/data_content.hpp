@@ -8,6 +8,7 @@
 #include "core/jobs.hpp"
 #include "cwswarm/data_set.hpp"
 #include "model/data_set.hpp"
+#include "noise/noise_settings.hpp"
 #include "settings/options.hpp"
 
 namespace cwswarm {
@@ -26,8 +27,7 @@ struct DataSet::Content {
   std::vector<Setting> identity;
   std::vector<std::string> warnings;
 
-  std::vector<std::string> notes;      ///< from building the noise models, beyond those of `timing`
-  DmUnit dm_unit = DmUnit::automatic;  ///< with the preset's
+  std::vector<std::string> notes;  ///< from building the noise models, beyond those of `timing`
 
   /// No command line can name it.
   [[nodiscard]] bool is_from_memory() const {
@@ -49,22 +49,14 @@ TimingData without_noise_models(const DataSet& data);
 DataSet with_noise_entries(const DataSet& data, const std::vector<NoiseEntries>& by_pulsar,
                            const NoiseEntries& common);
 
+/// What the options for reading say of every pulsar's noise model.
+NoiseSettings noise_settings(const TimingData& timing, const ReadSettings& read);
+
 /// Gives each pulsar its noise model. Throws InputError.
 void build_noise_models(TimingData& timing, const ReadSettings& read);
 
 /// Empty for all.
 std::vector<std::string> chosen_noise_terms(const ReadSettings& read);
-
-/// Whether the power laws lie on the span of the whole array.
-bool has_array_span(const ReadSettings& read);
-
-/// Whether a resumed file's setting may stand in for one that is not given. Version 1.0 recorded
-/// the noise terms that it knew, which is no wish to leave the others out.
-bool may_be_taken_from_file(const Setting& recorded);
-
-/// For the refusal of a file with this identity: what version 1.0 misread in these data. Empty if
-/// that cannot be the cause.
-std::string corrections_since(const std::vector<Setting>& recorded, const DataSet& data);
 
 /// "12 pulsars, digest 9f3c...": of their names, positions, distances and white noise.
 std::string pulsars_fingerprint(const std::vector<Pulsar>& pulsars);

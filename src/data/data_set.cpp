@@ -15,8 +15,6 @@
 namespace cwswarm {
 namespace {
 
-constexpr std::string_view released_noise_terms = "white,ecorr,red,dm,chromatic,dip";
-
 FileSettings file_settings(ReadSettings read) {
   validate({reading_options(read)});
   constexpr std::array<const char*, 4> unit_names{"s", "ms", "us", "ns"};
@@ -41,33 +39,16 @@ void add_to_digest(Digest& digest, const Pulsar& pulsar) {
   }
 }
 
-/// A switch that version 1.0 lacked, or whose default it lacked, appears only where it acts.
+/// A choice that has nothing to act on is no difference between two campaigns.
 std::vector<Setting> noise_switches(const DataSet::Content& content) {
   ReadSettings read = content.origin.read;
-  const std::vector<TimedPulsar>& pulsars = content.timing.pulsars;
-  if (chosen_noise_terms(read).empty()) {
-    Texts words;
-    for (const std::string& word : noise_term_words()) {
-      const auto has_it = [&word](const TimedPulsar& one) {
-        return one.noise_words.contains(word);
-      };
-      if (std::ranges::count(split(released_noise_terms, ','), word) > 0 ||
-          std::ranges::any_of(pulsars, has_it))
-        words.push_back(word);
-    }
-    read.noise_terms = words;
-  }
   if (*read.negative_gamma == NegativeGamma::automatic &&
-      std::ranges::none_of(pulsars, &TimedPulsar::has_doubtful_slope)) {
+      std::ranges::none_of(content.timing.pulsars, &TimedPulsar::has_doubtful_slope)) {
     read.negative_gamma = NegativeGamma::keep;
   }
-  Texts names{"noise-terms", "equad", "dm-unit", "negative-gamma"};
-  const NoisePreset* preset = noise_preset_named(read.noise_preset);
-  if (preset != nullptr) names.emplace_back("noise-preset");
-  if (has_array_span(read) != (preset != nullptr && preset->array_span))
-    names.emplace_back("noise-span");
-  if (!read.noise_components.empty()) names.emplace_back("noise-components");
-  return settings_named({reading_options(read)}, names);
+  return settings_named({reading_options(read)},
+                        {"noise-terms", "equad", "dm-unit", "negative-gamma", "noise-preset",
+                         "noise-span", "noise-components"});
 }
 
 std::vector<Setting> data_identity(const DataSet::Content& content) {
@@ -82,7 +63,7 @@ std::vector<Setting> data_identity(const DataSet::Content& content) {
          {&pulsar.times_s, &pulsar.residuals_s, &pulsar.uncertainties_s, &pulsar.radio_mhz}) {
       measurements.add(*column);
     }
-    measurements.add_word(pulsar.design.digest);
+    measurements.add_word(pulsar.design.is_from_par_file ? 0 : pulsar.design.digest);
     add_noise_to_digest(noise, pulsar);
   }
   // The switches come before the digest that they change, so that a mismatch names the switch.
@@ -118,16 +99,12 @@ DataSet observed_data_set(TimingData timing, InputSettings origin) {
   validate(options);
   read.noise_preset = lower_case(read.noise_preset);
   build_noise_models(timing, read);
-  DataSet::Content content{
-      .timing = std::move(timing), .observed = true, .origin = origin, .dm_unit = *read.dm_unit};
+  DataSet::Content content{.timing = std::move(timing), .observed = true, .origin = origin};
   content.sampling = even_sampling_of(content.timing);
   content.identity = data_identity(content);
   content.warnings = reading_warnings(content.timing);
   if (const Texts terms = chosen_noise_terms(read); !terms.empty())
     content.notes.push_back("only these noise terms are used: " + joined(terms, ","));
-  const NoisePreset* preset = noise_preset_named(read.noise_preset);
-  if (preset != nullptr && !read.dm_unit.given())
-    content.dm_unit = preset->temponest_dm ? DmUnit::temponest : DmUnit::enterprise;
   return DataSet(std::make_shared<const DataSet::Content>(std::move(content)));
 }
 
@@ -153,7 +130,6 @@ DataSet with_noise_entries(const DataSet& data, const std::vector<NoiseEntries>&
     std::erase_if(pulsars[j].notes, [&](const std::string& note) {
       return note.starts_with("--noise ") && std::ranges::count(before.notes, note) == 0;
     });
-    pulsars[j].corrections = before.corrections;
   }
   content.warnings = reading_warnings(content.timing);
   return DataSet(std::make_shared<const DataSet::Content>(std::move(content)));
@@ -169,30 +145,6 @@ DataSet read_data_set(const std::vector<std::filesystem::path>& paths,
 DataSet make_data_set(std::vector<PulsarData> pulsars, const ReadSettings& settings) {
   return observed_data_set(accept_measurements(std::move(pulsars), file_settings(settings)),
                            {.read = settings});
-}
-
-bool may_be_taken_from_file(const Setting& recorded) {
-  return recorded.option != "noise-terms" || recorded.value != released_noise_terms;
-}
-
-std::string corrections_since(const std::vector<Setting>& recorded, const DataSet& data) {
-  const std::vector<Setting>& ours = data.content().identity;
-  const auto is_recorded = [&recorded](const Setting& one) {
-    return std::ranges::count(recorded, one) > 0;
-  };
-  const bool only_noise_differs =
-      !ours.empty() && is_recorded(ours.front()) && !is_recorded(ours.back());
-  std::vector<std::pair<std::string, std::string>> remarks;
-  const std::vector<TimedPulsar>& pulsars = data.content().timing.pulsars;
-  for (const TimedPulsar& pulsar : pulsars) {
-    for (const std::string& text : std::set(pulsar.corrections.begin(), pulsar.corrections.end()))
-      remarks.emplace_back(pulsar.pulsar.name, text);
-  }
-  if (!only_noise_differs || remarks.empty()) return {};
-  return fmt::format(
-      ". If cwswarm 1.0 began the file, the reading of its noise model has been corrected since "
-      "({}). The file still reports and merges, but its rows rest on the wrong noise",
-      joined(remarks_by_text(remarks, pulsars.size()), "; "));
 }
 
 DataSet data_set_of(InputSettings input) {

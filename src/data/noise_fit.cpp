@@ -5,6 +5,7 @@
 
 #include "campaign/fields.hpp"
 #include "campaign/noise_names.hpp"
+#include "data/band_coverage.hpp"
 #include "inference/amplitude_posterior.hpp"
 #include "inference/red_noise_table.hpp"
 #include "noise/noise_model.hpp"
@@ -15,6 +16,40 @@ namespace {
 bool has_open_common_process(const ArrayModel& model) {
   const std::vector<std::size_t>& laws = model.open_noise.laws.front();
   return !laws.empty() && laws.back() == model.timing().pulsars.front().power_laws.size();
+}
+
+/// With only the first `count` components of its last law, the common process.
+ReducedPulsar with_common_components(ReducedPulsar pulsar, std::size_t count) {
+  const std::size_t data_row = pulsar.columns();
+  const std::size_t first_dropped = data_row - 2 * (pulsar.per_year.back().size() - count);
+  const auto is_kept = [&](std::size_t row) { return row < first_dropped || row == data_row; };
+  const auto kept_entries = [&](const std::vector<double>& matrix, bool is_square) {
+    std::vector<double> kept;
+    for (std::size_t n = 0; n < matrix.size(); ++n) {
+      if (is_kept(n % (data_row + 1)) && (!is_square || is_kept(n / (data_row + 1))))
+        kept.push_back(matrix[n]);
+    }
+    return kept;
+  };
+  pulsar.on_nodes = kept_entries(pulsar.on_nodes, false);
+  pulsar.gram = kept_entries(pulsar.gram, true);
+  pulsar.per_year.back().resize(count);
+  return pulsar;
+}
+
+/// A continued common process keeps the components that matter at the best noise or in any draw.
+void drop_unnoticed_components(const ArrayModel& model, NoiseVariation& noise) {
+  PowerLawShape strongest = noise.assumed.front().back();
+  for (const NoiseShapes& draw : noise.draws) {
+    // Above the leading components, at about 3 / yr.
+    const auto level = [](PowerLawShape shape) {
+      return 2 * shape.log10_amplitude - shape.gamma / 2;
+    };
+    if (level(draw.front().back()) > level(strongest)) strongest = draw.front().back();
+  }
+  const std::size_t count = noticed_common_components(model, strongest);
+  for (ReducedPulsar& pulsar : noise.pulsars)
+    pulsar = with_common_components(std::move(pulsar), count);
 }
 
 /// The open laws as the files, the options and the chain give them.
@@ -95,6 +130,7 @@ class NoiseFit {
       grid_.log10_common =
           open_.fits_common ? AmplitudePosterior::nodes() : std::vector{stated.log10_amplitude};
       grid_.common_gamma = stated.gamma;
+      common_components_ = leading_common_components(model);
     }
     for (const ReducedPulsar& pulsar : noise.pulsars)
       costs_.push_back(static_cast<double>(pulsar.columns()));
@@ -130,7 +166,11 @@ class NoiseFit {
 
   std::vector<double> tabulate() {
     const auto work = [&](std::size_t j, std::size_t /*worker*/) {
-      return tables_[j].emplace(noise_.pulsars[j], grid_).log_marginals();
+      const ReducedPulsar& whole = noise_.pulsars[j];
+      return tables_[j]
+          .emplace(common_components_ ? with_common_components(whole, *common_components_) : whole,
+                   grid_)
+          .log_marginals();
     };
     std::vector<double> sums;
     for (const auto& own : executor_.share_work(tables_.size(), work, control_, costs_)) {
@@ -164,6 +204,7 @@ class NoiseFit {
   const RunControl& control_;
   NoiseVariation& noise_;
   NoiseFitGrid grid_;
+  std::optional<std::size_t> common_components_;  ///< that the fit uses, if that law is open
   std::vector<double> costs_;
   std::vector<std::optional<RedNoiseTable>> tables_;
 };
@@ -199,6 +240,7 @@ void settle_open_noise(const ArrayModel& model, const Executor& executor, const 
   noise.equal_draws = model.open_noise.draws;
   take_stated_shapes(model, array.reading, noise);
   if (model.open_noise.fits()) NoiseFit(model, executor, control, noise).run(array.noise_datasets);
+  if (has_open_common_process(model)) drop_unnoticed_components(model, noise);
   if (model.open_noise.is_correlated) noise.correlation.emplace(model.array.pulsars);
   describe_noise(model, noise, array.noise_datasets);
 }

@@ -15,6 +15,33 @@
 namespace cwswarm {
 namespace {
 
+std::string power_law_words() {
+  Texts words = noise_term_words();
+  std::erase_if(words, std::not_fn(is_power_law_word));
+  return joined(words, ", ");
+}
+
+/// An option overrules the preset.
+auto spans_by_term(const TimingData& timing, const ReadSettings& read) {
+  const std::map<std::string, NoiseSpan>& given = read.noise_span->by_term;
+  for (const auto& [word, span] : given) {
+    if (word.empty() || is_power_law_word(word)) continue;
+    throw InputError(fmt::format("--noise-span has the term {}, which is none of {}",
+                                 in_quotes(word), power_law_words()));
+  }
+  const NoisePreset* preset = noise_preset_named(read.noise_preset);
+  decltype(NoiseSettings::spans_s) spans_s;
+  for (const std::string& word : noise_term_words()) {
+    const auto choice = given.contains(word) ? given.find(word) : given.find("");
+    if (read.noise_span.given() && choice != given.end()
+            ? choice->second == NoiseSpan::array
+            : preset != nullptr && is_one_of(word, preset->array_span_terms)) {
+      spans_s[word] = timing.last_time_s() - timing.first_time_s();
+    }
+  }
+  return spans_s;
+}
+
 auto components_by_term(const std::vector<std::string>& given) {
   decltype(NoiseSettings::components) components;
   for (const std::string& text : given) {
@@ -25,28 +52,13 @@ auto components_by_term(const std::vector<std::string>& given) {
         parse_count(named ? text.substr(equals + 1) : text, "--noise-components");
     if ((named && !is_power_law_word(word)) || count < 1 || count > most_noise_components ||
         !components.emplace(word, count).second) {
-      Texts words = noise_term_words();
-      std::erase_if(words, std::not_fn(is_power_law_word));
       throw InputError(
           fmt::format("--noise-components has {}; it takes N or TERM=N, each once, with N from 1 "
                       "to {} and TERM one of {}",
-                      in_quotes(text), most_noise_components, joined(words, ", ")));
+                      in_quotes(text), most_noise_components, power_law_words()));
     }
   }
   return components;
-}
-
-NoiseSettings noise_settings(const TimingData& timing, const ReadSettings& read) {
-  NoiseSettings settings{.equad_inside_efac = *read.equad == EquadConvention::tempo2,
-                         .components = components_by_term(read.noise_components),
-                         .terms = chosen_noise_terms(read),
-                         .ignore_unknown = *read.unknown_noise == UnknownNoise::warn};
-  if (!read.noise_preset.empty()) settings.preset = read.noise_preset;
-  if (has_array_span(read)) settings.span_s = timing.last_time_s() - timing.first_time_s();
-  if (*read.uncertainties == StatedUncertainties::raw) settings.uncertainties = Uncertainties::raw;
-  if (*read.uncertainties == StatedUncertainties::scaled)
-    settings.uncertainties = Uncertainties::scaled;
-  return settings;
 }
 
 double table_log_likelihood(const TimedPulsar& pulsar) {
@@ -102,10 +114,17 @@ std::vector<std::string> chosen_noise_terms(const ReadSettings& read) {
   return std::ranges::count(terms, "all") > 0 ? Texts() : terms;
 }
 
-bool has_array_span(const ReadSettings& read) {
-  const NoisePreset* preset = noise_preset_named(read.noise_preset);
-  if (preset != nullptr && !read.noise_span.given()) return preset->array_span;
-  return *read.noise_span == NoiseSpan::array;
+NoiseSettings noise_settings(const TimingData& timing, const ReadSettings& read) {
+  NoiseSettings settings{.equad_inside_efac = *read.equad == EquadConvention::tempo2,
+                         .spans_s = spans_by_term(timing, read),
+                         .components = components_by_term(read.noise_components),
+                         .terms = chosen_noise_terms(read),
+                         .ignore_unknown = *read.unknown_noise == UnknownNoise::warn};
+  if (!read.noise_preset.empty()) settings.preset = read.noise_preset;
+  if (*read.uncertainties == StatedUncertainties::raw) settings.uncertainties = Uncertainties::raw;
+  if (*read.uncertainties == StatedUncertainties::scaled)
+    settings.uncertainties = Uncertainties::scaled;
+  return settings;
 }
 
 void build_noise_models(TimingData& timing, const ReadSettings& read) {

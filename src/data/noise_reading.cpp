@@ -24,7 +24,7 @@ bool has_dm_noise(const TimedPulsar& pulsar) {
 }  // namespace
 
 bool has_open_dm_unit(const ArrayModel& model, const TimedPulsar& pulsar) {
-  return model.data.content().dm_unit == DmUnit::automatic && has_dm_noise(pulsar);
+  return *model.data.content().origin.read.dm_unit == DmUnit::automatic && has_dm_noise(pulsar);
 }
 
 bool has_open_slope(const ArrayModel& model, const TimedPulsar& pulsar) {
@@ -53,7 +53,7 @@ NoiseReading likeliest_reading(const ArrayModel& model,
   };
   const std::size_t open =
       (any(has_open_dm_unit) ? temponest_bit : 0) | (any(has_open_slope) ? flipped_bit : 0);
-  const std::size_t settled = content.dm_unit == DmUnit::temponest ? temponest_bit : 0;
+  const std::size_t settled = *content.origin.read.dm_unit == DmUnit::temponest ? temponest_bit : 0;
   std::array<double, noise_readings.size()> totals{};
   std::size_t best = settled;
   for (std::size_t k = 0; k < totals.size(); ++k) {
@@ -80,8 +80,7 @@ NoiseReading likeliest_reading(const ArrayModel& model,
                 gain, notes, warnings);
     warn_of_dissenters(temponest_bit, "the DM noise fits clearly better in the other unit than in");
   } else if (std::ranges::any_of(pulsars, has_dm_noise)) {
-    notes.push_back(fmt::format("the DM amplitudes are taken in {} unit, by --{}", unit,
-                                content.origin.read.dm_unit.given() ? "dm-unit" : "noise-preset"));
+    notes.push_back(fmt::format("the DM amplitudes are taken in {} unit, by --dm-unit", unit));
   }
   if ((open & flipped_bit) != 0) {
     const double gain = totals.at(best) - totals.at(best ^ flipped_bit);

@@ -11,6 +11,7 @@
 #include "data/array_model.hpp"
 #include "inference/red_noise_table.hpp"
 #include "noise/common_process.hpp"
+#include "noise/noise_settings.hpp"
 
 namespace cwswarm {
 namespace {
@@ -44,6 +45,10 @@ void take_stated_common_process(ModelSettings& settings, ArrayModel& model) {
 void add_common_process(ModelSettings settings, ArrayModel& model) {
   if (settings.fit_common_amplitude)
     settings.common_amplitude = std::pow(10.0, unit_shape.log10_amplitude);
+  const bool has_given_count = settings.common_components.given();
+  const NoisePreset* preset = noise_preset_named(model.data.content().origin.read.noise_preset);
+  if (!has_given_count && preset != nullptr && preset->common_components > 0)
+    settings.common_components = by_default<Count>(preset->common_components);
   take_stated_common_process(settings, model);
   if (!settings.common_amplitude) {
     if (settings.common_gamma || settings.common_components.given()) {
@@ -73,11 +78,15 @@ void add_common_process(ModelSettings settings, ArrayModel& model) {
                .log10_amplitude = std::log10(amplitude),
                .gamma = settings.common_gamma.value_or(13.0 / 3),
                .components = *settings.common_components,
-               .span_s = model.array.span_s};
+               .span_s = model.array.span_s,
+               .has_given_count = has_given_count};
   if (is_correlated) law.origin_s = model.timing().first_time_s();
   model.common_process = {law};
+  model.stated_common_components = law.components;
   model.identity.push_back({"common-gamma", text_of(law.gamma)});
-  model.identity.push_back({"common-components", text_of(*settings.common_components)});
+  const bool goes_on = model.noise_model == NoiseModel::inferred && !has_given_count;
+  model.identity.push_back(
+      {"common-components", text_of(*settings.common_components) + (goes_on ? " and more" : "")});
   if (is_correlated) model.identity.push_back({"common-correlation", "hellings-downs"});
 }
 

@@ -31,7 +31,6 @@ void take_par_noise(TimedPulsar& timed, const ParFile& par, bool averaged) {
   NoiseEntries entries = par.noise;
   if (!averaged && !par.ecorr.empty() && has_simultaneous_rows(timed)) {
     entries.insert(entries.end(), par.ecorr.begin(), par.ecorr.end());
-    timed.corrections.emplace_back("it left out the par file's ECORR");
     // A par file that knows only one backend describes all rows of a table that names none.
     const std::string& term = par.ecorr.front().term;
     const std::string backend = term.substr(0, term.rfind("log10_ecorr"));

@@ -25,7 +25,7 @@ struct FoundPulsar {
   TimedPulsar timed;   ///< without a noise model
   NoiseEntries noise;  ///< its own dictionary
 
-  /// Where the backends come from flags: those that version 1.0 took, by the flag -f first.
+  /// Where the backends come from flags: the other choice, which takes the flag -f first.
   std::optional<Labels> plain_backends;
 
   std::string error;  ///< raised only if the pulsar is chosen

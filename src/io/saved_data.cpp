@@ -113,7 +113,7 @@ void transfer(Bytes& bytes, T& value) {
   } else if constexpr (std::is_same_v<T, Backend>) {
     transfer(bytes, value.name);
   } else if constexpr (std::is_same_v<T, NoiseEntry>) {
-    auto& [key, origin, number, text, term, from_par_file] = value;
+    auto& [key, origin, number, text, term, from_par_file, from_chain] = value;
     transfer_all(bytes, key, origin, number, text, term, from_par_file);
   } else if constexpr (std::is_same_v<T, Pulsar>) {
     auto& [name, position, distance, rms, distance_error, from_parallax] = value;

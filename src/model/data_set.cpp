@@ -54,6 +54,34 @@ double TimedPulsar::chromatic_factor(std::size_t row, double index) const {
   return index == 0 ? 1 : std::pow(reference_radio_mhz / radio_mhz.at(row), index);
 }
 
+double TimedPulsar::dispersion(std::size_t row) const {
+  return radio_mhz[row] > 0 ? chromatic_factor(row, 2) : 0;
+}
+
+std::vector<double> TimedPulsar::timing_column(TimingColumn column) const {
+  const auto index = static_cast<std::size_t>(column);
+  const double middle_s = (first_time_s() + last_time_s()) / 2;
+  std::vector<double> values(size());
+  for (std::size_t row = 0; row < size(); ++row) {
+    const double time_s = times_s[row] - middle_s;
+    if (index < spin_columns) {
+      values[row] = std::pow(time_s / year_s, static_cast<double>(index));
+    } else if (index < astrometric_columns) {
+      const double phase =
+          (column < TimingColumn::half_yearly_cosine ? 1 : 2) * two_pi * time_s / year_s;
+      values[row] = index % 2 == 1 ? std::cos(phase) : std::sin(phase);
+    } else {
+      values[row] = dispersion(row) *
+                    std::pow(time_s / year_s, static_cast<double>(index - astrometric_columns));
+    }
+  }
+  return values;
+}
+
+std::string_view name_of(NoiseModel model) {
+  return model == NoiseModel::inferred ? "inferred" : "stated";
+}
+
 std::vector<std::size_t> TimedPulsar::rows_by_time() const {
   std::vector<std::size_t> rows(size());
   std::iota(rows.begin(), rows.end(), 0);

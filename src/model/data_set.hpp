@@ -48,6 +48,13 @@ struct PowerLaw {
   std::optional<double> step_hz;  ///< from 1 / span upward, where the step is not 1 / span too
   bool may_rise = false;          ///< a negative gamma is meant, and never a slip of the sign
 
+  bool from_chain = false;       ///< its unit and sign are settled apart from the files'
+  bool has_given_count = false;  ///< the user has set `components`, which is then never changed
+
+  /// Where the law goes on past its stated count: to this component. Those after `components` are
+  /// too weak to change any result, and are not computed.
+  std::optional<std::size_t> continued_to;
+
   /// The time that the phases count from, where pulsars must agree on it.
   std::optional<double> origin_s;
 
@@ -70,7 +77,26 @@ struct DesignMatrix {
   std::size_t columns = 0;
   std::uint64_t digest = 0;
   std::function<std::vector<double>()> load;  ///< one column after another
+  bool is_from_par_file = false;              ///< built here, for a residual table
 };
+
+/// The columns of a timing model that follow from the times and radio frequencies alone.
+enum class TimingColumn {
+  offset,
+  spin,
+  spin_down,
+  yearly_cosine,
+  yearly_sine,
+  half_yearly_cosine,
+  half_yearly_sine,
+  dm,
+  dm_slope,
+  dm_curvature,
+};
+
+/// The first so many make --timing-model quadratic and astrometric.
+inline constexpr std::size_t spin_columns = 3;
+inline constexpr std::size_t astrometric_columns = 7;
 
 /// One pulsar's arrival times, in any order, with their noise model.
 struct TimedPulsar {
@@ -84,9 +110,10 @@ struct TimedPulsar {
   std::vector<PowerLaw> power_laws;
   std::vector<Ecorr> ecorrs;
   std::vector<KnownDelay> delays;
-  std::set<std::string> noise_words;             ///< those of --noise-terms that it has
   std::vector<std::uint64_t> noise_fingerprint;  ///< of what went into the terms
+  NoiseEntries noise_entries;                    ///< those of `stated_noise` that are in force
   DesignMatrix design;
+  std::vector<TimingColumn> added_columns;  ///< projected out beside the timing model
 
   // What some noise terms need. Each is empty if the file does not have it.
   std::vector<std::uint32_t> group_of;  ///< indices into `groups`
@@ -95,10 +122,9 @@ struct TimedPulsar {
   std::vector<double> sun_cosine;       ///< of the angle between the Sun and the pulsar
   StatedNoise stated_noise;
 
-  std::string origin;                    ///< the file, for messages
-  std::vector<std::string> notes;        ///< what was assumed in reading it
-  std::vector<std::string> warnings;     ///< what looks wrong
-  std::vector<std::string> corrections;  ///< what version 1.0 misread in this input
+  std::string origin;                 ///< the file, for messages
+  std::vector<std::string> notes;     ///< what was assumed in reading it
+  std::vector<std::string> warnings;  ///< what looks wrong
 
   [[nodiscard]] std::size_t size() const { return times_s.size(); }
   [[nodiscard]] double first_time_s() const;
@@ -113,12 +139,18 @@ struct TimedPulsar {
   /// (1400 MHz / the row's radio frequency)^index.
   [[nodiscard]] double chromatic_factor(std::size_t row, double index) const;
 
+  /// The delay of a unit of dispersion measure. As in tempo, a frequency of 0 is an infinite one.
+  [[nodiscard]] double dispersion(std::size_t row) const;
+
+  [[nodiscard]] std::vector<double> timing_column(TimingColumn column) const;
+
   /// The rows from the earliest to the latest; equal times keep their order.
   [[nodiscard]] std::vector<std::size_t> rows_by_time() const;
 };
 
 std::string_view name_of(Transform transform);
 std::string_view name_of(TimingModel model);
+std::string_view name_of(NoiseModel model);
 
 /// These throw InputError, which starts with `item`, for an unknown name.
 Transform transform_named(std::string_view name, std::string_view item);

@@ -15,6 +15,7 @@ struct NoiseEntry {
   std::optional<std::string> text;  ///< what stood there, if it was not a number
   std::string term;                 ///< the dictionary key in lower case without the pulsar's name
   bool from_par_file = false;
+  bool from_chain = false;
 };
 
 using NoiseEntries = std::vector<NoiseEntry>;

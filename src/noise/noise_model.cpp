@@ -167,10 +167,8 @@ class NoiseBuilder {
     std::erase(replaced, "");
     constexpr std::size_t most = 40;
     if (!replaced.empty()) pulsar_.notes.push_back("--noise replaces " + listed(replaced, most));
-    if (kept.empty()) return;
-    pulsar_.notes.push_back("--noise leaves these as they were: " + listed(kept, most));
-    pulsar_.corrections.emplace_back(
-        "it deleted the pulsar's own noise terms, even those that --noise does not replace");
+    if (!kept.empty())
+      pulsar_.notes.push_back("--noise leaves these as they were: " + listed(kept, most));
   }
 
   [[nodiscard]] bool is_in_last_dictionary(const NoiseEntry* entry) const {
@@ -200,8 +198,6 @@ class NoiseBuilder {
     pulsar_.warnings.emplace_back(
         "the EFAC and EQUAD of --noise are left out: the table's uncertainties already hold such "
         "terms (--uncertainties)");
-    pulsar_.corrections.emplace_back(
-        "it applied EFAC and EQUAD to uncertainties that already hold them");
   }
 
   void add_instances(const NoiseTerm& term, const std::vector<TermInstance>& instances) {
@@ -211,7 +207,7 @@ class NoiseBuilder {
       TermBuilder builder(term, instance, instances, draft_);
       term.add(builder);
       builder.finish();
-      pulsar_.noise_words.insert(std::string(term.word));
+      for (const auto& [name, entry] : instance.parameters) pulsar_.noise_entries.push_back(*entry);
     }
   }
 
@@ -274,7 +270,7 @@ void remove_noise_model(TimedPulsar& pulsar) {
   pulsar.power_laws.clear();
   pulsar.ecorrs.clear();
   pulsar.delays.clear();
-  pulsar.noise_words.clear();
+  pulsar.noise_entries.clear();
   pulsar.noise_fingerprint.clear();
   pulsar.notes.resize(pulsar.stated_noise.notes_read);
   pulsar.warnings.resize(pulsar.stated_noise.warnings_read);

@@ -40,7 +40,7 @@ bool is_power_law_word(const std::string& word);
 /// The terms in a few words each, with the DM amplitude multiplied by `dm_scale`.
 std::vector<std::string> noise_descriptions(const TimedPulsar& pulsar, double dm_scale = 1);
 
-/// Result files hold this, so what version 1.0 could read must keep its digest.
+/// Result files hold this, so a noise model must keep its digest in every release.
 void add_noise_to_digest(Digest& digest, const TimedPulsar& pulsar);
 
 [[nodiscard]] bool has_only_white_noise(const TimedPulsar& pulsar);

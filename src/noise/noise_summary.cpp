@@ -10,8 +10,7 @@
 namespace cwswarm {
 
 std::vector<std::string> noise_term_words() {
-  // The words of version 1.0 keep the order that its result files have.
-  std::vector<std::string> words{"white", "ecorr", "red", "dm", "chromatic", "dip"};
+  std::vector<std::string> words;
   for (const NoiseTerm& term : noise_terms()) {
     if (std::ranges::count(words, term.word) == 0) words.emplace_back(term.word);
   }
@@ -42,7 +41,7 @@ std::vector<std::string> noise_descriptions(const TimedPulsar& pulsar, double dm
   for (const PowerLaw& law : pulsar.power_laws) {
     terms.push_back(fmt::format("{}({:.2f}, {:.2f}, {})", printable(law.name),
                                 law.log10_amplitude + (law.name == "dm" ? std::log10(dm_scale) : 0),
-                                law.gamma, law.components));
+                                law.gamma, law.continued_to.value_or(law.components)));
   }
   for (const KnownDelay& delay : pulsar.delays) terms.push_back(delay.description);
   return terms;

@@ -175,15 +175,9 @@ std::vector<Backend*> TermBuilder::named_backends() {
 }
 
 void TermBuilder::finish() {
-  if (released_) {
-    for (const double value : *released_)
-      pulsar.noise_fingerprint.push_back(std::bit_cast<std::uint64_t>(value));
-    return;
-  }
-  pulsar.noise_fingerprint.push_back(digest_.value());
-  std::string correction = fmt::format("it left out or misread some of the {} terms", word);
-  if (std::ranges::find(pulsar.corrections, correction) == pulsar.corrections.end())
-    pulsar.corrections.push_back(std::move(correction));
+  if (!effect_) pulsar.noise_fingerprint.push_back(digest_.value());
+  for (const double value : effect_.value_or(std::vector<double>()))
+    pulsar.noise_fingerprint.push_back(std::bit_cast<std::uint64_t>(value));
 }
 
 }  // namespace cwswarm

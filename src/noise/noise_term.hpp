@@ -112,9 +112,9 @@ class TermBuilder {
   /// For data that the term uses beyond times, radio frequencies and the above.
   void depends_on(std::span<const double> values) { digest_.add(values); }
 
-  /// For the terms that version 1.0 read, whose digests result files hold: the instance enters the
-  /// digest by these values, and by the backends and power laws that it sets.
-  void keep_released_digest(std::vector<double> values = {}) { released_ = std::move(values); }
+  /// The instance then enters the digest only by these values, and by the backends and power laws
+  /// that it sets. Result files hold the digest, so a term must never change its way.
+  void enter_digest_by_effect(std::vector<double> values = {}) { effect_ = std::move(values); }
 
   /// "file: 'key'", of a parameter or of the first one.
   [[nodiscard]] std::string item(std::string_view parameter = {}) const;
@@ -125,7 +125,7 @@ class TermBuilder {
   [[nodiscard]] const NoiseEntry& required(std::string_view parameter) const;
 
   Digest digest_;
-  std::optional<std::vector<double>> released_;
+  std::optional<std::vector<double>> effect_;
 };
 
 /// The entry's value. Throws InputError if it is no number in the range.

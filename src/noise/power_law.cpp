@@ -25,20 +25,24 @@ void require_preset_if_known(const TermBuilder& term, const PowerLaw& law) {
   term.pulsar.warnings.push_back(fmt::format("the {} noise: {}", law.name, advice));
 }
 
-/// An option overrules the file, and the file the preset.
-std::size_t components_of(const TermBuilder& term, const PowerLaw& law, const NoiseEntry* count) {
-  const NoiseSettings& settings = term.draft.settings;
+std::optional<std::size_t> given_components(const TermBuilder& term) {
+  const auto& counts = term.draft.settings.components;
   for (const std::string_view word : {term.word, std::string_view()}) {
-    const auto given = settings.components.find(word);
-    if (given != settings.components.end()) return given->second;
+    if (const auto given = counts.find(word); given != counts.end()) return given->second;
   }
+  return std::nullopt;
+}
+
+/// An option overrules the file, and the file the preset.
+std::size_t components_of(const TermBuilder& term, const PowerLaw& law, const NoiseEntry* count,
+                          double span_s) {
+  if (const std::optional<std::size_t> given = given_components(term)) return *given;
   if (count != nullptr) return stated_components(*count);
-  const double span_s = settings.span_s.value_or(term.pulsar.span_s());
   if (const std::optional<std::size_t> preset = preset_components(term, span_s)) return *preset;
   require_preset_if_known(term, law);
   if (!term.instance.find("log10_a")->from_par_file) {
     term.pulsar.notes.push_back(fmt::format(
-        "the {} noise states no count of components; {} are used", law.name, law.components));
+        "the {} noise states no count of components; {} are assumed", law.name, law.components));
   }
   return law.components;
 }
@@ -94,10 +98,16 @@ PowerLaw* add_power_law(TermBuilder& term, PowerLaw law, const NoiseEntry* share
   law.gamma = term.number("gamma", -20, 20);
   law.amplitude_key = term.instance.find("log10_a")->key;
   law.gamma_key = term.instance.find("gamma")->key;
+  law.from_chain = term.instance.find("log10_a")->from_chain;
+  if (term.instance.find("gamma")->from_chain) law.may_rise = true;
   law.chromatic_index = term.number_or(law.chromatic_index, "idx", -20, 20);
   if (law.chromatic_index != 0) term.require_radio_frequencies();
-  law.components = components_of(term, law, count);
-  if (term.draft.settings.span_s) law.span_s = term.draft.settings.span_s;
+  const auto& spans_s = term.draft.settings.spans_s;
+  const auto span = spans_s.find(term.word);
+  if (span != spans_s.end()) law.span_s = span->second;
+  law.components =
+      components_of(term, law, count, span != spans_s.end() ? span->second : term.pulsar.span_s());
+  law.has_given_count = given_components(term).has_value();
   return &term.pulsar.power_laws.emplace_back(std::move(law));
 }
 

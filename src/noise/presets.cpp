@@ -20,9 +20,11 @@ const std::vector<NoisePreset>& noise_presets() {
                              {"group", 30}}},
       {.name = "mpta",
        .signature = "kat_mkbf_ low_band_noise_ high_band_noise_ chrom_bump_",
-       .components = 120},
-      {.name = "epta-dr2", .temponest_dm = true},
-      {.name = "ng15", .components = 30, .array_span = true}};
+       .components = 120,
+       .array_span_terms = "red dm",
+       .common_components = 120},
+      {.name = "epta-dr2"},
+      {.name = "ng15", .components = 30, .common_components = 14}};
   return presets;
 }
 

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "core/units.hpp"
+#include "core/words.hpp"
 #include "cwswarm/errors.hpp"
 
 namespace cwswarm {
@@ -46,6 +47,32 @@ std::string text_of(const Locations& locations) {
 
 std::string text_of(Shard shard) {
   return shard == Shard{} ? "" : fmt::format("{}/{}", shard.index, shard.count);
+}
+
+Texts texts_of_spans(const NoiseSpans& spans) {
+  Texts texts;
+  for (const auto& [term, span] : spans.by_term)
+    texts.push_back((term.empty() ? "" : term + "=") +
+                    (span == NoiseSpan::array ? "array" : "pulsar"));
+  return texts;
+}
+
+NoiseSpans spans_from(const Texts& texts) {
+  std::map<std::string, NoiseSpan> spans;
+  for (const std::string& text : texts) {
+    const Texts sides = split(lower_case(text), '=');
+    const std::string_view span = trimmed(sides.back());
+    if (sides.size() > 2 || !is_one_of(span, "pulsar array") ||
+        !spans
+             .emplace(sides.size() == 2 ? trimmed(sides.front()) : "",
+                      span == "array" ? NoiseSpan::array : NoiseSpan::pulsar)
+             .second) {
+      throw InputError(fmt::format(
+          "--noise-span has {}; it takes pulsar or array, or TERM=pulsar or TERM=array, each once",
+          in_quotes(text)));
+    }
+  }
+  return spans;
 }
 
 void read_into(bool& flag, const std::string& text) { flag = text == "true"; }

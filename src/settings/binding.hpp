@@ -34,6 +34,9 @@ void read_into(Level& level, const std::string& text);
 void read_into(Locations& locations, const std::string& text);
 void read_into(Shard& shard, const std::string& text);
 
+Texts texts_of_spans(const NoiseSpans& spans);
+NoiseSpans spans_from(const Texts& texts);
+
 template <class T, template <class...> class Template>
 inline constexpr bool is_a = false;
 template <template <class...> class Template, class... Arguments>
@@ -74,6 +77,8 @@ class Binding {
       texts.reserve(value.size());
       for (const auto& item : value) texts.push_back(text_of(item));
       return texts;
+    } else if constexpr (std::is_same_v<T, NoiseSpans>) {
+      return texts_of_spans(value);
     } else if constexpr (std::is_enum_v<T>) {
       const auto index = static_cast<std::size_t>(value);
       return {index < choices.size() ? choices[index] : "choice " + std::to_string(index)};
@@ -89,6 +94,8 @@ class Binding {
       return from<typename T::Value>(texts, choices);
     } else if constexpr (is_a<T, std::optional>) {
       return from<typename T::value_type>(texts, choices);
+    } else if constexpr (std::is_same_v<T, NoiseSpans>) {
+      return spans_from(texts);
     } else if constexpr (std::is_enum_v<T>) {
       return static_cast<T>(std::ranges::find(choices, texts.at(0)) - choices.begin());
     } else {

@@ -66,19 +66,22 @@ OptionGroup reading_options(ReadSettings& read) {
         .member = read.noise_preset,
         .type = OptionType::choice,
         .help = "The release that the noise models are from, for what its files leave unsaid: "
-                "numbers of components, spans and the DM unit.",
+                "numbers of components and spans.",
         .choices = presets},
        {.name = "noise-span",
         .member = read.noise_span,
-        .type = OptionType::choice,
-        .help = "The frequencies of a pulsar's power laws are multiples of 1 / this span.",
-        .choices = {"pulsar", "array"}},
+        .type = OptionType::text,
+        .value_name = "[TERM=]pulsar|array",
+        .help = "The frequencies of a pulsar's power laws are multiples of 1 / this span, such as "
+                "array or red=array,dm=pulsar. A preset may change the default.",
+        .arity = Arity::list},
        {.name = "noise-components",
         .member = read.noise_components,
         .type = OptionType::text,
         .value_name = "[TERM=]N",
         .help = "The numbers of frequencies of the pulsars' power laws, such as 50 or "
-                "red=30,dm=100. By default the file's, the preset's, or 30.",
+                "red=30,dm=100. By default the file's, the preset's, or 30, which the inferred "
+                "noise model continues to the end of the band.",
         .arity = Arity::list},
        {.name = "noise-terms",
         .member = read.noise_terms,

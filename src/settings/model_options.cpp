@@ -17,9 +17,9 @@ OptionGroup band_options(ModelSettings& model) {
         .member = model.timing_model,
         .type = OptionType::choice,
         .value_name = "MODEL",
-        .help = "What is projected out. By default design where a file has a design matrix, else "
-                "astrometric "
-                "(a quadratic, yearly and half-yearly terms), and none for an array.",
+        .help = "Exactly what is projected out. By default design where a file has a design matrix "
+                "or a par file fits more than astrometric (a quadratic, yearly and half-yearly "
+                "terms), else astrometric, each with the columns that it lacks; none for an array.",
         .choices = {"none", "quadratic", "astrometric", "design"}},
        {.name = "fmin",
         .member = model.fmin_hz,

@@ -26,7 +26,7 @@ std::vector<Option> common_options(Settings& settings) {
        .member = settings.common_components,
        .type = OptionType::count,
        .value_name = "N",
-       .help = "Its number of frequencies, multiples of 1 / span.",
+       .help = "Its number of frequencies, multiples of 1 / span. A count that is given is exact.",
        .min = 1,
        .max = 2000},
       {.name = "common-correlation",
@@ -82,7 +82,18 @@ OptionGroup noise_options(ModelSettings& model) {
                 "PTMCMCSampler's, what a core states, and none of the others.",
         .min = 0,
         .max = 0.99}});
-  return {"Common process and uncertain noise", options};
+  options.insert(
+      options.begin(),
+      {.name = "noise-model",
+       .member = model.noise_model,
+       .type = OptionType::choice,
+       .help =
+           "stated is exactly what the files and options say. inferred continues each power law "
+           "to the end of the band, and projects out astrometry and drifts of the DM that "
+           "nothing models. By default stated for an array, a simulated folder and the DFT, "
+           "and otherwise inferred.",
+       .choices = {"inferred", "stated"}});
+  return {"The noise model", options};
 }
 
 }  // namespace cwswarm

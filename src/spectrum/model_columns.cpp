@@ -8,11 +8,19 @@
 namespace cwswarm {
 namespace {
 
-/// A quadratic, and the yearly and half-yearly terms of position and parallax.
-double stand_in_column(std::size_t column, double time_s) {
-  if (column < 3) return std::pow(time_s / year_s, static_cast<double>(column));
-  const double phase = (column < 5 ? 1 : 2) * two_pi * time_s / year_s;
-  return column % 2 == 1 ? std::cos(phase) : std::sin(phase);
+/// Without the pulsar's added columns.
+std::size_t own_columns(const TimedPulsar& pulsar, TimingModel timing_model) {
+  switch (timing_model) {
+    case TimingModel::quadratic:
+      return spin_columns;
+    case TimingModel::astrometric:
+      return astrometric_columns;
+    case TimingModel::design:
+      return pulsar.design.columns;
+    case TimingModel::none:
+      break;
+  }
+  return 0;
 }
 
 void append_power_law(const TimedPulsar& pulsar, const PowerLaw& law,
@@ -62,33 +70,25 @@ std::vector<double> frequencies_per_year(const TimedPulsar& pulsar, const PowerL
 }
 
 std::size_t timing_columns(const TimedPulsar& pulsar, TimingModel timing_model) {
-  switch (timing_model) {
-    case TimingModel::quadratic:
-      return 3;
-    case TimingModel::astrometric:
-      return 7;
-    case TimingModel::design:
-      return pulsar.design.columns;
-    case TimingModel::none:
-      break;
-  }
-  return 0;
+  return own_columns(pulsar, timing_model) + pulsar.added_columns.size();
 }
 
 std::vector<double> timing_model_columns(const TimedPulsar& pulsar, TimingModel model,
                                          const std::vector<std::size_t>& order) {
-  const std::size_t count = timing_columns(pulsar, model);
-  const std::vector<double> design =
-      model == TimingModel::design ? pulsar.design.load() : std::vector<double>{};
-  const double middle_s = (pulsar.first_time_s() + pulsar.last_time_s()) / 2;
   std::vector<double> columns;
-  columns.reserve(count * order.size());
-  for (std::size_t column = 0; column < count; ++column) {
-    for (const std::size_t row : order) {
-      columns.push_back(design.empty() ? stand_in_column(column, pulsar.times_s[row] - middle_s)
-                                       : design[column * order.size() + row]);
+  columns.reserve(timing_columns(pulsar, model) * order.size());
+  const auto append = [&](const std::vector<double>& values) {
+    for (std::size_t first = 0; first < values.size(); first += order.size()) {
+      for (const std::size_t row : order) columns.push_back(values[first + row]);
     }
+  };
+  if (model == TimingModel::design) {
+    append(pulsar.design.load());
+  } else {
+    for (std::size_t k = 0; k < own_columns(pulsar, model); ++k)
+      append(pulsar.timing_column(static_cast<TimingColumn>(k)));
   }
+  for (const TimingColumn column : pulsar.added_columns) append(pulsar.timing_column(column));
   return columns;
 }
 

@@ -6,6 +6,7 @@
 #include <sstream>
 
 #include "core/digest.hpp"
+#include "core/identity.hpp"
 #include "core/units.hpp"
 #include "cwswarm/errors.hpp"
 #include "store/job_table.hpp"
@@ -136,7 +137,7 @@ void check_shapes(const StoredFile& file, const FileHeader& header) {
 }
 
 std::string setting_in(const CampaignDescription& description, const std::string& option) {
-  for (const Setting& setting : description.identity) {
+  for (const Setting& setting : migrated(description.identity)) {
     if (setting.option == option) return setting.value;
   }
   return "not given";

@@ -11,7 +11,7 @@ from pulsar_files import DAY, YEAR, write_feather, write_hdf5
 pytest.importorskip("pyarrow")
 
 FREQUENCY = 2.3e-8
-ONE_BIN = ["--statistic", "fp", "--target-frequency", FREQUENCY]
+ONE_BIN = ["--statistic", "fp", "--target-frequency", FREQUENCY, "--noise-model", "stated"]
 PPTA = ["--noise-preset", "ppta-dr3"]
 PAR = f"PSRJ {NAME}\nRAJ 04:40:00\nDECJ -30:00:00\n"
 
@@ -230,20 +230,6 @@ def test_the_likelihood_tells_whether_other_tables_hold_efac(cwswarm, pulsar, sc
     table = write_table(cwswarm, pulsar, "EFAC 2\n", efac=scaled)
     assert_dense(cwswarm, dense, *table, *write_noise(cwswarm, {"efac": 2}))
     assert_dense(cwswarm, dense, *table, "--uncertainties", "raw" if scaled == 1 else "scaled")
-
-
-def test_a_file_begun_under_a_misreading_is_refused_with_the_correction(cwswarm, pulsar):
-    """The first file has the identity that version 1.0 gave the second command."""
-    write_feather(pulsar | {"noisedict": {}}, cwswarm.folder / "a")
-    job = ["calibrate", "--data", "a", *write_noise(cwswarm, law("red_noise")), *ONE_BIN]
-    cwswarm(*job, "--realizations", 2, "--out", "old.h5")
-    resume = [*job, "--realizations", 4, "--out", "old.h5"]
-    write_feather(pulsar | {"noisedict": {"efac": 2}}, cwswarm.folder / "a")
-    assert "deleted the pulsar's own noise terms" in cwswarm.refuses(*resume)
-    write_feather(pulsar, cwswarm.folder / "a")
-    write_noise(cwswarm, law("red_noise") | keys("dm1yr", log10_Amp=-6, phase=2))
-    assert "yearly terms" in cwswarm.refuses(*resume, "--unknown-noise", "warn")
-    cwswarm("report", "old.h5")
 
 
 def test_a_huge_noise_file_is_refused_by_its_size(cwswarm, pulsar):

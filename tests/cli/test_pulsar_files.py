@@ -19,7 +19,7 @@ from pulsar_files import (
 pyarrow = pytest.importorskip("pyarrow")
 
 FREQUENCY = 7e-9
-ONE_BIN = ["--statistic", "fp", "--target-frequency", FREQUENCY]
+ONE_BIN = ["--statistic", "fp", "--target-frequency", FREQUENCY, "--noise-model", "stated"]
 
 
 def power(cwswarm, *arguments):

@@ -39,7 +39,7 @@ class EveryNoiseTerm : public ::testing::TestWithParam<std::size_t> {
 TEST_P(EveryNoiseTerm, OwnsItsKeysAndDescribesItself) {
   const DataSet data = with(example);
   const TimedPulsar& pulsar = data.content().timing.pulsars.at(0);
-  EXPECT_EQ(pulsar.noise_words, std::set{std::string(term.word)});
+  EXPECT_EQ(pulsar.noise_entries.size(), pulsar.stated_noise.dictionaries.front().size());
   EXPECT_FALSE(noise_descriptions(pulsar).empty());
 }
 

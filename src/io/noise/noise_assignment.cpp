@@ -254,7 +254,7 @@ std::size_t rows_with_keys(const StatedNoise& noise, const std::vector<std::stri
 }
 
 /// enterprise's backends are right, unless the keys name more rows by the flag -f. If no key names
-/// any, the choice shows only in the digest, which must stay that of version 1.0.
+/// any, the choice shows only in the digest, which result files hold for the flag -f.
 void choose_backends(FoundPulsar& found) {
   if (!found.plain_backends) return;
   TimedPulsar& pulsar = found.timed;
@@ -267,8 +267,6 @@ void choose_backends(FoundPulsar& found) {
   if (theirs > ours ||
       (ours == 0 && release_resembling(pulsar.stated_noise.dictionaries) == nullptr)) {
     plain.assign_as_backends(pulsar);
-  } else {
-    pulsar.corrections.emplace_back("it took the backends from the wrong flag");
   }
 }
 

@@ -14,7 +14,7 @@ std::optional<NoiseKey> parse_chromatic_noise(const NoiseEntry& entry,
 }
 
 void add_chromatic_noise(TermBuilder& term) {
-  term.keep_released_digest();
+  term.enter_digest_by_effect();
   if (term.instance.subject.empty()) return;
   const TermInstance& first = term.siblings.front();
   add_power_law(term,

@@ -31,7 +31,7 @@ void add_dip(TermBuilder& term) {
     delays_s[row] *= since_s < 0 ? 0 : -amplitude_s * std::exp(-since_s / decay_s);
   }
   term.pulsar.delays.push_back({fmt::format("dip(MJD {:.0f})", start_s / day_s), delays_s});
-  if (named_index) term.keep_released_digest({amplitude_s, start_s, decay_s, index});
+  if (named_index) term.enter_digest_by_effect({amplitude_s, start_s, decay_s, index});
 }
 
 /// Releases name one event differently, and place it within some weeks of each other.

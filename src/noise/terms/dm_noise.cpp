@@ -9,7 +9,7 @@ std::optional<NoiseKey> parse_dm_noise(const NoiseEntry& entry, const NoiseDraft
 }
 
 void add_dm_noise(TermBuilder& term) {
-  term.keep_released_digest();
+  term.enter_digest_by_effect();
   add_power_law(term, {.name = "dm", .chromatic_index = 2});
 }
 

@@ -38,14 +38,13 @@ bool add_ecorr_across_backends(TermBuilder& term) {
       term.rows_where([&](std::size_t row) { return covered[pulsar.backend_of[row]]; });
   if (!rows || !backends_share_an_epoch(pulsar, *rows)) return false;
   term.pulsar.ecorrs.push_back({"all", term.white_amplitude_s("ecorr"), *rows});
-  term.pulsar.corrections.emplace_back("it split an ECORR that names no backend by backend");
   return true;
 }
 
 void add_ecorr(TermBuilder& term) {
   const std::vector<Backend*> backends = term.named_backends();
   if (term.instance.subject.empty() && add_ecorr_across_backends(term)) return;
-  term.keep_released_digest();
+  term.enter_digest_by_effect();
   for (Backend* backend : backends) backend->ecorr_s = term.white_amplitude_s("ecorr");
 }
 

@@ -15,7 +15,7 @@ std::optional<NoiseKey> parse_efac_equad(const NoiseEntry& entry, const NoiseDra
 }
 
 void add_efac_equad(TermBuilder& term) {
-  term.keep_released_digest();
+  term.enter_digest_by_effect();
   // The instance without a backend comes first, so a backend's own values overrule it.
   for (Backend* backend : term.named_backends()) {
     backend->efac = term.number_or(backend->efac, "efac", 1e-3, 1e3);

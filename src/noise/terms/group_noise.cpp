@@ -24,9 +24,8 @@ void add_ppta_group_noise(TermBuilder& term, const std::string& group) {
   const auto rows = term.rows_whose_group_contains(group);
   PowerLaw* law = rows ? add_power_law_on(term, *rows, "group " + group, true) : nullptr;
   const NoisePreset* preset = term.draft.preset;
-  const auto& given = term.draft.settings.components;
   if (law == nullptr || preset == nullptr || !preset->shortest_period_d.contains(term.word) ||
-      term.has("components") || given.contains(term.word) || given.contains("")) {
+      term.has("components") || law->has_given_count) {
     return;
   }
   const double span_s = law->span_s.value_or(term.pulsar.span_s());

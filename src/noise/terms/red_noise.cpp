@@ -15,7 +15,7 @@ std::optional<NoiseKey> parse_red_noise(const NoiseEntry& entry, const NoiseDraf
 }
 
 void add_red_noise(TermBuilder& term) {
-  term.keep_released_digest();
+  term.enter_digest_by_effect();
   add_power_law(term, {.name = "red"});
 }
 

@@ -1,0 +1,17 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "core/jobs.hpp"
+
+namespace cwswarm {
+
+/// Whether a release that had no --noise-model, 1.1 or earlier, recorded this identity.
+bool predates_noise_models(const std::vector<Setting>& identity);
+
+/// What a result file's identity says in today's terms: with the values of the settings that its
+/// release lacked or left out.
+std::vector<Setting> migrated(std::vector<Setting> identity);
+
+}  // namespace cwswarm
