@@ -6,6 +6,7 @@
 #include "cwswarm/errors.hpp"
 #include "io/feather/arrow_file.hpp"
 #include "io/limits.hpp"
+#include "io/par/par_noise.hpp"
 #include "io/pulsar_files.hpp"
 #include "io/pulsar_names.hpp"
 #include "io/text/json_text.hpp"
@@ -84,7 +85,7 @@ void read_feather_metadata(const ArrowFile& file, FoundPulsar& result) {
   if (noise == metadata.end() || noise->is_null()) return;
   if (!noise->is_object())
     throw InputError(fmt::format("{}: noisedict is not a dictionary", timed.origin));
-  result.noise = noise_entries(*noise, timed.origin);
+  result.noise = with_par_lines_translated(noise_entries(*noise, timed.origin), timed.pulsar.name);
 }
 
 }  // namespace

@@ -1,3 +1,5 @@
+#include "io/par/par_noise.hpp"
+
 #include <algorithm>
 #include <cmath>
 
@@ -84,10 +86,32 @@ void add_white_line(const ParLine& line, const std::string& parameter, bool in_m
   if (in_microseconds && value == 0.0) return;
   if (in_microseconds)
     value = value > 0.0 ? std::optional(std::log10(value.value_or(1) * 1e-6)) : std::nullopt;
-  NoiseEntry& entry = entries.emplace_back(
-      par_entry(line, (flagged ? lower_case(line.values[1]) + "_" : "") + parameter, value));
+  std::string subject = flagged ? lower_case(line.values[1]) + "_" : "";
+  // The converter's mark for an ECORR whose epochs span backends, or which adds to another.
+  if (flagged && line.values[0] == "-in_group") subject.insert(0, "basis_ecorr_group_");
+  NoiseEntry& entry = entries.emplace_back(par_entry(line, subject + parameter, value));
   entry.text = text;
   if (flagged) entry.key += fmt::format(" {} {}", line.values[0], line.values[1]);
+}
+
+/// Of two lines on the same rows, EFACs multiply and the logarithms of EQUADs add in quadrature.
+double both_applied(std::string_view term, double first, double second) {
+  return term.ends_with("efac") ? first * second
+                                : std::log10(std::hypot(std::pow(10, first), std::pow(10, second)));
+}
+
+NoiseEntries one_for_each_term(const NoiseEntries& white) {
+  NoiseEntries stacked;
+  for (const NoiseEntry& entry : white) {
+    const auto earlier = std::ranges::find(stacked, entry.term, &NoiseEntry::term);
+    const std::optional<double> before = earlier == stacked.end() ? std::nullopt : earlier->value;
+    if (before && entry.value) {
+      earlier->value = both_applied(entry.term, *before, *entry.value);
+    } else {
+      stacked.push_back(entry);
+    }
+  }
+  return stacked;
 }
 
 /// In a par file a line for all rows acts on top of a backend's own; in a dictionary it gives way.
@@ -98,9 +122,7 @@ void combine_with_global_lines(ParFile& par) {
     const std::optional<double> of_all = global->value;
     for (NoiseEntry& own : par.white) {
       if (!own.term.ends_with("_" + parameter) || !own.value || !of_all) continue;
-      own.value = parameter == "efac"
-                      ? *own.value * *of_all
-                      : std::log10(std::hypot(std::pow(10, *own.value), std::pow(10, *of_all)));
+      own.value = both_applied(parameter, *own.value, *of_all);
     }
   }
   // Two ECORRs on the same rows have no dictionary key here, so that one is refused by its name.
@@ -115,7 +137,7 @@ bool is_unknown_noise_key(const std::string& key) {
       "tnredamp tnredgam tnredc tndmamp tndmgam tndmc tnchromamp tnchromgam tnchromc tnchromidx "
       "tnswamp tnswgam tnswc rnamp rnidx";
   return (key.starts_with("tn") || key.starts_with("rn") || key.starts_with("tdsw") ||
-          is_one_of(key, "secorr swflog swflog_factor")) &&
+          is_one_of(key, "secorr escorr addtnglobaleq swflog swflog_factor")) &&
          !key.starts_with("tnsubtract") && !is_one_of(key, known);
 }
 
@@ -147,6 +169,30 @@ void read_par_noise(const ParLines& lines, ParFile& par) {
     }
   }
   combine_with_global_lines(par);
+}
+
+NoiseEntries with_par_lines_translated(NoiseEntries entries, const std::string& pulsar_name) {
+  const auto is_line = [](const NoiseEntry& entry) {
+    return entry.key.starts_with("par ") && entry.key.find(": ") != std::string::npos;
+  };
+  Text text;
+  for (const NoiseEntry& entry : entries) {
+    if (!is_line(entry)) continue;
+    text.origin = entry.origin;
+    text.lines.push_back(entry.key.substr(entry.key.find(": ") + 2));
+  }
+  std::erase_if(entries, is_line);
+
+  ParFile par;
+  read_par_noise(ParLines(text), par);
+  for (NoiseEntries part : {one_for_each_term(par.white), par.ecorr, par.noise}) {
+    for (NoiseEntry& entry : part) {
+      entry.key = pulsar_name + "_" + (entry.term == " " ? "par_" + entry.key : entry.term);
+      entry.origin = text.origin;
+      entries.push_back(std::move(entry));
+    }
+  }
+  return entries;
 }
 
 }  // namespace cwswarm
