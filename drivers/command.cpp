@@ -5,7 +5,7 @@
 #include <cerrno>
 #include <cstdio>
 
-#include "analysis/outline_summary.hpp"
+#include "analysis/documents.hpp"
 #include "core/messages.hpp"
 
 namespace cwswarm {
@@ -50,7 +50,9 @@ void Invocation::print(const Summary& summary) const {
   for (const std::string& warning : summary.warnings) print_warning(warning);
 }
 
-void Invocation::print(const Outline& outline) const { print(summary_of(outline, command_name)); }
+void Invocation::print(const Outline& outline) const {
+  print(document_of(outline, command_name).summary());
+}
 
 std::filesystem::path Invocation::result_operand() const {
   if (parsed.operands.size() != 1) {

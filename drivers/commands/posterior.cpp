@@ -2,6 +2,7 @@
 #include "commands/data_sets.hpp"
 #include "commands/task_command.hpp"
 #include "figures/figures.hpp"
+#include "report/document.hpp"
 #include "report/report.hpp"
 
 namespace cwswarm {
@@ -24,7 +25,7 @@ int run_posterior(const Invocation& call, const Request& request, RunControl con
       if (!task.sky_map.empty())
         draw_sky_map(stored_sky_map(table.records()), analysis, task.sky_map);
       call.print(control.out.empty()
-                     ? summarise(table.records(), data_name(analysis.content().model))
+                     ? summarise(table.records(), data_name(analysis.content().model)).summary()
                      : table.report());
     });
   }

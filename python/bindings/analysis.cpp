@@ -1,9 +1,10 @@
 // Searches and campaigns.
-#include "analysis/outline_summary.hpp"
+#include "analysis/documents.hpp"
 #include "analysis/search_result.hpp"
 #include "call.hpp"
 #include "campaign/fields.hpp"
 #include "keywords.hpp"
+#include "results.hpp"
 #include "topics.hpp"
 
 namespace cwswarm::python {
@@ -49,15 +50,14 @@ Table run_campaign(const Analysis& analysis, const Order& order, nb::handle list
   return in_library([&] { return analysis.run(task, call.control); });
 }
 
-nb::tuple check_order(const Analysis& analysis, const Order& order, nb::handle listener) {
+nb::object check_order(const Analysis& analysis, const Order& order, nb::handle listener) {
   Call call(listener);
   const Task task = task_of(order, call.control);
-  const Summary summary =
-      in_library([&] { return summary_of(analysis.estimate(task, call.control), order.command); });
-  return nb::make_tuple(summary.text, summary.json);
+  return python_of(in_library(
+      [&] { return document_of(analysis.estimate(task, call.control), order.command); }));
 }
 
-/// The numbers of each statistic's maximum. Making the whole JSON would slow every search.
+/// The numbers of each statistic's maximum. Making the whole document would slow every search.
 nb::dict maxima_of(const SearchResult& result) {
   const SearchResult::Content& content = result.content();
   const Study& study = content.plan.study;
@@ -84,10 +84,9 @@ void bind_analysis(nb::module_& core) {
   nb::class_<SearchResult>(core, "SearchResult")
       .def("maxima", maxima_of)
       .def("was_stopped", &SearchResult::was_stopped)
-      .def("summary",
+      .def("record",
            [](const SearchResult& result) {
-             const Summary summary = in_library([&] { return result.summary(); });
-             return std::pair(summary.text, summary.json);
+             return python_of(in_library([&] { return document_of(result); }));
            })
       .def("table",
            [](const SearchResult& result) { return in_library([&] { return result.table(); }); });

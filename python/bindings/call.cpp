@@ -5,6 +5,7 @@
 #include <atomic>
 #include <thread>
 
+#include "keywords.hpp"
 #include "run/machine.hpp"
 #include "topics.hpp"
 
@@ -68,6 +69,7 @@ Call::Call(nb::handle listener) : listener_(listener) {
   control.on_progress = [this](std::uint64_t done, std::uint64_t total) {
     in_python([&] { listener_.attr("progress")(done, total); });
   };
+  control.spelling = as_keyword;
   control.should_stop = [this] { return should_stop(); };
   control.stop_cause = [] { return "an interruption"; };
 }

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <set>
 #include <stdexcept>
 
 #include "core/messages.hpp"
@@ -49,7 +50,8 @@ nb::list described(const OptionGroups& groups) {
   for (const OptionGroup& group : groups) {
     for (const Option& option : group.options) {
       options.append(nb::make_tuple(option.name, type_name(option.type), option.arity != Arity::one,
-                                    option.choices, option_description(option)));
+                                    option.choices,
+                                    spelled(option_description(option), as_keyword)));
     }
   }
   return options;
@@ -65,21 +67,25 @@ const std::vector<Task>& default_tasks() {
   return tasks;
 }
 
-nb::dict declarations() {
+void for_each_call(const std::function<void(const std::string&, const OptionGroups&)>& visit) {
   Request request;
   SimulateSettings simulate;
   ReportSettings report;
+  RunControl control;
+  visit("read", read_keywords(request.input.read));
+  visit("array", array_keywords(request.input.array));
+  visit("model", model_options(request.model));
+  visit("simulate", simulate_options(simulate));
+  visit("waveform", waveform_keywords(simulate.source, simulate.seed));
+  visit("report", report_options(report));
+  for (Task task : default_tasks()) visit(command_of(task), task_keywords(task, control));
+}
+
+nb::dict declarations() {
   nb::dict calls;
-  calls["read"] = described(read_keywords(request.input.read));
-  calls["array"] = described(array_keywords(request.input.array));
-  calls["model"] = described(model_options(request.model));
-  calls["simulate"] = described(simulate_options(simulate));
-  calls["waveform"] = described(waveform_keywords(simulate.source, simulate.seed));
-  calls["report"] = described(report_options(report));
-  for (Task task : default_tasks()) {
-    RunControl control;
-    calls[command_of(task).c_str()] = described(task_keywords(task, control));
-  }
+  for_each_call([&](const std::string& call, const OptionGroups& groups) {
+    calls[call.c_str()] = described(groups);
+  });
   return calls;
 }
 
@@ -105,6 +111,21 @@ OptionGroup without(OptionGroup group, const Texts& names) {
 }
 
 }  // namespace
+
+std::string as_keyword(const std::string& setting, const std::string& value) {
+  static const std::set<std::string> flags = [] {
+    std::set<std::string> names;
+    for_each_call([&](const std::string& /*call*/, const OptionGroups& groups) {
+      for (const std::string& name : option_names(groups)) {
+        if (find_option(groups, name)->type == OptionType::flag) names.insert(name);
+      }
+    });
+    return names;
+  }();
+  std::string keyword = setting;
+  std::ranges::replace(keyword, '-', '_');
+  return keyword + "=" + (flags.contains(setting) ? "True" : value);
+}
 
 void assign(const OptionGroups& options, const Keywords& keywords) {
   for (const auto& [name, texts] : keywords) {

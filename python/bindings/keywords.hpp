@@ -11,6 +11,9 @@ namespace cwswarm::python {
 /// By the option's name, the values as a user would type them.
 using Keywords = std::map<std::string, Texts>;
 
+/// Python's Spelling: target_ra=, effort=10, and vet=True for a flag.
+std::string as_keyword(const std::string& setting, const std::string& value);
+
 /// Throws InputError.
 void assign(const OptionGroups& options, const Keywords& keywords);
 

@@ -1,4 +1,5 @@
 #include "cwswarm/errors.hpp"
+#include "keywords.hpp"
 #include "topics.hpp"
 
 NB_MODULE(_core, core) {
@@ -8,12 +9,13 @@ NB_MODULE(_core, core) {
   nb::set_leak_warnings(false);
   core.attr("version") = CWSWARM_VERSION;
 
-  // The package owns the exception classes, and respells the options that a message names.
+  // The package owns the exception classes.
   nb::register_exception_translator([](const std::exception_ptr& failure, void* /*payload*/) {
-    const auto raise = [](const char* kind, const std::exception& error) {
+    const auto raise = [](const char* kind, const LibraryError& error) {
       try {
-        const nb::object raised = nb::module_::import_("cwswarm._messages")
-                                      .attr("exception_of")(kind, std::string(error.what()));
+        const nb::object raised =
+            nb::module_::import_("cwswarm._messages")
+                .attr("exception_of")(kind, error.message(as_keyword), error.setting());
         PyErr_SetObject(raised.type().ptr(), raised.ptr());
       } catch (nb::python_error& interruption) {
         interruption.restore();

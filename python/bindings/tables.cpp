@@ -1,13 +1,13 @@
 // The rows of campaigns, with their reports and figures.
 #include <algorithm>
 
+#include "analysis/documents.hpp"
 #include "call.hpp"
 #include "figures/figures.hpp"
 #include "keywords.hpp"
-#include "report/json_line.hpp"
 #include "report/report.hpp"
+#include "results.hpp"
 #include "store/result_file.hpp"
-#include "table_bytes.hpp"
 #include "topics.hpp"
 
 namespace cwswarm::python {
@@ -29,15 +29,15 @@ nb::tuple column_of(const Table& table, const std::string& name) {
 nb::tuple report_of(const Table& table, const Keywords& keywords) {
   ReportSettings settings;
   assign(report_options(settings), keywords);
-  const Summary summary = in_library([&] { return table.report(settings); });
-  return nb::make_tuple(summary.text, summary.json, summary.warnings);
+  const Document report = in_library([&] { return document_of(table, settings); });
+  return nb::make_tuple(python_of(report), spelled(report.warnings, as_keyword));
 }
 
-std::string figures_json(const Table& table) {
-  return in_library([&] {
-    return json_line(
+nb::object figure_specs(const Table& table) {
+  return python_of(in_library([&] {
+    return nlohmann::ordered_json(
         figures_of(table.records(), table.file().empty() ? "the result" : table.file()));
-  });
+  }));
 }
 
 nb::tuple merge_files(const Texts& inputs, const std::string& out, bool overwrite,
@@ -48,7 +48,7 @@ nb::tuple merge_files(const Texts& inputs, const std::string& out, bool overwrit
                           .overwrite = overwrite,
                           .command = command});
   });
-  return nb::make_tuple(outcome.warnings, outcome.gaps);
+  return nb::make_tuple(spelled(outcome.warnings, as_keyword), spelled(outcome.gaps, as_keyword));
 }
 
 nb::object flattened_map(const Table& table, int order) {
@@ -69,15 +69,18 @@ void bind_tables(nb::module_& core) {
       .def("jobs", released(&Table::jobs))
       .def("finished", released(&Table::finished))
       .def("was_stopped", &Table::was_stopped)
-      .def("warnings", released(&Table::warnings))
+      .def("warnings",
+           [](const Table& table) {
+             return spelled(in_library([&] { return table.records().damage(); }), as_keyword);
+           })
       .def("names", &Table::names)
       .def("column", column_of)
       .def("report", report_of)
-      .def("figures", figures_json)
+      .def("figures", figure_specs)
       .def("sky_map", flattened_map)
       .def("__getstate__",
            [](const Table& table) {
-             const std::vector<std::uint8_t> bytes = in_library([&] { return bytes_of(table); });
+             const std::string bytes = in_library([&] { return table_bytes(table); });
              return nb::bytes(bytes.data(), bytes.size());
            })
       .def("__setstate__", [](Table& table, const nb::bytes& bytes) {

@@ -105,9 +105,9 @@ class Analysis:
     def __getstate__(self) -> tuple[DataSet, Texts, Chain]:
         return self.data, self._defaults, self._chain
 
-    def __setstate__(self, state: tuple[Any, ...]) -> None:
-        self.data, texts, *chain = state
-        self._start(texts, chain[0] if chain else Chain())
+    def __setstate__(self, state: tuple[DataSet, Texts, Chain]) -> None:
+        self.data, texts, chain = state
+        self._start(texts, chain)
 
     def __repr__(self) -> str:
         return f"<Analysis: {self._core.description()}>"
@@ -232,5 +232,4 @@ class Analysis:
             raise InputError(f"the method is {method!r}; it must be one of {', '.join(TASKS)}")
         core, order = self._order(method, options)
         with Listener(method, self._data_warnings) as listener:
-            text, line = core.check(order, listener)
-        return Record._from_json(line, text)
+            return core.check(order, listener)

@@ -21,7 +21,12 @@ LOGGER = logging.getLogger("cwswarm")
 
 
 class InputError(ValueError):
-    """Bad input. The message names the item, the value and what is allowed."""
+    """Bad input. The message names the item, the value and what is allowed.
+
+    `setting` is the first keyword that the library's message names, or None.
+    """
+
+    setting: str | None = None
 
 
 class UnknownKeywordError(InputError, TypeError):
@@ -59,9 +64,12 @@ def respelled(message: str) -> str:
     return start
 
 
-def exception_of(kind: str, message: str) -> Exception:
+def exception_of(kind: str, message: str, option: str) -> Exception:
     """The compiled module calls this for each of the library's exceptions."""
-    return {"input": InputError, "run": RunError, "stopped": Stopped}[kind](respelled(message))
+    error = {"input": InputError, "run": RunError, "stopped": Stopped}[kind](respelled(message))
+    if isinstance(error, InputError):
+        error.setting = keyword_of(option) or None
+    return error
 
 
 def warn(message: str) -> None:

@@ -1,4 +1,4 @@
-"""JSON objects as plain Python objects."""
+"""A result's named values as attributes."""
 
 from __future__ import annotations
 
@@ -33,7 +33,7 @@ class Record(Mapping[str, Any]):
 
     @classmethod
     def _from_json(cls, line: str, text: str) -> Record:
-        return cls(_converted(json.loads(line))._items, text.rstrip("\n"))
+        return record_of(json.loads(line), text)
 
     def __getitem__(self, key: str) -> Any:
         return self._items[key]
@@ -55,16 +55,27 @@ class Record(Mapping[str, Any]):
         return [*super().__dir__(), *self._items]
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Record) and _dumped(self) == _dumped(other)
+        return isinstance(other, Record) and _plain(self) == _plain(other)
 
     def __repr__(self) -> str:
         shown = (f"{key}={_shown(value)}" for key, value in self._items.items())
         return self._text or f"Record({', '.join(shown)})"
 
 
-def _dumped(record: Record) -> str:
-    """For comparing, which arrays and NaN would spoil."""
-    return json.dumps(record, default=lambda v: dict(v) if isinstance(v, Record) else v.tolist())
+def record_of(values: dict[str, Any], text: str) -> Record:
+    """The compiled module calls this for each result."""
+    from ._messages import respelled
+
+    return Record(_converted(values)._items, respelled(text).rstrip("\n"))
+
+
+def _plain(value: Any) -> Any:
+    """Without the arrays and NaN that would spoil a comparison."""
+    if isinstance(value, Record):
+        return {key: _plain(item) for key, item in value.items()}
+    if isinstance(value, (list, np.ndarray)):
+        return [_plain(item) for item in value]
+    return None if value != value else value
 
 
 def _shown(value: Any) -> str:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -12,7 +11,7 @@ import numpy as np
 from . import _core
 from ._declarations import DECLARATIONS
 from ._keywords import listed, path_text, takes, texts_of
-from ._messages import InputError, respelled, warn
+from ._messages import InputError, warn
 from ._record import Record
 
 if TYPE_CHECKING:
@@ -91,12 +90,11 @@ class Result(Mapping[str, "NDArray[Any]"]):
     @takes("report")
     def report(self, **options: Unpack[types.Report]) -> Record:
         """What `cwswarm report` prints: thresholds, errors, detection probabilities or limits."""
-        text, line, cautions = self._table.report(
-            texts_of(options, DECLARATIONS["report"], "report")
-        )
+        texts = texts_of(options, DECLARATIONS["report"], "report")
+        record, cautions = self._table.report(texts)
         for caution in cautions:
             warn(caution)
-        return Record._from_json(line, respelled(text))
+        return record
 
     @cached_property
     def _report(self) -> Record:
@@ -118,7 +116,7 @@ class Result(Mapping[str, "NDArray[Any]"]):
         return getattr(self._report, key)
 
     def _specs(self) -> dict[str, FigureSpec]:
-        return {spec["name"]: spec for spec in json.loads(self._table.figures())}
+        return {spec["name"]: spec for spec in self._table.figures()}
 
     def plot(self, name: str | None = None) -> Figure:
         """The main figure, or that of this name."""
@@ -161,8 +159,7 @@ class SearchResult:
 
     @cached_property
     def _summary(self) -> Record:
-        text, line = self._core.summary()
-        return Record._from_json(line, respelled(text))
+        return self._core.record()
 
     @cached_property
     def table(self) -> Result:

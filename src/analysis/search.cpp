@@ -1,4 +1,5 @@
 // The steps of a search of observed data.
+#include "analysis/documents.hpp"
 #include "analysis/search_result.hpp"
 #include "core/stop.hpp"
 #include "io/fits/sky_map_fits.hpp"
@@ -160,11 +161,7 @@ bool SearchResult::was_stopped() const {
 }
 
 Summary SearchResult::summary(const std::string& sky_map_figure) const {
-  Summary summary{search_text(*content_, sky_map_figure), search_json(*content_),
-                  content_->model().warnings};
-  for (const std::string& warning : content_->prepared().warnings)
-    summary.warnings.push_back(warning);
-  return summary;
+  return document_of(*this, sky_map_figure).summary();
 }
 
 Table SearchResult::table() const { return table_of(*content_); }

@@ -1,9 +1,9 @@
 #include <nlohmann/json.hpp>
 
+#include "analysis/documents.hpp"
 #include "analysis/search_result.hpp"
 #include "campaign/dataset_names.hpp"
 #include "campaign/fields.hpp"
-#include "report/json_line.hpp"
 #include "report/prior_text.hpp"
 
 namespace cwswarm {
@@ -56,9 +56,7 @@ nlohmann::ordered_json observation_json(const SearchResult::Content& result, std
   return json;
 }
 
-}  // namespace
-
-std::string search_json(const SearchResult::Content& result) {
+nlohmann::ordered_json search_values(const SearchResult::Content& result) {
   const ArrayModel& model = result.model();
   nlohmann::ordered_json json{{"data", data_name(model)}};
   for (const Pulsar& pulsar : model.array.pulsars) json["pulsars"].push_back(pulsar.name);
@@ -91,7 +89,20 @@ std::string search_json(const SearchResult::Content& result) {
       json["notices"].push_back("Warning: " + warning + ".");
   }
   json["account"] = input_json(result.prepared().input);
-  return json_line(json);
+  return json;
+}
+
+}  // namespace
+
+std::string search_json(const SearchResult::Content& result) {
+  return json_line(search_values(result));
+}
+
+Document document_of(const SearchResult& result, const std::string& sky_map_figure) {
+  const SearchResult::Content& content = result.content();
+  Texts warnings = content.model().warnings;
+  std::ranges::copy(content.prepared().warnings, std::back_inserter(warnings));
+  return {search_text(content, sky_map_figure), search_values(content), warnings};
 }
 
 }  // namespace cwswarm

@@ -5,34 +5,109 @@
 #include <algorithm>
 
 #include "analysis/analysis_content.hpp"
+#include "analysis/documents.hpp"
+#include "core/bytes.hpp"
+#include "core/columns.hpp"
 #include "core/units.hpp"
 #include "report/report.hpp"
 #include "report/report_parts.hpp"
 #include "store/result_file.hpp"
 
 namespace cwswarm {
+
+void transfer_members(auto& bytes, Column& column) {
+  transfer_all(bytes, column.path, column.units, column.width, column.integer);
+}
+
+void transfer_members(auto& bytes, FixedDataset& fixed) {
+  transfer_all(bytes, fixed.path, fixed.units, fixed.values, fixed.width);
+}
+
 namespace {
 
 constexpr const char* case_column = "jobs/case";
 constexpr const char* realization_column = "jobs/realization";
 
-class RowlessRecords final : public Records {
+/// Rows that need neither the run nor the file that they came from.
+class CopiedRecords final : public Records {
  public:
-  explicit RowlessRecords(CampaignDescription description) : description_(std::move(description)) {}
+  CopiedRecords() = default;
+
+  /// With no job finished.
+  explicit CopiedRecords(CampaignDescription description)
+      : description_(std::move(description)), cases_(description_.realizations_per_case.size()) {}
+
+  explicit CopiedRecords(const Records& records) : CopiedRecords(records.description()) {
+    damage_ = records.damage();
+    Texts columns;
+    for (const Column& column : description_.columns) columns.push_back(column.path);
+    for (Count index = 0; index < cases_.size(); ++index) {
+      CaseRows& rows = cases_[index];
+      rows.finished = records.finished(index);
+      records.scan(index, columns, [&](JobKey key, std::span<const double> row) {
+        rows.realizations.push_back(key.realization);
+        rows.values.insert(rows.values.end(), row.begin(), row.end());
+      });
+    }
+  }
 
   [[nodiscard]] const CampaignDescription& description() const override { return description_; }
-  [[nodiscard]] Count finished(Count /*case_index*/) const override { return 0; }
-  void scan(Count /*case_index*/, const Texts& /*columns*/,
-            const Visitor& /*visit*/) const override {}
+  [[nodiscard]] Texts damage() const override { return damage_; }
+  [[nodiscard]] Count finished(Count index) const override {
+    return index < cases_.size() ? cases_[index].finished : 0;
+  }
+
+  void scan(Count index, const Texts& columns, const Visitor& visit) const override {
+    if (finished(index) == 0) return;
+    const std::vector<std::size_t> places = column_places(description_.columns, columns);
+    const std::size_t width = row_width(description_.columns);
+    const CaseRows& rows = cases_[index];
+    std::vector<double> picked(places.size());
+    for (std::size_t row = 0; row < rows.realizations.size(); ++row) {
+      for (std::size_t i = 0; i < places.size(); ++i)
+        picked[i] = rows.values.at(row * width + places[i]);
+      visit({index, rows.realizations[row]}, picked);
+    }
+  }
+
+  friend void transfer_members(auto& bytes, CopiedRecords& records) {
+    CampaignDescription& about = records.description_;
+    transfer_all(bytes, about.kind, about.command, about.config, about.identity,
+                 about.realizations_per_case, about.columns, about.fixed, about.kept_capacity,
+                 records.damage_);
+    records.cases_.resize(about.realizations_per_case.size());
+    for (CaseRows& rows : records.cases_)
+      transfer_all(bytes, rows.finished, rows.realizations, rows.values);
+  }
 
  private:
+  struct CaseRows {
+    Count finished = 0;
+    std::vector<Count> realizations;
+    std::vector<double> values;  ///< row after row
+  };
+
   CampaignDescription description_;
+  std::vector<CaseRows> cases_;
+  Texts damage_;
 };
+
+/// The rows, the file's path, and whether the run was stopped.
+using TableState = std::pair<CopiedRecords, std::pair<std::string, bool>>;
 
 }  // namespace
 
 Table table_without_rows(CampaignDescription description, bool was_stopped) {
-  return {std::make_shared<RowlessRecords>(std::move(description)), {}, was_stopped};
+  return {std::make_shared<CopiedRecords>(std::move(description)), {}, was_stopped};
+}
+
+std::string table_bytes(const Table& table) {
+  return to_bytes(TableState(CopiedRecords(table.records()), {table.file(), table.was_stopped()}));
+}
+
+Table table_from_bytes(std::string_view bytes) {
+  auto [rows, place] = from_bytes<TableState>(bytes);
+  return {std::make_shared<CopiedRecords>(std::move(rows)), place.first, place.second};
 }
 
 Table open_table(const std::filesystem::path& file) { return {open_records(file), file}; }
@@ -43,7 +118,7 @@ Table::Table(std::shared_ptr<const Records> records, std::filesystem::path file,
 const std::string& Table::kind() const { return records_->description().kind; }
 std::uint64_t Table::jobs() const { return finished_jobs(*records_).total; }
 std::uint64_t Table::finished() const { return finished_jobs(*records_).count; }
-std::vector<std::string> Table::warnings() const { return records_->damage(); }
+std::vector<std::string> Table::warnings() const { return spelled(records_->damage()); }
 
 std::vector<std::string> Table::names() const {
   Texts names{case_column, realization_column};
@@ -81,10 +156,13 @@ ColumnValues Table::operator[](const std::string& name) const {
   return values;
 }
 
+Document document_of(const Table& table, ReportSettings settings) {
+  validate(report_options(settings));
+  return summarise(table.records(), table.file().empty() ? "in memory" : table.file(), settings);
+}
+
 Summary Table::report(const ReportSettings& settings) const {
-  ReportSettings validated = settings;
-  validate(report_options(validated));
-  return summarise(*records_, file_.empty() ? "in memory" : file_, settings);
+  return document_of(*this, settings).summary();
 }
 
 }  // namespace cwswarm

@@ -35,7 +35,7 @@ std::string spelled(std::string_view message, const Spelling& spelling) {
     const std::size_t end = message.find(setting_end, start);
     if (end == std::string_view::npos) return text.append(message);
     const std::string words(message.substr(start + 1, end - start - 1));
-    const std::size_t space = words.find(' ');
+    const std::size_t space = words.find_first_of(" \n");  // a paragraph may wrap there
     const std::string value = space == std::string::npos ? "" : words.substr(space + 1);
     text += message.substr(0, start);
     text += spelling ? spelling(words.substr(0, space), value) : "--" + words;
@@ -46,6 +46,17 @@ std::string spelled(std::string_view message, const Spelling& spelling) {
 std::vector<std::string> spelled(std::vector<std::string> messages, const Spelling& spelling) {
   for (std::string& message : messages) message = spelled(message, spelling);
   return messages;
+}
+
+std::string printable_message(std::string_view message) {
+  std::string text;
+  while (true) {
+    const std::size_t mark = std::min(message.find(setting_start), message.find(setting_end));
+    text += printable(message.substr(0, mark));
+    if (mark == std::string_view::npos) return text;
+    text += message[mark];
+    message.remove_prefix(mark + 1);
+  }
 }
 
 std::string message_of(const std::exception& error) {

@@ -49,6 +49,9 @@ std::string named(const std::string& setting, const std::string& value = "");
 std::string spelled(std::string_view message, const Spelling& spelling = {});
 std::vector<std::string> spelled(std::vector<std::string> messages, const Spelling& spelling = {});
 
+/// As `printable`, but it keeps the settings.
+std::string printable_message(std::string_view message);
+
 /// For quoting in another message: unlike what(), it leaves the settings unspelled.
 std::string message_of(const std::exception& error);
 

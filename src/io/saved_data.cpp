@@ -1,6 +1,5 @@
 // After the mark come the version, the length and the digest of the description, the description,
-// and the design matrices, column by column. Every number takes eight bytes, little-endian, and a
-// list or a text starts with its length. `transfer` fixes the order for writing and reading alike.
+// and the design matrices, column by column. All are in the form of core/bytes.hpp.
 #include "io/saved_data.hpp"
 
 #include <fmt/core.h>
@@ -8,14 +7,13 @@
 #include <unistd.h>
 
 #include <algorithm>
-#include <array>
-#include <bit>
 #include <cerrno>
 #include <cstdio>
 #include <cstring>
 #include <memory>
 #include <ostream>
 
+#include "core/bytes.hpp"
 #include "core/digest.hpp"
 #include "core/messages.hpp"
 #include "core/stop.hpp"
@@ -24,113 +22,38 @@
 #include "io/text/text.hpp"
 
 namespace cwswarm {
+
+void transfer_members(auto& bytes, Backend& backend) { transfer(bytes, backend.name); }
+
+void transfer_members(auto& bytes, NoiseEntry& entry) {
+  auto& [key, origin, number, text, term, from_par_file, from_chain] = entry;
+  transfer_all(bytes, key, origin, number, text, term, from_par_file);
+}
+
+void transfer_members(auto& bytes, Pulsar& pulsar) {
+  auto& [name, position, distance, rms, distance_error, from_parallax] = pulsar;
+  transfer_all(bytes, name, position.ra_rad, position.dec_rad, distance, rms, distance_error,
+               from_parallax);
+}
+
+void transfer_members(auto& bytes, TimedPulsar& timed) {
+  StatedNoise& noise = timed.stated_noise;
+  transfer_all(bytes, timed.pulsar, timed.times_s, timed.residuals_s, timed.uncertainties_s,
+               timed.radio_mhz, timed.backend_of, timed.backends, timed.group_of, timed.groups,
+               timed.sun_distance_s, timed.sun_cosine, noise.dictionaries, noise.par_white,
+               noise.uncertainties, noise.expected, timed.design.columns, timed.design.digest,
+               timed.origin, timed.notes, timed.warnings);
+}
+
+void transfer_members(auto& bytes, TimingData& data) {
+  transfer_all(bytes, data.pulsars, data.transform, data.timing_model, data.saved_options,
+               data.common_noise, data.notes, data.warnings);
+}
+
 namespace {
 
-static_assert(std::endian::native == std::endian::little);
-
 constexpr std::uint64_t saved_data_version = 1;
-constexpr std::size_t word_bytes = 8;
 constexpr std::size_t saved_head_bytes = saved_data_mark.size() + 3 * word_bytes;
-
-[[noreturn]] void refuse_saved_data(const std::string& origin) {
-  throw InputError(origin + " is a saved data set that is damaged or cut short; write it again");
-}
-
-struct ByteWriter {
-  std::string bytes;
-
-  void word(std::uint64_t& value) {
-    bytes.append(std::bit_cast<std::array<char, word_bytes>>(value).data(), word_bytes);
-  }
-  void text(std::string& value) { bytes += value; }
-  void expect(std::uint64_t /*count*/, std::size_t /*bytes_each*/) const {}
-};
-
-struct ByteReader {
-  std::string_view bytes;
-  const std::string& origin;
-
-  void word(std::uint64_t& value) { take(&value, word_bytes); }
-  void text(std::string& value) { take(value.data(), value.size()); }
-
-  /// Before memory is taken for what the bytes only claim.
-  void expect(std::uint64_t count, std::size_t bytes_each) const {
-    if (count > bytes.size() / bytes_each) refuse_saved_data(origin);
-  }
-
-  void take(void* to, std::size_t count) {
-    expect(count, 1);
-    std::copy_n(bytes.data(), count, static_cast<char*>(to));
-    bytes.remove_prefix(count);
-  }
-};
-
-template <class T, template <class...> class Template>
-constexpr bool is_instance = false;
-template <template <class...> class Template, class... Arguments>
-constexpr bool is_instance<Template<Arguments...>, Template> = true;
-
-template <class Bytes, class T>
-void transfer(Bytes& bytes, T& value);
-
-template <class Bytes, class... Values>
-void transfer_all(Bytes& bytes, Values&... values) {
-  (transfer(bytes, values), ...);
-}
-
-template <class Bytes, class T>
-void transfer(Bytes& bytes, T& value) {
-  if constexpr (std::is_same_v<T, double>) {
-    auto word = std::bit_cast<std::uint64_t>(value);
-    bytes.word(word);
-    value = std::bit_cast<double>(word);
-  } else if constexpr (std::is_integral_v<T> || std::is_enum_v<T>) {
-    auto word = static_cast<std::uint64_t>(value);
-    bytes.word(word);
-    value = static_cast<T>(word);
-  } else if constexpr (is_instance<T, std::optional>) {
-    bool present = value.has_value();
-    transfer(bytes, present);
-    if (present) transfer(bytes, value ? *value : value.emplace());
-  } else if constexpr (std::is_same_v<T, std::string>) {
-    std::uint64_t size = value.size();
-    bytes.word(size);
-    bytes.expect(size, 1);
-    value.resize(size);
-    bytes.text(value);
-  } else if constexpr (is_instance<T, std::vector>) {
-    std::uint64_t size = value.size();
-    bytes.word(size);
-    bytes.expect(size, word_bytes);
-    for (std::size_t i = 0; i < size; ++i)
-      transfer(bytes, i < value.size() ? value[i] : value.emplace_back());
-  } else if constexpr (is_instance<T, std::map>) {
-    std::vector<std::pair<std::string, typename T::mapped_type>> items(value.begin(), value.end());
-    transfer(bytes, items);
-    value = {items.begin(), items.end()};
-  } else if constexpr (is_instance<T, std::pair>) {
-    transfer_all(bytes, value.first, value.second);
-  } else if constexpr (std::is_same_v<T, Backend>) {
-    transfer(bytes, value.name);
-  } else if constexpr (std::is_same_v<T, NoiseEntry>) {
-    auto& [key, origin, number, text, term, from_par_file, from_chain] = value;
-    transfer_all(bytes, key, origin, number, text, term, from_par_file);
-  } else if constexpr (std::is_same_v<T, Pulsar>) {
-    auto& [name, position, distance, rms, distance_error, from_parallax] = value;
-    transfer_all(bytes, name, position.ra_rad, position.dec_rad, distance, rms, distance_error,
-                 from_parallax);
-  } else if constexpr (std::is_same_v<T, TimedPulsar>) {
-    StatedNoise& noise = value.stated_noise;
-    transfer_all(bytes, value.pulsar, value.times_s, value.residuals_s, value.uncertainties_s,
-                 value.radio_mhz, value.backend_of, value.backends, value.group_of, value.groups,
-                 value.sun_distance_s, value.sun_cosine, noise.dictionaries, noise.par_white,
-                 noise.uncertainties, noise.expected, value.design.columns, value.design.digest,
-                 value.origin, value.notes, value.warnings);
-  } else {
-    transfer_all(bytes, value.pulsars, value.transform, value.timing_model, value.saved_options,
-                 value.common_noise, value.notes, value.warnings);
-  }
-}
 
 std::uint64_t digest_of_bytes(std::string_view bytes) {
   Digest digest;
@@ -142,19 +65,21 @@ std::uint64_t digest_of_bytes(std::string_view bytes) {
 using ByteSource = std::function<std::string(std::size_t offset, std::size_t count)>;
 
 TimingData saved_data_from(const ByteSource& source, std::size_t size, const std::string& origin) {
+  const std::string damaged =
+      origin + " is a saved data set that is damaged or cut short; write it again";
   const std::string head = source(0, saved_head_bytes);
-  if (!head.starts_with(saved_data_mark)) refuse_saved_data(origin);
-  ByteReader head_reader{std::string_view(head).substr(saved_data_mark.size()), origin};
+  if (!head.starts_with(saved_data_mark)) throw InputError(damaged);
+  ByteReader head_reader{std::string_view(head).substr(saved_data_mark.size()), damaged};
   std::uint64_t version = 0;
   std::uint64_t length = 0;
   std::uint64_t digest = 0;
   transfer_all(head_reader, version, length, digest);
   if (version > saved_data_version)
     throw InputError(origin + " was saved by a later version of cwswarm, and needs that one");
-  if (length > size - saved_head_bytes) refuse_saved_data(origin);
+  if (length > size - saved_head_bytes) throw InputError(damaged);
 
   const std::string description = source(saved_head_bytes, length);
-  ByteReader reader{description, origin};
+  ByteReader reader{description, damaged};
   TimingData data;
   transfer(reader, data);
   std::size_t offset = saved_head_bytes + length;
@@ -173,22 +98,20 @@ TimingData saved_data_from(const ByteSource& source, std::size_t size, const std
     offset += count * word_bytes;
   }
   if (offset != size || data.pulsars.empty() || digest != digest_of_bytes(description))
-    refuse_saved_data(origin);
+    throw InputError(damaged);
   return data;
 }
 
 }  // namespace
 
 void write_saved_data(std::ostream& out, const TimingData& data) {
-  TimingData copy = data;
-  ByteWriter description;
-  transfer(description, copy);
+  const std::string description = to_bytes(data);
   std::uint64_t version = saved_data_version;
-  std::uint64_t length = description.bytes.size();
-  std::uint64_t digest = digest_of_bytes(description.bytes);
+  std::uint64_t length = description.size();
+  std::uint64_t digest = digest_of_bytes(description);
   ByteWriter head{std::string(saved_data_mark)};
   transfer_all(head, version, length, digest);
-  out << head.bytes << description.bytes;
+  out << head.bytes << description;
   for (const TimedPulsar& pulsar : data.pulsars) {
     heed_stop();
     if (pulsar.design.columns == 0) continue;

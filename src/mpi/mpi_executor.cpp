@@ -7,8 +7,8 @@
 
 #include <algorithm>
 #include <cstdlib>
-#include <sstream>
 
+#include "core/bytes.hpp"
 #include "core/messages.hpp"
 #include "cwswarm/errors.hpp"
 #include "mpi/mpi_io.hpp"
@@ -24,17 +24,10 @@
 namespace cwswarm {
 namespace {
 
-/// Collective. The texts of rank 0.
 std::vector<std::string> texts_of_root(const Ranks& ranks, const std::vector<std::string>& own) {
-  std::string packed;
-  for (const std::string& text : own) packed += fmt::format("{} {}", text.size(), text);
-  ranks.broadcast(packed);
-  std::vector<std::string> texts;
-  std::istringstream stream(packed);
-  for (std::size_t size = 0; stream >> size;) {
-    stream.ignore().read(texts.emplace_back(size, ' ').data(), static_cast<std::streamsize>(size));
-  }
-  return texts;
+  std::string bytes = to_bytes(own);
+  ranks.broadcast(bytes);
+  return from_bytes<std::vector<std::string>>(bytes);
 }
 
 /// Collective. Best first.

@@ -9,7 +9,7 @@
 #include "core/messages.hpp"
 #include "cwswarm/errors.hpp"
 #include "figures/figures.hpp"
-#include "report/json_line.hpp"
+#include "report/document.hpp"
 #include "report/report_parts.hpp"
 #include "summary/convergence.hpp"
 
@@ -110,8 +110,8 @@ std::vector<Statistic> statistics_for_values(const ReportSettings& settings,
 
 }  // namespace
 
-Summary summarise(const Records& records, const std::filesystem::path& file,
-                  const ReportSettings& settings) {
+Document summarise(const Records& records, const std::filesystem::path& file,
+                   const ReportSettings& settings) {
   const ResultKind& kind = result_kind(records);
   if (!kind.has_noise_sets && !(settings.values.empty() && settings.false_alarms.empty())) {
     throw InputError(fmt::format("--{} needs noise sets, and {} is from {}; use calibrate",
@@ -138,8 +138,7 @@ Summary summarise(const Records& records, const std::filesystem::path& file,
   kind.report(report);
   report_convergence(report);
   json["warnings"] = report.warnings;
-  return {
-      .text = spelled(report.text), .json = json_line(json), .warnings = spelled(report.warnings)};
+  return {report.text, json, report.warnings};
 }
 
 std::vector<Figure> figures_of(const Records& records, const std::filesystem::path& file) {

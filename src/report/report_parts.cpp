@@ -8,6 +8,7 @@
 #include <sstream>
 
 #include "campaign/dataset_names.hpp"
+#include "core/messages.hpp"
 #include "core/units.hpp"
 #include "summary/sample.hpp"
 
@@ -36,7 +37,7 @@ nlohmann::ordered_json position_errors_json(const PositionErrors& errors) {
 void Report::paragraph(const std::string& prose) {
   constexpr std::size_t terminal_width = 100;
   if (!text.empty()) text += '\n';
-  std::istringstream words(printable(prose));
+  std::istringstream words(printable_message(prose));
   std::string line;
   for (std::string word; words >> word;) {
     if (!line.empty() && line.size() + word.size() >= terminal_width) {

@@ -2,8 +2,7 @@
 
 #include <algorithm>
 
-#include "core/units.hpp"
-#include "cwswarm/errors.hpp"
+#include "core/columns.hpp"
 
 namespace cwswarm {
 
@@ -31,15 +30,7 @@ std::uint64_t MemoryRows::finished(std::uint64_t case_index) const {
 
 void MemoryRows::scan(std::uint64_t case_index, const std::vector<std::string>& columns,
                       const Visitor& visit) const {
-  const std::vector<Column>& known = description_.columns;
-  std::vector<std::size_t> places;
-  for (const std::string& path : columns) {
-    const auto column =
-        std::find_if(known.begin(), known.end(), [&](const Column& c) { return c.path == path; });
-    if (column == known.end()) throw InputError("the results have no dataset " + printable(path));
-    const std::size_t first = row_width({known.begin(), column});
-    for (std::size_t i = 0; i < row_width({column, 1}); ++i) places.push_back(first + i);
-  }
+  const std::vector<std::size_t> places = column_places(description_.columns, columns);
   std::vector<double> values(places.size());
   const auto visit_row = [&](std::uint64_t row, JobKey key) {
     for (std::size_t i = 0; i < places.size(); ++i) values[i] = values_[row * width_ + places[i]];

@@ -1,9 +1,8 @@
-#include "analysis/outline_summary.hpp"
+#include "analysis/documents.hpp"
 
 #include <fmt/format.h>
 
 #include "core/messages.hpp"
-#include "report/json_line.hpp"
 #include "run/progress.hpp"
 #include "store/staged_file.hpp"
 
@@ -30,7 +29,7 @@ std::string cost_text(const Cost& cost) {
 
 }  // namespace
 
-Summary summary_of(const Outline& outline, const std::string& command) {
+Document document_of(const Outline& outline, const std::string& command) {
   nlohmann::ordered_json settings = nlohmann::ordered_json::object();
   std::string text;
   for (const auto& [option, value] : outline.settings) {
@@ -51,7 +50,7 @@ Summary summary_of(const Outline& outline, const std::string& command) {
   }
   return {.text = fmt::format("{}{} job{}; nothing was run.", text, outline.jobs,
                               outline.jobs == 1 ? "" : "s"),
-          .json = json_line(json)};
+          .values = json};
 }
 
 }  // namespace cwswarm
