@@ -1,13 +1,14 @@
 #include "store/file_header.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
-#include <sstream>
 
 #include "core/digest.hpp"
 #include "core/identity.hpp"
 #include "core/units.hpp"
+#include "core/words.hpp"
 #include "cwswarm/errors.hpp"
 #include "store/job_table.hpp"
 
@@ -23,19 +24,9 @@ constexpr const char* description_checksums_path = "checksums/description";
 
 using Texts = std::vector<std::string>;
 
-template <class Items>
-std::string comma_list(const Items& items) {
-  std::string list;
-  for (const std::string& item : items) list += (list.empty() ? "" : ",") + item;
-  return list;
-}
+std::string comma_list(const auto& items) { return fmt::to_string(fmt::join(items, ",")); }
 
-Texts comma_items(const std::string& list) {
-  Texts items;
-  std::istringstream stream(list);
-  for (std::string item; std::getline(stream, item, ',');) items.push_back(item);
-  return items;
-}
+Texts comma_items(const std::string& list) { return list.empty() ? Texts() : split(list, ','); }
 
 template <class Item>
 void write_members(const StoredFile& file, const char* path, const std::vector<Item>& items,
@@ -68,8 +59,7 @@ CampaignDescription read_description(const StoredFile& file) {
   CampaignDescription description{.kind = file.text("kind"),
                                   .command = file.text("command"),
                                   .config = file.text("config"),
-                                  .kept_capacity = file.count("kept_capacity"),
-                                  .format = file.count("format_version")};
+                                  .kept_capacity = file.count("kept_capacity")};
   const Texts options = file.dataset(options_path).read_texts();
   const Texts values = file.dataset(values_path).read_texts();
   if (options.size() != values.size()) file.fail(values_path);
@@ -92,7 +82,7 @@ CampaignDescription read_description(const StoredFile& file) {
   return description;
 }
 
-/// One for the settings and the numbers of jobs, and then one for each fixed dataset.
+/// One checksum for the settings and the numbers of jobs, and then one for each fixed dataset.
 std::vector<std::uint64_t> description_checksums(const CampaignDescription& description) {
   Digest of_settings;
   for (const Setting& setting : description.identity) {
@@ -165,7 +155,7 @@ std::vector<ChangingDataset> changing_datasets(const FileHeader& header) {
 
 void write_header(const StoredFile& file, const FileHeader& header) {
   const CampaignDescription& description = header.description;
-  file.set("format_version", description.format);
+  file.set("format_version", format_version);
   file.set("version", comma_list(header.versions));
   file.set("simd", comma_list(header.simd_targets));
   file.set("arithmetic", comma_list(header.arithmetics));

@@ -11,8 +11,8 @@
 
 namespace cwswarm {
 
-/// Raise it only when an older reader would misread a file. Added datasets do not call for that.
-inline constexpr std::uint64_t format_version = 2;  ///< the latest
+/// Every file is written in this format. Raise it only when an older reader would misread a file.
+inline constexpr std::uint64_t format_version = 2;
 
 namespace stored {
 inline constexpr const char* job_case = "jobs/case";
@@ -30,14 +30,14 @@ inline constexpr std::uint64_t block_rows = 4096;
 struct FileHeader {
   CampaignDescription description;
   Shard shard;
-  std::vector<std::string> simd_targets;  ///< all that have written rows, the latest last
-  std::vector<std::string> versions;      ///< of the program, likewise
-  std::set<std::string> arithmetics;      ///< the fingerprints of the machines that have
+  std::vector<std::string> simd_targets;  ///< that have written rows, the latest last
+  std::vector<std::string> versions;      ///< of the program, in the same order
+  std::set<std::string> arithmetics;      ///< the rounding fingerprints of the writers
   std::uint64_t rows = 0;
 
-  // As it was read. Every file is written with checksums, and intact.
+  // What reading found. Files of version 1.0 have no checksums.
   bool has_checksums = true;
-  std::vector<std::string> damaged_fixed;  ///< the paths of such datasets
+  std::vector<std::string> damaged_fixed;  ///< fixed datasets whose checksums are wrong
 
   [[nodiscard]] bool keeps_some() const { return description.kept_capacity > 0; }
 };
@@ -60,7 +60,7 @@ void write_header(const StoredFile& file, const FileHeader& header);
 /// Throws InputError for a file that is foreign, damaged or of a later format.
 FileHeader read_header(const StoredFile& file, const std::string& name);
 
-/// No less than the size of the file.
+/// An upper bound on the size of the file.
 double file_bytes(const FileHeader& header);
 
 /// The number of chunk marks in a file of so many jobs.

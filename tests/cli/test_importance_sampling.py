@@ -107,8 +107,6 @@ def test_shards_ranks_and_resuming_keep_the_weights(cwswarm):
 
     plain = cwswarm.json(*command, 40, "--out", "plain.h5")
     assert set(plain["statistics"]["fp"]) <= set(whole["statistics"]["fp"])
-    with h5py.File(cwswarm.folder / "plain.h5") as file:
-        assert file.attrs["format_version"] == 1
     assert WEIGHTED in cwswarm.refuses(*command, 40, WEIGHTED, "--out", "plain.h5")
 
 
