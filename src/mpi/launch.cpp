@@ -55,7 +55,7 @@ bool is_in_interactive_step() {
          (!is_child_of_launcher() && FileDescriptor("/dev/tty", O_RDONLY | O_NOCTTY));
 }
 
-/// Nothing if the launcher does not say.
+/// The number of tasks that the launcher states, if it does.
 std::optional<std::uint64_t> stated_tasks() {
   // mpirun comes first: it may itself have used srun to reach the nodes.
   for (const char* variable : {"OMPI_COMM_WORLD_SIZE", "MV2_COMM_WORLD_SIZE"}) {
@@ -66,7 +66,7 @@ std::optional<std::uint64_t> stated_tasks() {
   if (const auto tasks = environment_count("PMI_SIZE")) return tasks;
   if (is_under_hydra) return std::nullopt;
   if (const auto tasks = environment_count("SLURM_STEP_NUM_TASKS")) return tasks;
-  // A batch script has SLURM_NTASKS too, and is alone.
+  // A batch script also has SLURM_NTASKS, but is a single task.
   const bool is_in_step = is_set("SLURM_STEP_ID") || environment_count("SLURM_PROCID") > 0U;
   return is_in_step ? environment_count("SLURM_NTASKS") : std::nullopt;
 }

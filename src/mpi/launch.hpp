@@ -14,7 +14,7 @@ bool should_start_mpi();
 /// How many copies of the program were started together, whether or not MPI joined them.
 std::uint64_t launched_tasks();
 
-/// How many of those srun put on this node. It serves where there is no MPI to ask.
+/// How many copies srun started on this node. It serves where there is no MPI to ask.
 int launched_tasks_on_this_node();
 
 /// Seconds until Slurm ends this job, if it runs under a time limit. Where the environment
@@ -24,7 +24,7 @@ std::optional<double> slurm_time_left_s(bool may_ask);
 /// Reads squeue's [[days-]hours:]minutes:seconds. Nothing for "UNLIMITED" and the like.
 std::optional<double> parse_slurm_time(const std::string& text);
 
-/// Also true when mpirun relays standard error to a terminal.
+/// Whether standard error goes to a terminal, directly or through mpirun.
 bool errors_reach_a_terminal();
 
 }  // namespace cwswarm

@@ -30,7 +30,7 @@ std::vector<std::string> texts_of_root(const Ranks& ranks, const std::vector<std
   return from_bytes<std::vector<std::string>>(bytes);
 }
 
-/// Collective. Best first.
+/// Collective. The instruction sets that all ranks have, the best first.
 std::vector<std::string> targets_of_all_ranks(const Ranks& ranks) {
   const std::vector<std::string> own = available_simd_targets();
   std::vector<std::string> common;
@@ -42,7 +42,7 @@ std::vector<std::string> targets_of_all_ranks(const Ranks& ranks) {
   return common;
 }
 
-/// Collective. Warns if there are several, and names a host of each.
+/// Collective. The ranks' rounding fingerprints. If they differ, a warning names a host of each.
 std::set<std::string> arithmetics_of_all_ranks(const Ranks& ranks, const RunControl& control) {
   std::set<std::string> found;
   std::vector<std::string> places;
@@ -76,7 +76,7 @@ void warn_of_shared_cores(const Ranks& ranks, const RunControl& control) {
                   control.threads, rank, where));
 }
 
-/// The costliest work first, each to the rank with the least so far.
+/// Assigns the costliest item first, each to the rank with the least work so far.
 std::vector<int> assign_owners(std::size_t count, std::span<const double> costs, int ranks) {
   std::vector<int> owners(count);
   std::vector<double> loads(std::min<std::size_t>(ranks, count));
@@ -105,7 +105,7 @@ int MpiExecutor::threads_per_job(const RunControl& control) const {
 void MpiExecutor::require_same(const std::vector<Setting>& settings) const {
   std::vector<std::string> own{"the version of cwswarm", CWSWARM_VERSION};
   for (const Setting& setting : settings) {
-    // What is no option is named in words.
+    // A setting that is not an option is named without dashes.
     const bool is_option = setting.option.find(' ') == std::string::npos;
     own.insert(own.end(), {(is_option ? "--" : "") + setting.option, setting.value});
   }

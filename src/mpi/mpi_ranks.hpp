@@ -15,7 +15,7 @@ namespace cwswarm {
 std::optional<int> least_of_ranks(int value, MPI_Comm ranks,
                                   double give_up_s = std::numeric_limits<double>::infinity());
 
-/// All ranks of the job. All but the four plain accessors is collective.
+/// All ranks of the job. Every member function is collective, except the accessors.
 class Ranks {
  public:
   Ranks();
@@ -35,7 +35,7 @@ class Ranks {
   /// "host node7 (rank 56)".
   [[nodiscard]] std::string place_of(int rank) const;
 
-  /// As the Executor's functions of these names.
+  /// These do what the Executor's functions of the same names do.
   void together(const std::function<void()>& step) const { run_step(step, true); }
   void on_root(const std::function<void()>& step) const;
 

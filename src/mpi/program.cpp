@@ -17,7 +17,7 @@
 namespace cwswarm {
 namespace {
 
-/// The threads of a program, which unlike a library answers for how it was started.
+/// The threads of a program. Unlike the library's, they check how the process was launched.
 class ProgramThreads final : public ThreadExecutor {
  public:
   [[nodiscard]] double memory_bytes() const override {
@@ -72,7 +72,7 @@ std::optional<Failure> failure_of(const std::function<void()>& step) {
 
 void check_lone_task(const RunControl& control) {
   const std::uint64_t tasks = launched_tasks();
-  // Tasks may also be meant to be alone, each with a shard and a file of its own.
+  // Tasks may also be independent on purpose, each with a shard and a file of its own.
   if (tasks < 2 || control.shard.count > 1) return;
   const std::string problem = fmt::format(
       "{} tasks were started, but MPI has not joined them: each believes that it is alone", tasks);

@@ -5,7 +5,7 @@
 
 #include "run/executor.hpp"
 
-// What a program needs beyond the library, with MPI or without: a start, a voice and an end.
+// What a program needs beyond the library, with MPI or without: start-up, messages and exit status.
 namespace cwswarm {
 
 inline constexpr int exit_done = 0;
@@ -20,7 +20,7 @@ int run_as_program(const std::function<int(const Executor&)>& body);
 
 /// Sends notes, warnings and progress to standard error on rank 0, and counts max_time_s from the
 /// program's start. From here on SIGUSR1, SIGTERM, SIGINT and Slurm's time limit make should_stop
-/// true, so attach it only for work that asks. A second SIGINT ends the program at once.
+/// true, so attach it only for work that polls it. A second SIGINT ends the program at once.
 void attach_terminal(RunControl& control);
 
 /// What attach_terminal's on_note and on_warning do, for commands that leave signals as they are.

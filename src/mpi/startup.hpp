@@ -27,7 +27,7 @@ std::optional<int> run_under_mpi(const std::function<int(const Executor&)>& body
 /// InputError where all would write one file, and else warns that each does all the work.
 void check_lone_task(const RunControl& control);
 
-/// The end of that message: what to do, which depends on whether the build has MPI.
+/// The advice for tasks that MPI has not joined, which depends on whether the build has MPI.
 const char* lone_task_remedy();
 
 }  // namespace cwswarm

@@ -38,7 +38,7 @@ void catch_signal(int number) {
   sigaction(number, &action, nullptr);
 }
 
-/// In program time, with a margin in which to save the rows.
+/// When to stop for Slurm's time limit, in program time, with a margin in which to save the rows.
 double slurm_deadline_s() {
   // One rank asks Slurm's controller for all.
   const std::optional<double> left_s = slurm_time_left_s(!is_silent);
@@ -47,7 +47,7 @@ double slurm_deadline_s() {
 }
 
 bool is_near_slurms_limit() {
-  // A command that is over in a moment never troubles the controller.
+  // The controller is asked late, so that short commands never ask it.
   if (program_time_s() < 1) return false;
   static const double deadline_s = slurm_deadline_s();
   return program_time_s() > deadline_s;

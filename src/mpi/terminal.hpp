@@ -8,7 +8,7 @@ namespace cwswarm {
 /// and does not kill, and a file size limit fails the write instead of ending the process.
 void start_terminal();
 
-/// For every rank but 0, which speaks for all.
+/// Silences this rank. Only rank 0 prints messages.
 void silence_terminal();
 
 /// Prints "cwswarm: ..." on standard error, on any rank.

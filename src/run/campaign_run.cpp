@@ -158,7 +158,7 @@ std::string CampaignRun::stop_text(std::uint64_t done) const {
   }
   const auto rows = static_cast<double>(file_->header().rows);
   const auto jobs = static_cast<double>(table_.size());
-  // What the rate so far calls for, with room for its scatter.
+  // The capacity that the share of kept rows so far implies, with room for its scatter.
   const double needed = std::min(
       jobs, (rows + 5 * std::sqrt(rows) + 5) * jobs / std::max(1.0, static_cast<double>(done)));
   return fmt::format(

@@ -38,7 +38,7 @@ class CampaignRun {
   /// rows, and otherwise the leader does.
   void lead(JobRunner& runner, Mailbox& mailbox, int workers, bool every_worker_writes = false);
 
-  /// Once all rows are on the disk. `where` is such as "2 ranks".
+  /// Call it once all rows are on the disk. `where` names the workers, as in "2 ranks".
   RunOutcome conclude(const std::string& where);
 
  private:
@@ -58,7 +58,7 @@ class CampaignRun {
   double elapsed_s_ = 0;
 };
 
-/// Rethrows a worker's failure. A RunError gains the news that control.out can be resumed.
+/// Rethrows a worker's failure. A RunError's message adds that control.out can be resumed.
 [[noreturn]] void rethrow_run_failure(const std::exception_ptr& failure, const RunControl& control);
 
 /// "1 rank", "2 ranks".

@@ -45,7 +45,7 @@ Words encode(const JobSet& jobs) {
 }
 
 Words encode(const ChunkReport& report) {
-  Words words{report.is_farewell ? 1U : 0U, std::bit_cast<std::uint64_t>(report.seconds)};
+  Words words{report.is_last ? 1U : 0U, std::bit_cast<std::uint64_t>(report.seconds)};
   append_jobs(words, report.done);
   append_jobs(words, report.returned);
   words.push_back(report.row_jobs.size());
@@ -59,7 +59,7 @@ JobSet decode_jobs(const Words& words) { return WordReader(words).jobs(); }
 ChunkReport decode_report(const Words& words) {
   WordReader reader(words);
   ChunkReport report;
-  report.is_farewell = reader.count() != 0;
+  report.is_last = reader.count() != 0;
   report.seconds = reader.number();
   report.done = reader.jobs();
   report.returned = reader.jobs();

@@ -20,7 +20,7 @@ struct ChunkReport {
   std::vector<std::uint64_t> row_jobs;
   std::vector<double> rows;
 
-  bool is_farewell = false;  ///< the worker has stopped, and sends nothing more
+  bool is_last = false;  ///< the worker has stopped, and sends nothing more
 
   void add_row(std::uint64_t job, std::span<const double> values) {
     row_jobs.push_back(job);

@@ -20,7 +20,7 @@ class Dispatcher {
  public:
   Dispatcher(JobSet pending, int workers, bool singly = false);
 
-  /// Empty if no job is left to hand out. Some may yet be returned.
+  /// The worker's next chunk. Empty if no job is left, though other workers may yet return some.
   JobSet next_chunk(int worker);
   void settle(int worker, const ChunkReport& report);
 

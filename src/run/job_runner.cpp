@@ -23,7 +23,7 @@ ChunkReport JobRunner::run(const JobSet& chunk, const std::function<bool()>& kee
   constexpr std::size_t most_values_in_report = (1 << 20) / sizeof(double);
   constexpr double never = std::numeric_limits<double>::infinity();
   const double start_s = program_time_s();
-  double chores_s = 0;
+  double polling_s = 0;
   double unwanted_since_s = never;
   const auto poll = [&] {
     const double now_s = program_time_s();
@@ -32,7 +32,7 @@ ChunkReport JobRunner::run(const JobSet& chunk, const std::function<bool()>& kee
     const bool is_wanted = keep_going();
     if (must_stop() || !is_wanted) unwanted_since_s = std::min(unwanted_since_s, now_s);
     const double after_s = program_time_s();
-    chores_s += after_s - now_s;
+    polling_s += after_s - now_s;
     next_poll_s_ = after_s + poll_interval_s;
     return after_s;
   };
@@ -55,7 +55,7 @@ ChunkReport JobRunner::run(const JobSet& chunk, const std::function<bool()>& kee
     report.done.add({range.first, job});
     report.returned.add({job, range.end});
   }
-  report.seconds = program_time_s() - start_s - chores_s;
+  report.seconds = program_time_s() - start_s - polling_s;
   return report;
 }
 

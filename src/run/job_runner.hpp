@@ -11,8 +11,8 @@
 
 namespace cwswarm {
 
-/// Runs chunks of jobs for one worker. It holds back what fails, so that the worker can still take
-/// its leave of the others, and everyone's finished work is saved.
+/// Runs chunks of jobs for one worker. It stores an exception instead of throwing it, so that the
+/// worker can still send its last report, and all finished work is saved.
 class JobRunner {
  public:
   struct Settings {
@@ -31,10 +31,10 @@ class JobRunner {
   void commit_if_due(double now_s);
   void commit();
 
-  /// Runs a step that may fail as a job may.
+  /// Runs a step, and stores its exception like that of a job.
   void attempt(const std::function<void()>& step);
 
-  /// After a failure, or a request to stop.
+  /// True after a failure or a request to stop.
   bool must_stop();
   [[nodiscard]] std::exception_ptr failure() const { return failure_; }
 

@@ -26,7 +26,7 @@ class KeptTable {
   /// A row did not fit. Its job, and those after it, are not counted.
   [[nodiscard]] bool is_full() const { return is_full_; }
 
-  /// Chunks that wait for an earlier one.
+  /// How many chunks wait for an earlier one.
   [[nodiscard]] std::size_t backlog() const { return waiting_.size(); }
 
  private:

@@ -1,12 +1,12 @@
 #pragma once
 
-// What this process has of the machine that it runs on.
+// The cores and the memory that are available to this process.
 namespace cwswarm {
 
-/// The cores that it may run on.
+/// The cores that this process may run on.
 int usable_cores();
 
-/// The memory that it may use, if the node's is divided among this many processes.
+/// The memory that this process may use, if the node's is divided among this many processes.
 double usable_memory_bytes(int processes_on_node);
 
 struct MemoryInUse {
@@ -14,7 +14,7 @@ struct MemoryInUse {
   double peak_bytes = 0;
 };
 
-/// What it holds in memory, and the most that it has held.
+/// This process's resident memory, now and at its peak.
 MemoryInUse memory_in_use();
 
 }  // namespace cwswarm

@@ -20,7 +20,7 @@ class Mailbox {
   virtual void send(int worker, Words words) = 0;
   virtual std::optional<Letter> receive() = 0;
 
-  /// Whether all that was sent has left.
+  /// Whether every send has completed.
   virtual bool is_drained() { return true; }
 };
 

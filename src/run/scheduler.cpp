@@ -21,12 +21,12 @@ class Leader {
         commit_timer_(commit_interval_s(1)),
         workers_left_(settings_.workers - 1) {
     for (int round = 0; round < 2; ++round) {
-      for (int worker = 1; worker < settings_.workers; ++worker) hungry_.push_back(worker);
+      for (int worker = 1; worker < settings_.workers; ++worker) waiting_workers_.push_back(worker);
     }
   }
 
   Ending run() {
-    // The leader takes the first job, and runs it however short the time: every run gets somewhere.
+    // The leader runs the first job however short the time limit, so that every run makes progress.
     if (runner_.must_stop()) end(Ending::interrupted);
     JobSet chunk = next_chunk(0);
     feed_workers();
@@ -38,7 +38,7 @@ class Leader {
         return ending_ || !chunk.empty();
       });
     }
-    // Before waiting for anyone: after SIGTERM there may be only a second.
+    // Commit before waiting for the workers: after SIGTERM there may be only a second.
     commit_all();
     sleep_until([this] {
       serve();
@@ -69,13 +69,13 @@ class Leader {
   }
 
   void accept(int worker, const ChunkReport& report) {
-    if (report.is_farewell) {
+    if (report.is_last) {
       --workers_left_;
       end(Ending::interrupted);
       return;
     }
     dispatcher_.settle(worker, report);
-    if (worker != 0) hungry_.push_back(worker);
+    if (worker != 0) waiting_workers_.push_back(worker);
     runner_.attempt([&] { store_rows(report); });
   }
 
@@ -96,10 +96,10 @@ class Leader {
   }
 
   void feed_workers() {
-    for (; !hungry_.empty(); hungry_.pop_front()) {
-      const JobSet chunk = next_chunk(hungry_.front());
+    for (; !waiting_workers_.empty(); waiting_workers_.pop_front()) {
+      const JobSet chunk = next_chunk(waiting_workers_.front());
       if (chunk.empty()) return;
-      mailbox_.send(hungry_.front(), encode(chunk));
+      mailbox_.send(waiting_workers_.front(), encode(chunk));
     }
   }
 
@@ -132,7 +132,7 @@ class Leader {
   LeaderSettings settings_;
   Dispatcher dispatcher_;
   CommitTimer commit_timer_;
-  std::deque<int> hungry_;  ///< a worker for each chunk that is owed
+  std::deque<int> waiting_workers_;  ///< one entry for each chunk that a worker has asked for
   int workers_left_;
   std::optional<Ending> ending_;
 };
@@ -167,7 +167,7 @@ void follow_leader(JobRunner& runner, Mailbox& mailbox) {
     mailbox.send(0, encode(runner.run(chunk, read_mail)));
   }
   runner.commit();
-  mailbox.send(0, encode(ChunkReport{.is_farewell = true}));
+  mailbox.send(0, encode(ChunkReport{.is_last = true}));
   sleep_until([&] {
     read_mail();
     return is_told_to_stop && mailbox.is_drained();

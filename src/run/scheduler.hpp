@@ -8,8 +8,8 @@
 
 // The workers are threads or ranks. The leader, worker 0, hands out chunks, and runs chunks itself
 // in between. Each other worker holds one chunk in reserve, so it does not wait while the leader is
-// busy with a job. An empty chunk means "stop", and every worker answers it with a farewell; a
-// worker that stops by itself sends that first.
+// busy with a job. An empty chunk means "stop", and every worker answers with its last report.
+// A worker that stops on its own sends that report unasked.
 namespace cwswarm {
 
 enum class Ending { finished, table_full, interrupted };
@@ -30,7 +30,7 @@ struct LeaderSettings {
 Ending lead_workers(JobRunner& runner, Mailbox& mailbox, const JobTable& table,
                     LeaderSettings settings);
 
-/// For every worker but the leader.
+/// Runs the chunks that the leader sends, until told to stop. For every worker but the leader.
 void follow_leader(JobRunner& runner, Mailbox& mailbox);
 
 }  // namespace cwswarm

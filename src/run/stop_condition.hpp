@@ -9,7 +9,7 @@
 namespace cwswarm {
 
 /// How long set-up, or a job that has begun, may go on past the time limit. It lets a run with a
-/// very short limit get somewhere. A request to stop gives no such time.
+/// very short limit make progress. A request to stop gives no such time.
 inline constexpr double overtime_s = 3;
 
 /// When a call must stop. Use it only on the thread that made the call.

@@ -44,11 +44,11 @@ class Team {
     }
   }
 
-  /// Calls `chore` every few milliseconds until all have ended.
-  void wait(const std::function<void()>& chore) {
+  /// Calls `poll` every few milliseconds until all have ended.
+  void wait(const std::function<void()>& poll) {
     const auto have_ended = [this] { return ended_ == threads_.size(); };
     std::unique_lock lock(mutex_);
-    while (!one_has_ended_.wait_for(lock, std::chrono::milliseconds(5), have_ended)) chore();
+    while (!one_has_ended_.wait_for(lock, std::chrono::milliseconds(5), have_ended)) poll();
   }
 
   void tell_to_stop() { is_told_to_stop_ = true; }
@@ -124,11 +124,11 @@ std::exception_ptr run_on_threads(CampaignRun& run, Campaign& leaders_campaign,
       follow_leader(runner, mailbox);
       failures[worker] = runner.failure();
       return;
-    } catch (const Stopped&) {  // while its campaign was being made
+    } catch (const Stopped&) {  // a stop came while the worker was making its campaign
     } catch (...) {
       failures[worker] = std::current_exception();
     }
-    mailbox.send(0, encode(ChunkReport{.is_farewell = true}));
+    mailbox.send(0, encode(ChunkReport{.is_last = true}));
   });
 
   const auto is_asked_to_stop = [&] {

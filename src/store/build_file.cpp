@@ -18,7 +18,7 @@ struct Move {
   std::uint64_t to = 0;
 };
 
-// Long enough that each of many shards gives a fair number of rows at a time.
+/// How many rows are copied at a time. It grows with the shards, so that each read stays long.
 std::uint64_t window_size(Sources sources) {
   return block_rows * std::clamp<std::uint64_t>(sources.size(), 1, 64);
 }

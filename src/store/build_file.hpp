@@ -17,7 +17,7 @@ using Sources = std::span<const ResultReader* const>;
 void find_gaps(const FileHeader& header, Sources sources,
                const std::function<void(JobRange gap)>& visit);
 
-/// The sources must not overlap.
+/// Writes the header and the sources' finished rows. No two sources may have finished one job.
 void build_file(const StagedFile& staged, const FileHeader& header, Sources sources,
                 const FileCreator& create_file = {});
 

@@ -37,12 +37,13 @@ class RowChecksums {
 };
 
 /// Where only some rows are kept: how many of a chunk's first jobs are finished, and how many rows
-/// those have. It shows a row that has vanished. One word holds it, so no kill can tear it.
+/// those have. It reveals a lost row. It is stored as one word, which is written whole or not at
+/// all.
 struct ChunkTally {
   std::uint64_t jobs = 0;
   std::uint64_t rows = 0;
 
-  /// Ten bits for each count, and twelve that any flipped bit contradicts.
+  /// Ten bits for each count, and twelve check bits that detect any one flipped bit.
   [[nodiscard]] std::uint32_t word(std::uint64_t chunk) const {
     static_assert(jobs_per_mark < 1024);
     if (jobs == 0) return 0;

@@ -24,7 +24,7 @@ std::string this_holder() { return fmt::format("process {}{}", getpid(), on_this
 
 struct LockContent {
   std::string holder;
-  std::string beat;
+  std::string heartbeat;
 
   bool operator==(const LockContent&) const = default;
 };
@@ -34,7 +34,7 @@ LockContent read_lock(const std::filesystem::path& path) {
   LockContent content;
   std::ifstream stream(path);
   std::getline(stream, content.holder);
-  std::getline(stream, content.beat);
+  std::getline(stream, content.heartbeat);
   return content;
 }
 
@@ -62,15 +62,15 @@ FileLock::FileLock(const std::filesystem::path& file, LockTimes times)
   const bool surely_free = has_kernel_lock && (holder.empty() || holder.ends_with(on_this_host()));
   if (!surely_free && !holder.empty() && holder_lives()) refuse_held(file);
 
-  if (ftruncate(descriptor_.get(), 0) != 0 || !write_beat(0)) {
+  if (ftruncate(descriptor_.get(), 0) != 0 || !write_heartbeat(0)) {
     const int error = errno;
     unlink(path_.c_str());
     throw InputError(fmt::format("cannot write {}: {}", shown_path(file), system_reason(error)));
   }
-  // Of two runs that got this far together, the one that wrote last goes on.
-  if (!surely_free) std::this_thread::sleep_for(times_.beat / 2);
+  // If two runs claim the lock at once, the one that wrote the lock file last keeps it.
+  if (!surely_free) std::this_thread::sleep_for(times_.heartbeat / 2);
   if (read_lock(path_).holder != this_holder()) refuse_held(file);
-  heart_ = std::thread(&FileLock::keep_beating, this);
+  heartbeat_thread_ = std::thread(&FileLock::send_heartbeats, this);
 }
 
 FileLock::~FileLock() {
@@ -79,7 +79,7 @@ FileLock::~FileLock() {
     releasing_ = true;
   }
   wake_.notify_one();
-  heart_.join();
+  heartbeat_thread_.join();
   if (still_named(descriptor_, path_)) unlink(path_.c_str());
 }
 
@@ -89,7 +89,7 @@ std::filesystem::path FileLock::path_for(const std::filesystem::path& file) {
 
 // False if the file system has no locks.
 bool FileLock::take_kernel_lock(const std::filesystem::path& file) {
-  const auto give_up = std::chrono::steady_clock::now() + times_.dying;
+  const auto give_up = std::chrono::steady_clock::now() + times_.release;
   for (;;) {
     descriptor_ = FileDescriptor(path_, O_RDWR | O_CREAT | O_NOFOLLOW);
     if (!descriptor_) {
@@ -113,25 +113,26 @@ bool FileLock::holder_lives() const {
   if (!error && std::filesystem::file_time_type::clock::now() - written > surely_dead) return false;
 
   const LockContent before = read_lock(path_);
-  const auto give_up = std::chrono::steady_clock::now() + times_.silence;
+  const auto give_up = std::chrono::steady_clock::now() + times_.expiry;
   while (std::chrono::steady_clock::now() < give_up) {
-    std::this_thread::sleep_for(times_.beat / 10);
+    std::this_thread::sleep_for(times_.heartbeat / 10);
     if (read_lock(path_) != before) return true;
   }
   return false;
 }
 
-bool FileLock::write_beat(std::uint64_t beat) {
+bool FileLock::write_heartbeat(std::uint64_t beat) {
   const std::string text = fmt::format("{}\n{}\n", this_holder(), beat);
   if (pwrite(descriptor_.get(), text.data(), text.size(), 0) < 0) return false;
   return fdatasync(descriptor_.get()) == 0 || errno == EINVAL;
 }
 
-void FileLock::keep_beating() {
+void FileLock::send_heartbeats() {
   std::unique_lock guard(mutex_);
   std::uint64_t beat = 0;
   // A disk that fails here also fails the rows' writes, which report it.
-  while (!wake_.wait_for(guard, times_.beat, [this] { return releasing_; })) write_beat(++beat);
+  while (!wake_.wait_for(guard, times_.heartbeat, [this] { return releasing_; }))
+    write_heartbeat(++beat);
 }
 
 }  // namespace cwswarm

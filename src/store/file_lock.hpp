@@ -12,14 +12,14 @@
 namespace cwswarm {
 
 struct LockTimes {
-  std::chrono::milliseconds dying{1500};     ///< how long a killed run may take to let go
-  std::chrono::milliseconds beat{2000};      ///< how often the holder shows that it lives
-  std::chrono::milliseconds silence{15000};  ///< after which a holder elsewhere counts as dead
+  std::chrono::milliseconds release{1500};    ///< how long a killed run may keep its lock
+  std::chrono::milliseconds heartbeat{2000};  ///< how often the holder rewrites the lock file
+  std::chrono::milliseconds expiry{15000};    ///< a lock that is not rewritten for so long is free
 };
 
 /// The right to write one file, kept in a small file beside it. The kernel's lock ends with its
 /// process, but many cluster file systems lack it or keep it to one node. So the holder also
-/// rewrites the lock file now and then, and a holder on another node is watched for that.
+/// rewrites the lock file as a heartbeat, by which other nodes can tell that it is running.
 class FileLock {
  public:
   /// Throws InputError if a living run holds the lock, or if the folder cannot be written.
@@ -33,8 +33,8 @@ class FileLock {
  private:
   bool take_kernel_lock(const std::filesystem::path& file);
   [[nodiscard]] bool holder_lives() const;
-  bool write_beat(std::uint64_t beat);
-  void keep_beating();
+  bool write_heartbeat(std::uint64_t beat);
+  void send_heartbeats();
 
   std::filesystem::path path_;
   LockTimes times_;
@@ -42,7 +42,7 @@ class FileLock {
   std::mutex mutex_;
   std::condition_variable wake_;
   bool releasing_ = false;
-  std::thread heart_;
+  std::thread heartbeat_thread_;
 };
 
 }  // namespace cwswarm

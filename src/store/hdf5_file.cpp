@@ -60,7 +60,7 @@ Hdf5Handle access_list() {
   Hdf5Handle list(H5Pcreate(H5P_FILE_ACCESS), H5Pclose);
   // HDF5's locks fail on many cluster file systems, and would keep out a reader during a run.
   H5Pset_file_locking(list.get(), false, true);
-  // Its sieve would hold rows back, and write their neighbours again.
+  // HDF5's sieve buffer would delay rows, and rewrite their neighbours.
   H5Pset_sieve_buf_size(list.get(), 0);
   return list;
 }
@@ -287,7 +287,7 @@ StoredFile StoredFile::create(const std::filesystem::path& path,
   // The format of 1.8 has checksums on its metadata. Later ones also have a flag for "being
   // written", which would outlive a killed run and keep every reader out.
   H5Pset_libver_bounds(access.get(), H5F_LIBVER_V18, H5F_LIBVER_V18);
-  // No number then straddles two pages, so none can be half written.
+  // Aligned numbers never straddle two pages, so none can be half written.
   H5Pset_alignment(access.get(), 1, sizeof(double));
   errno = 0;
   return {{H5Fcreate(path.c_str(), H5F_ACC_TRUNC, H5P_DEFAULT, access.get()), H5Fclose},

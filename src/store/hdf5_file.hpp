@@ -14,7 +14,7 @@ namespace cwswarm {
 
 enum class StoredType { real, integer, mark, count, tally, checksum, text };
 
-/// Of any type but text.
+/// The bytes of one value, for any type but text.
 constexpr std::size_t value_bytes(StoredType type) {
   if (type == StoredType::mark) return 1;
   if (type == StoredType::count) return 2;
@@ -41,7 +41,7 @@ class StoredDataset {
   /// Whether it is of exactly this type, and lies in one piece at a fixed place in the file, so
   /// that writing to it changes no metadata.
   [[nodiscard]] bool is_plain(StoredType type) const;
-  [[nodiscard]] std::uint64_t offset() const;  ///< of that place
+  [[nodiscard]] std::uint64_t offset() const;  ///< of its first value in the file
 
   /// T is double, std::uint64_t or std::uint16_t; HDF5 converts.
   template <class T>
@@ -82,7 +82,7 @@ class StoredFile {
  public:
   static StoredFile open_to_read(const std::filesystem::path& path);
 
-  // Messages call it `name`.
+  // Messages call the file `name`.
   static StoredFile open_to_write(const std::filesystem::path& path,
                                   const std::filesystem::path& name,
                                   const std::function<void(Hdf5Handle::Id)>& set_up_access);

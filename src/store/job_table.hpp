@@ -12,9 +12,9 @@ namespace cwswarm {
 /// Where only some rows are kept, this many consecutive realizations share one done mark.
 inline constexpr std::uint64_t jobs_per_mark = 1000;
 
-/// Numbers the jobs of one file, case by case. Realizations are dealt out to the shards in turn
-/// (in a campaign that keeps only some rows, jobs_per_mark at a time), so extending a campaign
-/// never moves a job to another shard.
+/// Numbers the jobs of one file, case by case. Batches of realizations go to the shards in turn, so
+/// extending a campaign never moves a job to another shard. A batch is one realization, or
+/// jobs_per_mark of them under --keep-above.
 class JobTable {
  public:
   /// Throws InputError if the jobs cannot be counted in 63 bits.
@@ -34,11 +34,11 @@ class JobTable {
   [[nodiscard]] std::string describe(const JobSet& jobs) const;
 
  private:
-  [[nodiscard]] std::uint64_t first_deal(std::uint64_t case_index) const;
-  [[nodiscard]] std::uint64_t dealt_below(JobKey key) const;
+  [[nodiscard]] std::uint64_t first_batch(std::uint64_t case_index) const;
+  [[nodiscard]] std::uint64_t case_jobs_before(JobKey key) const;
 
   Shard shard_;
-  std::uint64_t deal_size_;
+  std::uint64_t batch_size_;
   std::vector<std::uint64_t> case_starts_{0};
 };
 

@@ -10,7 +10,8 @@ MemoryRows::MemoryRows(CampaignDescription description, Shard shard)
     : description_(std::move(description)),
       table_(description_, shard),
       width_(row_width(description_.columns)) {
-  // Growing would need twice the memory for a moment. Pages are not touched until they are filled.
+  // Reserved at once, since growing needs twice the memory. Pages cost nothing until they are
+  // filled.
   if (description_.kept_capacity == 0) values_.reserve(table_.size() * width_);
 }
 

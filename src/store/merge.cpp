@@ -58,7 +58,7 @@ FileHeader merged_header(Sources sources, const std::string& command) {
   return header;
 }
 
-/// Also the same shard twice, which would overlap as soon as both had run.
+/// Refuses the same shard twice, even if the two files have no finished job in common yet.
 void refuse_repeated_shards(Sources sources) {
   std::map<std::pair<std::uint64_t, std::uint64_t>, const ResultReader*> seen;
   for (const ResultReader* source : sources) {

@@ -93,7 +93,7 @@ FileHeader wanted_header(const CampaignDescription& description, const OutputSet
   return header;
 }
 
-bool serves_as_it_is(const ResultReader* old, const FileHeader& wanted) {
+bool needs_no_rewrite(const ResultReader* old, const FileHeader& wanted) {
   if (old == nullptr) return false;
   const FileHeader& has = old->header();
   const std::vector<FixedDataset>& fixed = has.description.fixed;
@@ -136,7 +136,7 @@ OutputFile::OutputFile(const CampaignDescription& description, OutputSettings se
     }
   }
   pending_ = done.complement(table.size());
-  if (!serves_as_it_is(old.get(), header_)) {
+  if (!needs_no_rewrite(old.get(), header_)) {
     const std::array sources{static_cast<const ResultReader*>(old.get())};
     build_file(staged, header_, Sources(sources).first(old ? 1 : 0), settings_.create_file);
     old.reset();
@@ -155,7 +155,7 @@ void OutputFile::check(const CampaignDescription& description, const OutputSetti
   const OutputSettings resolved = with_resolved_path(settings);
   const std::unique_ptr<ResultReader> old = open_previous(description, resolved);
   const FileHeader header = wanted_header(description, resolved, old.get());
-  if (!serves_as_it_is(old.get(), header)) check_disk_space(resolved.path, file_bytes(header));
+  if (!needs_no_rewrite(old.get(), header)) check_disk_space(resolved.path, file_bytes(header));
 }
 
 void OutputFile::trim() const {

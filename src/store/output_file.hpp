@@ -14,7 +14,7 @@
 
 namespace cwswarm {
 
-/// Makes an empty file. Lustre's striping can be chosen only then.
+/// Makes an empty file. Lustre's striping can be chosen only when a file is created.
 using FileCreator = std::function<void(const std::filesystem::path&)>;
 
 struct OutputSettings {
@@ -37,7 +37,7 @@ class OutputFile {
   /// Throws as the constructor would, apart from the lock, and writes nothing.
   static void check(const CampaignDescription& description, const OutputSettings& settings);
 
-  /// With symbolic links followed.
+  /// The file's path, with symbolic links followed.
   [[nodiscard]] const std::filesystem::path& path() const { return settings_.path; }
 
   [[nodiscard]] const FileHeader& header() const { return header_; }
@@ -53,8 +53,8 @@ class OutputFile {
     return kept_in_unfinished_chunks_;
   }
 
-  /// Where in the file eight bytes lie that mean nothing until the first pending job is done. Only
-  /// for a campaign that stores every row.
+  /// The offset of the first pending job's checksum, whose eight bytes are free for scratch use
+  /// until that job is done. Only for a campaign that stores every row.
   [[nodiscard]] std::uint64_t unused_word_offset() const;
 
   /// For a finished campaign that keeps only some rows: puts them in job order, and drops

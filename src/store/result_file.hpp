@@ -16,10 +16,10 @@ namespace cwswarm {
 /// is missing, damaged or foreign.
 std::unique_ptr<Records> open_records(const std::filesystem::path& file);
 
-/// The same file's description alone, which takes no time however many rows it has.
+/// Reads only a file's description, which is quick however many rows it has.
 CampaignDescription recorded_description(const std::filesystem::path& file);
 
-/// No less than the size of a campaign's file.
+/// An upper bound on the size of a campaign's file.
 double result_file_bytes(const CampaignDescription& description, Shard shard);
 
 struct MergeSettings {
@@ -33,7 +33,7 @@ struct MergeSettings {
 struct MergeOutcome {
   std::uint64_t jobs = 0;
   std::uint64_t finished = 0;
-  std::vector<std::string> gaps;  ///< in words
+  std::vector<std::string> gaps;  ///< the missing jobs and shards, described for the user
   std::vector<std::string> warnings;
 };
 

@@ -44,7 +44,7 @@ class ResultReader final : public Records {
   /// Throws InputError if a fixed dataset is damaged: no row can be understood without those.
   void require_intact_fixed() const;
 
-  /// False for a file without checksums, and for a copy that was compressed, say.
+  /// False for a file without checksums, or with datasets that are not contiguous (as by h5repack).
   [[nodiscard]] bool is_writable_in_place() const;
 
  private:
@@ -52,7 +52,7 @@ class ResultReader final : public Records {
   StoredFile file_;
   FileHeader header_;
   JobTable table_;
-  mutable std::recursive_mutex mutex_;  ///< for the two below
+  mutable std::recursive_mutex mutex_;  ///< guards marks_ and audit_
   mutable std::optional<DoneMarks> marks_;
   mutable std::optional<RowAudit> audit_;
 };

@@ -10,7 +10,7 @@ namespace cwswarm {
 
 struct DoneMarks {
   JobSet done;
-  JobSet impossible;  ///< the jobs of marks that no run writes
+  JobSet impossible;  ///< jobs whose done marks hold a value that no run writes
 };
 
 DoneMarks read_done_marks(const StoredFile& file, const FileHeader& header, const JobTable& table);
@@ -24,17 +24,17 @@ struct RowAudit {
   JobSet done;     ///< marked done, and intact
   JobSet damaged;  ///< where only some rows are kept, whole chunks
 
-  /// The file lacks nothing but the marks of the jobs that are neither done nor damaged.
+  /// Every job that is neither done nor damaged has an intact row, and has lost only its mark.
   bool lacks_only_marks = false;
 
   /// Where only some rows are kept: those of the jobs that are done, in job order.
   std::vector<KeptRow> kept;
 
-  /// Whether they are the first rows of the table, in that order.
+  /// Whether the kept rows are the first rows of the table, in that order.
   [[nodiscard]] bool is_in_order() const;
 };
 
-/// Reads every row that is marked done. In a file without checksums the marks stand.
+/// Checks every row that is marked done. In a file without checksums the marks are trusted.
 RowAudit audit_rows(const StoredFile& file, const FileHeader& header, const JobTable& table,
                     const DoneMarks& marks);
 

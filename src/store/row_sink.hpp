@@ -13,7 +13,7 @@ class RowSink {
  public:
   virtual ~RowSink() = default;
 
-  /// Holds a row until the next commit, which may also come by itself.
+  /// Holds a row until the next commit, which may be automatic.
   virtual void add(std::uint64_t row, JobKey key, std::span<const double> values) = 0;
 
   /// Makes the rows held safe, and only then marks them done.

@@ -19,7 +19,7 @@ namespace cwswarm {
 /// it is on the disk. Failures throw RunError.
 class RowWriter final : public RowSink {
  public:
-  /// For the only writer. It writes to the datasets' places itself: HDF5 would refuse a file that
+  /// For a run with one writer. It writes at the datasets' offsets: HDF5 would refuse a file that
   /// this process also reads, and cannot close one after a write has failed.
   explicit RowWriter(const OutputFile& output);
 
@@ -32,7 +32,7 @@ class RowWriter final : public RowSink {
   /// Abandons a shared file that was not closed: other ranks may never join a collective call.
   ~RowWriter() override;
 
-  /// A commit comes by itself once a megabyte is held.
+  /// Commits automatically once a megabyte is held.
   void add(std::uint64_t row, JobKey key, std::span<const double> values) override;
   void commit() override;
 

@@ -97,7 +97,7 @@ void sync_to_disk(const FileDescriptor& descriptor, const fs::path& name) {
 
 StagedFile::StagedFile(fs::path target)
     : target_(std::move(target)), path_(target_.string() + ".cwswarm-new") {
-  unlink(path_.c_str());  // from a run that was killed
+  unlink(path_.c_str());  // a killed run may have left one
 }
 
 StagedFile::~StagedFile() { unlink(path_.c_str()); }
@@ -128,7 +128,7 @@ void StagedFile::replace_target() const {
   if (error) {
     throw RunError(fmt::format("cannot replace {}: {}", shown_path(target_), error.message()));
   }
-  // Rows that are written next must not be lost with the name if the node fails.
+  // The rename must reach the disk, or a node's failure would lose the rows written after it.
   if (const FileDescriptor folder(folder_of(target_), O_RDONLY); folder) fsync(folder.get());
 }
 

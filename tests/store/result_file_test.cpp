@@ -167,7 +167,7 @@ TEST_F(ResultFile, ALockFromAnotherNodeHoldsOnlyWhileItsHolderShowsLife) {
   std::thread holder([&] {
     for (; lives; std::this_thread::sleep_for(milliseconds(5))) write_beat(1);
   });
-  expect_refusal([&] { const FileLock lock(file, {.beat = milliseconds(20)}); }, "node9");
+  expect_refusal([&] { const FileLock lock(file, {.heartbeat = milliseconds(20)}); }, "node9");
   lives = false;
   holder.join();
   {
