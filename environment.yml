@@ -16,10 +16,11 @@ dependencies:
   - libboost-devel
   - libhwy
   - nlohmann_json
-  # For Feather files and sky maps.
+  # For Feather files, .npz files and sky maps.
   - flatbuffers
   - lz4-c
   - zstd
+  - libzip
   - healpix_cxx >=3.80
   - cfitsio
   - zlib

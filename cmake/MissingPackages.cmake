@@ -14,7 +14,6 @@ macro(require_header header package)
   endif()
 endmacro()
 require_header(hdf5.h libhdf5-dev)
-require_header(zlib.h zlib1g-dev)
 require_header(fftw3.h libfftw3-dev)
 require_header(Eigen/Core libeigen3-dev)
 require_header(boost/version.hpp libboost-dev)
@@ -37,7 +36,7 @@ if(missing)
   message(FATAL_ERROR
     "cwswarm needs system packages that were not found. On Debian or Ubuntu:\n"
     "  sudo apt install ${names}\n"
-    "Feather files and sky maps also need:\n"
-    "  sudo apt install libflatbuffers-dev flatbuffers-compiler liblz4-dev libzstd-dev libcfitsio-dev libhealpix-cxx-dev\n"
+    "Feather files, .npz files and sky maps also need:\n"
+    "  sudo apt install libflatbuffers-dev flatbuffers-compiler liblz4-dev libzstd-dev libzip-dev zlib1g-dev libcfitsio-dev libhealpix-cxx-dev\n"
     "For libraries in another place, set CMAKE_PREFIX_PATH. docs/install.md has a way without root.")
 endif()

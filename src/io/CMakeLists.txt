@@ -1,9 +1,16 @@
 # It is part of glibc, but conda puts the header of a separate library first.
 find_package(Iconv REQUIRED)
-find_package(ZLIB REQUIRED)
 cwswarm_module(io USES noise LEFT_OUT feather/ fits/
-               LIBRARIES nlohmann_json::nlohmann_json cwswarm_hdf5 Iconv::Iconv ZLIB::ZLIB
+               LIBRARIES nlohmann_json::nlohmann_json cwswarm_hdf5 Iconv::Iconv
                TEST_LIBRARIES cwswarm_spectrum)
+
+pkg_check_modules(LIBZIP IMPORTED_TARGET libzip)
+if(LIBZIP_FOUND)
+  target_link_libraries(cwswarm_io PRIVATE PkgConfig::LIBZIP)
+  target_compile_definitions(cwswarm_io PRIVATE CWSWARM_HAS_LIBZIP)
+else()
+  message(STATUS "Building without the reader of .npz files")
+endif()
 
 option(CWSWARM_FEATHER "Read Feather files, if FlatBuffers, LZ4 and Zstandard are found" ON)
 find_program(FLATC flatc)

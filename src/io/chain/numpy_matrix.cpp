@@ -1,12 +1,14 @@
 #include <fmt/core.h>
 
-#define ZLIB_CONST
-#include <zlib.h>
+#ifdef CWSWARM_HAS_LIBZIP
+#include <zip.h>
+#endif
 
 #include <algorithm>
 #include <array>
 #include <bit>
 #include <cstring>
+#include <memory>
 
 #include "cwswarm/errors.hpp"
 #include "io/chain/noise_chain.hpp"
@@ -27,45 +29,39 @@ std::size_t little_endian(std::string_view bytes, std::size_t first, std::size_t
   return number;
 }
 
-std::string inflated(std::string_view packed, const std::string& origin) {
-  z_stream stream{.next_in = reinterpret_cast<const Bytef*>(packed.data()),
-                  .avail_in = static_cast<uInt>(packed.size())};
-  int status = inflateInit2(&stream, -MAX_WBITS);
-  std::string bytes;
-  std::array<char, 1U << 16U> block{};
-  while (status == Z_OK && bytes.size() < limits::chain_bytes) {
-    stream.next_out = reinterpret_cast<Bytef*>(block.data());
-    stream.avail_out = block.size();
-    status = inflate(&stream, Z_NO_FLUSH);
-    bytes.append(block.data(), block.size() - stream.avail_out);
+#ifdef CWSWARM_HAS_LIBZIP
+/// The .npy file inside an .npz file, which is a ZIP archive.
+std::string only_member(std::string_view npz, const std::string& origin) {
+  zip_source_t* source = zip_source_buffer_create(npz.data(), npz.size(), 0, nullptr);
+  const std::unique_ptr<zip_t, void (*)(zip_t*)> archive(
+      zip_open_from_source(source, ZIP_RDONLY, nullptr), zip_discard);
+  if (!archive) {
+    zip_source_free(source);
+    refuse_damaged_array(origin);
   }
-  inflateEnd(&stream);
-  if (status == Z_OK) throw InputError(origin + " holds more than 4 GB; thin the chain");
-  if (status != Z_STREAM_END) refuse_damaged_array(origin);
-  return bytes;
-}
-
-/// The offsets are those of the ZIP format's last record, its directory and its local header.
-std::string only_member(std::string_view zip, const std::string& origin) {
-  const auto number = [&](std::size_t first, std::size_t count) {
-    return little_endian(zip, first, count, origin);
-  };
-  const std::size_t end = zip.rfind("PK\5\6");
-  if (end == std::string_view::npos) refuse_damaged_array(origin);
-  if (const std::size_t members = number(end + 10, 2); members != 1) {
+  if (const zip_int64_t members = zip_get_num_entries(archive.get(), 0); members != 1) {
     throw InputError(
         fmt::format("{} holds {} arrays; save the chain alone, with numpy.save", origin, members));
   }
-  const std::size_t entry = number(end + 16, 4);
-  const std::size_t start = 30 + number(26, 2) + number(28, 2);
-  if (start > entry || entry > end) refuse_damaged_array(origin);
-  const std::string_view stored = zip.substr(start, std::min(entry - start, number(entry + 20, 4)));
-  std::string bytes = number(8, 2) == 0 ? std::string(stored) : inflated(stored, origin);
-  if (crc32_z(0, reinterpret_cast<const Bytef*>(bytes.data()), bytes.size()) !=
-      number(entry + 16, 4))
-    refuse_damaged_array(origin);
-  return bytes;
+  const std::unique_ptr<zip_file_t, int (*)(zip_file_t*)> member(
+      zip_fopen_index(archive.get(), 0, 0), zip_fclose);
+  // Read in blocks, since the stated size may be wrong. The last read compares the checksum.
+  std::string bytes;
+  std::array<char, 1U << 16U> block{};
+  while (bytes.size() <= limits::chain_bytes) {
+    const zip_int64_t count = member ? zip_fread(member.get(), block.data(), block.size()) : -1;
+    if (count < 0) refuse_damaged_array(origin);
+    if (count == 0) return bytes;
+    bytes.append(block.data(), static_cast<std::size_t>(count));
+  }
+  throw InputError(origin + " holds more than 4 GiB; thin the chain");
 }
+#else
+std::string only_member(std::string_view /*npz*/, const std::string& origin) {
+  throw InputError(origin +
+                   " is an .npz file, and this cwswarm was built without libzip; unzip it");
+}
+#endif
 
 /// What follows a key of the header, which is a Python dictionary.
 std::string_view after_key(std::string_view header, std::string_view key) {
