@@ -49,7 +49,7 @@ FileKind kind_by_name(const fs::path& path) {
 
 FileKind kind_of(const fs::path& path) {
   if (lower_case(path.filename().string()) == data_settings_name) return FileKind::settings;
-  const std::string start = read_first_bytes(path, std::size_t{1} << 16U);
+  std::string start = read_first_bytes(path, std::size_t{1} << 16U);
   if (start.starts_with(saved_data_mark)) return FileKind::saved_data;
   if (start.starts_with("ARROW1") || start.starts_with("FEA1")) return FileKind::feather;
   if (start.starts_with("\x89HDF\r\n\x1a\n")) return FileKind::hdf5;
@@ -59,7 +59,12 @@ FileKind kind_of(const fs::path& path) {
     const FileKind kind = kind_of_text(decode_text(start, ""));
     return kind == FileKind::unknown ? kind_by_name(path) : kind;
   } catch (const InputError&) {
-    return kind_by_name(path);
+    // A table that cannot be decoded must reach its reader, which says why, and not be passed over.
+    // Its ASCII characters identify it. No encoding of text has four zero bytes in a row.
+    if (start.find(std::string(4, '\0')) != std::string::npos) return kind_by_name(path);
+    std::erase_if(start, [](unsigned char byte) { return byte == 0 || byte >= 0x80; });
+    const FileKind kind = kind_of_text(decode_text(start, ""));
+    return kind == FileKind::unknown || kind == FileKind::json ? kind_by_name(path) : kind;
   }
 }
 

@@ -19,3 +19,27 @@ def test_an_array_whose_names_contradict_its_positions_is_warned_of(cwswarm):
             assert ("seem to be hours" in stderr) == warns
     for array in ["ipta12", "ipta30"]:
         assert cwswarm("calibrate", "--array", array, "--out", "x", "--check").stderr == ""
+
+
+def test_a_table_in_an_unstated_encoding_is_refused_and_not_passed_over(cwswarm):
+    cwswarm("simulate", "--span", "3yr", "--out", "sim")
+    table = "pulsar,mjd,residual_us,error_us\n" + "J1640+2224,53000,1,1\n" * 3
+    for encoded, cause in [
+        (table.encode("utf-16-le"), "byte-order mark"),
+        (table.encode("utf-32-be"), "byte-order mark"),
+        (f"# für später\n{table}".encode("cp850"), "more.csv:1: the byte 0x81"),
+    ]:
+        (cwswarm.folder / "sim/more.csv").write_bytes(encoded)
+        assert cause in cwswarm.refuses("search", "sim", "--check")
+
+
+def test_a_long_table_is_recognised_wherever_its_characters_lie(cwswarm):
+    """Only a file's first 64 KiB are looked at, which may end inside a character."""
+    cwswarm("simulate", "--span", "3yr", "--out", "sim")
+    header, *rows = (cwswarm.folder / "sim/pulsars.csv").read_text().splitlines()
+    (cwswarm.folder / "sim/pulsars.csv").unlink()
+    for padding in ["", " "]:
+        remark = f"# {padding}" + "я" * 40000
+        text = "\n".join([header, *rows, remark])
+        (cwswarm.folder / "sim/positions.txt").write_text(text, encoding="utf-8")
+        cwswarm("search", "sim", "--check")

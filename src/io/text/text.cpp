@@ -9,7 +9,7 @@
 #include <cstdio>
 #include <cstring>
 #include <memory>
-#include <optional>
+#include <utility>
 
 #include "core/units.hpp"
 #include "cwswarm/errors.hpp"
@@ -20,24 +20,20 @@ namespace {
 
 using namespace std::string_view_literals;
 
-/// The name that iconv knows, or null for an encoding in which ASCII is one byte.
-const char* wide_encoding(std::string_view bytes) {
-  if (bytes.starts_with("\xff\xfe\0\0"sv)) return "UTF-32LE";
-  if (bytes.starts_with("\0\0\xfe\xff"sv)) return "UTF-32BE";
-  if (bytes.starts_with("\xff\xfe")) return "UTF-16LE";
-  if (bytes.starts_with("\xfe\xff")) return "UTF-16BE";
-  // Without a mark, UTF-16 shows in the zero byte beside each ASCII character.
-  const std::string_view start = bytes.substr(0, 256);
-  std::array<std::size_t, 2> zeros{};
-  for (std::size_t i = 0; i < start.size(); ++i) zeros.at(i % 2) += start[i] == 0 ? 1 : 0;
-  if (zeros[0] == 0 && zeros[1] > start.size() / 4) return "UTF-16LE";
-  if (zeros[1] == 0 && zeros[0] > start.size() / 4) return "UTF-16BE";
-  return nullptr;
-}
+/// The byte-order marks, with iconv's names for their encodings.
+constexpr std::array<std::pair<std::string_view, const char*>, 5> byte_order_marks{
+    {{"\xff\xfe\0\0"sv, "UTF-32LE"},
+     {"\0\0\xfe\xff"sv, "UTF-32BE"},
+     {"\xff\xfe", "UTF-16LE"},
+     {"\xfe\xff", "UTF-16BE"},
+     {"\xef\xbb\xbf", "UTF-8"}}};
 
-std::optional<std::string> converted_to_utf8(std::string_view bytes, const char* encoding) {
+std::string to_utf8(std::string_view bytes, const char* encoding, std::string_view origin) {
   iconv_t opened = iconv_open("UTF-8", encoding);
-  if (reinterpret_cast<std::intptr_t>(opened) == -1) return std::nullopt;
+  if (reinterpret_cast<std::intptr_t>(opened) == -1) {
+    throw InputError(fmt::format("{} is in {}, which this system's iconv lacks; save it as UTF-8",
+                                 origin, encoding));
+  }
   const std::unique_ptr<void, int (*)(iconv_t)> converter(opened, iconv_close);
   std::string text(3 * bytes.size(), '\0');
   char* in = const_cast<char*>(bytes.data());  // iconv does not write to it
@@ -45,9 +41,12 @@ std::optional<std::string> converted_to_utf8(std::string_view bytes, const char*
   std::size_t in_left = bytes.size();
   std::size_t out_left = text.size();
   iconv(converter.get(), &in, &in_left, &out, &out_left);
-  if (in_left > 0) return std::nullopt;
   text.resize(text.size() - out_left);
-  return text;
+  if (in_left == 0) return text;
+  throw InputError(fmt::format(
+      "{}:{}: the byte 0x{:02x} is not {}; the file is damaged or in another encoding, so save it "
+      "as UTF-8",
+      origin, std::ranges::count(text, '\n') + 1, static_cast<unsigned char>(*in), encoding));
 }
 
 std::vector<std::string> split_lines(std::string_view text, std::string_view origin) {
@@ -70,12 +69,16 @@ std::vector<std::string> split_lines(std::string_view text, std::string_view ori
   return lines;
 }
 
-[[noreturn]] void refuse_binary(std::string_view bytes, std::string_view origin) {
+void refuse_zero_bytes(std::string_view bytes, std::string_view origin) {
+  if (bytes.find('\0') == std::string_view::npos) return;
   std::string_view what = "is not text, or is damaged; save it as UTF-8";
   if (bytes.starts_with("PK\3\4") || bytes.starts_with("\xd0\xcf\x11\xe0")) {
     what = "is a spreadsheet or an archive; save the table as CSV";
+  } else if (bytes.starts_with("\x1f\x8b")) {
+    what = "is compressed; unpack it with gunzip";
+  } else if (bytes.find('\0') < 4) {
+    what = "is not text, or is UTF-16 or UTF-32 without a byte-order mark; save it as UTF-8";
   }
-  if (bytes.starts_with("\x1f\x8b")) what = "is compressed; unpack it with gunzip";
   throw InputError(fmt::format("{} {}", origin, what));
 }
 
@@ -113,24 +116,18 @@ std::string read_bytes(const std::filesystem::path& path, std::size_t limit) {
 std::string Text::place(std::size_t index) const { return fmt::format("{}:{}", origin, index + 1); }
 
 Text decode_text(std::string_view bytes, std::string_view origin) {
-  Text text{.origin = std::string(origin)};
-  const char* encoding = wide_encoding(bytes);
-  std::string_view utf8 = bytes;
-  if (encoding == nullptr && !is_utf8(bytes)) {
-    if (utf8.starts_with("\ufeff")) utf8.remove_prefix(3);
-    encoding = "WINDOWS-1252";
-    text.legacy_encoding = true;
+  const auto* marked = std::ranges::find_if(
+      byte_order_marks, [bytes](const auto& mark) { return bytes.starts_with(mark.first); });
+  const bool is_marked = marked != byte_order_marks.end();
+  if (!is_marked) refuse_zero_bytes(bytes, origin);
+  Text text{.origin = std::string(origin), .legacy_encoding = !is_marked && !is_utf8(bytes)};
+  std::string converted;
+  if (is_marked || text.legacy_encoding) {
+    converted = to_utf8(bytes, is_marked ? marked->second : "Windows-1252", origin);
+    bytes = converted;
+    refuse_zero_bytes(bytes, origin);
   }
-  std::optional<std::string> converted;
-  if (encoding != nullptr) {
-    converted = converted_to_utf8(utf8, encoding);
-    // Windows-1252 leaves five bytes undefined, which other code pages use.
-    if (!converted && text.legacy_encoding) converted = converted_to_utf8(utf8, "ISO-8859-1");
-    if (!converted) refuse_binary(bytes, origin);
-    utf8 = *converted;
-  }
-  if (utf8.find('\0') != std::string_view::npos) refuse_binary(bytes, origin);
-  text.lines = split_lines(utf8, origin);
+  text.lines = split_lines(bytes, origin);
   return text;
 }
 

@@ -14,7 +14,7 @@ namespace cwswarm {
 /// The file's bytes. Throws InputError if it cannot be read or holds more than `limit`.
 std::string read_bytes(const std::filesystem::path& path, std::size_t limit);
 
-/// At most its first `count` bytes.
+/// At most the file's first `count` bytes.
 std::string read_first_bytes(const std::filesystem::path& path, std::size_t count);
 
 /// A text file in UTF-8, however it was saved.
@@ -27,8 +27,8 @@ struct Text {
   [[nodiscard]] std::string place(std::size_t index) const;
 };
 
-/// Understands byte-order marks, UTF-16, UTF-32 and every kind of line end. Throws InputError for
-/// bytes that are not text.
+/// Reads the encoding that a byte-order mark states, and without one UTF-8 or Windows-1252, with
+/// any line ends. Throws InputError for all other bytes.
 Text decode_text(std::string_view bytes, std::string_view origin);
 
 Text read_text(const std::filesystem::path& path);
