@@ -129,9 +129,7 @@ def test_a_file_has_every_figure_that_it_had(released, version, command):
 
 @pytest.mark.parametrize(("version", "command"), commands("search"))
 def test_a_stored_data_set_gives_the_same_maxima(released, same_rounding, version, command):
-    has_choice = "--noise-model" in released("search", "--help").stdout
-    stated = ["--noise-model", "stated"] if has_choice else []
-    found = released.json(*command.split(), *stated, "--simd", "AVX2")
+    found = released.json(*command.split(), "--noise-model", "stated", "--simd", "AVX2")
     for key in ["pulsars", "first_epoch_mjd", "span_s", "timing_model", "results"]:
         assert not list(differences(found[key], PRINTED[version, command][key], key))
 

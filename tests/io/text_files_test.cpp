@@ -13,6 +13,12 @@ std::string as_utf16(const std::string& ascii, bool big_endian, bool marked) {
   return bytes;
 }
 
+std::string as_utf32(const std::string& ascii) {
+  std::string bytes{'\xff', '\xfe', '\0', '\0'};
+  for (const char c : ascii) bytes += std::string{c, '\0', '\0', '\0'};
+  return bytes;
+}
+
 std::vector<Pulsar> pulsars_in(const std::string& bytes) {
   return parse_pulsar_table(decode_text(bytes, "p.csv"));
 }
@@ -50,7 +56,7 @@ B,"1,5","2,5",,100,)";
 ```)";
   for (const std::string& bytes :
        {clean, "\ufeff" + clean, as_utf16(clean, false, true), as_utf16(clean, true, true),
-        as_utf16(clean, false, false), european, legacy, spaced, with_quotes, ruled}) {
+        as_utf32(clean), european, legacy, spaced, with_quotes, ruled}) {
     SCOPED_TRACE(bytes);
     const std::vector<Pulsar> pulsars = pulsars_in(bytes);
     ASSERT_EQ(pulsars.size(), 2U);
@@ -61,6 +67,18 @@ B,"1,5","2,5",,100,)";
     EXPECT_NEAR(pulsars[0].rms_s.value_or(0), 58e-9, 1e-20);
     EXPECT_FALSE(pulsars[1].distance_kpc);
   }
+}
+
+TEST(PulsarTable, AnEncodingThatWouldHaveToBeGuessedIsRefusedWithTheCause) {
+  const std::string clean = "name,ra_deg,dec_deg\nA,1,2\n";
+  for (const bool big_endian : {false, true}) {
+    EXPECT_TRUE(refuses_with([&] { pulsars_in(as_utf16(clean, big_endian, false)); },
+                             {"p.csv", "UTF-16", "byte-order mark", "UTF-8"}));
+  }
+  EXPECT_TRUE(refuses_with([&] { pulsars_in(clean + "# f\x81r\n"); },
+                           {"p.csv:3", "0x81", "Windows-1252", "UTF-8"}));
+  EXPECT_TRUE(refuses_with([&] { pulsars_in("\ufeff" + clean + "# \xb5s\n"); },
+                           {"p.csv:3", "0xb5 is not UTF-8"}));
 }
 
 TEST(PulsarTable, GalacticCoordinatesAreConverted) {
@@ -143,6 +161,43 @@ TEST(ResidualTable, NoUnitIsGuessedAndNoRowDropped) {
       refuses_with([&] { residuals_in("53000 NaN NaN\n53001 1 1\n", headerless); }, {"r.csv:1"}));
   EXPECT_TRUE(
       refuses_with([&] { residuals_in("53000,1\n53001,1,1\n", headerless); }, {"--columns"}));
+}
+
+TEST(Table, ARowThatStartsWithAnErrorValueIsRefusedAndNotDropped) {
+  const FileSettings headerless{.columns = {"mjd", "residual_us", "error_us"}};
+  for (const std::string value : {"#DIV/0!", "#N/A", "#REF!", "#VALUE!", "#SPILL!", "#GETTING_DATA",
+                                  "#NV", "#WERT!", "#\u00a1DIV/0!", "#\u00bfNOMBRE?"}) {
+    for (const char* gap : {",", ", ", ";", "\t", " ", " | "}) {
+      const auto row = [gap](const std::vector<std::string>& cells) {
+        return joined(cells, gap) + "\n";
+      };
+      const std::string header = row({"mjd", "residual_us", "error_us"});
+      const std::string good = row({"53000", "1", "1"});
+      for (const std::string& bad : {row({value, "-1", "1"}), row({value, value, value})}) {
+        SCOPED_TRACE(bad);
+        EXPECT_TRUE(refuses_with(
+            [&] {
+              residuals_in(joined({header, good, bad}, ""));
+            },
+            {"r.csv:3"}));
+        EXPECT_TRUE(refuses_with(
+            [&] {
+              residuals_in(joined({header, bad, good}, ""));
+            },
+            {"r.csv:2"}));
+        EXPECT_TRUE(refuses_with([&] { residuals_in(bad + good, headerless); }, {"r.csv"}));
+      }
+      const std::string pulsars =
+          row({"ra_deg", "dec_deg", "name"}) + row({"1", "2", "A"}) + row({value, "2", "B"});
+      EXPECT_TRUE(refuses_with([&] { pulsars_in(pulsars); }, {"p.csv:3"})) << pulsars;
+    }
+  }
+  const std::string start = "mjd,residual_us,error_us\n53000,1,1\n";
+  EXPECT_TRUE(refuses_with([&] { residuals_in(start + "########,1,1\n"); }, {"r.csv:3"}));
+  for (const char* comment : {"#CHECK! refit row 3", "#CHECK!,,", "#53001,1,1", "##53001,1,1",
+                              "#! 53001,1,1", "#### 2019", "########", "#why?,1,1"}) {
+    EXPECT_EQ(residuals_in(start + comment).size(), 1U) << comment;
+  }
 }
 
 TEST(PulsarTable, ASpreadsheetsMissingValueIsNoComment) {

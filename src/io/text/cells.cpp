@@ -12,6 +12,12 @@ namespace {
 constexpr std::size_t nowhere = std::string_view::npos;
 constexpr std::string_view formula_starts = "=+-@'";
 
+/// The error values of spreadsheets in English, and #N/A in other languages.
+constexpr std::string_view error_values =
+    "#VALUE! #REF! #DIV/0! #NUM! #NAME? #NULL! #SPILL! #CALC! #FIELD! #BLOCKED! #CONNECT! #BUSY! "
+    "#UNKNOWN! #PYTHON! #ERROR! #GETTING_DATA #N/A #n/a #N/B #N/D #NV #I/T #BRAK #YOK "
+    "#\u041d/\u0414";
+
 bool is_space_or_tab(char c) { return c == ' ' || c == '\t'; }
 
 /// Moves the text up to the closing quote into `cell`. False if there is none.
@@ -88,9 +94,25 @@ std::optional<CellNumber> with_bracketed_error(const std::string& plain) {
 
 }  // namespace
 
+bool starts_with_error_value(std::string_view text) {
+  constexpr std::string_view separators = " \t,;|";
+  if (!text.starts_with('#')) return false;
+  const std::string_view word = text.substr(0, text.find_first_of(separators));
+  if (is_one_of(word, error_values)) return true;
+  if (word.size() < 4) return false;
+  // Other languages have capitals that end in ! or ?, and a narrow column shows only hashes. Unlike
+  // a comment such as "#CHECK! refit", these are followed by further cells.
+  const bool has_form = word.find_last_of("!?") == word.size() - 1 &&
+                        std::ranges::none_of(word, [](char c) { return c >= 'a' && c <= 'z'; });
+  const std::string_view rest = text.substr(word.size());
+  if (rest.starts_with(' '))
+    return has_form && trimmed(rest).find_first_of("0123456789+-.#,;|") == 0;
+  if (has_form) return rest.find_first_of("0123456789#") != nowhere;
+  return word.find_first_not_of('#') == nowhere && rest.find_first_of("0123456789") != nowhere;
+}
+
 bool starts_hash_comment(std::string_view text) {
-  return text.starts_with('#') && !is_one_of(text.substr(0, text.find_first_of(" \t,;|")),
-                                             "#N/A #VALUE! #REF! #DIV/0! #NUM! #NAME? #NULL!");
+  return text.starts_with('#') && !starts_with_error_value(text);
 }
 
 std::optional<Cells> split_cells(std::string_view line, char delimiter) {

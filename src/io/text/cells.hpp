@@ -13,7 +13,10 @@ using Cells = std::vector<std::string>;
 /// The delimiter that stands for any run of spaces and tabs.
 inline constexpr char any_space = ' ';
 
-/// Whether the text starts with a # that is not a spreadsheet's error value, such as #N/A.
+/// Whether the text starts with a spreadsheet's error value, such as #N/A or #DIV/0!.
+bool starts_with_error_value(std::string_view text);
+
+/// Whether the text starts with a # that is not part of an error value.
 bool starts_hash_comment(std::string_view text);
 
 /// The trimmed and unquoted cells, up to a comment. Nothing if a quote is still open at the end.
@@ -22,7 +25,7 @@ std::optional<Cells> split_cells(std::string_view line, char delimiter);
 /// `text` as a cell of a CSV file that a spreadsheet will not take for a formula.
 std::string csv_cell(std::string_view text);
 
-/// Undoes the guard against formulas, ours or a spreadsheet's.
+/// The cell without the ' or ="..." that keeps a spreadsheet from taking it for a formula.
 std::string_view without_formula_guard(std::string_view cell);
 
 struct CellNumber {

@@ -37,7 +37,8 @@ class TextTable {
   /// As find_heading, but refuses a heading that stands twice.
   [[nodiscard]] std::optional<std::size_t> find(std::string_view names) const;
 
-  /// The worth of the column's unit. `example` is a heading that would do, for the message.
+  /// The factor that converts the column's unit to ours. `example` is a heading that would do, for
+  /// the message.
   [[nodiscard]] double unit(std::size_t column, Quantity quantity, std::string_view example) const;
 
   [[nodiscard]] std::string_view cell(std::size_t row, std::size_t column) const;

@@ -82,7 +82,8 @@ std::string with_plain_spaces(std::string line) {
 
 std::size_t count_numbers(const Cells& cells) {
   return static_cast<std::size_t>(std::count_if(cells.begin(), cells.end(), [](const auto& cell) {
-    return cell_number(cell) || parse_sexagesimal(without_bracketed_error(cell));
+    return cell_number(cell) || parse_sexagesimal(without_bracketed_error(cell)) ||
+           starts_with_error_value(cell);
   }));
 }
 
@@ -134,7 +135,9 @@ std::optional<Header> first_row_for(const Text& text, const Cells& headings) {
       const Cells cells = split_cells(text.lines[i], delimiter).value_or(Cells{});
       const bool fits = cells.size() == headings.size();
       // A row such as "53000 NaN NaN" must not pass for a title.
-      if (count_numbers(cells) < 2 && !(fits && cell_number(cells.front()))) continue;
+      const bool starts_as_row =
+          starts_with_error_value(trimmed(text.lines[i])) || (fits && cell_number(cells.front()));
+      if (count_numbers(cells) < 2 && !starts_as_row) continue;
       is_data = true;
       if (!fits) continue;
       Header header{.line = i, .delimiter = delimiter};
