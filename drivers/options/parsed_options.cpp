@@ -14,7 +14,7 @@ namespace {
 
 struct GivenOption {
   Texts typed;
-  Texts checked;
+  Values checked;
   bool from_config = false;
 };
 
@@ -34,7 +34,7 @@ void add_values(const Option& option, const Texts& values, const std::string& it
   if (!given.typed.empty() && option.arity != Arity::words)
     throw InputError(item + " is given twice");
   given.typed.insert(given.typed.end(), values.begin(), values.end());
-  for (std::string& value : checked_values(option, values, item))
+  for (Value& value : checked_values(option, values, item))
     given.checked.push_back(std::move(value));
 }
 
@@ -58,7 +58,7 @@ void read_config(const OptionGroups& groups, const std::string& path, const Text
   }
   std::erase_if(given, [&](const auto& one) {
     return find_option(groups, one.first)->type == OptionType::flag &&
-           one.second.checked.at(0) == "false";
+           !std::get<bool>(one.second.checked.at(0));
   });
 }
 
@@ -104,7 +104,7 @@ ParsedOptions parse_options(const OptionGroups& groups, const Texts& words,
                "--" + typed.name, given[typed.name]);
   }
   if (given.contains("config")) {
-    const std::string config = given["config"].checked.front();
+    const std::string config = text_of(given["config"].checked.front());
     read_config(groups, config, skipped_sections, given);
     parsed.warnings = drop_overruled(groups, config, given);
   }

@@ -1,8 +1,10 @@
 // Data sets, simulations and waveforms.
+#include "analysis/documents.hpp"
 #include "call.hpp"
 #include "cwswarm/analysis.hpp"
 #include "data/data_content.hpp"
 #include "keywords.hpp"
+#include "results.hpp"
 #include "run/executor.hpp"
 #include "topics.hpp"
 
@@ -93,9 +95,9 @@ nb::tuple simulate(const Keywords& keywords, const std::string& out, bool overwr
     const std::shared_ptr<void> heeds_stops = in_process().begin(call.control);
     const Simulation simulation(settings, call.control);
     if (!out.empty()) simulation.write(call.control);
-    return std::pair(simulation.data(), simulation.truth(call.control));
+    return std::pair(simulation.data(), document_of(simulation, call.control));
   });
-  return nb::make_tuple(data, truth.text, truth.json);
+  return nb::make_tuple(data, python_of(truth));
 }
 
 nb::object waveform(const nb::dict& members, const GivenArray& times_s, const Keywords& keywords) {
@@ -145,7 +147,8 @@ PulsarData pulsar_of(const nb::dict& members) {
 void bind_data(nb::module_& core) {
   nb::class_<DataSet>(core, "DataSet")
       .def("names", &DataSet::pulsar_names)
-      .def("warnings", &DataSet::warnings)
+      .def("warnings",
+           [](const DataSet& data) { return spelled(data.content().warnings, as_keyword); })
       .def("is_observed", [](const DataSet& data) { return data.content().observed; })
       .def("members", members_of)
       .def("write", [](const DataSet& data, const std::string& folder,

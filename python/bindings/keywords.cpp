@@ -10,6 +10,10 @@
 #include "cwswarm/errors.hpp"
 #include "topics.hpp"
 
+namespace cwswarm {
+std::vector<std::string_view> settings_named_in(std::string_view message);
+}
+
 namespace cwswarm::python {
 namespace {
 
@@ -50,8 +54,8 @@ nb::list described(const OptionGroups& groups) {
   for (const OptionGroup& group : groups) {
     for (const Option& option : group.options) {
       options.append(nb::make_tuple(option.name, type_name(option.type), option.arity != Arity::one,
-                                    option.choices,
-                                    spelled(option_description(option), as_keyword)));
+                                    option.choices, spelled(option_description(option), as_keyword),
+                                    group.title));
     }
   }
   return options;
@@ -104,6 +108,11 @@ Texts split_at_options(const std::string& unspelled) {
   return pieces;
 }
 
+std::string keyword_of(std::string setting) {
+  std::ranges::replace(setting, '-', '_');
+  return setting + "=";
+}
+
 OptionGroup without(OptionGroup group, const Texts& names) {
   std::erase_if(group.options,
                 [&](const Option& option) { return std::ranges::count(names, option.name) > 0; });
@@ -116,26 +125,21 @@ std::string as_keyword(const std::string& setting, const std::string& value) {
   static const std::set<std::string> flags = [] {
     std::set<std::string> names;
     for_each_call([&](const std::string& /*call*/, const OptionGroups& groups) {
-      for (const std::string& name : option_names(groups)) {
-        if (find_option(groups, name)->type == OptionType::flag) names.insert(name);
+      for (const Option& option : all_options(groups)) {
+        if (option.type == OptionType::flag) names.insert(option.name);
       }
     });
     return names;
   }();
-  std::string keyword = setting;
-  std::ranges::replace(keyword, '-', '_');
-  return keyword + "=" + (flags.contains(setting) ? "True" : value);
+  return keyword_of(setting) + (flags.contains(setting) ? "True" : value);
 }
 
 void assign(const OptionGroups& options, const Keywords& keywords) {
-  for (const auto& [name, texts] : keywords) {
+  for (const auto& [name, values] : keywords) {
     const Option* option = find_option(options, name);
-    if (option == nullptr) throw InputError(fmt::format("--{} does not apply here", name));
-    if (texts.empty() || (option->arity == Arity::one && texts.size() > 1)) {
-      throw InputError(fmt::format("--{} has {} values; it takes {}", name, texts.size(),
-                                   option->arity == Arity::one ? "one" : "one or more"));
-    }
-    option->assign(checked_values(*option, texts, "--" + name));
+    if (option == nullptr) throw InputError(named(name) + " does not apply here");
+    const bool is_flag = option->type == OptionType::flag;
+    option->assign(checked_values(*option, values, is_flag ? keyword_of(name) : named(name)));
   }
 }
 

@@ -8,8 +8,8 @@
 // Which declared settings each Python call takes.
 namespace cwswarm::python {
 
-/// By the option's name, the values as a user would type them.
-using Keywords = std::map<std::string, Texts>;
+/// By the option's name.
+using Keywords = std::map<std::string, Values>;
 
 /// Python's Spelling: target_ra=, effort=10, and vet=True for a flag.
 std::string as_keyword(const std::string& setting, const std::string& value);

@@ -14,7 +14,7 @@ from . import _core, _data
 from ._chains import Chain, is_in_memory
 from ._data import DataSet, Path
 from ._declarations import DECLARATIONS, keyword_of, keywords_of
-from ._keywords import Texts, as_typed, listed, takes, texts_of
+from ._keywords import Values, as_typed, listed, takes, values_of
 from ._messages import InputError, Listener, Stopped, warn
 from ._pulsar import floats
 from ._record import Record
@@ -92,27 +92,27 @@ class Analysis:
         given: dict[str, Any] = dict(options)
         self.data = _data_set(data, given)
         chain = _take_chain(given)
-        self._start(texts_of(given, SHARED, "Analysis"), chain)
+        self._start(values_of(given, SHARED, "Analysis"), chain)
 
-    def _start(self, texts: Texts, chain: Chain) -> None:
-        self._defaults = texts
+    def _start(self, settings: Values, chain: Chain) -> None:
+        self._defaults = settings
         self._chain = chain
-        self._model = {option: v for option, v in texts.items() if option in MODEL_OPTIONS}
+        self._model = {option: v for option, v in settings.items() if option in MODEL_OPTIONS}
         self._core = _core.Analysis(self.data._core, self._model, chain.columns)
         self._latest = (self._model, chain, self._core)
         self._data_warnings = frozenset(self.data._core.warnings())
 
-    def __getstate__(self) -> tuple[DataSet, Texts, Chain]:
+    def __getstate__(self) -> tuple[DataSet, Values, Chain]:
         return self.data, self._defaults, self._chain
 
-    def __setstate__(self, state: tuple[DataSet, Texts, Chain]) -> None:
-        self.data, texts, chain = state
-        self._start(texts, chain)
+    def __setstate__(self, state: tuple[DataSet, Values, Chain]) -> None:
+        self.data, settings, chain = state
+        self._start(settings, chain)
 
     def __repr__(self) -> str:
         return f"<Analysis: {self._core.description()}>"
 
-    def _under(self, model: Texts, chain: Chain) -> _core.Analysis:
+    def _under(self, model: Values, chain: Chain) -> _core.Analysis:
         """The latest model that differs from the analysis's own stays prepared too."""
         if (model, chain) == (self._model, self._chain):
             return self._core
@@ -129,18 +129,18 @@ class Analysis:
         if "locations" in ACCEPTED[task] and np.ndim(np.asarray(given.get("locations"), object)):
             positions = _positions(given.pop("locations"))
         chain = self._chain if given.get("noise_chain") is None else _take_chain(given)
-        texts = self._defaults | texts_of(given, ACCEPTED[task], task)
+        settings = self._defaults | values_of(given, ACCEPTED[task], task)
         if chain.columns:
-            texts.pop("noise-chain", None)
+            settings.pop("noise-chain", None)
         if task == "posterior":
-            texts = {
-                option: v for option, v in texts.items() if keyword_of(option) in ACCEPTED[task]
+            settings = {
+                option: v for option, v in settings.items() if keyword_of(option) in ACCEPTED[task]
             }
-        typed = as_typed(f"Analysis.{task}", texts)
-        model = {option: texts.pop(option) for option in MODEL_OPTIONS.intersection(texts)}
-        if "threads" not in texts:
-            texts["threads"] = [str(min(_core.usable_cores(), MOST_THREADS))]
-        return self._under(model, chain), _core.Order(task, texts, typed, keeps_map, positions)
+        typed = as_typed(f"Analysis.{task}", settings)
+        model = {option: settings.pop(option) for option in MODEL_OPTIONS.intersection(settings)}
+        if "threads" not in settings:
+            settings["threads"] = [min(_core.usable_cores(), MOST_THREADS)]
+        return self._under(model, chain), _core.Order(task, settings, typed, keeps_map, positions)
 
     @contextmanager
     def _listening(self, task: str) -> Iterator[Listener]:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from . import _core
 from ._declarations import DECLARATIONS
-from ._keywords import Texts, as_typed, listed, path_text, takes, texts_of
+from ._keywords import Values, as_typed, listed, path_text, takes, values_of
 from ._messages import InputError, Listener, warn
 from ._pulsar import Pulsar, floats, members_of_object, members_of_pulsar, noise_values
 from ._record import Record
@@ -25,7 +25,7 @@ Path = str | os.PathLike[str]
 
 def _reading(
     given: Mapping[str, Any], function: str
-) -> tuple[Texts, list[dict[str, float | None]]]:
+) -> tuple[Values, list[dict[str, float | None]]]:
     """The options, and apart from them the dictionaries among `noise`."""
     noise = given.get("noise")
     sources = [] if noise is None else [noise] if hasattr(noise, "items") else listed(noise)
@@ -39,7 +39,7 @@ def _reading(
         else:
             paths.append(path_text("noise=", source))
     options = {**given, "noise": ",".join(paths) or None}
-    return texts_of(options, DECLARATIONS["read"], function), values
+    return values_of(options, DECLARATIONS["read"], function), values
 
 
 def _loaded(
@@ -155,7 +155,7 @@ def from_par_tim(
 def array(name: Path | None = None, /, **options: Unpack[types.Array]) -> DataSet:
     """An evenly sampled array with white noise and no residuals, for campaigns."""
     given = {"array": name, **options}
-    return DataSet._of(_core.array(texts_of(given, DECLARATIONS["array"], "array")))
+    return DataSet._of(_core.array(values_of(given, DECLARATIONS["array"], "array")))
 
 
 @takes("simulate")
@@ -166,13 +166,13 @@ def simulate(
 
     Without a keyword about the source they are noise alone. `out` is a folder to write them to.
     """
-    texts = texts_of(options, DECLARATIONS["simulate"], "simulate")
+    settings = values_of(options, DECLARATIONS["simulate"], "simulate")
     folder = "" if out is None else path_text("out=", out)
     with Listener("simulate") as listener:
-        typed = as_typed("cwswarm.simulate", texts)
-        core, text, line = _core.simulate(texts, folder, bool(overwrite), typed, listener)
+        typed = as_typed("cwswarm.simulate", settings)
+        core, truth = _core.simulate(settings, folder, bool(overwrite), typed, listener)
     data = DataSet._of(core)
-    data.truth = Record._from_json(line, text)
+    data.truth = truth
     return data
 
 
@@ -183,5 +183,5 @@ def waveform(pulsar: Pulsar, times_s: ArrayLike, **options: Unpack[types.Wavefor
     The source's parameters hold at time 0, which in a search is the data's first epoch. Of the
     pulsar only the position and the distance are used.
     """
-    texts = texts_of(options, DECLARATIONS["waveform"], "waveform")
-    return _core.waveform(members_of_pulsar(pulsar), floats("times_s", times_s, "s"), texts)
+    settings = values_of(options, DECLARATIONS["waveform"], "waveform")
+    return _core.waveform(members_of_pulsar(pulsar), floats("times_s", times_s, "s"), settings)

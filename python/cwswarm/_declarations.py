@@ -11,6 +11,7 @@ class Declaration(NamedTuple):
     is_list: bool
     choices: list[str]
     description: str
+    group: str
 
 
 def keyword_of(option: str) -> str:

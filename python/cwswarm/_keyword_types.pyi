@@ -14,7 +14,7 @@ class Read(TypedDict, total=False):
     exclude: str | Iterable[str] | None
     noise: _Noise | Iterable[_Noise] | None
     noise_preset: str | None
-    noise_span: str | None
+    noise_span: str | Iterable[str] | None
     noise_components: _Number | Iterable[_Number] | Mapping[str, int] | None
     noise_terms: str | Iterable[str] | None
     uncertainties: str | None
@@ -126,6 +126,7 @@ class Search(TypedDict, total=False):
     fmax: _Number | None
     oversample: _Number | None
     distance_error: _Number | None
+    noise_model: str | None
     common_amplitude: _Number | None
     common_gamma: _Number | None
     common_components: _Number | None
@@ -170,6 +171,7 @@ class Calibrate(TypedDict, total=False):
     fmax: _Number | None
     oversample: _Number | None
     distance_error: _Number | None
+    noise_model: str | None
     common_amplitude: _Number | None
     common_gamma: _Number | None
     common_components: _Number | None
@@ -231,6 +233,7 @@ class Localize(TypedDict, total=False):
     fmax: _Number | None
     oversample: _Number | None
     distance_error: _Number | None
+    noise_model: str | None
     common_amplitude: _Number | None
     common_gamma: _Number | None
     common_components: _Number | None
@@ -293,6 +296,7 @@ class Roc(TypedDict, total=False):
     fmax: _Number | None
     oversample: _Number | None
     distance_error: _Number | None
+    noise_model: str | None
     common_amplitude: _Number | None
     common_gamma: _Number | None
     common_components: _Number | None
@@ -352,6 +356,7 @@ class Survey(TypedDict, total=False):
     fmax: _Number | None
     oversample: _Number | None
     distance_error: _Number | None
+    noise_model: str | None
     common_amplitude: _Number | None
     common_gamma: _Number | None
     common_components: _Number | None
@@ -414,6 +419,7 @@ class Limit(TypedDict, total=False):
     fmax: _Number | None
     oversample: _Number | None
     distance_error: _Number | None
+    noise_model: str | None
     common_amplitude: _Number | None
     common_gamma: _Number | None
     common_components: _Number | None
@@ -447,6 +453,7 @@ class Posterior(TypedDict, total=False):
     fmax: _Number | None
     oversample: _Number | None
     distance_error: _Number | None
+    noise_model: str | None
     common_amplitude: _Number | None
     common_gamma: _Number | None
     common_components: _Number | None
@@ -483,6 +490,7 @@ class Analysis(TypedDict, total=False):
     fmax: _Number | None
     oversample: _Number | None
     distance_error: _Number | None
+    noise_model: str | None
     common_amplitude: _Number | None
     common_gamma: _Number | None
     common_components: _Number | None
@@ -499,7 +507,7 @@ class Analysis(TypedDict, total=False):
     exclude: str | Iterable[str] | None
     noise: _Noise | Iterable[_Noise] | None
     noise_preset: str | None
-    noise_span: str | None
+    noise_span: str | Iterable[str] | None
     noise_components: _Number | Iterable[_Number] | Mapping[str, int] | None
     noise_terms: str | Iterable[str] | None
     uncertainties: str | None

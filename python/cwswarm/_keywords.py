@@ -1,4 +1,4 @@
-"""Turns the values of keywords into the text that the library's options read."""
+"""Turns keywords into the plain numbers and texts that the library takes."""
 
 from __future__ import annotations
 
@@ -12,10 +12,12 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from ._declarations import DECLARATIONS, Declaration, keywords_of
+from ._declarations import DECLARATIONS, Declaration, keyword_of, keywords_of
 from ._messages import InputError, UnknownKeywordError, respelled
 
-Texts = dict[str, list[str]]
+# A pair is a number with its unit.
+Value = bool | int | float | str | tuple[float, str]
+Values = dict[str, list[Value]]
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # For each kind of quantity, the unit that it is converted to, and then those that are passed on as
@@ -64,19 +66,22 @@ def listed(value: Any) -> list[Any]:
     return [value] if is_one or not isinstance(value, Iterable) else list(value)
 
 
-def _text(keyword: str, declared: Declaration, value: Any) -> str:
+def _value(keyword: str, declared: Declaration, value: Any) -> Value:
     if has_unit(value) and declared.kind in UNITS:
         units = UNITS[declared.kind]
         unit = str(value.unit) if str(value.unit) in units else units[0]
-        return repr(float(in_unit(f"{keyword}=", value, unit))) + unit
+        number = float(in_unit(f"{keyword}=", value, unit))
+        return (number, unit) if unit else number
     if isinstance(value, (np.generic, np.ndarray)) and value.ndim == 0 and not has_unit(value):
         value = value.item()
     if isinstance(value, (str, bytes, os.PathLike)):
         return path_text(f"{keyword}=", value) if declared.kind == "path" else os.fsdecode(value)
     if declared.kind == "flag" and value in (False, True):
-        return "true" if value else "false"
+        return bool(value)
     if isinstance(value, numbers.Real) and not isinstance(value, bool):
-        return str(value) if isinstance(value, int) else repr(float(value))
+        if not isinstance(value, int):
+            return float(value)
+        return int(value) if 0 <= value < 2**64 else str(value)
     wanted = {"flag": "True or False", "path": "a path", "choice": ", ".join(declared.choices)}
     raise InputError(
         f"{keyword}= is {reprlib.repr(value)}; it takes "
@@ -96,27 +101,32 @@ def _unknown(keyword: str, declared: Mapping[str, Declaration], function: str) -
     return UnknownKeywordError(f"{function} has no keyword {keyword}=; {hint}")
 
 
-def texts_of(given: Mapping[str, Any], declared: Mapping[str, Declaration], function: str) -> Texts:
-    """None stands for a keyword that is not given, and {"full": 80} for full=80."""
-    texts = {}
+def values_of(
+    given: Mapping[str, Any], declared: Mapping[str, Declaration], function: str
+) -> Values:
+    """None stands for a keyword that is not given, and {"full": 80} for the text full=80."""
+    values: Values = {}
     for keyword, value in given.items():
         one = declared.get(keyword)
         if one is None:
             raise _unknown(keyword, declared, function)
         if type(value) is str and one.kind != "path":
-            texts[one.option] = [value]
+            values[one.option] = [value]
         elif isinstance(value, Mapping):
-            texts[one.option] = [f"{key}={_text(keyword, one, v)}" for key, v in value.items()]
+            values[one.option] = [f"{key}={_value(keyword, one, v)}" for key, v in value.items()]
         elif value is not None:
-            items = [_text(keyword, one, item) for item in listed(value)]
+            items = [_value(keyword, one, item) for item in listed(value)]
             if items or keyword != "exclude":
-                texts[one.option] = items
-    return texts
+                values[one.option] = items
+    return values
 
 
-def as_typed(function: str, texts: Texts) -> str:
+def as_typed(function: str, values: Values) -> str:
     """The call in words, which a result file records as its command."""
-    arguments = [f"{option.replace('-', '_')}={','.join(v)!r}" for option, v in texts.items()]
+    arguments = []
+    for option, items in values.items():
+        shown = [f"{item[0]}{item[1]}" if isinstance(item, tuple) else item for item in items]
+        arguments.append(f"{keyword_of(option)}={shown[0] if len(shown) == 1 else shown!r}")
     return f"{function}({', '.join(arguments)})"
 
 

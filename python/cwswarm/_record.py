@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 import math
 import reprlib
 from collections.abc import Iterator, Mapping
@@ -30,10 +29,6 @@ class Record(Mapping[str, Any]):
     def __init__(self, items: dict[str, Any], text: str = "") -> None:
         self._items = items
         self._text = text
-
-    @classmethod
-    def _from_json(cls, line: str, text: str) -> Record:
-        return record_of(json.loads(line), text)
 
     def __getitem__(self, key: str) -> Any:
         return self._items[key]

@@ -10,7 +10,7 @@ import numpy as np
 
 from . import _core
 from ._declarations import DECLARATIONS
-from ._keywords import listed, path_text, takes, texts_of
+from ._keywords import listed, path_text, takes, values_of
 from ._messages import InputError, warn
 from ._record import Record
 
@@ -90,8 +90,8 @@ class Result(Mapping[str, "NDArray[Any]"]):
     @takes("report")
     def report(self, **options: Unpack[types.Report]) -> Record:
         """What `cwswarm report` prints: thresholds, errors, detection probabilities or limits."""
-        texts = texts_of(options, DECLARATIONS["report"], "report")
-        record, cautions = self._table.report(texts)
+        settings = values_of(options, DECLARATIONS["report"], "report")
+        record, cautions = self._table.report(settings)
         for caution in cautions:
             warn(caution)
         return record

@@ -16,6 +16,9 @@ Document document_of(const Table& table, ReportSettings settings = {});
 /// `sky_map_figure` is named in the text as the place where the map was drawn.
 Document document_of(const SearchResult& result, const std::string& sky_map_figure = "");
 
+/// The source's parameters.
+Document document_of(const Simulation& simulation, const RunControl& control);
+
 // A table with its rows, for another process of the same version.
 std::string table_bytes(const Table& table);
 Table table_from_bytes(std::string_view bytes);

@@ -13,11 +13,6 @@ namespace {
 constexpr const char* what_remains =
     "The file still reports and merges, but cannot be resumed; begin a new one";
 
-std::string value_among(const std::vector<Setting>& identity, const std::string& option) {
-  const auto setting = std::ranges::find(identity, option, &Setting::option);
-  return setting == identity.end() ? "none" : setting->value;
-}
-
 }  // namespace
 
 std::vector<Setting> settings_on_offer(const std::vector<Setting>& recorded,

@@ -34,7 +34,6 @@ void plan_null_method(NullMethod method, Planning& planning) {
     }
   }
   study.null_method = method;
-  planning.identify_by({"null-method"});
 }
 
 void plan_importance_sampling(Planning& planning) {
@@ -63,7 +62,6 @@ void plan_importance_sampling(Planning& planning) {
         info(statistic).name, is_bayes ? " with --model evolving" : ""));
   }
   study.is_weighted = true;
-  planning.identify_by({"importance-sampling"});
 }
 
 SkyPosteriorSettings prior_of(const std::vector<double>& ends, const Planning& planning) {
@@ -204,7 +202,7 @@ void plan_jobs(const LocalizeSettings& task, const ModelSettings& model, Plannin
   planning.plan.study.cases = {{checked_injections(source, planning).front(), *task.realizations}};
   plan_sky_maps(task, planning);
   planning.identify(source_identity(source, planning.options));
-  planning.identify_by({"sky-maps", "prior-h0"});
+  planning.identify_by({"prior-h0"});
 }
 
 void plan_jobs(const RocSettings& task, const ModelSettings& model, Planning& planning) {
@@ -270,6 +268,18 @@ void note_distances(const Task& task, Planning& planning) {
   std::ranges::copy(notes, std::back_inserter(planning.plan.remarks.notes));
 }
 
+/// The part of the identity so far on which a statistic's distribution in noise depends.
+std::vector<Setting> search_identity(Task& task, const Planning& planning) {
+  OptionGroups others = task_options(task);
+  if (!planning.plan.study.has(Statistic::bayes))
+    others.push_back(prior_options(search_of(task).prior, true));
+  std::vector<Setting> identity = planning.identity;
+  std::erase_if(identity, [&](const Setting& one) {
+    return is_one_of(one.option, "statistic seed") || find_option(others, one.option) != nullptr;
+  });
+  return identity;
+}
+
 }  // namespace
 
 void Remarks::pass_on(const RunControl& control) const {
@@ -278,7 +288,10 @@ void Remarks::pass_on(const RunControl& control) const {
 }
 
 void Planning::identify(const std::vector<Setting>& settings) {
-  identity.insert(identity.end(), settings.begin(), settings.end());
+  for (const Setting& setting : settings) {
+    std::erase_if(identity, [&](const Setting& one) { return one.option == setting.option; });
+    identity.push_back(setting);
+  }
 }
 
 void check_candidate_settings(const CandidateSettings& task) {
@@ -353,23 +366,20 @@ CampaignPlan plan_task(Request& request, const OptionGroups& options, const Arra
   if (is_posterior) search_of(request.task).statistics = {"bayes"};
   CampaignPlan plan{.study = study_of(search_of(request.task), model.array.pulsars.size())};
   Planning planning{.model = model, .options = options, .plan = plan};
-  planning.identify_by({"target-frequency", "target-ra", "target-dec"});
-  planning.identify_by(is_posterior
-                           ? Texts{"effort"}
-                           : Texts{"optimizer", "effort", "particles", "iterations", "runs"});
+  planning.identify(declared_identity(options));
   planning.identify(model.identity);
   plan_evolving(search_of(request.task), planning);
   // A prior that only draws the sources does not change what the search finds in noise.
-  plan.search_identity = planning.identity;
+  plan.search_identity = search_identity(request.task, planning);
   plan_prior(request, planning);
-  if (plan.study.has(Statistic::bayes)) plan.search_identity = planning.identity;
+  if (plan.study.has(Statistic::bayes))
+    plan.search_identity = search_identity(request.task, planning);
   std::visit([&](const auto& task) { plan_jobs(task, request.model, planning); }, request.task);
   note_distances(request.task, planning);
   Texts statistics;
   for (const Statistic statistic : plan.study.statistics)
     statistics.emplace_back(info(statistic).name);
   planning.identify({{"statistic", joined(statistics, ",")}});
-  planning.identify_by({"seed"});
 
   plan.description = plan.limit       ? describe_limit(plan.study, model.array, *plan.limit)
                      : plan.posterior ? describe_posterior(plan.study, model.array, *plan.posterior)

@@ -36,8 +36,9 @@ struct Planning {
   const ArrayModel& model;
   const OptionGroups& options;
   CampaignPlan& plan;
-  std::vector<Setting> identity;  ///< the task's own part
+  std::vector<Setting> identity;  ///< at first the declared one
 
+  /// Adds what settings resolve to, in place of their declared values.
   void identify(const std::vector<Setting>& settings);
   void identify_by(const Texts& names) { identify(settings_named(options, names)); }
 };

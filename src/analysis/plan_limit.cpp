@@ -99,10 +99,7 @@ std::vector<Injection> limit_sources(const LimitSettings& task, Injection source
     sources.push_back(source);
   }
   check_sources(sources, array, planning.plan.remarks);
-  if (!task.locations) {
-    planning.identify_by({"locations"});
-    return sources;
-  }
+  if (!task.locations) return sources;
   if (sources.size() > 1) {
     throw InputError("--locations makes a map at one frequency; name it with --frequency");
   }
@@ -129,8 +126,7 @@ void plan_limit(const LimitSettings& task, const SourceRequest& source, Planning
   }
   planning.identify(source_identity(source, planning.options));
   planning.identify({{"false-alarm", is_sensitivity ? text_of(*task.false_alarm) : "none"}});
-  planning.identify_by(
-      {is_sensitivity ? "detection-probability" : "confidence", "frequency", "frequencies"});
+  planning.identify_by({is_sensitivity ? "detection-probability" : "confidence"});
 }
 
 }  // namespace cwswarm

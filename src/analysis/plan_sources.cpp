@@ -227,14 +227,10 @@ std::vector<Setting> source_identity(const SourceRequest& request, const OptionG
   const auto shown = [](const std::optional<double>& value) {
     return value ? fmt::format("{}", *value) : "random";
   };
-  SourceSettings unset;
-  const OptionGroups of_evolution{{"", evolution_options(unset)}};
   std::vector<Setting> identity;
   for (const Option& option :
        std::ranges::find(options, source_group_title, &OptionGroup::title)->options) {
-    const bool is_off =
-        option.name == "waveform" ? !source.chirps || source.prior : !option.given();
-    if (is_off && find_option(of_evolution, option.name) != nullptr) continue;
+    if (option.name == "waveform" && (!source.chirps || source.prior)) continue;
     Setting& setting = identity.emplace_back(option.setting());
     if (option.name == "ra") setting.value = shown(source.ra_rad);
     if (option.name == "dec") setting.value = shown(source.dec_rad);

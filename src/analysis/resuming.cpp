@@ -1,7 +1,7 @@
 #include <algorithm>
-#include <sstream>
 
 #include "analysis/plan.hpp"
+#include "core/bytes.hpp"
 #include "core/units.hpp"
 #include "cwswarm/errors.hpp"
 #include "store/result_file.hpp"
@@ -19,27 +19,20 @@ bool is_a_value(const std::string& text) {
 std::vector<Setting> recorded_identity(const std::string& kind, const RunControl& control,
                                        const Executor& executor) {
   if (control.out.empty() || control.overwrite) return {};
-  std::string lines;
+  std::vector<Setting> identity;
   executor.on_root([&] {
     std::error_code absent;
     if (!std::filesystem::is_regular_file(control.out, absent)) return;
     try {
       const CampaignDescription recorded = recorded_description(control.out);
-      if (recorded.kind != kind) return;
-      for (const Setting& setting : recorded.identity) {
-        lines += setting.option + '\n' + setting.value + '\n';
-      }
+      if (recorded.kind == kind) identity = recorded.identity;
     } catch (const InputError&) {
       // The check of the output file says what is wrong with it.
     }
   });
-  executor.broadcast(lines);
-  std::vector<Setting> identity;
-  std::istringstream text(lines);
-  for (Setting next; std::getline(text, next.option) && std::getline(text, next.value);) {
-    identity.push_back(next);
-  }
-  return identity;
+  std::string bytes = to_bytes(identity);
+  executor.broadcast(bytes);
+  return from_bytes<std::vector<Setting>>(bytes);
 }
 
 std::vector<Setting> take_recorded(const OptionGroups& options, const std::vector<Setting>& ours,

@@ -33,16 +33,13 @@ void check_same_search(const Records& calibration, std::vector<Setting> identity
                     "simulated noise; calibrate with --null-method noise",
                     item, printable(null_method(calibration))));
   }
-  // These stand in an identity only where they are on.
-  for (const char* option : {"common-correlation", "red-noise", "noise-chain", "noise-draws"}) {
-    if (std::ranges::count(identity, option, &Setting::option) == 0)
-      identity.push_back({option, "none"});
-  }
+  // The planning adds some of these only where they are on.
+  ModelSettings unset;
+  for (const Option& option : noise_options(unset).options)
+    identity.push_back({option.name, "none"});
   for (const Setting& ours : identity) {
-    const auto other = std::find_if(theirs.identity.begin(), theirs.identity.end(),
-                                    [&](const Setting& one) { return one.option == ours.option; });
-    const std::string value = other == theirs.identity.end() ? "none" : other->value;
-    if (value != ours.value) {
+    const std::string value = value_among(theirs.identity, ours.option);
+    if (value != value_among(identity, ours.option)) {
       throw InputError(fmt::format(
           "{} was calibrated with --{} {}, and this run has {}; its thresholds hold only for the "
           "same array and search",

@@ -3,10 +3,10 @@
 #include <algorithm>
 
 #include "analysis/analysis_content.hpp"
+#include "analysis/documents.hpp"
 #include "core/units.hpp"
 #include "io/data_set_files.hpp"
 #include "model/distance_prior.hpp"
-#include "report/json_line.hpp"
 #include "spectrum/dft_spectrum.hpp"
 #include "spectrum/model_columns.hpp"
 
@@ -254,9 +254,12 @@ DataSet Simulation::data() const {
   return observed_data_set(rounded_as_written(simulated_data(*content_)), {});
 }
 
+Document document_of(const Simulation& simulation, const RunControl& control) {
+  return {truth_text(control, simulation.content()), truth_json(control, simulation.content())};
+}
+
 Summary Simulation::truth(const RunControl& control) const {
-  return {.text = truth_text(control, *content_),
-          .json = json_line(truth_json(control, *content_))};
+  return document_of(*this, control).summary();
 }
 
 Outline Simulation::check(const RunControl& control) const {

@@ -4,6 +4,11 @@
 
 namespace cwswarm {
 
+std::string value_among(const std::vector<Setting>& identity, const std::string& option) {
+  const auto setting = std::ranges::find(identity, option, &Setting::option);
+  return setting == identity.end() || setting->value == "false" ? "none" : setting->value;
+}
+
 bool predates_noise_models(const std::vector<Setting>& identity) {
   return std::ranges::count(identity, "noise-model", &Setting::option) == 0;
 }
@@ -21,9 +26,7 @@ std::vector<Setting> migrated(std::vector<Setting> identity) {
   if (terms == identity.end()) return identity;  // an array
   // For all terms they listed these, and then any others that the data had.
   if (terms->value.starts_with("white,ecorr,red,dm,chromatic,dip")) terms->value = "all";
-  fill("noise-preset", "none");
   fill("noise-span", "pulsar");
-  fill("noise-components", "none");
   return identity;
 }
 

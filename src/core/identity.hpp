@@ -7,6 +7,9 @@
 
 namespace cwswarm {
 
+/// "none" for a setting that is absent or off, so that a file need not know the later options.
+std::string value_among(const std::vector<Setting>& identity, const std::string& option);
+
 /// Whether a release that had no --noise-model, 1.1 or earlier, recorded this identity.
 bool predates_noise_models(const std::vector<Setting>& identity);
 

@@ -58,9 +58,6 @@ std::string message_of(const std::exception& error);
 void send_note(const RunControl& control, const std::string& message);
 void send_warning(const RunControl& control, const std::string& message);
 
-/// The name in each --name of a message, outside quotes, as views into it.
-std::vector<std::string_view> settings_named_in(std::string_view message);
-
 inline std::string shown_path(const std::filesystem::path& path) {
   return printable(path.string());
 }

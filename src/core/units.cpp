@@ -168,6 +168,21 @@ std::string slip_in(TypedValue typed, Quantity quantity) {
   }
 }
 
+double accepted(const std::optional<TypedValue>& typed, std::string_view text, Quantity quantity,
+                std::string_view item) {
+  if (!typed || !std::isfinite(typed->value)) {
+    const bool comma = text.find(',') != std::string_view::npos;
+    refuse_value(item, text,
+                 fmt::format("which is not {}{}", expected_form(quantity),
+                             comma ? "; give one value, with a point as its decimal mark" : ""));
+  }
+  const std::string slip = slip_in(*typed, quantity);
+  if (!slip.empty()) refuse_value(item, text, slip);
+  if (quantity == Quantity::right_ascension) return wrap_positive(typed->value);
+  if (quantity == Quantity::declination) return std::clamp(typed->value, -pi / 2, pi / 2);
+  return typed->value;
+}
+
 }  // namespace
 
 std::optional<double> unit_factor(std::string_view unit, Quantity quantity) {
@@ -183,18 +198,18 @@ std::optional<double> unit_factor(std::string_view unit, Quantity quantity) {
 }
 
 double parse_quantity(std::string_view text, Quantity quantity, std::string_view item) {
-  const std::optional<TypedValue> typed = typed_value(trimmed(text), quantity);
-  if (!typed || !std::isfinite(typed->value)) {
-    const bool comma = text.find(',') != std::string_view::npos;
-    refuse_value(item, text,
-                 fmt::format("which is not {}{}", expected_form(quantity),
-                             comma ? "; give one value, with a point as its decimal mark" : ""));
+  return accepted(typed_value(trimmed(text), quantity), text, quantity, item);
+}
+
+double checked_quantity(double number, std::string_view unit, Quantity quantity,
+                        std::string_view item) {
+  std::optional<TypedValue> typed;
+  if (unit.empty()) {
+    typed = {number, true};
+  } else if (const auto factor = unit_factor(unit, quantity); factor && std::isfinite(number)) {
+    typed = {scaled_by(number, *factor), false};
   }
-  const std::string slip = slip_in(*typed, quantity);
-  if (!slip.empty()) refuse_value(item, text, slip);
-  if (quantity == Quantity::right_ascension) return wrap_positive(typed->value);
-  if (quantity == Quantity::declination) return std::clamp(typed->value, -pi / 2, pi / 2);
-  return typed->value;
+  return accepted(typed, fmt::format("{}{}", number, unit), quantity, item);
 }
 
 std::uint64_t parse_count(std::string_view text, std::string_view item) {

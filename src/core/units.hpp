@@ -21,8 +21,12 @@ enum class Quantity {
 };
 
 /// A finite quantity with an optional unit: "10nHz", "12.7 deg", "15yr". `item` starts the message
-/// of the InputError for anything else: "--frequency", "run.ini:7: frequency".
+/// of the InputError for anything else: named("frequency"), "run.ini:7: frequency".
 double parse_quantity(std::string_view text, Quantity quantity, std::string_view item);
+
+/// The same for a number that is no text. `unit` may be empty.
+double checked_quantity(double number, std::string_view unit, Quantity quantity,
+                        std::string_view item);
 
 /// What one `unit`, in any letter case, is worth in the unit that `quantity` is returned in.
 std::optional<double> unit_factor(std::string_view unit, Quantity quantity);

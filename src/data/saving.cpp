@@ -1,6 +1,7 @@
 // DataSet::write, to_bytes and from_bytes: the stated data, and the options that made the models.
 #include <sstream>
 
+#include "core/messages.hpp"
 #include "core/words.hpp"
 #include "cwswarm/errors.hpp"
 #include "data/data_content.hpp"
@@ -23,10 +24,8 @@ OptionGroups origin_options(InputSettings& origin) {
 
 TimingData with_options(const DataSet& data, const OptionGroups& groups) {
   TimingData timing = without_noise_models(data);
-  for (const OptionGroup& group : groups) {
-    for (const Option& option : group.options) {
-      if (option.given()) timing.saved_options[option.name] = option.values();
-    }
+  for (const Option& option : all_options(groups)) {
+    if (option.given()) timing.saved_options[option.name] = option.values();
   }
   return timing;
 }
@@ -66,14 +65,15 @@ DataSet DataSet::from_bytes(std::string_view bytes) {
   const OptionGroups options = origin_options(origin);
   for (const auto& [name, values] : saved) {
     const Option* option = find_option(options, name);
-    if (option != nullptr && !values.empty()) option->assign(values);
+    if (option != nullptr && !values.empty())
+      option->assign(checked_values(*option, values, named(name)));
   }
   const Texts& array = saved[array_entry];
   if (array.empty()) return observed_data_set(std::move(timing), origin);
 
   origin.array.choice = origin.read.choice;
   EvenSampling sampling{.epochs = timing.pulsars.front().size()};
-  read_into(sampling.cadence_s, array.front());
+  sampling.cadence_s = parse_quantity(array.front(), Quantity::duration, "the saved cadence");
   Content content{.sampling = sampling, .origin = origin, .warnings = timing.warnings};
   for (std::size_t i = 1; i + 1 < array.size(); i += 2)
     content.identity.push_back({array[i], array[i + 1]});

@@ -11,16 +11,17 @@ namespace cwswarm {
 Binding Binding::of_common_amplitude(ModelSettings& model) {
   Binding binding(model.common_amplitude);
   binding.member_ = &model;
-  binding.texts_ = [](void* at, const Texts& /*choices*/) {
+  binding.values_ = [](void* at, const Texts& /*choices*/) {
     const auto& own = *static_cast<ModelSettings*>(at);
-    Texts texts = texts_of(own.common_amplitude, {});
-    if (own.fit_common_amplitude) texts.emplace_back("fit");
-    return texts;
+    Values values = values_of(own.common_amplitude, {});
+    if (own.fit_common_amplitude) values.emplace_back("fit");
+    return values;
   };
-  binding.assign_ = [](void* at, const Texts& texts, const Texts& /*choices*/) {
+  binding.assign_ = [](void* at, const Values& values, const Texts& /*choices*/) {
     auto& own = *static_cast<ModelSettings*>(at);
-    own.fit_common_amplitude = texts.at(0) == "fit";
-    own.common_amplitude = parse_number(texts.at(0));
+    const auto* number = std::get_if<double>(&values.at(0));
+    own.fit_common_amplitude = number == nullptr;
+    own.common_amplitude = number != nullptr ? std::optional(*number) : std::nullopt;
   };
   binding.given_ = [](void* at) {
     const auto& own = *static_cast<ModelSettings*>(at);
@@ -29,37 +30,42 @@ Binding Binding::of_common_amplitude(ModelSettings& model) {
   return binding;
 }
 
-std::string text_of(bool flag) { return flag ? "true" : ""; }
-std::string text_of(Count count) { return std::to_string(count); }
-std::string text_of(double number) { return fmt::format("{}", number + 0.0); }  // -0 is 0
-std::string text_of(const std::string& text) { return text; }
-std::string text_of(const std::filesystem::path& path) { return path.string(); }
+std::string text_of(const Value& value) {
+  if (const auto* flag = std::get_if<bool>(&value)) return *flag ? "true" : "";
+  if (const auto* count = std::get_if<Count>(&value)) return std::to_string(*count);
+  if (const auto* number = std::get_if<double>(&value))
+    return fmt::format("{}", *number + 0.0);  // -0 is 0
+  if (const auto* measure = std::get_if<Measure>(&value))
+    return text_of(measure->first) + measure->second;
+  return std::get<std::string>(value);
+}
 
-std::string text_of(const Level& level) {
+Value value_of(const Level& level) {
   return (level.statistic.empty() ? "" : level.statistic + "=") + text_of(level.value);
 }
 
-std::string text_of(const Locations& locations) {
-  if (const auto* count = std::get_if<Count>(&locations)) return text_of(*count);
-  if (const auto* table = std::get_if<std::filesystem::path>(&locations)) return text_of(*table);
+Value value_of(const Locations& locations) {
+  if (const auto* count = std::get_if<Count>(&locations)) return *count;
+  if (const auto* table = std::get_if<std::filesystem::path>(&locations)) return table->string();
   return fmt::format("{} positions", std::get<std::vector<SkyPosition>>(locations).size());
 }
 
-std::string text_of(Shard shard) {
+Value value_of(Shard shard) {
   return shard == Shard{} ? "" : fmt::format("{}/{}", shard.index, shard.count);
 }
 
-Texts texts_of_spans(const NoiseSpans& spans) {
-  Texts texts;
+Values values_of_spans(const NoiseSpans& spans) {
+  Values values;
   for (const auto& [term, span] : spans.by_term)
-    texts.push_back((term.empty() ? "" : term + "=") +
-                    (span == NoiseSpan::array ? "array" : "pulsar"));
-  return texts;
+    values.emplace_back((term.empty() ? "" : term + "=") +
+                        (span == NoiseSpan::array ? "array" : "pulsar"));
+  return values;
 }
 
-NoiseSpans spans_from(const Texts& texts) {
+NoiseSpans spans_from(const Values& values) {
   std::map<std::string, NoiseSpan> spans;
-  for (const std::string& text : texts) {
+  for (const Value& value : values) {
+    const std::string text = text_of(value);
     const Texts sides = split(lower_case(text), '=');
     const std::string_view span = trimmed(sides.back());
     if (sides.size() > 2 || !is_one_of(span, "pulsar array") ||
@@ -74,12 +80,6 @@ NoiseSpans spans_from(const Texts& texts) {
   }
   return spans;
 }
-
-void read_into(bool& flag, const std::string& text) { flag = text == "true"; }
-void read_into(Count& count, const std::string& text) { count = std::stoull(text); }
-void read_into(double& number, const std::string& text) { number = parse_number(text).value(); }
-void read_into(std::string& copy, const std::string& text) { copy = text; }
-void read_into(std::filesystem::path& path, const std::string& text) { path = text; }
 
 void read_into(Level& level, const std::string& text) {
   const std::size_t equals = text.find('=');

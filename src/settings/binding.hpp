@@ -1,41 +1,40 @@
 #pragma once
 
 #include <algorithm>
-#include <functional>
 #include <optional>
 #include <string>
 #include <type_traits>
+#include <variant>
 #include <vector>
 
 #include "cwswarm/run_control.hpp"
 #include "cwswarm/settings.hpp"
 
-// Between a typed setting and the text of its values, whatever its type.
+// Between a setting's member, whatever its type, and the values that a front end gives it.
 namespace cwswarm {
 
 using Texts = std::vector<std::string>;
 
-// Numbers are written as the shortest text that reads back exactly, and a value that stands for
-// "none" as empty text. The text that is read has been through checked_values.
-std::string text_of(bool flag);
-std::string text_of(Count count);
-std::string text_of(double number);
-std::string text_of(const std::string& text);
-std::string text_of(const std::filesystem::path& path);
-std::string text_of(const Level& level);
-std::string text_of(const Locations& locations);
-std::string text_of(Shard shard);
-void read_into(bool& flag, const std::string& text);
-void read_into(Count& count, const std::string& text);
-void read_into(double& number, const std::string& text);
-void read_into(std::string& copy, const std::string& text);
-void read_into(std::filesystem::path& path, const std::string& text);
+/// A number with a unit such as "nHz".
+using Measure = std::pair<double, std::string>;
+
+/// The command line gives texts, and Python any of these. A member takes no Measure:
+/// checked_values converts it.
+using Value = std::variant<bool, Count, double, std::string, Measure>;
+using Values = std::vector<Value>;
+
+/// A number becomes the shortest text that reads back exactly, and false becomes empty text.
+std::string text_of(const Value& value);
+
+// The members that are more than one plain value.
+Value value_of(const Level& level);
+Value value_of(const Locations& locations);
+Value value_of(Shard shard);
+Values values_of_spans(const NoiseSpans& spans);
 void read_into(Level& level, const std::string& text);
 void read_into(Locations& locations, const std::string& text);
 void read_into(Shard& shard, const std::string& text);
-
-Texts texts_of_spans(const NoiseSpans& spans);
-NoiseSpans spans_from(const Texts& texts);
+NoiseSpans spans_from(const Values& values);
 
 template <class T, template <class...> class Template>
 inline constexpr bool is_a = false;
@@ -50,77 +49,91 @@ class Binding {
             class = std::enable_if_t<!std::is_same_v<Member, Binding> && !std::is_const_v<Member>>>
   Binding(Member& member)
       : member_(&member),
-        texts_([](void* at, const Texts& choices) {
-          return texts_of(*static_cast<Member*>(at), choices);
+        values_([](void* at, const Texts& choices) {
+          return values_of(*static_cast<Member*>(at), choices);
         }),
-        assign_([](void* at, const Texts& texts, const Texts& choices) {
-          *static_cast<Member*>(at) = from<Member>(texts, choices);
+        assign_([](void* at, const Values& values, const Texts& choices) {
+          *static_cast<Member*>(at) = from<Member>(values, choices);
         }),
         given_([](void* at) { return is_given(*static_cast<Member*>(at)); }) {}
 
-  /// --common-amplitude, which is a number or "fit", and so takes two members.
+  /// The common amplitude is a number or "fit", and so takes two members.
   static Binding of_common_amplitude(ModelSettings& model);
 
-  [[nodiscard]] Texts texts(const Texts& choices) const { return texts_(member_, choices); }
-  void assign(const Texts& texts, const Texts& choices) const { assign_(member_, texts, choices); }
+  [[nodiscard]] Values values(const Texts& choices) const { return values_(member_, choices); }
+  void assign(const Values& values, const Texts& choices) const {
+    assign_(member_, values, choices);
+  }
   [[nodiscard]] bool given() const { return given_(member_); }
 
  private:
   template <class T>
-  static Texts texts_of(const T& value, const Texts& choices) {
+  static Value one_value_of(const T& member, const Texts& choices) {
+    if constexpr (std::is_enum_v<T>) {
+      const auto index = static_cast<std::size_t>(member);
+      return index < choices.size() ? choices[index] : "choice " + std::to_string(index);
+    } else if constexpr (std::is_convertible_v<T, Value>) {
+      return member;
+    } else {
+      return value_of(member);
+    }
+  }
+
+  template <class T>
+  static Values values_of(const T& member, const Texts& choices) {
     if constexpr (is_a<T, Defaulted>) {
-      return texts_of(*value, choices);
+      return values_of(*member, choices);
     } else if constexpr (is_a<T, std::optional>) {
-      return value ? texts_of(*value, choices) : Texts();
+      return member ? values_of(*member, choices) : Values();
     } else if constexpr (is_a<T, std::vector>) {
-      Texts texts;
-      texts.reserve(value.size());
-      for (const auto& item : value) texts.push_back(text_of(item));
-      return texts;
+      Values values;
+      for (const auto& item : member) values.push_back(one_value_of(item, choices));
+      return values;
     } else if constexpr (std::is_same_v<T, NoiseSpans>) {
-      return texts_of_spans(value);
-    } else if constexpr (std::is_enum_v<T>) {
-      const auto index = static_cast<std::size_t>(value);
-      return {index < choices.size() ? choices[index] : "choice " + std::to_string(index)};
+      return values_of_spans(member);
     } else {
-      const std::string text = text_of(value);
-      return text.empty() ? Texts() : Texts{text};
+      const Value value = one_value_of(member, choices);
+      return text_of(value).empty() ? Values() : Values{value};
     }
   }
 
   template <class T>
-  static T from(const Texts& texts, const Texts& choices) {
+  static T from(const Values& values, const Texts& choices) {
     if constexpr (is_a<T, Defaulted>) {
-      return from<typename T::Value>(texts, choices);
+      return from<typename T::Value>(values, choices);
     } else if constexpr (is_a<T, std::optional>) {
-      return from<typename T::value_type>(texts, choices);
+      return from<typename T::value_type>(values, choices);
+    } else if constexpr (is_a<T, std::vector>) {
+      T items;
+      for (const Value& one : values) items.push_back(from<typename T::value_type>({one}, choices));
+      return items;
     } else if constexpr (std::is_same_v<T, NoiseSpans>) {
-      return spans_from(texts);
+      return spans_from(values);
     } else if constexpr (std::is_enum_v<T>) {
-      return static_cast<T>(std::ranges::find(choices, texts.at(0)) - choices.begin());
+      return static_cast<T>(std::ranges::find(choices, text_of(values.at(0))) - choices.begin());
+    } else if constexpr (std::is_arithmetic_v<T>) {
+      return std::get<T>(values.at(0));
+    } else if constexpr (std::is_convertible_v<T, std::string>) {
+      return text_of(values.at(0));
     } else {
-      T value{};
-      if constexpr (is_a<T, std::vector>) {
-        for (const std::string& text : texts) read_into(value.emplace_back(), text);
-      } else {
-        read_into(value, texts.at(0));
-      }
-      return value;
+      T member{};
+      read_into(member, text_of(values.at(0)));
+      return member;
     }
   }
 
   template <class T>
-  static bool is_given(const T& value) {
+  static bool is_given(const T& member) {
     if constexpr (is_a<T, Defaulted>) {
-      return value.given();
+      return member.given();
     } else {
-      return !texts_of(value, {}).empty();
+      return !values_of(member, {}).empty();
     }
   }
 
   void* member_;
-  Texts (*texts_)(void*, const Texts&);
-  void (*assign_)(void*, const Texts&, const Texts&);
+  Values (*values_)(void*, const Texts&);
+  void (*assign_)(void*, const Values&, const Texts&);
   bool (*given_)(void*);
 };
 

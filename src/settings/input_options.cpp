@@ -10,13 +10,15 @@ OptionGroup choice_options(PulsarChoice& choice) {
             .type = OptionType::text,
             .value_name = "NAME",
             .help = "Use only these pulsars.",
-            .arity = Arity::list},
+            .arity = Arity::list,
+            .in_identity = false},
            {.name = "exclude",
             .member = choice.excluded,
             .type = OptionType::text,
             .value_name = "NAME",
             .help = "Leave these pulsars out.",
-            .arity = Arity::list}}};
+            .arity = Arity::list,
+            .in_identity = false}}};
 }
 
 OptionGroup array_options(ArraySettings& array, PulsarChoice& choice) {
@@ -27,21 +29,24 @@ OptionGroup array_options(ArraySettings& array, PulsarChoice& choice) {
         .type = OptionType::input_path,
         .value_name = "ipta12|ipta30|FILE",
         .help = "An evenly sampled array with white noise: built in, or a table with name, ra_rad, "
-                "dec_rad, distance_kpc and rms_ns."},
+                "dec_rad, distance_kpc and rms_ns.",
+        .in_identity = false},
        {.name = "span",
         .member = array.span_s,
         .type = OptionType::duration,
         .value_name = "TIME",
         .help = "How long the array is observed, rounded up to whole epochs.",
         .min = 0,
-        .min_excluded = true},
+        .min_excluded = true,
+        .in_identity = false},
        {.name = "cadence",
         .member = array.cadence_s,
         .type = OptionType::duration,
         .value_name = "TIME",
         .help = "The time between epochs.",
         .min = 0,
-        .min_excluded = true}}};
+        .min_excluded = true,
+        .in_identity = false}}};
   for (Option& option : choice_options(choice).options) group.options.push_back(std::move(option));
   return group;
 }
@@ -52,7 +57,7 @@ OptionGroup reading_options(ReadSettings& read) {
   presets.emplace_back("none");
   Texts terms = noise_term_words();
   terms.emplace_back("all");
-  return {
+  OptionGroup group{
       "Reading data files",
       {{.name = "noise",
         .member = read.noise,
@@ -131,6 +136,9 @@ OptionGroup reading_options(ReadSettings& read) {
         .type = OptionType::choice,
         .help = "The unit of residuals and uncertainties whose heading states none.",
         .choices = {"s", "ms", "us", "ns"}}}};
+  // The identity has digests of the data and of the noise models that come of these.
+  for (Option& option : group.options) option.in_identity = false;
+  return group;
 }
 
 }  // namespace cwswarm

@@ -54,7 +54,8 @@ Option distance_error_option(std::optional<double>& error) {
               "The relative error of each pulsar distance that has none of its own, by default "
               "20%. It matters to --statistic evolving and --random-distances.",
           .min = 0,
-          .max = 1};
+          .max = 1,
+          .in_identity = false};
 }
 
 Option target_frequency_option(ModelSettings& model) {

@@ -21,14 +21,16 @@ std::vector<Option> common_options(Settings& settings) {
        .value_name = "GAMMA",
        .help = "Its spectral index, by default 13/3.",
        .min = 0,
-       .max = 10},
+       .max = 10,
+       .in_identity = false},
       {.name = "common-components",
        .member = settings.common_components,
        .type = OptionType::count,
        .value_name = "N",
        .help = "Its number of frequencies, multiples of 1 / span. A count that is given is exact.",
        .min = 1,
-       .max = 2000},
+       .max = 2000,
+       .in_identity = false},
       {.name = "common-correlation",
        .member = settings.common_correlation,
        .type = OptionType::choice,
@@ -58,7 +60,8 @@ OptionGroup noise_options(ModelSettings& model) {
         .type = OptionType::choice,
         .help = "Take each pulsar's achromatic red noise from its files, or infer it from the data "
                 "together with the common amplitude.",
-        .choices = {"file", "fit"}},
+        .choices = {"file", "fit"},
+        .in_identity = false},
        {.name = "noise-draws",
         .member = model.noise_draws,
         .type = OptionType::count,
@@ -81,7 +84,8 @@ OptionGroup noise_options(ModelSettings& model) {
         .help = "The share of that chain to drop from its start. By default 25% of "
                 "PTMCMCSampler's, what a core states, and none of the others.",
         .min = 0,
-        .max = 0.99}});
+        .max = 0.99,
+        .in_identity = false}});
   options.insert(
       options.begin(),
       {.name = "noise-model",

@@ -9,6 +9,7 @@
 #include <stdexcept>
 
 #include "core/constants.hpp"
+#include "core/messages.hpp"
 #include "core/units.hpp"
 #include "cwswarm/errors.hpp"
 #include "io/text/config_file.hpp"
@@ -38,10 +39,11 @@ bool belongs_in_config(const Option& option, const OptionGroups& groups) {
          contradiction_of(option, groups) == nullptr;
 }
 
-/// The member's values as text that checked_values accepts: a distance needs its unit.
-Texts values_with_units(const Option& option) {
-  Texts values = option.values();
-  for (std::string& value : values) value += option.type == OptionType::distance ? "Mpc" : "";
+/// The member's values as checked_values accepts them: a distance needs its unit.
+Values values_with_units(const Option& option) {
+  Values values = option.member.values(option.choices);
+  if (option.type != OptionType::distance) return values;
+  for (Value& value : values) value = Measure(std::get<double>(value), "Mpc");
   return values;
 }
 
@@ -61,6 +63,12 @@ std::size_t edit_distance(std::string_view a, std::string_view b) {
 
 }  // namespace
 
+Texts Option::values() const {
+  Texts texts;
+  for (const Value& value : member.values(choices)) texts.push_back(text_of(value));
+  return texts;
+}
+
 Setting Option::setting() const {
   const Texts all = values();
   if (all.empty()) return {name, type == OptionType::flag ? "false" : "none"};
@@ -72,11 +80,16 @@ OptionGroups operator+(OptionGroups first, const OptionGroups& second) {
   return first;
 }
 
+std::vector<std::reference_wrapper<const Option>> all_options(const OptionGroups& groups) {
+  std::vector<std::reference_wrapper<const Option>> all;
+  for (const OptionGroup& group : groups)
+    all.insert(all.end(), group.options.begin(), group.options.end());
+  return all;
+}
+
 Texts option_names(const OptionGroups& groups) {
   Texts names;
-  for (const OptionGroup& group : groups) {
-    for (const Option& option : group.options) names.push_back(option.name);
-  }
+  for (const Option& option : all_options(groups)) names.push_back(option.name);
   return names;
 }
 
@@ -105,12 +118,7 @@ void validate(const OptionGroups& groups) {
   for (const OptionGroup& group : groups) {
     for (const Option& option : group.options) {
       if (!option.given()) continue;
-      const Texts values = values_with_units(option);
-      if (values.empty() || (option.arity == Arity::one && values.size() > 1)) {
-        throw InputError(fmt::format("--{} has {} values; it takes {}", option.name, values.size(),
-                                     option.arity == Arity::one ? "one" : "one or more"));
-      }
-      checked_values(option, values, "--" + option.name);
+      checked_values(option, values_with_units(option), named(option.name));
       for (const std::string& name : option.excludes) {
         const Option* other = find_option(groups, name);
         if (other == nullptr || !other->given()) continue;
@@ -125,18 +133,24 @@ std::vector<Setting> settings_named(const OptionGroups& groups, const Texts& nam
   std::vector<Setting> settings;
   for (const std::string& name : names) {
     const Option* option = find_option(groups, name);
-    if (option == nullptr) throw std::logic_error("--" + name + " is not declared");
+    if (option == nullptr) throw std::logic_error(name + " is not declared");
     settings.push_back(option->setting());
   }
   return settings;
 }
 
+std::vector<Setting> declared_identity(const OptionGroups& groups) {
+  std::vector<Setting> identity;
+  for (const Option& option : all_options(groups)) {
+    if (option.in_identity) identity.push_back(option.setting());
+  }
+  return identity;
+}
+
 std::vector<Setting> resolved_settings(const OptionGroups& groups) {
   std::vector<Setting> all;
-  for (const OptionGroup& group : groups) {
-    for (const Option& option : group.options) {
-      if (belongs_in_config(option, groups)) all.push_back(option.setting());
-    }
+  for (const Option& option : all_options(groups)) {
+    if (belongs_in_config(option, groups)) all.push_back(option.setting());
   }
   return all;
 }
@@ -162,16 +176,13 @@ std::string config_text(const OptionGroups& groups, const std::map<std::string, 
 }
 
 std::string typed_value(const Option& option) {
-  Texts values = values_with_units(option);
-  for (std::string& value : values) {
-    const double number = parse_number(value).value_or(0);
-    if (option.type == OptionType::duration && std::fmod(number, day_s) == 0) {
-      value = text_of(number / day_s) + "d";
-    } else if (option.type == OptionType::number && number == 1e-3) {
-      value = "1e-3";  // from 1e-5 down, text_of has an exponent by itself
-    }
+  Texts texts;
+  for (const Value& value : values_with_units(option)) {
+    std::string& text = texts.emplace_back(text_of(value));
+    if (option.type == OptionType::duration && std::fmod(std::get<double>(value), day_s) == 0)
+      text = text_of(std::get<double>(value) / day_s) + "d";
   }
-  return joined(values, ",");
+  return joined(texts, ",");
 }
 
 std::string suggestion(std::string_view typed, const std::vector<std::string>& names,

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <limits>
 #include <map>
 #include <string>
@@ -11,8 +12,9 @@
 #include "settings/binding.hpp"
 
 // Each setting is declared once, as an Option that is bound to its typed member. The member holds
-// the default. Validation, the command line, --help, config files, the manual page, shell
-// completion, and Python's keywords, docstrings and stubs all follow from the two.
+// the default. Validation, a campaign's identity, the command line and its help, config files, the
+// reference pages, shell completion, and Python's keywords, docstrings and stubs follow from the
+// two.
 namespace cwswarm {
 
 enum class OptionType {
@@ -57,14 +59,19 @@ struct Option {
   std::string conflict;
 
   bool takes_operands = false;  ///< words that follow no option are this one's values
-  bool in_config = true;        ///< false for what belongs to one invocation, such as --overwrite
+  bool in_config = true;        ///< false for what belongs to one invocation, such as the threads
+
+  /// Whether its value enters a campaign's identity. Make it false only if no row depends on it, or
+  /// if the planning adds what it resolves to, such as a digest of the data. Released files lack a
+  /// new option, and so are resumed only while it is off.
+  bool in_identity = true;
 
   /// Empty if the member has neither a value nor a default.
-  [[nodiscard]] Texts values() const { return member.texts(choices); }
+  [[nodiscard]] Texts values() const;
   [[nodiscard]] bool given() const { return member.given(); }
 
   /// `checked` comes from checked_values.
-  void assign(const Texts& checked) const { member.assign(checked, choices); }
+  void assign(const Values& checked) const { member.assign(checked, choices); }
 
   /// For a campaign's identity: 10nHz and 1e-8 give the same value. "none" without a value.
   [[nodiscard]] Setting setting() const;
@@ -80,6 +87,8 @@ using OptionGroups = std::vector<OptionGroup>;
 /// The groups of `first`, then those of `second`.
 OptionGroups operator+(OptionGroups first, const OptionGroups& second);
 
+/// Of all the groups, in order.
+std::vector<std::reference_wrapper<const Option>> all_options(const OptionGroups& groups);
 Texts option_names(const OptionGroups& groups);
 
 /// Null if there is no such option.
@@ -88,15 +97,19 @@ const Option* find_option(const OptionGroups& groups, std::string_view name);
 /// A given option that contradicts this one; null if there is none.
 const Option* contradiction_of(const Option& option, const OptionGroups& groups);
 
-/// The values that `typed` gives an option, checked against its type and limits, with numbers as
-/// the shortest text that reads back exactly. `item` starts the message of an InputError.
-Texts checked_values(const Option& option, const Texts& typed, const std::string& item);
+/// The given values, checked against the option's type and limits, and in the type and unit of its
+/// member. `item` starts the message of an InputError.
+Values checked_values(const Option& option, const Values& given, const std::string& item);
+Values checked_values(const Option& option, const Texts& typed, const std::string& item);
 
 /// Throws InputError for a member outside its limits, or two given ones that contradict each other.
 void validate(const OptionGroups& groups);
 
 /// The settings of the named options, in that order.
 std::vector<Setting> settings_named(const OptionGroups& groups, const Texts& names);
+
+/// Of the options that are declared to enter it.
+std::vector<Setting> declared_identity(const OptionGroups& groups);
 
 /// Of every option that has a value and belongs in a config file.
 std::vector<Setting> resolved_settings(const OptionGroups& groups);

@@ -66,9 +66,20 @@ void check_limits(const Option& option, double value, std::string_view text,
   }
 }
 
-std::string checked_value(const Option& option, std::string_view text, const std::string& item) {
+double checked_number(const Value& given, Quantity quantity, const std::string& item) {
+  if (const auto* count = std::get_if<Count>(&given))
+    return checked_quantity(static_cast<double>(*count), "", quantity, item);
+  if (const auto* number = std::get_if<double>(&given))
+    return checked_quantity(*number, "", quantity, item);
+  if (const auto* measure = std::get_if<Measure>(&given))
+    return checked_quantity(measure->first, measure->second, quantity, item);
+  return parse_quantity(text_of(given), quantity, item);
+}
+
+Value checked_value(const Option& option, const Value& given, const std::string& item) {
+  const std::string text = text_of(given);
   if (option.type == OptionType::flag) {
-    return text.empty() || parse_switch(text, item) ? "true" : "false";
+    return std::holds_alternative<bool>(given) ? given : text.empty() || parse_switch(text, item);
   }
   if (trimmed(text).empty()) throw InputError(fmt::format("{} has an empty value", item));
   const std::string wanted = lower_case(trimmed(text));
@@ -84,39 +95,48 @@ std::string checked_value(const Option& option, std::string_view text, const std
                                  joined(option.choices, ", ")));
   }
   if (option.type == OptionType::count) {
-    const std::uint64_t count = parse_count(text, item);
+    const auto* whole = std::get_if<Count>(&given);
+    const Count count = whole != nullptr ? *whole : parse_count(text, item);
     check_limits(option, static_cast<double>(count), text, item);
-    return std::to_string(count);
+    return count;
   }
   if (const std::optional<NumericType> numeric = numeric_type(option.type)) {
-    const double value = parse_quantity(text, numeric->quantity, item);
+    const double value = checked_number(given, numeric->quantity, item);
     check_limits(option, value, text, item);
-    return text_of(value);
+    return value + 0.0;  // -0 is 0
   }
-  return std::string(text);
+  return given;
 }
 
 }  // namespace
 
-std::vector<std::string> checked_values(const Option& option, const std::vector<std::string>& typed,
-                                        const std::string& item) {
-  std::vector<std::string> values;
-  for (std::string_view rest : typed) {
-    while (option.arity == Arity::list && rest.find(',') != std::string_view::npos) {
-      values.push_back(checked_value(option, trimmed(rest.substr(0, rest.find(','))), item));
-      rest = trimmed(rest.substr(rest.find(',') + 1));
-    }
-    values.push_back(checked_value(option, rest, item));
+Values checked_values(const Option& option, const Values& given, const std::string& item) {
+  if (given.empty() || (option.arity == Arity::one && given.size() > 1)) {
+    throw InputError(fmt::format("{} has {} values; it takes {}", item, given.size(),
+                                 option.arity == Arity::one ? "one" : "one or more"));
   }
-  if (option.arity == Arity::list && option.type != OptionType::number &&
-      option.type != OptionType::text) {
+  Values values;
+  for (const Value& one : given) {
+    const auto* text = std::get_if<std::string>(&one);
+    if (option.arity == Arity::list && text != nullptr && text->find(',') != std::string::npos) {
+      for (const std::string& part : split(*text, ','))
+        values.push_back(checked_value(option, std::string(trimmed(part)), item));
+    } else {
+      values.push_back(checked_value(option, one, item));
+    }
+  }
+  if (option.type != OptionType::number && option.type != OptionType::text &&
+      option.arity == Arity::list) {
     for (auto value = values.begin(); value != values.end(); ++value) {
-      if (std::find(values.begin(), value, *value) != value) {
-        throw InputError(fmt::format("{} lists {} twice", item, in_quotes(*value)));
-      }
+      if (std::find(values.begin(), value, *value) != value)
+        throw InputError(fmt::format("{} lists {} twice", item, in_quotes(text_of(*value))));
     }
   }
   return values;
+}
+
+Values checked_values(const Option& option, const Texts& typed, const std::string& item) {
+  return checked_values(option, Values(typed.begin(), typed.end()), item);
 }
 
 std::string option_description(const Option& option) {

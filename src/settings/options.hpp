@@ -60,9 +60,6 @@ struct SourceChoices {
   Texts left_out;                ///< what the command decides in its own way
 };
 
-/// The options of how a source evolves. They enter a campaign's identity only where they are on.
-std::vector<Option> evolution_options(SourceSettings& source);
-
 /// Throws InputError if a setting that is left out was given.
 OptionGroup source_options(SourceSettings& source, const SourceChoices& choices = {});
 inline constexpr const char* source_group_title = "Injected source";

@@ -10,7 +10,8 @@ Option strain_prior_option(Binding ends, std::string help) {
           .help = std::move(help),
           .min = 1e-22,
           .max = 1e-9,
-          .arity = Arity::list};
+          .arity = Arity::list,
+          .in_identity = false};
 }
 
 OptionGroup prior_options(PriorSettings& prior, bool with_h0) {

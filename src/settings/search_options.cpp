@@ -22,7 +22,8 @@ OptionGroup optimiser_options(SearchSettings& search) {
         .help = "The highest redshifted chirp mass that --statistic evolving tries, by default "
                 "1e10.",
         .min = 0,
-        .max = 1e12},
+        .max = 1e12,
+        .in_identity = false},
        {.name = "optimizer",
         .member = search.optimizer,
         .type = OptionType::choice,

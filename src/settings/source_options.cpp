@@ -112,8 +112,6 @@ std::vector<Option> strength_options(SourceSettings& source, Arity arity) {
            .min_excluded = true}};
 }
 
-}  // namespace
-
 std::vector<Option> evolution_options(SourceSettings& source) {
   return {
       {.name = "waveform",
@@ -121,7 +119,8 @@ std::vector<Option> evolution_options(SourceSettings& source) {
        .type = OptionType::choice,
        .help = "Of a source with a chirp mass: the paper's two sinusoids, which is the default, "
                "or both terms followed in frequency through the span.",
-       .choices = {"paper", "chirp"}},
+       .choices = {"paper", "chirp"},
+       .in_identity = false},
       {.name = "random-distances",
        .member = source.random_distances,
        .help = "Draw each pulsar's true distance from its error, for each job."},
@@ -157,6 +156,8 @@ std::vector<Option> evolution_options(SourceSettings& source) {
        .excludes = {"phi0"},
        .conflict = "both set the phase of an eccentric orbit"}};
 }
+
+}  // namespace
 
 OptionGroup source_options(SourceSettings& source, const SourceChoices& choices) {
   OptionGroup group{source_group_title};

@@ -17,7 +17,8 @@ Option job_count_option(std::string name, Binding count, std::string help) {
           .value_name = "N",
           .help = std::move(help),
           .min = 1,
-          .max = most_realizations};
+          .max = most_realizations,
+          .in_identity = false};
 }
 
 Option locations_option(Binding locations, std::string help) {
@@ -69,7 +70,8 @@ Option sky_map_option(Binding file) {
               "Write the posterior over the sky as a HEALPix map; the program also draws it "
               "beside that.",
           .excludes = {"target-ra", "target-dec"},
-          .conflict = "a search at one position has no sky map"};
+          .conflict = "a search at one position has no sky map",
+          .in_identity = false};
 }
 
 Option probability_option(std::string name, Binding probability, std::string help) {
@@ -79,7 +81,8 @@ Option probability_option(std::string name, Binding probability, std::string hel
           .value_name = "P",
           .help = std::move(help),
           .min = 0.5,
-          .max = 0.9999};
+          .max = 0.9999,
+          .in_identity = false};
 }
 
 OptionGroups own_options(CandidateSettings& task) {
@@ -93,7 +96,8 @@ OptionGroups own_options(CandidateSettings& task) {
         {.name = "vet",
          .member = task.vet,
          .help = "Also find the strongest separate peaks, and search with each pulsar left out. "
-                 "--out does this too, and keeps the spectrum and the sky for plot."},
+                 "--out does this too, and keeps the spectrum and the sky for plot.",
+         .in_identity = false},
         {.name = "sources",
          .member = task.sources,
          .type = OptionType::count,
@@ -101,7 +105,8 @@ OptionGroups own_options(CandidateSettings& task) {
          .help = "Find this many sources: subtract each with its pulsar terms, search again, and "
                  "refit them in turn. Adds the statistic marginal, unless evolving is given.",
          .min = 1,
-         .max = 20},
+         .max = 20,
+         .in_identity = false},
         sky_map_option(task.sky_map),
         prior_option(task.prior_h0)}}};
 }
@@ -127,7 +132,8 @@ OptionGroups own_options(CalibrateSettings& task) {
          .value_name = "N",
          .help = "The number of exceedances that --keep-above has room for.",
          .min = 1,
-         .max = 1e10}}}};
+         .max = 1e10,
+         .in_identity = false}}}};
 }
 
 OptionGroups own_options(LocalizeSettings& task) {
@@ -211,7 +217,8 @@ OptionGroups own_options(LimitSettings& task) {
          .value_name = "P",
          .help = "The false-alarm probability of the whole search.",
          .min = 1e-10,
-         .max = 0.25},
+         .max = 0.25,
+         .in_identity = false},
         probability_option("detection-probability", task.detection_probability,
                            "The share of sources to detect."),
         job_count_option("noise-sets", task.noise_sets,

@@ -126,13 +126,6 @@ void check_shapes(const StoredFile& file, const FileHeader& header) {
   }
 }
 
-std::string setting_in(const CampaignDescription& description, const std::string& option) {
-  for (const Setting& setting : migrated(description.identity)) {
-    if (setting.option == option) return setting.value;
-  }
-  return "not given";
-}
-
 }  // namespace
 
 std::vector<ChangingDataset> changing_datasets(const FileHeader& header) {
@@ -259,8 +252,8 @@ std::optional<std::string> campaign_difference(const CampaignDescription& a,
       // No row of a search depends on its sky map, which can be added or redone at any time.
       if (a.kind == "search" && (setting.option == "sky-map" || setting.option == "prior-h0"))
         continue;
-      const std::string in_a = setting_in(a, setting.option);
-      const std::string in_b = setting_in(b, setting.option);
+      const std::string in_a = value_among(migrated(a.identity), setting.option);
+      const std::string in_b = value_among(migrated(b.identity), setting.option);
       if (in_a != in_b) return differs("--" + setting.option, in_a, in_b);
     }
   }
