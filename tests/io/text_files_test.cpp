@@ -1,4 +1,5 @@
 #include "io/text/config_file.hpp"
+#include "io/text/json_text.hpp"
 #include "io/text/text_formats.hpp"
 #include "support/refusal.hpp"
 
@@ -238,6 +239,39 @@ TEST(ParFile, OnlyAMeasuredParallaxGivesADistance) {
   EXPECT_EQ(par_in(start + "PX 0.5 1 0.1\n").pulsar.distance_kpc, 2.0);
   EXPECT_FALSE(par_in(start + "PX 0.5 1 0.3\n").pulsar.distance_kpc);
   EXPECT_FALSE(par_in(start + "PX -0.5 1 0.1\n").pulsar.distance_kpc);
+}
+
+NoiseEntries noise_in(const std::string& bytes) {
+  return parse_noise_file(decode_text(bytes, "n.json"));
+}
+
+TEST(NoiseFile, CommentsTrailingCommasAndFortranExponentsDoNotMatter) {
+  for (const char* bytes :
+       {R"({"a": -13.5, "b": {"c": 0.002}, "d": "x, } # // /* 1d3 \" "})",
+        "# it's \"one\n{\"a\":\u00a0\u22121.35D+01, // \"\n\"b\": {\"c\": 2d-3, /* } \n */ },\n"
+        "\"d\": \"x, } # // /* 1d3 \\\" \", # last\n} // end"}) {
+    const NoiseEntries entries = noise_in(bytes);
+    ASSERT_EQ(entries.size(), 3U) << bytes;
+    EXPECT_EQ(entries[0].value, -13.5);
+    EXPECT_EQ(entries[1].key, "b_c");
+    EXPECT_EQ(entries[1].value, 0.002);
+    EXPECT_EQ(entries[2].text, "x, } # // /* 1d3 \" ");
+  }
+  const NoiseEntries python = noise_in(R"({"a": NaN, "b": None, "c": True})");
+  EXPECT_EQ(python.at(0).text, "NaN");
+  EXPECT_FALSE(python.at(0).value || python.at(1).value || python.at(2).value);
+}
+
+TEST(NoiseFile, RefusalsNameTheLineAndTheCause) {
+  for (const char* line : {R"("b": 1,5})", R"("b": 1 5})", R"("b": 1 .5})", R"("b": 1 e5})",
+                           R"("b": 1 "c": 2})", R"("b: 1})", R"("b": 1/2})"}) {
+    EXPECT_TRUE(
+        refuses_with([&] { noise_in(std::string("{/*\n*/\"a\": 1,\n") + line); }, {"n.json:3"}))
+        << line;
+  }
+  EXPECT_TRUE(refuses_with([] { noise_in("{\"a\": 1 /* }"); }, {"n.json:1", "ends too early"}));
+  EXPECT_TRUE(refuses_with([] { noise_in(R"({"a": 1, "a": 2})"); }, {"n.json", "twice"}));
+  EXPECT_TRUE(refuses_with([] { noise_in(""); }, {"n.json is empty"}));
 }
 
 TEST(ConfigFile, KeysValuesAndLinesSurviveComments) {

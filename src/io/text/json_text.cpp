@@ -14,50 +14,39 @@ namespace {
 
 constexpr std::size_t deepest_json = 32;
 
-/// The length of the string that `text` starts with, quotes included.
-std::size_t json_string_length(std::string_view text) {
+/// The string, comment, word or single character that `text` starts with.
+std::string_view first_token(std::string_view text) {
+  if (text.starts_with("/*")) return text.substr(0, std::min(text.find("*/", 2), text.size()) + 2);
+  if (text.starts_with('#') || text.starts_with("//")) return text.substr(0, text.find('\n'));
+  if (!text.starts_with('"'))
+    return text.substr(0, std::max<std::size_t>(text.find_first_of("{}[],:\" \t\n#/"), 1));
   std::size_t end = 1;
   while (end < text.size() && text[end] != '"') end += text[end] == '\\' ? 2 : 1;
-  return std::min(end + 1, text.size());
+  return text.substr(0, end + 1);
 }
 
-std::string strict_json_word(std::string_view word) {
-  if (const std::optional<double> number = parse_number(word)) return fmt::format("{}", *number);
-  const std::string lower = lower_case(word);
-  if (is_one_of(lower, "nan infinity -infinity")) return fmt::format("\"{}\"", word);
-  return lower == "none" ? "null" : lower;
+std::string standard_token(std::string_view token) {
+  if (token.find_first_of("\"/ \t\n") == 0) return std::string(token);
+  if (const std::optional<double> number = parse_number(token)) return fmt::format("{} ", *number);
+  const std::string word = lower_case(trimmed(token));
+  if (is_one_of(word, "nan infinity -infinity")) return fmt::format("\"{}\"", trimmed(token));
+  return word == "none" ? "null" : word;
 }
 
-/// Strict JSON with the same line numbers.
-std::string strict_json(const Text& text) {
-  constexpr std::string_view punctuation = "{}[],:\" \t#/";
-  std::string strict;
-  std::size_t open_comma = std::string::npos;  ///< one that nothing has followed yet
-  bool in_block_comment = false;
-  for (std::string_view line : text.lines) {
-    for (line = trimmed(line); !line.empty();) {
-      std::size_t length = 1;
-      if (in_block_comment || line.starts_with("/*")) {
-        const std::size_t end = line.find("*/", in_block_comment ? 0 : 2);
-        in_block_comment = end == std::string_view::npos;
-        length = in_block_comment ? line.size() : end + 2;
-      } else if (line.starts_with('#') || line.starts_with("//")) {
-        length = line.size();
-      } else {
-        const char first = line.front();
-        if ((first == '}' || first == ']') && open_comma != std::string::npos)
-          strict[open_comma] = ' ';
-        open_comma = first == ',' ? strict.size() : std::string::npos;
-        const std::size_t word = std::min(line.find_first_of(punctuation), line.size());
-        length = first == '"' ? json_string_length(line) : std::max<std::size_t>(word, 1);
-        strict += word > 0 ? strict_json_word(line.substr(0, length)) + " "
-                           : std::string(line.substr(0, length));
-      }
-      line = trimmed(line.substr(length));
-    }
-    strict += '\n';
+/// Respells what noise files may hold and the JSON library cannot read: trailing commas, Fortran
+/// exponents, # comments and Python's words. Every token stays on its line.
+std::string standard_json(std::string_view text) {
+  std::string json;
+  std::size_t last_comma = std::string::npos;  // while nothing has followed it
+  for (std::string_view token; !text.empty(); text.remove_prefix(token.size())) {
+    token = first_token(text);
+    if (token.starts_with('#')) continue;
+    if ((token == "}" || token == "]") && last_comma != std::string::npos) json[last_comma] = ' ';
+    if (!trimmed(token).empty() && !token.starts_with('/'))
+      last_comma = token == "," ? json.size() : std::string::npos;
+    json += standard_token(token);
   }
-  return strict;
+  return json;
 }
 
 void add_noise_entries(const nlohmann::json& object, const std::string& prefix,
@@ -99,14 +88,14 @@ nlohmann::json parse_json_object(const Text& text) {
     }
     return true;
   };
-  const std::string strict = strict_json(text);
-  if (trimmed(strict).empty()) throw InputError(fmt::format("{} is empty", text.origin));
+  const std::string standard = standard_json(joined(text.lines, "\n") + "\n");
+  if (trimmed(standard).empty()) throw InputError(fmt::format("{} is empty", text.origin));
   try {
-    nlohmann::json json = nlohmann::json::parse(strict, check);
+    nlohmann::json json = nlohmann::json::parse(standard, check, true, /*ignore_comments=*/true);
     if (json.is_object()) return json;
   } catch (const nlohmann::json::parse_error& error) {
-    const std::string_view before = std::string_view(strict).substr(0, error.byte - 1);
-    const auto breaks = static_cast<std::size_t>(std::count(before.begin(), before.end(), '\n'));
+    const auto breaks =
+        static_cast<std::size_t>(std::ranges::count(standard.substr(0, error.byte - 1), '\n'));
     throw InputError(fmt::format(
         "{}: {}; JSON needs keys in double quotes, commas between entries and decimal points",
         text.place(std::min(breaks, text.lines.size() - 1)),
