@@ -1,7 +1,7 @@
 # It is part of glibc, but conda puts the header of a separate library first.
 find_package(Iconv REQUIRED)
 cwswarm_module(io USES noise LEFT_OUT feather/ fits/
-               LIBRARIES nlohmann_json::nlohmann_json cwswarm_hdf5 Iconv::Iconv
+               LIBRARIES nlohmann_json::nlohmann_json cwswarm_hdf5 Iconv::Iconv Boost::headers
                TEST_LIBRARIES cwswarm_spectrum)
 
 pkg_check_modules(LIBZIP IMPORTED_TARGET libzip)

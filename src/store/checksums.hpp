@@ -37,8 +37,7 @@ class RowChecksums {
 };
 
 /// Where only some rows are kept: how many of a chunk's first jobs are finished, and how many rows
-/// those have. It reveals a lost row. It is stored as one word, which is written whole or not at
-/// all.
+/// those have. It reveals a lost row. It is one word, so it is written whole or not at all.
 struct ChunkTally {
   std::uint64_t jobs = 0;
   std::uint64_t rows = 0;

@@ -10,8 +10,7 @@ MemoryRows::MemoryRows(CampaignDescription description, Shard shard)
     : description_(std::move(description)),
       table_(description_, shard),
       width_(row_width(description_.columns)) {
-  // Reserved at once, since growing needs twice the memory. Pages cost nothing until they are
-  // filled.
+  // Reserved at once, since growing needs twice the memory. Unfilled pages cost nothing.
   if (description_.kept_capacity == 0) values_.reserve(table_.size() * width_);
 }
 

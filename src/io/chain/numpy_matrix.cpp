@@ -1,5 +1,7 @@
 #include <fmt/core.h>
 
+#include <boost/endian/conversion.hpp>
+
 #ifdef CWSWARM_HAS_LIBZIP
 #include <zip.h>
 #endif
@@ -19,14 +21,6 @@ namespace {
 
 [[noreturn]] void refuse_damaged_array(const std::string& origin) {
   throw InputError(origin + " is a damaged or truncated NumPy file");
-}
-
-std::size_t little_endian(std::string_view bytes, std::size_t first, std::size_t count,
-                          const std::string& origin) {
-  if (first + count > bytes.size()) refuse_damaged_array(origin);
-  std::size_t number = 0;
-  while (count-- > 0) number = number << 8U | static_cast<unsigned char>(bytes[first + count]);
-  return number;
 }
 
 #ifdef CWSWARM_HAS_LIBZIP
@@ -78,9 +72,11 @@ double number_at(const char* bytes, bool is_swapped) {
 }
 
 NumberRows parse_npy(std::string_view bytes, const std::string& origin) {
-  if (!bytes.starts_with("\x93NUMPY")) refuse_damaged_array(origin);
-  const std::size_t length_bytes = little_endian(bytes, 6, 1, origin) == 1 ? 2 : 4;
-  const std::size_t start = 8 + length_bytes + little_endian(bytes, 8, length_bytes, origin);
+  if (!bytes.starts_with("\x93NUMPY") || bytes.size() < 12) refuse_damaged_array(origin);
+  // The header's length takes two bytes in version 1 of the format, and four in later ones.
+  const auto* length = reinterpret_cast<const unsigned char*>(&bytes[8]);
+  const std::size_t start = bytes[6] == 1 ? 10UL + boost::endian::load_little_u16(length)
+                                          : 12UL + boost::endian::load_little_u32(length);
   if (start > bytes.size()) refuse_damaged_array(origin);
   const std::string_view header = bytes.substr(0, start);
   const std::string type(after_key(header, "'descr'").substr(0, 5));

@@ -1,3 +1,5 @@
+// Boost's two INI readers do not fit this format. Program_options ends a value at any #, even
+// between quotes, and PropertyTree refuses repeated keys and keeps comments in the value.
 #include "io/text/config_file.hpp"
 
 #include <fmt/core.h>
@@ -97,7 +99,10 @@ std::string config_key(std::string_view text) {
   return key.erase(0, key.find_first_not_of('-'));
 }
 
-std::vector<ConfigEntry> config_entries(const Text& text) {
+}  // namespace
+
+std::vector<ConfigEntry> parse_config(std::string_view bytes, std::string_view origin) {
+  const Text text = decode_text(bytes, origin);
   if (text.lines.size() > limits::config_lines) {
     throw InputError(fmt::format("{} has {} lines; at most {} are allowed", text.origin,
                                  text.lines.size(), limits::config_lines));
@@ -130,14 +135,8 @@ std::vector<ConfigEntry> config_entries(const Text& text) {
   return entries;
 }
 
-}  // namespace
-
 std::vector<ConfigEntry> read_config_file(const std::filesystem::path& path) {
   return parse_config(read_bytes(path, limits::config_bytes), shown_path(path));
-}
-
-std::vector<ConfigEntry> parse_config(std::string_view bytes, std::string_view origin) {
-  return config_entries(decode_text(bytes, origin));
 }
 
 std::string config_value(std::string_view value) {

@@ -106,7 +106,7 @@ TextTable::TextTable(const Text& text, const TableKind& kind,
   const std::string& header_text = text.lines[header_line_];
   if (in_file && header->delimiter == any_space && with_plain_spaces(header_text) != header_text) {
     respaced = text;
-    for (std::string& line : respaced->lines) line = with_plain_spaces(std::move(line));
+    for (std::string& line : respaced->lines) line = with_plain_spaces(line);
   }
   read_rows(respaced ? *respaced : text, header_line_ + (in_file ? 1 : 0), header->delimiter);
   if (rows_.empty()) refuse_header("there are no rows under this header");

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <array>
+#include <boost/algorithm/string/replace.hpp>
 #include <tuple>
 
 #include "cwswarm/errors.hpp"
@@ -68,16 +69,8 @@ bool is_filler(std::string_view line) {
   return trimmed(line).find_first_not_of(" \t,;|\"-=+:") == std::string_view::npos;
 }
 
-std::string with_plain_spaces(std::string line) {
-  constexpr std::string_view no_break = "\u00a0";
-  std::size_t kept = 0;
-  for (std::size_t i = 0; i < line.size(); ++i) {
-    const bool replaced = std::string_view(line).substr(i).starts_with(no_break);
-    line[kept++] = replaced ? ' ' : line[i];
-    if (replaced) ++i;
-  }
-  line.resize(kept);
-  return line;
+std::string with_plain_spaces(const std::string& line) {
+  return boost::replace_all_copy(line, "\u00a0", " ");
 }
 
 std::size_t count_numbers(const Cells& cells) {

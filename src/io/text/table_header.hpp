@@ -19,7 +19,7 @@ bool is_comment(std::string_view line);
 bool is_filler(std::string_view line);
 
 /// With ordinary spaces for the no-break ones that line up a table copied from a web page.
-std::string with_plain_spaces(std::string line);
+std::string with_plain_spaces(const std::string& line);
 
 /// A spreadsheet's error value counts, since it stands in for a number.
 std::size_t count_numbers(const Cells& cells);
