@@ -9,13 +9,36 @@
 #include "noise/power_law.hpp"
 
 namespace cwswarm {
+namespace {
+
+// As enterprise_extensions, discovery and the collaborations' scripts name the process.
+constexpr std::string_view other_names =
+    "gw gwb crn curn gw_crn gw_curn gw_pl_nocorr gw_pl_nocorr_freegam gw_pl_nocorr_fixgam";
+constexpr std::string_view correlated_names =
+    "gw_hd gwb_hd gw_pl_hd gw_pl_hd_freegam gw_pl_hd_fixgam";
+
+std::optional<NoiseKey> common_key(std::string_view term) {
+  if (term == "log10_a_gw") return NoiseKey{"gw", "log10_a"};
+  if (term == "gamma_gw") return NoiseKey{"gw", "gamma"};
+  std::optional<NoiseKey> key = split_key(term, "log10_a gamma components");
+  if (key && (is_one_of(key->subject, other_names) || is_one_of(key->subject, correlated_names)))
+    return key;
+  return std::nullopt;
+}
+
+}  // namespace
 
 std::optional<std::string> common_parameter_in(std::string_view term) {
-  if (term == "log10_a_gw") return "log10_a";
-  if (term == "gamma_gw") return "gamma";
-  const std::optional<NoiseKey> key = split_key(term, "log10_a gamma components");
-  if (!key || !is_one_of(key->subject, "gw gwb crn curn gw_crn gw_curn gw_hd")) return std::nullopt;
-  return key->parameter;
+  const std::optional<NoiseKey> key = common_key(term);
+  return key ? std::optional(key->parameter) : std::nullopt;
+}
+
+std::string common_process_in(std::string_view term) {
+  return common_key(term).value_or(NoiseKey{}).subject;
+}
+
+bool is_correlated_process_key(std::string_view term) {
+  return is_one_of(common_process_in(term), correlated_names);
 }
 
 bool is_common_process_key(std::string_view term) { return common_parameter_in(term).has_value(); }

@@ -15,6 +15,12 @@ namespace cwswarm {
 std::optional<std::string> common_parameter_in(std::string_view term);
 bool is_common_process_key(std::string_view term);
 
+/// The name of the process, such as "gw_crn". Empty for any other key.
+std::string common_process_in(std::string_view term);
+
+/// Whether that name says that the process is correlated between pulsars.
+bool is_correlated_process_key(std::string_view term);
+
 struct StatedCommonProcess {
   double amplitude = 0;
   std::optional<double> gamma;

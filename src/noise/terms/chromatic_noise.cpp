@@ -1,4 +1,5 @@
 // A power law whose delay goes as the radio frequency to the -4, or to an index of its own.
+#include "core/words.hpp"
 #include "noise/power_law.hpp"
 
 namespace cwswarm {
@@ -10,7 +11,9 @@ std::optional<NoiseKey> parse_chromatic_noise(const NoiseEntry& entry,
   std::optional<NoiseKey> key = power_law_key(entry);
   if (key && entry.term == "chrom_components") return NoiseKey{"", key->parameter};
   if (key && index_after(key->subject, "cn_") && key->subject.ends_with("_gp")) return key;
-  return power_law_key(entry, "chrom_gp chrom");
+  // MeerKAT's chains may have these beside chrom_gp, as the terms of rival models.
+  if (key && is_one_of(key->subject, "chrom_wide_gp chromcidx_gp")) return key;
+  return power_law_key(entry, "chrom_gp chrom chromatic_gp");
 }
 
 void add_chromatic_noise(TermBuilder& term) {
