@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ._keywords import has_unit
 from ._messages import InputError
 from ._pulsar import floats
 
@@ -21,11 +22,28 @@ def is_in_memory(chain: object) -> bool:
     return chain is not None and not isinstance(chain, (str, bytes, os.PathLike))
 
 
+def _counts_rows(column: Floats) -> bool:
+    return len(column) > 2 and bool(np.all(column % 1 == 0) and np.all(np.diff(column) > 0))
+
+
+def _samples(name: str, values: Any) -> Floats:
+    """Flags, labels and dates become NaN, which the library refuses in a column that it uses."""
+    try:
+        return floats(f"noise_chain[{name!r}]", values, "", 1).copy()
+    except InputError:
+        given = np.asarray(values, dtype=object)
+        if given.ndim != 1 or has_unit(values):
+            raise
+        return np.array([value if type(value) is float else np.nan for value in given])
+
+
 def _named_columns(chain: Any) -> list[tuple[Any, Any]]:
     if hasattr(chain, "params") and hasattr(chain, "chain"):  # a la_forge Core
         chain = (chain.params, chain.chain[int(getattr(chain, "burn", 0)) :])
     if isinstance(chain, tuple) and len(chain) == 2:
         names, rows = list(chain[0]), floats("noise_chain=", chain[1], "", 2)
+        if rows.shape[1] > len(names) and _counts_rows(rows[:, 0]) and "index" not in names:
+            names.insert(0, "index")
         if rows.shape[1] == len(names) + len(SAMPLER_COLUMNS):
             names += SAMPLER_COLUMNS
         if rows.shape[1] != len(names):
@@ -51,7 +69,7 @@ class Chain:
             name = key.decode() if isinstance(key, bytes) else str(key)
             if name in self.columns:
                 raise InputError(f"noise_chain= has two columns named {name!r}")
-            self.columns[name] = floats(f"noise_chain[{name!r}]", samples, "", 1).copy()
+            self.columns[name] = _samples(name, samples)
         if not self.columns:
             raise InputError("noise_chain= has no columns")
         constants = getattr(chain, "attrs", {}).get("noisedict") or {}  # discovery's DataFrame
@@ -64,5 +82,8 @@ class Chain:
         return (
             isinstance(other, Chain)
             and self.columns.keys() == other.columns.keys()
-            and all(np.array_equal(own, other.columns[name]) for name, own in self.columns.items())
+            and all(
+                np.array_equal(own, other.columns[name], equal_nan=True)
+                for name, own in self.columns.items()
+            )
         )

@@ -8,17 +8,15 @@
 
 #include "core/digest.hpp"
 #include "cwswarm/errors.hpp"
-#include "data/array_model.hpp"
-#include "io/chain/noise_chain.hpp"
-#include "io/noise/noise_assignment.hpp"
-#include "io/pulsar_names.hpp"
+#include "data/chain_conventions.hpp"
+#include "data/chain_models.hpp"
 #include "noise/common_process.hpp"
-#include "noise/noise_model.hpp"
 
 namespace cwswarm {
 namespace {
 
 constexpr std::size_t usual_chain_draws = 100;
+constexpr std::size_t least_samples_of_rare_model = 20;
 
 NoiseChain chain_of(const ModelSettings& settings) {
   if (settings.noise_samples.empty()) return read_noise_chain(settings.noise_chain);
@@ -34,138 +32,115 @@ NoiseChain chain_of(const ModelSettings& settings) {
   return chain;
 }
 
-/// A chain that moves between models holds draws from the prior for all but the present one.
-void keep_likeliest_model(const NoiseChain& chain, std::vector<std::size_t>& rows,
-                          Texts& warnings) {
-  const auto name = std::ranges::find(chain.names, "nmodel");
-  if (name == chain.names.end()) return;
-  const auto model_of = [&](std::size_t row) {
-    const double index = chain.at(row, name - chain.names.begin());
-    return std::isfinite(index) ? std::nearbyint(index) + 0.0 : -1;
-  };
-  std::map<double, std::size_t> visits;
-  for (const std::size_t row : rows) ++visits[model_of(row)];
-  if (visits.size() < 2) return;
-  const double likeliest =
-      std::ranges::max_element(visits, {}, [](const auto& pair) { return pair.second; })->first;
-  std::erase_if(rows, [&](std::size_t row) { return model_of(row) != likeliest; });
-  warnings.push_back(fmt::format(
-      "{} moves between {} models, and only its {} samples with nmodel {} are used; check that "
-      "this model has every term that the chain has columns for",
-      chain.origin, visits.size(), rows.size(), likeliest));
-}
+/// The rows of one model, read against the data.
+struct ChainReading {
+  std::size_t samples = 0;
+  ChainColumns columns;
+  std::set<std::size_t> dropped;  ///< places among the columns
+  ChainRemarks remarks;
+  bool has_own_conventions = false;
 
-/// A chain's keys, by what they are to a data set.
-struct SortedKeys {
-  std::vector<NoiseEntries> by_pulsar;
-  NoiseEntries common;
-
-  [[nodiscard]] std::vector<NoiseEntry*> all() {
-    std::vector<NoiseEntry*> entries;
-    for (NoiseEntries& own : by_pulsar) {
-      for (NoiseEntry& entry : own) entries.push_back(&entry);
+  /// The keys of the columns that are dropped, or of those that are not.
+  [[nodiscard]] Texts keys(bool is_dropped, bool (*chosen)(std::string_view) = nullptr) const {
+    Texts keys;
+    for (std::size_t c = 0; c < columns.size(); ++c) {
+      const NoiseEntry& entry = columns[c].entry;
+      if (dropped.contains(c) == is_dropped && (chosen == nullptr || chosen(entry.term)))
+        keys.push_back(printable(entry.key));
     }
-    for (NoiseEntry& entry : common) entries.push_back(&entry);
-    return entries;
+    return keys;
   }
 };
 
-void name_unused_keys(const NoiseEntries& entries, const std::set<std::string>& used,
-                      const std::vector<Pulsar>& pulsars, ArrayModel& model) {
-  Texts not_noise;
-  Texts unknown;
-  std::set<std::string> strangers;
-  for (const NoiseEntry& entry : entries) {
-    if (used.contains(entry.key)) continue;
-    const std::string start = entry.key.substr(0, entry.key.find('_'));
-    const auto is_meant = [&](const Pulsar& pulsar) { return is_called(pulsar, start); };
-    if (catalogue_name_in(start) && std::ranges::none_of(pulsars, is_meant)) {
-      strangers.insert(printable(start));
-    } else if (is_one_of(entry.term, "accept pt") ||
-               (is_sampler_key(entry.term) && !entry.term.starts_with("cw_"))) {
-      not_noise.push_back(printable(entry.key));
-    } else {
-      unknown.push_back(printable(entry.key));
+ChainReading read_model(const NoiseChain& chain, const ModelRows& own, const ChainColumns& columns,
+                        const ModelSettings& settings, const ArrayModel& model) {
+  ChainReading reading{.samples = own.rows.size(), .columns = columns};
+  take_samples(chain, own.rows, reading.columns);
+  ChainLikelihood likelihood(reading.columns, settings, model);
+  const auto settle_conventions = [&] {
+    if (!model.observed()) return;
+    ChainPoint medians = likelihood.point();
+    for (const std::size_t c : reading.dropped) medians.values[c].reset();
+    reading.remarks = {};
+    reading.has_own_conventions =
+        !settle_chain_conventions(reading.columns, medians, likelihood, model, reading.remarks);
+  };
+  settle_conventions();
+  if (!own.nmodel) return reading;
+  const std::string item =
+      fmt::format("{}, in its samples with nmodel {}", chain.origin, *own.nmodel);
+  reading.dropped = columns_of_other_models(reading.columns, likelihood, settings, model, item);
+  if (reading.dropped.empty()) return reading;
+  settle_conventions();
+  reading.remarks.warnings.push_back(fmt::format(
+      "{}: the data reject the draws of these columns, so they are taken for the priors of other "
+      "models, and are dropped: {}",
+      item, joined(reading.keys(true), ", ")));
+  return reading;
+}
+
+/// The most visited model that has independent pulsars. Draws that were made under the correlation
+/// already hold its gain in likelihood, by which `posterior` would weight them again.
+ChainReading read_usable_model(const NoiseChain& chain, const std::vector<std::size_t>& rows,
+                               const ModelSettings& settings, ArrayModel& model) {
+  const ChainColumns columns = noise_columns(chain, settings, model);
+  const std::vector<ModelRows> models = rows_by_model(chain, rows);
+  Texts correlated;
+  for (const ModelRows& own : models) {
+    if (!correlated.empty() && own.rows.size() < least_samples_of_rare_model) break;
+    ChainReading reading = read_model(chain, own, columns, settings, model);
+    const Texts keys = reading.keys(false, is_correlated_process_key);
+    if (!keys.empty() && !settings.common_amplitude) {
+      if (correlated.empty()) correlated = keys;
+      continue;
+    }
+    if (!keys.empty()) {
+      reading.remarks.warnings.push_back(fmt::format(
+          "{} was run with a correlated common process ({}), and the pulsars' own noise is taken "
+          "from it as if they were independent",
+          chain.origin, listed(keys)));
+    }
+    if (models.size() > 1) {
+      reading.remarks.warnings.push_back(fmt::format(
+          "{} moves between {} models, and only its {} samples with nmodel {} are used{}",
+          chain.origin, models.size(), own.rows.size(), own.nmodel.value_or(0),
+          correlated.empty() ? "" : ", since a more visited model has a correlated process"));
+    }
+    return reading;
+  }
+  throw InputError(fmt::format(
+      "{} was run with a common process that is correlated between pulsars ({}){}. Its draws "
+      "already hold the correlation's gain in likelihood, which would count twice; give a chain "
+      "for independent pulsars, and `common-correlation hellings-downs` to add the correlation"_msg,
+      chain.origin, listed(correlated),
+      models.front().nmodel ? fmt::format(", in every model (nmodel) that has {} samples or more",
+                                          least_samples_of_rare_model)
+                            : ""));
+}
+
+/// Result files hold this. It covers all that the noise depends on, and stays the same for a chain
+/// that the release of format 2 read in the same way.
+std::string fingerprint_of(const ChainReading& reading, const ChainDraws& draws,
+                           const ModelSettings& settings) {
+  std::map<std::string, double> values;
+  for (std::size_t c = 0; c < reading.columns.size(); ++c) {
+    const NoiseEntry& entry = reading.columns[c].entry;
+    const bool is_overruled = reading.columns[c].is_common() && settings.common_amplitude;
+    if (is_overruled
+            ? is_one_of(common_process_in(entry.term), "gw gwb crn curn gw_crn gw_curn gw_hd")
+            : !reading.dropped.contains(c)) {
+      values[entry.key] = entry.value.value_or(0);
     }
   }
-  if (!not_noise.empty()) {
-    model.notes.push_back("these columns of --noise-chain are not noise, and are not used: " +
-                          joined(not_noise, ", "));
+  Digest digest;
+  for (const auto& [key, value] : values) {
+    digest.add(key);
+    digest.add(value);
   }
-  if (!strangers.empty()) {
-    model.notes.push_back(
-        "the columns of --noise-chain for these pulsars are not used, since the data lack them: " +
-        joined({strangers.begin(), strangers.end()}, ", "));
-  }
-  if (!unknown.empty()) {
-    model.warnings.push_back(
-        "these columns of --noise-chain are not understood, and are not used. If they hold noise "
-        "or a source, the chain is of another model, and the results are wrong: " +
-        joined(unknown, ", "));
-  }
-}
-
-/// The columns have no values yet.
-SortedKeys sorted_keys(const NoiseChain& chain, ArrayModel& model) {
-  NoiseEntries entries;
-  for (const std::string& name : chain.names) {
-    if (std::ranges::count(chain.names, name) > 1)
-      throw InputError(fmt::format("{} has two columns named {}", chain.origin, in_quotes(name)));
-    // A key without a value would count as null.
-    entries.push_back({.key = name, .origin = chain.origin, .value = 0});
-  }
-  std::ranges::copy_if(chain.constants, std::back_inserter(entries), [&](const NoiseEntry& one) {
-    return std::ranges::count(chain.names, one.key) == 0;
-  });
-  SortedKeys keys;
-  for (NoiseEntry& entry : entries) {
-    entry.term = lower_case(entry.key);
-    if (is_common_process_key(entry.term)) keys.common.push_back(entry);
-  }
-  std::vector<Pulsar> pulsars;
-  for (const TimedPulsar& timed : model.timing().pulsars) pulsars.push_back(timed.pulsar);
-  Texts without;
-  for (TimedPulsar timed : model.timing().pulsars) {
-    NoiseEntries& own =
-        keys.by_pulsar.emplace_back(entries_for(timed.pulsar, entries, pulsars, false));
-    std::erase_if(own, [&](const NoiseEntry& entry) { return !is_understood(entry, timed); });
-    if (own.empty()) without.push_back(printable(timed.pulsar.name));
-  }
-  if (!without.empty()) {
-    model.notes.push_back(
-        "--noise-chain has nothing for these pulsars, which keep their own noise: " +
-        joined(without, ", "));
-  }
-  std::set<std::string> used;
-  for (const NoiseEntry* entry : keys.all()) used.insert(entry->key);
-  name_unused_keys(entries, used, pulsars, model);
-  return keys;
-}
-
-/// Gives the entry its column's median, and the draws their offsets from that.
-void take_column(const NoiseChain& chain, std::size_t column, const std::vector<std::size_t>& rows,
-                 NoiseEntry& entry, ChainDraws& draws) {
-  // Wider than any prior; the median is checked as any noise key is.
-  constexpr double farthest_logarithm = 30;
-  std::vector<double> values;
-  for (const std::size_t row : rows) {
-    if (std::isfinite(values.emplace_back(chain.at(row, column)))) continue;
-    throw InputError(fmt::format("{}: {} is not a finite number in sample {}", chain.origin,
-                                 in_quotes(entry.key), row + 1));
-  }
-  std::vector<double> sorted = values;
-  std::ranges::sort(sorted);
-  const double median = entry.value.emplace(sorted[sorted.size() / 2]);
-  if (sorted.front() == sorted.back()) return;
-  if (split_key(entry.term, "log10_a gamma") &&
-      sorted.back() - sorted.front() > farthest_logarithm) {
-    throw InputError(fmt::format("{}: {} runs from {:g} to {:g}; it may span at most {:g}",
-                                 chain.origin, in_quotes(entry.key), sorted.front(), sorted.back(),
-                                 farthest_logarithm));
-  }
-  std::vector<double>& offsets = draws.offsets[entry.key];
-  for (std::size_t draw = 0; draw < draws.count; ++draw)
-    offsets.push_back(values[(2 * draw + 1) * values.size() / (2 * draws.count)] - median);
+  for (const auto& [key, offsets] : draws.offsets) digest.add(offsets);
+  return fmt::format("{} parameters{}, digest {:016x}", values.size(),
+                     reading.has_own_conventions ? " in their own conventions" : "",
+                     digest.value());
 }
 
 /// An option overrules a column, and the model then says that the column is not used.
@@ -204,39 +179,49 @@ std::optional<ChainDraws> take_noise_chain(const ModelSettings& settings, ArrayM
       settings.noise_burn_in.value_or(chain.burn_in) * static_cast<double>(chain.rows())));
   std::vector<std::size_t> rows(chain.rows() - dropped);
   std::iota(rows.begin(), rows.end(), dropped);
-  keep_likeliest_model(chain, rows, model.warnings);
-  ChainDraws draws{.origin = chain.origin,
-                   .count = settings.noise_draws.value_or(
-                       std::clamp<std::size_t>(rows.size(), 2, usual_chain_draws))};
-  if (draws.count > rows.size()) {
-    throw InputError(
-        fmt::format("--noise-draws is {}, and {} has only {} samples after its burn-in",
-                    draws.count, chain.origin, rows.size()));
-  }
-  model.notes = chain.notes;
+  const auto require_samples = [&](std::size_t samples) {
+    const std::size_t count =
+        settings.noise_draws.value_or(std::clamp<std::size_t>(samples, 2, usual_chain_draws));
+    if (count <= samples) return count;
+    throw InputError(fmt::format(
+        "`noise-draws` is {}, and {} has only {} samples after its burn-in{}"_msg, count,
+        chain.origin, samples, samples < rows.size() ? " in the model (nmodel) that is used" : ""));
+  };
+  require_samples(rows.size());
+  model.notes.insert(model.notes.end(), chain.notes.begin(), chain.notes.end());
+  model.warnings.insert(model.warnings.end(), chain.warnings.begin(), chain.warnings.end());
+  const ChainReading reading = read_usable_model(chain, rows, settings, model);
+  ChainDraws draws{.origin = chain.origin, .count = require_samples(reading.samples)};
   model.notes.push_back(fmt::format(
-      "{}: {} samples, of which the first {} are dropped (--noise-burn-in). The noise model has "
-      "the medians of the rest, and {} draws are spread evenly over them",
+      "{}: {} samples, of which the first {} are dropped (`noise-burn-in`). The noise model has "
+      "the medians of the rest, and {} draws are spread evenly over them"_msg,
       chain.origin, chain.rows(), dropped, draws.count));
+  std::ranges::copy(reading.remarks.notes, std::back_inserter(model.notes));
+  std::ranges::copy(reading.remarks.warnings, std::back_inserter(model.warnings));
 
-  SortedKeys keys = sorted_keys(chain, model);
-  std::map<std::string, double> values;
-  for (NoiseEntry* entry : keys.all()) {
-    const auto name = std::ranges::find(chain.names, entry->key);
-    if (name != chain.names.end())
-      take_column(chain, name - chain.names.begin(), rows, *entry, draws);
-    values[entry->key] = entry->value.value_or(0);
+  std::vector<NoiseEntries> by_pulsar(model.timing().pulsars.size());
+  NoiseEntries common;
+  for (std::size_t c = 0; c < reading.columns.size(); ++c) {
+    if (reading.dropped.contains(c)) continue;
+    const ChainColumn& column = reading.columns[c];
+    NoiseEntry entry = column.entry;
+    entry.value = column.value();
+    if (column.is_common()) common.push_back(entry);
+    for (const std::size_t j : column.pulsars) by_pulsar[j].push_back(entry);
+    for (std::size_t draw = 0; draw < draws.count && column.varies(); ++draw) {
+      const double sample = column.samples[(2 * draw + 1) * reading.samples / (2 * draws.count)];
+      draws.offsets[entry.key].push_back(column.sign * (sample - column.entry.value.value()));
+    }
   }
-  settle_common_columns(settings, keys.common, draws, model.notes);
-  model.data = with_noise_entries(model.data, keys.by_pulsar, keys.common);
-
-  Digest digest;
-  for (const auto& [key, value] : values) {
-    digest.add(key);
-    digest.add(value);
+  settle_common_columns(settings, common, draws, model.notes);
+  if (draws.offsets.empty() && !reading.dropped.empty()) {
+    throw InputError(fmt::format(
+        "{} has the column nmodel, and the data reject the draws of {} as another model's prior, "
+        "so nothing is left to average over",
+        chain.origin, listed(reading.keys(true))));
   }
-  for (const auto& [key, offsets] : draws.offsets) digest.add(offsets);
-  draws.fingerprint = fmt::format("{} parameters, digest {:016x}", values.size(), digest.value());
+  model.data = with_noise_entries(model.data, by_pulsar, common);
+  draws.fingerprint = fingerprint_of(reading, draws, settings);
   return draws;
 }
 

@@ -62,7 +62,7 @@ void take_stated_shapes(const ArrayModel& model, NoiseReading reading, NoiseVari
     for (std::size_t k = 0; k < open.laws[j].size(); ++k) {
       const PowerLaw& law = pulsar.power_laws[open.laws[j][k]];
       const auto shape_at = [&](PowerLawShape offset) -> PowerLawShape {
-        const double unit = law.name == "dm" ? std::log10(reading.dm_scale) : 0;
+        const double unit = is_dm_noise_of_files(law) ? std::log10(reading.dm_scale) : 0;
         const double sign = reading.flipped && law.has_doubtful_slope() ? -1 : 1;
         return {law.log10_amplitude + offset.log10_amplitude + unit,
                 sign * (law.gamma + offset.gamma)};

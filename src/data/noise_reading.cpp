@@ -10,18 +10,21 @@
 namespace cwswarm {
 namespace {
 
-/// In ln L: odds of 20,000 to 1.
-constexpr double decisive_gain = 10;
-
 // The bits of an index into noise_readings.
 constexpr std::size_t temponest_bit = 1;
 constexpr std::size_t flipped_bit = 2;
 
 bool has_dm_noise(const TimedPulsar& pulsar) {
-  return std::ranges::count(pulsar.power_laws, "dm", &PowerLaw::name) > 0;
+  return std::ranges::any_of(pulsar.power_laws, is_dm_noise_of_files);
 }
 
 }  // namespace
+
+bool is_dm_noise_of_files(const PowerLaw& law) { return law.name == "dm" && !law.from_chain; }
+
+double NoiseReading::dm_scale_of(const TimedPulsar& pulsar) const {
+  return has_dm_noise(pulsar) ? dm_scale : 1;
+}
 
 bool has_open_dm_unit(const ArrayModel& model, const TimedPulsar& pulsar) {
   return *model.data.content().origin.read.dm_unit == DmUnit::automatic && has_dm_noise(pulsar);

@@ -7,13 +7,21 @@
 #include "data/array_model.hpp"
 
 // What noise files leave open and the likelihood decides. There is one choice for the whole data
-// set, since a pulsar with weak noise cannot tell.
+// set, since a pulsar with weak noise cannot tell. A chain's terms are judged apart, before this.
 namespace cwswarm {
 
 struct NoiseReading {
   double dm_scale = 1;   ///< turns the DM amplitudes into enterprise's unit
   bool flipped = false;  ///< negative slopes have the sign of RNIDX
+
+  /// That scale, unless the pulsar's DM noise is a chain's.
+  [[nodiscard]] double dm_scale_of(const TimedPulsar& pulsar) const;
 };
+
+/// In ln L: odds of 20,000 to 1.
+inline constexpr double decisive_gain = 10;
+
+bool is_dm_noise_of_files(const PowerLaw& law);
 
 /// All that there are.
 inline constexpr std::array<NoiseReading, 4> noise_readings{

@@ -46,9 +46,8 @@ void add_common_process(ModelSettings settings, ArrayModel& model) {
   if (settings.fit_common_amplitude)
     settings.common_amplitude = std::pow(10.0, unit_shape.log10_amplitude);
   const bool has_given_count = settings.common_components.given();
-  const NoisePreset* preset = noise_preset_named(model.data.content().origin.read.noise_preset);
-  if (!has_given_count && preset != nullptr && preset->common_components > 0)
-    settings.common_components = by_default<Count>(preset->common_components);
+  if (!has_given_count)
+    settings.common_components = by_default(usual_common_components(settings, model));
   take_stated_common_process(settings, model);
   if (!settings.common_amplitude) {
     if (settings.common_gamma || settings.common_components.given()) {
@@ -161,6 +160,13 @@ void follow_chain(const ChainDraws& chain, ArrayModel& model) {
 }
 
 }  // namespace
+
+Count usual_common_components(const ModelSettings& settings, const ArrayModel& model) {
+  const NoisePreset* preset = noise_preset_named(model.data.content().origin.read.noise_preset);
+  const bool is_preset =
+      !settings.common_components.given() && preset != nullptr && preset->common_components > 0;
+  return is_preset ? preset->common_components : *settings.common_components;
+}
 
 void give_every_pulsar_red_noise(ArrayModel& model) {
   std::vector<NoiseEntries> added;

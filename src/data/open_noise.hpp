@@ -59,6 +59,9 @@ std::optional<ChainDraws> take_noise_chain(const ModelSettings& settings, ArrayM
 
 // open_noise.cpp
 
+/// The count where no dictionary states one: the option's, the preset's or the default.
+Count usual_common_components(const ModelSettings& settings, const ArrayModel& model);
+
 /// A negligible one where it has none, for the fit to replace.
 void give_every_pulsar_red_noise(ArrayModel& model);
 

@@ -63,7 +63,7 @@ class SharedPreparation {
         const NoiseReading reading = noise_readings.at(k);
         values[k] = reading.flipped && !open_slope
                         ? values[k - 2]
-                        : fit(j, reading.flipped).log_likelihood(reading.dm_scale);
+                        : fit(j, reading.flipped).log_likelihood(reading.dm_scale_of(pulsars_[j]));
       }
       return values;
     };
@@ -74,13 +74,15 @@ class SharedPreparation {
   }
 
   std::vector<CompressedPulsar> compress(NoiseReading reading) {
-    return for_all<CompressedPulsar>(
-        [&](std::size_t j) { return last_use_of_fit(j, reading).compressed(reading.dm_scale); });
+    return for_all<CompressedPulsar>([&](std::size_t j) {
+      return last_use_of_fit(j, reading).compressed(reading.dm_scale_of(pulsars_[j]));
+    });
   }
 
   std::vector<ReducedPulsar> reduce(NoiseReading reading) {
     return for_all<ReducedPulsar>([&](std::size_t j) {
-      return last_use_of_fit(j, reading).reduced(model_.open_noise.laws[j], reading.dm_scale);
+      return last_use_of_fit(j, reading)
+          .reduced(model_.open_noise.laws[j], reading.dm_scale_of(pulsars_[j]));
     });
   }
 
@@ -156,7 +158,8 @@ PreparedArray prepare_for_likelihood(const ArrayModel& model, const Executor& ex
       law.log10_amplitude = noise.assumed[j][k].log10_amplitude;
       law.gamma = noise.assumed[j][k].gamma;
     }
-    PulsarSummary summary = summary_of(pulsar, model.timing_models[j], array.reading.dm_scale);
+    PulsarSummary summary =
+        summary_of(pulsar, model.timing_models[j], array.reading.dm_scale_of(pulsar));
     summary.timing_rank = compressed[j].timing_rank;
     summary.chi2_per_dof =
         compressed[j].chi_square / static_cast<double>(summary.points - summary.timing_rank);

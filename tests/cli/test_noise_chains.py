@@ -53,14 +53,34 @@ def write_core(folder):
     return folder / "a.core"
 
 
-def write_feather(folder, constants=None):
+def write_feather(folder, constants=None, **more):
     import pyarrow
     import pyarrow.feather
 
     metadata = {"json": json.dumps({"noisedict": constants or {}})}
-    table = pyarrow.table(dict(zip(NAMES, KEPT.T)), metadata=metadata)
+    table = pyarrow.table(dict(zip(NAMES, KEPT.T)) | more, metadata=metadata)
     pyarrow.feather.write_feather(table, str(folder / "a.feather"))
     return folder / "a.feather"
+
+
+def write_data_frame(folder):
+    flags = {"diverging": KEPT[:, 0] > 3, "label": ["a"] * 60, "__index_level_0__": range(60)}
+    return write_feather(folder, **flags)
+
+
+def write_with_index(folder):
+    return write_sampler_folder(folder, rows=np.column_stack([range(80), WHOLE]))
+
+
+def write_table(first_name, delimiter, mark):
+    def write(folder):
+        lines = [[first_name, *NAMES[::-1], "diverging"]]
+        for k, row in enumerate(SAMPLES):
+            lines.append([str(k), *(str(x).replace(".", mark) for x in row[::-1]), "False"])
+        (folder / "a.csv").write_text("\n".join(map(delimiter.join, lines)))
+        return folder / "a.csv"
+
+    return write
 
 
 def write_running_chain(folder):
@@ -88,6 +108,10 @@ def fixed_search(cwswarm, data, row, **more):
         write_numpy(np.savez_compressed, "chain_1.npz"),
         write_core,
         write_feather,
+        write_data_frame,
+        write_with_index,
+        write_table("", ",", "."),
+        write_table("Unnamed: 0", ";", ","),
     ],
 )
 def test_each_draw_is_the_search_with_that_rows_noise(cwswarm, data, write):
@@ -115,6 +139,31 @@ def test_every_column_that_is_not_used_is_named(cwswarm, data):
         assert name in done.stderr
     for name in ["B1937+21", "nmodel", "gives the common process: gw_log10_A"]:
         assert name in done.stdout
+
+
+def test_an_index_and_a_flag_are_no_parameters(cwswarm, data):
+    done = cwswarm("search", data, *SEARCH, "--noise-chain", write_data_frame(cwswarm.folder))
+    assert "not noise, and are not used: __index_level_0__, diverging" in done.stdout
+    assert "__index_level_0__" not in done.stderr
+
+
+@pytest.mark.parametrize("value", ["#DIV/0!", "#N/A", "#SPILL!", "#WERT!", "#¡VALOR!", "####"])
+@pytest.mark.parametrize(("row", "column"), [(0, 0), (40, 0), (79, 2)])
+def test_a_spreadsheets_error_is_no_comment(cwswarm, data, value, row, column):
+    cells = WHOLE.astype(str).tolist()
+    cells[row][column] = value
+    lines = ["#comment", *map("\t".join, cells), "# 1 2 3 4 5 6"]
+    (write_sampler_folder(cwswarm.folder) / "chain_1.txt").write_text("\n".join(lines))
+    said = cwswarm.refuses("search", data, *SEARCH, "--noise-chain", cwswarm.folder)
+    assert f"chain_1.txt:{row + 2}: '{value}' is not a number" in said
+
+
+def test_other_chains_in_the_folder_are_named(cwswarm, data):
+    for name in ["chain_1.txt", "chain_1.0.txt", "chain_1.5.txt"]:
+        write_sampler_folder(cwswarm.folder, name=name)
+    done = cwswarm("search", data, *SEARCH, "--noise-chain", cwswarm.folder)
+    assert "chain_1.txt is read, but its folder also holds chain_1.0.txt;" in done.stderr
+    assert "chain_1.5.txt" in done.stdout
 
 
 def test_realizations_take_the_draws_in_turn(cwswarm, data):
@@ -150,6 +199,7 @@ def test_another_chain_does_not_resume(cwswarm, data):
         (NAMES, WHOLE[:4], "only 3 samples"),
         (NAMES, WHOLE * [1, 1, np.nan, 1, 1, 1, 1], "'gw_log10_A' is not a finite number"),
         (["a", "b", "c"], WHOLE, "varies no power law"),
+        ([*NAMES[1:], "weights"], WHOLE, "do not count alike"),
         ([NAMES[0], *NAMES[:2]], WHOLE, "two columns named"),
     ],
 )
@@ -189,3 +239,17 @@ def test_nanogravs_chain(cwswarm, shared):
     found = cwswarm.json("search", shared / "data/ng12p5", *few, *SEARCH, "--noise-chain", chain)
     median = np.median(rows[len(rows) // 4 :, names.index("gw_log10_A")])
     assert np.log10(found["noise"]["common_amplitude"]) == pytest.approx(median, abs=1e-3)
+
+
+@pytest.mark.parametrize("options", [[], ["--timing-model", "astrometric"]])
+def test_nanogravs_chain_loses_only_what_is_added(cwswarm, shared, options):
+    chain = shared / "data/ng12p5_chain"
+    rows = np.load(chain / "chain_1.npz")["arr_0"][::3]
+    added = ["gw_hd_log10_A", "J1909-3744_chrom_gp_gamma", "J1909-3744_chrom_gp_log10_A"]
+    priors = np.random.default_rng(2).uniform([-18, 0, -20], [-14, 7, -11], (len(rows), 3))
+    names = added + (chain / "pars.txt").read_text().split()
+    both = write_sampler_folder(cwswarm.folder, names, np.column_stack([priors, rows]))
+    command = ["search", shared / "data/ng12p5", *SEARCH, *options, "--check", "--noise-chain"]
+    assert "dropped:" not in cwswarm(*command, chain).stderr
+    dropped = cwswarm(*command, both).stderr.split("dropped: ")[1].splitlines()[0]
+    assert sorted(dropped.split(", ")) == sorted(added)

@@ -3,111 +3,85 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <fstream>
-#include <limits>
+#include <cmath>
+#include <set>
 
-#include "core/stop.hpp"
 #include "cwswarm/errors.hpp"
 #include "io/limits.hpp"
 
 namespace cwswarm {
 namespace {
 
-constexpr const char* chain_names_file = "pars.txt";
-
 /// The cold chain, in the order in which it is looked for.
 constexpr std::string_view chain_files =
     "chain_1.txt chain_1.0.txt chain_1.npy chain_1.0.npy chain_1.npz chain_1.0.npz";
 
-/// Without its comment and its quotes, and with spaces for commas and semicolons.
-std::string bare_line(std::string_view line) {
-  std::string bare = plain_signs(line.substr(0, line.find('#')));
-  std::ranges::replace_if(
-      bare, [](char c) { return c == ',' || c == ';' || c == '"'; }, ' ');
-  return bare;
-}
-
-std::vector<std::string> chain_names_in(const std::filesystem::path& file) {
+/// Says which other files in the folder look like chains too.
+void name_other_chains(const std::filesystem::path& file, NoiseChain& chain) {
+  std::set<std::string> rivals;
+  std::set<std::string> hot;
   std::error_code error;
-  if (!std::filesystem::exists(file, error)) {
-    throw InputError(fmt::format(
-        "--noise-chain needs {}, which names the chain's columns; or give a la_forge .core or "
-        "discovery's Feather file",
-        shown_path(file)));
-  }
-  std::vector<std::string> names;
-  for (const std::string& line : read_text(file).lines) {
-    const std::string bare = bare_line(line);
-    for (const std::string_view word : words_of(bare)) names.emplace_back(word);
-  }
-  return names;
-}
-
-/// A sampler writes -inf for a likelihood of zero. Whoever uses a column checks that it is finite.
-std::optional<double> sample_value(std::string_view word) {
-  if (const std::optional<double> number = parse_number(word)) return number;
-  if (is_one_of(lower_case(word), "nan inf -inf")) return std::numeric_limits<double>::quiet_NaN();
-  return std::nullopt;
-}
-
-/// Chains can be gigabytes of text, so they are decoded in parts that end with a line.
-NumberRows read_text_rows(const std::filesystem::path& path, NoiseChain& chain) {
-  constexpr std::size_t part_bytes = std::size_t{64} << 20U;
-  std::ifstream file(path, std::ios::binary);
-  NumberRows rows;
-  std::size_t line_number = 0;
-  std::string
-      fault;  // of the latest row; a sampler that is still running leaves its last cut short
-  while (file) {
-    heed_stop();
-    std::string part(part_bytes, '\0');
-    part.resize(static_cast<std::size_t>(file.read(part.data(), part_bytes).gcount()));
-    if (std::string rest; std::getline(file, rest)) part += rest;
-    for (const std::string& line : decode_text(part, chain.origin).lines) {
-      ++line_number;
-      const std::string bare = bare_line(line);
-      const std::vector<std::string_view> words = words_of(bare);
-      if (words.empty()) continue;
-      if (!fault.empty()) throw InputError(fault);
-      if (rows.width == 0) rows.width = words.size();
-      if (words.size() != rows.width) {
-        fault = fmt::format("{}:{}: the row has {} numbers, and the first has {}", chain.origin,
-                            line_number, words.size(), rows.width);
-        if (words.size() > rows.width) throw InputError(fault);
-        continue;
-      }
-      for (const std::string_view word : words) {
-        const std::optional<double> value = sample_value(word);
-        if (!value) {
-          throw InputError(
-              fmt::format("{}:{}: {} is not a number", chain.origin, line_number, in_quotes(word)));
-        }
-        rows.values.push_back(*value);
-      }
+  for (const auto& entry : std::filesystem::directory_iterator(file.parent_path(), error)) {
+    const std::string name = entry.path().filename().string();
+    if (entry.path().filename() == file.filename() || !entry.is_regular_file(error)) continue;
+    const std::string lower = lower_case(name);
+    const std::string ending = lower_case(entry.path().extension().string());
+    const std::string stem = lower.substr(0, lower.size() - ending.size());
+    const bool is_hot = stem == "chain_hot" || (stem.starts_with("chain_") &&
+                                                parse_number(stem.substr(6)).value_or(0) > 1);
+    if (is_hot) {
+      hot.insert(printable(name));
+    } else if (ending == ".core" || (lower.find("chain") != std::string::npos &&
+                                     is_one_of(ending, ".txt .csv .npy .npz .feather .h5 .gz"))) {
+      rivals.insert(printable(name));
     }
-    if (rows.values.size() * sizeof(double) > limits::chain_bytes)
-      throw InputError(chain.origin + " holds more than 4 GB of numbers; thin the chain");
   }
-  if (file.bad()) throw InputError("cannot read " + chain.origin);
-  if (!fault.empty()) chain.notes.push_back(fault + "; it is the last, and is left out");
-  return rows;
+  if (!hot.empty()) {
+    chain.notes.push_back("these are taken for chains at higher temperatures, and are not used: " +
+                          listed({hot.begin(), hot.end()}, 20));
+  }
+  if (rivals.empty()) return;
+  chain.warnings.push_back(fmt::format(
+      "{} is read, but its folder also holds {}; to choose, give the file as `noise-chain`"_msg,
+      chain.origin, listed({rivals.begin(), rivals.end()}, 20)));
 }
 
-std::filesystem::path chain_in_folder(const std::filesystem::path& folder) {
+NoiseChain read_chain_in_folder(const std::filesystem::path& folder) {
   std::error_code error;
   for (const std::string_view name : words_of(chain_files)) {
-    if (std::filesystem::exists(folder / name, error)) return folder / name;
+    if (!std::filesystem::is_regular_file(folder / name, error)) continue;
+    NoiseChain chain = read_noise_chain(folder / name);
+    name_other_chains(folder / name, chain);
+    return chain;
   }
   throw InputError(
-      fmt::format("--noise-chain is the folder {}, which has no chain_1.txt, chain_1.0.txt, "
-                  "chain_1.npy or chain_1.npz; name the chain's file",
+      fmt::format("`noise-chain` is the folder {}, which has no chain_1.txt, chain_1.0.txt, "
+                  "chain_1.npy or chain_1.npz; name the chain's file"_msg,
                   shown_path(folder)));
+}
+
+/// Whether the first column holds whole numbers that rise from row to row.
+bool starts_with_counter(const std::vector<double>& numbers, std::size_t width) {
+  for (std::size_t k = 0; k < numbers.size(); k += width) {
+    if (numbers[k] != std::floor(numbers[k]) || (k > 0 && numbers[k] <= numbers[k - width]))
+      return false;
+  }
+  return numbers.size() > 2 * width;
 }
 
 }  // namespace
 
+bool is_index_name(std::string_view name) {
+  return name.empty() || name.starts_with("__index_level_") || name.starts_with("unnamed:") ||
+         is_one_of(name, "index level_0 level_1 row sample draw chain step iteration");
+}
+
 void NoiseChain::set_rows(std::vector<double> numbers, std::size_t width) {
   if (numbers.empty()) throw InputError(origin + " holds no samples");
+  if (width > names.size() && starts_with_counter(numbers, width) &&
+      (names.empty() || !is_index_name(lower_case(names.front())))) {
+    names.insert(names.begin(), "index");
+  }
   if (width == names.size() + 4)
     names.insert(names.end(), {"lnpost", "lnlike", "chain_accept", "pt_chain_accept"});
   if (width != names.size()) {
@@ -136,10 +110,10 @@ void NoiseChain::set_columns(const std::vector<std::vector<double>>& columns) {
 
 NoiseChain read_noise_chain(const std::filesystem::path& path) {
   std::error_code error;
-  if (std::filesystem::is_directory(path, error)) return read_noise_chain(chain_in_folder(path));
+  if (std::filesystem::is_directory(path, error)) return read_chain_in_folder(path);
   const std::string start = read_first_bytes(path, 8);
   if (path.filename() == chain_names_file)
-    return read_noise_chain(chain_in_folder(path.has_parent_path() ? path.parent_path() : "."));
+    return read_chain_in_folder(path.has_parent_path() ? path.parent_path() : ".");
   if (start.starts_with("\x89HDF")) return read_core_chain(path);
   if (start.starts_with("ARROW1") || start.starts_with("FEA1")) return read_feather_chain(path);
   if (start.starts_with('\x80')) {
@@ -147,12 +121,10 @@ NoiseChain read_noise_chain(const std::filesystem::path& path) {
                      " is a Python pickle, which cwswarm does not open; load it with la_forge, and "
                      "write it as HDF5 with Core.save");
   }
-  NoiseChain chain{.origin = shown_path(path),
-                   .names = chain_names_in(path.parent_path() / chain_names_file),
-                   .burn_in = customary_burn_in};
-  NumberRows rows = start.starts_with("PK\3\4") || start.starts_with("\x93NUMPY")
-                        ? parse_numpy_matrix(read_bytes(path, limits::chain_bytes), chain.origin)
-                        : read_text_rows(path, chain);
+  if (!start.starts_with("PK\3\4") && !start.starts_with("\x93NUMPY")) return read_text_chain(path);
+  NoiseChain chain{
+      .origin = shown_path(path), .names = chain_names_beside(path), .burn_in = customary_burn_in};
+  NumberRows rows = parse_numpy_matrix(read_bytes(path, limits::chain_bytes), chain.origin);
   chain.set_rows(std::move(rows.values), rows.width);
   return chain;
 }

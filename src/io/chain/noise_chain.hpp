@@ -15,6 +15,8 @@ namespace cwswarm {
 /// PTMCMCSampler and la_forge keep the whole chain, and by custom its first quarter is dropped.
 inline constexpr double customary_burn_in = 0.25;
 
+inline constexpr const char* chain_names_file = "pars.txt";
+
 struct NoiseChain {
   std::string origin;
   std::vector<std::string> names;
@@ -22,6 +24,7 @@ struct NoiseChain {
   NoiseEntries constants;      ///< what the sampler held fixed
   double burn_in = 0;          ///< the share of its rows
   std::vector<std::string> notes;
+  std::vector<std::string> warnings;
 
   [[nodiscard]] std::size_t rows() const {
     return names.empty() ? 0 : values.size() / names.size();
@@ -30,7 +33,8 @@ struct NoiseChain {
     return values[row * names.size() + column];
   }
 
-  /// Takes rows of `width` numbers, which may end in the four columns that PTMCMCSampler adds.
+  /// Takes rows of `width` numbers, which may start with an index that has no name, and may end in
+  /// the four columns that PTMCMCSampler adds.
   void set_rows(std::vector<double> numbers, std::size_t width);
 
   /// Takes one column for each name.
@@ -40,7 +44,14 @@ struct NoiseChain {
 /// PTMCMCSampler's folder or a file in it, a la_forge core, or discovery's Feather file.
 NoiseChain read_noise_chain(const std::filesystem::path& path);
 
+/// Whether a column of this name, in lower case, only numbers the rows.
+bool is_index_name(std::string_view name);
+
+/// The names in the pars.txt that lies beside this file.
+std::vector<std::string> chain_names_beside(const std::filesystem::path& path);
+
 // One layout each.
+NoiseChain read_text_chain(const std::filesystem::path& path);
 NoiseChain read_core_chain(const std::filesystem::path& path);
 NoiseChain read_feather_chain(const std::filesystem::path& path);
 

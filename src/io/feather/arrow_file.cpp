@@ -282,6 +282,11 @@ std::vector<double> ArrowFile::values(const Batch& batch, const Column& column) 
   return numbers;
 }
 
+bool ArrowFile::holds_numbers(std::string_view name) const {
+  const arrow::Field& field = *column_named(name).field;
+  return field.dictionary() == nullptr && number_layout(field).read != nullptr;
+}
+
 std::vector<double> ArrowFile::numbers(std::string_view name) const {
   const Column& column = column_named(name);
   if (column.field->dictionary() != nullptr)

@@ -31,6 +31,8 @@ class ArrowFile {
   [[nodiscard]] std::vector<std::string_view> column_names() const;
   [[nodiscard]] std::optional<std::string_view> metadata(std::string_view key) const;
 
+  [[nodiscard]] bool holds_numbers(std::string_view column) const;
+
   /// A column of floating-point numbers or integers, with NaN for a null.
   [[nodiscard]] std::vector<double> numbers(std::string_view column) const;
 

@@ -1,5 +1,7 @@
 #include <nlohmann/json.hpp>
 
+#include <limits>
+
 #include "io/chain/noise_chain.hpp"
 #include "io/feather/arrow_file.hpp"
 #include "io/limits.hpp"
@@ -14,7 +16,10 @@ NoiseChain read_feather_chain(const std::filesystem::path& path) {
   std::vector<std::vector<double>> columns;
   for (const std::string_view name : file.column_names()) {
     chain.names.emplace_back(name);
-    columns.push_back(file.numbers(name));
+    // Flags, labels and dates are no parameters. Whoever uses a column checks that it is finite.
+    columns.push_back(file.holds_numbers(name)
+                          ? file.numbers(name)
+                          : std::vector(file.rows(), std::numeric_limits<double>::quiet_NaN()));
   }
   chain.set_columns(columns);
   // discovery's own samplers drop their warm-up. A chain that it took from PTMCMCSampler is whole.
