@@ -67,20 +67,49 @@ DataSet from_array(const Keywords& keywords) {
   return in_library([&] { return make_array(array); });
 }
 
-nb::dict members_of(const DataSet& data, std::size_t index) {
-  const TimedPulsar& timed = data.content().timing.pulsars.at(index);
-  nb::dict members;
-  members["name"] = timed.pulsar.name;
-  members["ra_rad"] = timed.pulsar.position.ra_rad;
-  members["dec_rad"] = timed.pulsar.position.dec_rad;
-  members["distance_kpc"] = timed.pulsar.distance_kpc;
-  members["distance_error_kpc"] = timed.pulsar.distance_error_kpc;
-  members["distance_from_parallax"] = timed.pulsar.distance_from_parallax;
-  members["toas_s"] = numpy_of(timed.times_s);
-  members["residuals_s"] = numpy_of(timed.residuals_s);
-  members["errors_s"] = numpy_of(timed.uncertainties_s);
-  if (!timed.radio_mhz.empty()) members["radio_mhz"] = numpy_of(timed.radio_mhz);
-  return members;
+/// Calls `visit` with the name of each member, and the member.
+template <class Visit>
+void visit_members(PulsarData& pulsar, Visit visit) {
+  visit("name", pulsar.name);
+  visit("ra_rad", pulsar.ra_rad);
+  visit("dec_rad", pulsar.dec_rad);
+  visit("toas_s", pulsar.toas_s);
+  visit("residuals_s", pulsar.residuals_s);
+  visit("errors_s", pulsar.errors_s);
+  visit("distance_kpc", pulsar.distance_kpc);
+  visit("distance_error_kpc", pulsar.distance_error_kpc);
+  visit("distance_from_parallax", pulsar.distance_from_parallax);
+  visit("radio_mhz", pulsar.radio_mhz);
+  visit("backends", pulsar.backends);
+  visit("flags", pulsar.flags);
+  visit("design", pulsar.design);
+  visit("noise", pulsar.noise);
+  visit("pos_t", pulsar.pos_t);
+  visit("sun_ssb_s", pulsar.sun_ssb_s);
+  visit("earth_ssb_s", pulsar.earth_ssb_s);
+  visit("from_enterprise", pulsar.from_enterprise);
+  visit("pos", pulsar.pos);
+  visit("pdist", pulsar.pdist);
+  visit("sun_distance_s", pulsar.sun_distance_s);
+  visit("sun_cosine", pulsar.sun_cosine);
+  visit("read_with", pulsar.read_with);
+}
+
+/// Without the members that are empty.
+nb::list members_of(const DataSet& data) {
+  nb::list all;
+  for (PulsarData& pulsar : in_library([&] { return data.pulsars(); })) {
+    nb::dict members;
+    visit_members(pulsar, [&]<class Member>(const char* name, Member& member) {
+      if constexpr (std::is_same_v<Member, std::vector<double>>) {
+        if (!member.empty()) members[name] = numpy_of(std::exchange(member, {}));
+      } else if (std::is_same_v<Member, double> || member != Member()) {
+        members[name] = member;
+      }
+    });
+    all.append(members);
+  }
+  return all;
 }
 
 nb::tuple simulate(const Keywords& keywords, const std::string& out, bool overwrite,
@@ -121,26 +150,7 @@ PulsarData pulsar_of(const nb::dict& members) {
     }
   };
   PulsarData pulsar;
-  take("name", pulsar.name);
-  take("ra_rad", pulsar.ra_rad);
-  take("dec_rad", pulsar.dec_rad);
-  take("toas_s", pulsar.toas_s);
-  take("residuals_s", pulsar.residuals_s);
-  take("errors_s", pulsar.errors_s);
-  take("distance_kpc", pulsar.distance_kpc);
-  take("distance_error_kpc", pulsar.distance_error_kpc);
-  take("distance_from_parallax", pulsar.distance_from_parallax);
-  take("radio_mhz", pulsar.radio_mhz);
-  take("backends", pulsar.backends);
-  take("flags", pulsar.flags);
-  take("design", pulsar.design);
-  take("noise", pulsar.noise);
-  take("pos_t", pulsar.pos_t);
-  take("sun_ssb_s", pulsar.sun_ssb_s);
-  take("earth_ssb_s", pulsar.earth_ssb_s);
-  take("from_enterprise", pulsar.from_enterprise);
-  take("pos", pulsar.pos);
-  take("pdist", pulsar.pdist);
+  visit_members(pulsar, take);
   return pulsar;
 }
 

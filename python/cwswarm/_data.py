@@ -80,8 +80,12 @@ class DataSet:
 
     @property
     def pulsars(self) -> list[Pulsar]:
-        """Copies of the measurements, without noise models and design matrices."""
-        return [Pulsar(**self._core.members(index)) for index in range(len(self))]
+        """Copies, with their noise models and design matrices: DataSet(pulsars) is this one again."""
+        pulsars = self._core.members()
+        for members in pulsars:
+            if "design" in members:
+                members["design"] = members["design"].reshape(len(members["toas_s"]), -1)
+        return [Pulsar(**members) for members in pulsars]
 
     def write(self, folder: Path, *, overwrite: bool = False) -> None:
         """Saves all of it, so that `read` and the program give the same results from the folder."""

@@ -89,7 +89,7 @@ def noise_values(name: str, noise: Any) -> dict[str, float | None]:
 
 
 def _flags(owner: str, flags: Any) -> dict[str, list[str]]:
-    names = flags.dtype.names if hasattr(flags, "dtype") else flags
+    names = (flags.dtype.names or ()) if hasattr(flags, "dtype") else flags
     return {
         flag: _labels(f"{owner}flags[{flag!r}]", flags[flag])
         for flag in USED_FLAGS
@@ -104,7 +104,9 @@ class Pulsar:
     toas_s are barycentric arrival times in seconds, such as MJD times 86400. design has a row for
     each of them. noise is a dictionary with enterprise's keys, which need not start with the name.
     The solar wind needs pos_t, the pulsar's direction, and sun_ssb_s and earth_ssb_s, barycentric
-    positions in light-seconds; each has three columns.
+    positions in light-seconds; each has three columns. sun_distance_s and sun_cosine, of the Sun's
+    angle from the pulsar, may stand in for them. read_with holds the options of the data set that
+    the pulsar was taken from, which then apply to a new one.
     """
 
     name: str
@@ -124,6 +126,9 @@ class Pulsar:
     pos_t: ArrayLike | None = None
     sun_ssb_s: ArrayLike | None = None
     earth_ssb_s: ArrayLike | None = None
+    sun_distance_s: ArrayLike | None = None
+    sun_cosine: ArrayLike | None = None
+    read_with: Mapping[str, Sequence[str]] | None = None
 
     def __repr__(self) -> str:
         return f"<Pulsar {self.name}, {np.size(self.toas_s)} arrival times>"
@@ -149,8 +154,14 @@ def members_of_pulsar(pulsar: Pulsar) -> dict[str, Any]:
             members[name] = float(floats(owner + name, given.get(name), name[-3:], 0))
     for name in ("toas_s", "residuals_s", "errors_s"):
         members[name] = floats(owner + name, given.get(name, ()), "s")
-    if "radio_mhz" in given:
-        members["radio_mhz"] = floats(owner + "radio_mhz", pulsar.radio_mhz, "MHz")
+    for name, unit in {"radio_mhz": "MHz", "sun_distance_s": "s", "sun_cosine": ""}.items():
+        if name in given:
+            members[name] = floats(owner + name, given[name], unit)
+    if pulsar.read_with is not None:
+        members["read_with"] = {
+            str(name): _labels(owner + "read_with", texts)
+            for name, texts in pulsar.read_with.items()
+        }
     for name, unit in {"design": "", "pos_t": "", "sun_ssb_s": "s", "earth_ssb_s": "s"}.items():
         if name in given:
             members[name] = _rows(owner + name, given[name], len(members["toas_s"]), unit)
@@ -205,10 +216,14 @@ def members_of_object(pulsar: Any) -> dict[str, Any]:
         members["pdist"] = floats(owner + "pdist", listed(distance), "kpc")
     if (design := attribute("Mmat")) is not None:
         members["design"] = _rows(owner + "Mmat", design, rows)
-    if (backends := attribute("backend_flags")) is not None:
-        members["backends"] = _labels(owner + "backend_flags", backends)
     if (flags := attribute("flags")) is not None:
         members["flags"] = _flags(owner, flags)
+    try:
+        backends = attribute("backend_flags")
+    except ValueError:  # enterprise cannot choose among no flags
+        backends = None
+    if backends is not None and np.size(backends) > 0:
+        members["backends"] = _labels(owner + "backend_flags", backends)
     if (noise := attribute("noisedict")) is not None:
         members["noise"] = noise_values(owner + "noisedict", noise)
     planets = attribute("planetssb")

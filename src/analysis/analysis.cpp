@@ -76,7 +76,8 @@ void announce(const Analysis::Content& analysis, const RunControl& control) {
   const bool speaks = control.on_note && !control.quiet;
   if (speaks) send_note(control, analysis.model.summary);
   const PreparedArray& prepared = analysis.prepared(control);
-  if (speaks && analysis.model.observed()) send_note(control, input_text(prepared.input));
+  const std::string input = input_text(prepared.input);
+  if (speaks && !input.empty()) send_note(control, input);
 }
 
 void add_noise_datasets(const Analysis::Content& analysis, const RunControl& control,

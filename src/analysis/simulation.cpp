@@ -223,7 +223,8 @@ Simulation::Simulation(const SimulateSettings& settings, const RunControl& contr
   Content simulation{.settings = settings, .key = {.seed = *settings.seed}};
   validate(simulate_options(simulation.settings));
   const DataSet array = make_array(settings.array);
-  Remarks{.warnings = array.warnings()}.pass_on(control);
+  Remarks{.notes = array.content().timing.notes, .warnings = array.content().warnings}.pass_on(
+      control);
   for (const TimedPulsar& timed : array.content().timing.pulsars)
     assume_distance_error(simulation.pulsars.emplace_back(timed.pulsar), settings.distance_error);
   simulation.sampling = array.content().sampling.value();

@@ -7,6 +7,7 @@
 
 #include "core/jobs.hpp"
 #include "cwswarm/data_set.hpp"
+#include "io/data_set_files.hpp"
 #include "model/data_set.hpp"
 #include "noise/noise_settings.hpp"
 #include "settings/options.hpp"
@@ -37,6 +38,12 @@ struct DataSet::Content {
 
 /// The files of `input.data`, or else the array.
 DataSet data_set_of(InputSettings input);
+
+FileSettings file_settings(ReadSettings read);
+
+/// The options that the data set was read with, without those whose work is done once the files are
+/// read.
+std::map<std::string, Texts> lasting_options(const DataSet& data);
 
 /// Builds the noise models of data that have none yet, under the settings of `origin`.
 DataSet observed_data_set(TimingData timing, InputSettings origin);

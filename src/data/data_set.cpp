@@ -15,22 +15,6 @@
 namespace cwswarm {
 namespace {
 
-FileSettings file_settings(ReadSettings read) {
-  validate({reading_options(read)});
-  constexpr std::array<const char*, 4> unit_names{"s", "ms", "us", "ns"};
-  FileSettings settings{.noise_files = noise_paths_in(read.noise),
-                        .choice = read.choice,
-                        .columns = read.columns,
-                        .ignore_unknown_noise = *read.unknown_noise == UnknownNoise::warn};
-  for (const NoiseValues& values : read.noise_values)
-    settings.noise_in_memory.push_back(noise_entries_of(values, "the noise dictionary"));
-  if (read.residual_unit) {
-    settings.residual_unit_s = unit_factor(
-        unit_names.at(static_cast<std::size_t>(*read.residual_unit)), Quantity::duration);
-  }
-  return settings;
-}
-
 void add_to_digest(Digest& digest, const Pulsar& pulsar) {
   digest.add(pulsar.name);
   for (const double value : {pulsar.position.ra_rad, pulsar.position.dec_rad,
@@ -88,6 +72,32 @@ std::vector<std::string> reading_warnings(const TimingData& data) {
 
 }  // namespace
 
+FileSettings file_settings(ReadSettings read) {
+  validate({reading_options(read)});
+  constexpr std::array<const char*, 4> unit_names{"s", "ms", "us", "ns"};
+  FileSettings settings{.noise_files = noise_paths_in(read.noise),
+                        .choice = read.choice,
+                        .columns = read.columns,
+                        .ignore_unknown_noise = *read.unknown_noise == UnknownNoise::warn};
+  for (const NoiseValues& values : read.noise_values)
+    settings.noise_in_memory.push_back(noise_entries_of(values, "the noise dictionary"));
+  if (read.residual_unit) {
+    settings.residual_unit_s = unit_factor(
+        unit_names.at(static_cast<std::size_t>(*read.residual_unit)), Quantity::duration);
+  }
+  return settings;
+}
+
+std::map<std::string, Texts> lasting_options(const DataSet& data) {
+  ReadSettings read = data.content().origin.read;
+  std::map<std::string, Texts> values;
+  for (const Option& option : reading_options(read).options) {
+    if (option.given() && !is_one_of(option.name, "noise columns residual-unit"))
+      values[option.name] = option.values();
+  }
+  return values;
+}
+
 DataSet observed_data_set(TimingData timing, InputSettings origin) {
   ReadSettings& read = origin.read;
   const OptionGroups options{reading_options(read)};
@@ -140,11 +150,6 @@ DataSet read_data_set(const std::vector<std::filesystem::path>& paths,
   if (paths.empty()) throw InputError("search needs a data set: name its folder or its files");
   return observed_data_set(read_measurements(paths, file_settings(settings)),
                            {.data = paths, .read = settings});
-}
-
-DataSet make_data_set(std::vector<PulsarData> pulsars, const ReadSettings& settings) {
-  return observed_data_set(accept_measurements(std::move(pulsars), file_settings(settings)),
-                           {.read = settings});
 }
 
 DataSet data_set_of(InputSettings input) {

@@ -13,9 +13,9 @@
 namespace cwswarm {
 namespace {
 
-std::vector<Pulsar> pulsars_of_array(const std::string& name) {
+PulsarTable table_of_array(const std::string& name) {
   if (std::optional<std::vector<Pulsar>> built_in = built_in_array(lower_case(name)))
-    return *built_in;
+    return {.pulsars = *built_in};
   std::error_code error;
   if (!std::filesystem::exists(name, error) || std::filesystem::is_directory(name, error)) {
     throw InputError(fmt::format(
@@ -48,7 +48,8 @@ EvenSampling sampling_from(const ArraySettings& array, std::size_t pulsars) {
 }  // namespace
 
 DataSet make_array(const ArraySettings& settings) {
-  const std::vector<Pulsar> all = pulsars_of_array(*settings.array);
+  const PulsarTable table = table_of_array(*settings.array);
+  const std::vector<Pulsar>& all = table.pulsars;
   std::vector<Pulsar> pulsars;
   for (const std::size_t j : chosen_pulsars(all, settings.choice)) {
     if (!all[j].rms_s) {
@@ -70,8 +71,11 @@ DataSet make_array(const ArraySettings& settings) {
       .identity = {{"array", whole_built_in ? name : pulsars_fingerprint(pulsars)},
                    {"cadence", fmt::format("{:.12g}d", sampling.cadence_s / day_s)},
                    {"span", fmt::format("{:.12g}d", sampling.span_s() / day_s)}}};
+  content.timing.notes = table.notes;
+  content.warnings = table.warnings;
   if (const std::optional<std::string> warning = names_contradict_positions(pulsars))
-    content.warnings = content.timing.warnings = {*warning};
+    content.warnings.push_back(*warning);
+  content.timing.warnings = content.warnings;
   return DataSet(std::make_shared<const DataSet::Content>(std::move(content)));
 }
 

@@ -58,13 +58,14 @@ std::vector<std::string> remarks_by_text(
 }
 
 std::string input_text(const InputSummary& input) {
-  if (input.pulsars.empty()) return {};
   std::size_t width = 6;
   for (const PulsarSummary& summary : input.pulsars) width = std::max(width, summary.name.size());
-  std::string text = fmt::format(
-      "{:<{}}  points  span/yr  {:<14}  chi2/dof  noise terms; power laws as (log10 A, gamma, "
-      "components)\n",
-      "pulsar", width, "timing model");
+  std::string text = input.pulsars.empty() ? ""
+                                           : fmt::format(
+                                                 "{:<{}}  points  span/yr  {:<14}  chi2/dof  noise "
+                                                 "terms; power laws as (log10 A, gamma, "
+                                                 "components)\n",
+                                                 "pulsar", width, "timing model");
   std::vector<std::pair<std::string, std::string>> notes;
   for (const PulsarSummary& summary : input.pulsars) {
     const std::string model = summary.timing_rank > 0

@@ -33,7 +33,7 @@ PulsarSummary summary_of(const TimedPulsar& pulsar, TimingModel timing_model, do
 /// One warning for all the pulsars whose chi-square is far from 1, if there are any.
 std::optional<std::string> chi_square_warning(const std::vector<PulsarSummary>& pulsars);
 
-/// A table of the pulsars, and the notes, ending in a line break. Empty for an array.
+/// A table of the pulsars, and the notes, ending in a line break. An array has only notes.
 std::string input_text(const InputSummary& input);
 
 /// The same as {"pulsars": [...], "notes": [...]}.

@@ -11,9 +11,6 @@
 namespace cwswarm {
 namespace {
 
-/// The options that have done their work once the files are read.
-constexpr std::string_view spent_options = "noise columns residual-unit";
-
 /// Entries of `saved_options` that are no options.
 const std::string paths_entry = "data";
 const std::string array_entry = "array identity";
@@ -35,10 +32,8 @@ TimingData with_options(const DataSet& data, const OptionGroups& groups) {
 void DataSet::write(const std::filesystem::path& folder, bool overwrite) const {
   if (!content_->observed)
     throw InputError("an array has no residuals to write; give the program the same --array");
-  InputSettings origin = content_->origin;
-  TimingData timing = with_options(*this, {reading_options(origin.read)});
-  std::erase_if(timing.saved_options,
-                [](const auto& one) { return is_one_of(one.first, spent_options); });
+  TimingData timing = without_noise_models(*this);
+  timing.saved_options = lasting_options(*this);
   save_timing_data(folder, timing, overwrite);
 }
 

@@ -7,6 +7,7 @@
 
 #include "core/units.hpp"
 #include "cwswarm/errors.hpp"
+#include "io/par/par_design.hpp"
 #include "io/pulsar_names.hpp"
 #include "io/text/pulsar_table.hpp"
 
@@ -36,11 +37,12 @@ bool pars_agree(const ParFile& a, const ParFile& b) {
 
 }  // namespace
 
-void Catalogue::add(const InputFile& file) {
+void Catalogue::add(const InputFile& file, TimingData& remarks) {
   if (file.kind == FileKind::par) {
     Par par{.stem = file.path.stem().string()};
     try {
       par.file = parse_par_file(read_text(file.path));
+      flags_.merge(jump_flags(*par.file.lines));
     } catch (const InputError& error) {
       par.file.pulsar.name = catalogue_name_in(par.stem).value_or(par.stem);
       par.error = error.what();
@@ -51,7 +53,10 @@ void Catalogue::add(const InputFile& file) {
   const bool own_table =
       !file.named && lower_case(file.path.filename().string()) == pulsar_table_name;
   const std::vector<Listed> earlier = rows_;
-  for (Pulsar& pulsar : read_pulsar_table(file.path)) {
+  PulsarTable table = read_pulsar_table(file.path);
+  std::ranges::move(table.notes, std::back_inserter(remarks.notes));
+  std::ranges::move(table.warnings, std::back_inserter(remarks.warnings));
+  for (Pulsar& pulsar : table.pulsars) {
     const auto same = std::find_if(earlier.begin(), earlier.end(), [&pulsar](const Listed& row) {
       return are_same_pulsar(row.pulsar, pulsar);
     });

@@ -20,7 +20,10 @@ class Catalogue {
   };
 
   /// Reads a pulsar table or a par file, and passes over any other kind.
-  void add(const InputFile& file);
+  void add(const InputFile& file, TimingData& remarks);
+
+  /// The flags by which any par file's jumps choose their rows.
+  [[nodiscard]] const std::set<std::string>& flags_of_jumps() const { return flags_; }
 
   [[nodiscard]] const std::vector<Listed>& table_rows() const { return rows_; }
 
@@ -46,6 +49,7 @@ class Catalogue {
 
   std::vector<Listed> rows_;
   std::vector<Par> pars_;
+  std::set<std::string> flags_;
 };
 
 }  // namespace cwswarm

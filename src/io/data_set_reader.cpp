@@ -1,6 +1,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cmath>
 #include <set>
 
 #include "core/stop.hpp"
@@ -9,6 +10,7 @@
 #include "io/catalogue.hpp"
 #include "io/data_set_files.hpp"
 #include "io/noise/noise_assignment.hpp"
+#include "io/par/par_design.hpp"
 #include "io/pulsar_files.hpp"
 #include "io/pulsar_names.hpp"
 #include "io/saved_data.hpp"
@@ -96,7 +98,7 @@ class PulsarFinder {
  public:
   PulsarFinder(std::vector<InputFile> files, const FileSettings& settings, TimingData& data)
       : settings_(settings), data_(data) {
-    for (const InputFile& file : files) catalogue_.add(file);
+    for (const InputFile& file : files) catalogue_.add(file, data);
     for (InputFile& file : files) {
       if (is_headerless_table(file)) file.kind = FileKind::residual_table;
       read(file);
@@ -213,13 +215,16 @@ class PulsarFinder {
   }
 
   void add_residual_table(const InputFile& file) {
-    for (TimedPulsar& timed : parse_residual_table(read_text(file.path), settings_)) {
+    for (auto& [timed, flags] :
+         parse_residual_table(read_text(file.path), settings_, catalogue_.flags_of_jumps())) {
       if (timed.pulsar.name.empty())
         timed.pulsar.name = checked_name(catalogue_.name_for(file.path), timed.origin);
       FoundPulsar& found = found_.emplace_back(FoundPulsar{.timed = std::move(timed)});
       try {
-        locate(found.timed, file);
+        const ParFile* par = catalogue_.par_of(found.timed.pulsar.name, found.timed.notes);
+        locate(found.timed, file, par);
         check_pulsar(found.timed);
+        if (par != nullptr) add_par_design(found.timed, par->lines, std::move(flags));
       } catch (const InputError& error) {
         found.error = error.what();
       }
@@ -227,8 +232,7 @@ class PulsarFinder {
   }
 
   /// Gives a table's pulsar what the catalogue knows of it; a pulsar table overrules a par file.
-  void locate(TimedPulsar& timed, const InputFile& file) const {
-    const ParFile* par = catalogue_.par_of(timed.pulsar.name, timed.notes);
+  void locate(TimedPulsar& timed, const InputFile& file, const ParFile* par) const {
     const std::optional<std::size_t> row = catalogue_.row_of(timed.pulsar.name);
     if (par == nullptr && !row) {
       throw InputError(fmt::format(
@@ -344,6 +348,31 @@ void refuse_double_counting(const std::vector<FoundPulsar>& pulsars) {
   }
 }
 
+/// Times that count from another day would put a pulsar's part of a wave at the wrong phase, and
+/// stretch the span.
+void refuse_mixed_origins(const std::vector<FoundPulsar>& pulsars) {
+  constexpr double first_pulsar_s = 39600 * day_s;  // they were discovered in 1967
+  constexpr double longest_gap_s = 10000 * day_s;
+  std::pair<double, const TimedPulsar*> last_early{-HUGE_VAL, nullptr};
+  std::pair<double, const TimedPulsar*> first_dated{HUGE_VAL, nullptr};
+  for (const FoundPulsar& found : pulsars) {
+    for (const double time_s : found.timed.times_s) {
+      if (time_s < first_pulsar_s && time_s > last_early.first) last_early = {time_s, &found.timed};
+      if (time_s >= first_pulsar_s && time_s < first_dated.first)
+        first_dated = {time_s, &found.timed};
+    }
+  }
+  if (last_early.second == nullptr || first_dated.second == nullptr ||
+      first_dated.first - last_early.first < longest_gap_s)
+    return;
+  throw InputError(
+      fmt::format("{}: pulsar {} has times from MJD {:.6g} to {:.6g}, and those of {} go on from "
+                  "MJD {:.6g}; all times must count from one origin, such as MJD 0",
+                  last_early.second->origin, last_early.second->pulsar.name,
+                  last_early.second->first_time_s() / day_s, last_early.first / day_s,
+                  first_dated.second->pulsar.name, first_dated.first / day_s));
+}
+
 /// All that pulsars from files and from memory go through together.
 void assemble(std::vector<FoundPulsar> found, const FileSettings& settings, TimingData& data) {
   std::vector<Pulsar> everyone;
@@ -358,6 +387,7 @@ void assemble(std::vector<FoundPulsar> found, const FileSettings& settings, Timi
   }
   if (chosen.empty()) throw InputError("too few pulsars: --exclude leaves none");
   refuse_double_counting(chosen);
+  refuse_mixed_origins(chosen);
   const std::optional<std::string> warning = names_contradict_positions(pulsars);
   if (warning && std::ranges::count(data.warnings, *warning) == 0)
     data.warnings.push_back(*warning);

@@ -71,7 +71,7 @@ void remove_earlier_tables(const std::filesystem::path& folder) {
   try {
     const std::vector<std::string> lines = read_text(folder / data_settings_name).lines;
     if (lines.empty() || lines.front() != settings_heading) return;  // a user's own folder
-    for (const Pulsar& pulsar : read_pulsar_table(folder / pulsar_table_name)) {
+    for (const Pulsar& pulsar : read_pulsar_table(folder / pulsar_table_name).pulsars) {
       std::filesystem::remove(folder / residual_file_name(pulsar), ignored);
     }
   } catch (const InputError&) {
@@ -146,12 +146,14 @@ void write_timing_data(const std::filesystem::path& folder, const TimingData& da
 TimingData rounded_as_written(TimingData data) {
   for (TimedPulsar& pulsar : data.pulsars) {
     heed_stop();
-    TimedPulsar read = parse_residual_table(decode_text(residual_table_text(pulsar), ""), {}).at(0);
+    TimedPulsar read =
+        parse_residual_table(decode_text(residual_table_text(pulsar), ""), {}).at(0).timed;
     pulsar.times_s = std::move(read.times_s);
     pulsar.residuals_s = std::move(read.residuals_s);
     pulsar.uncertainties_s = std::move(read.uncertainties_s);
   }
-  const std::vector<Pulsar> listed = parse_pulsar_table(decode_text(pulsar_table_text(data), ""));
+  const std::vector<Pulsar> listed =
+      parse_pulsar_table(decode_text(pulsar_table_text(data), "")).pulsars;
   for (std::size_t j = 0; j < listed.size(); ++j) data.pulsars.at(j).pulsar = listed[j];
   return data;
 }

@@ -85,6 +85,10 @@ FoundPulsar pulsar_from_memory(PulsarData data) {
     settle_distance(timed.pulsar, data.pdist);
   }
   timed.pulsar.distance_from_parallax = timed.pulsar.distance_kpc && data.distance_from_parallax;
+  if (data.sun_distance_s.size() != data.sun_cosine.size())
+    throw InputError(origin + ": sun_distance_s and sun_cosine must have the same length");
+  timed.sun_distance_s = std::move(data.sun_distance_s);
+  timed.sun_cosine = std::move(data.sun_cosine);
   settle_sun(timed, data.sun_ssb_s, data.earth_ssb_s, data.pos_t);
   labels_of(data.backends).assign_as_backends(timed);
   settle_flags(found, [&data](const std::string& flag) -> std::optional<Labels> {

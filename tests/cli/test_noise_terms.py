@@ -77,7 +77,7 @@ TERMS = {
     ),
     "PPTA's red, DM and chromatic noise": (
         law("red_noise") | law("dm_gp") | law("chrom_gp"),
-        PPTA,
+        [*PPTA, "--dm-unit", "enterprise"],
         lambda d: (
             d.law(-13, 2, count(d.span, 240))
             .law(-13, 2, count(d.span, 60), (1400 / d.nu) ** 2)

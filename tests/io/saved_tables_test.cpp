@@ -14,11 +14,11 @@ namespace {
 using testing::refuses_with;
 
 std::vector<Pulsar> saved_pulsars(const std::string& bytes) {
-  return parse_pulsar_table(decode_text(bytes, "p.txt"));
+  return parse_pulsar_table(decode_text(bytes, "p.txt")).pulsars;
 }
 
 TimedPulsar saved_residuals(const std::string& bytes) {
-  return parse_residual_table(decode_text(bytes, "r.txt"), {}).at(0);
+  return parse_residual_table(decode_text(bytes, "r.txt"), {}).at(0).timed;
 }
 
 TEST(SavedTable, RowNumbersAndUnitsUnderOrAboveTheHeaderReadAlike) {

@@ -21,11 +21,11 @@ std::string as_utf32(const std::string& ascii) {
 }
 
 std::vector<Pulsar> pulsars_in(const std::string& bytes) {
-  return parse_pulsar_table(decode_text(bytes, "p.csv"));
+  return parse_pulsar_table(decode_text(bytes, "p.csv")).pulsars;
 }
 
 TimedPulsar residuals_in(const std::string& bytes, const FileSettings& settings = {}) {
-  return parse_residual_table(decode_text(bytes, "r.csv"), settings).at(0);
+  return parse_residual_table(decode_text(bytes, "r.csv"), settings).at(0).timed;
 }
 
 ParFile par_in(const std::string& bytes) { return parse_par_file(decode_text(bytes, "x.par")); }

@@ -78,6 +78,7 @@ ParFile parse_par_file(const Text& text) {
               .pulsar = {.name = checked_name(name->values.empty() ? "" : name->values.front(),
                                               name->place),
                          .position = par_position(lines, text.origin)}};
+  par.lines = std::make_shared<const ParLines>(lines);
   read_par_distance(lines, par.pulsar);
   read_par_noise(lines, par);
   return par;

@@ -14,6 +14,7 @@
 #include "io/text/cells.hpp"
 #include "io/text/table.hpp"
 #include "io/text/text_formats.hpp"
+#include "io/text/unused_columns.hpp"
 
 namespace cwswarm {
 namespace {
@@ -230,7 +231,7 @@ void refuse_repeated_pulsars(const TextTable& table, const std::vector<Pulsar>& 
 
 bool is_pulsar_table(const Text& text) { return is_table(text, named_location_table); }
 
-std::vector<Pulsar> parse_pulsar_table(const Text& text) {
+PulsarTable parse_pulsar_table(const Text& text) {
   const TextTable table(text, named_location_table);
   if (table.size() > limits::pulsars) {
     table.refuse_header(fmt::format("the table has {} pulsars; at most {} are allowed",
@@ -249,10 +250,18 @@ std::vector<Pulsar> parse_pulsar_table(const Text& text) {
   }
   add_distance_errors(table, pulsars);
   refuse_repeated_pulsars(table, pulsars);
-  return pulsars;
+  PulsarTable read{.pulsars = std::move(pulsars)};
+  name_unused_columns(
+      table, "dist px plx parallax mas pc kpc rms sigma noise",
+      "distances and noise are read from distance_kpc, distance_error_kpc and rms_ns", read.notes,
+      read.warnings);
+  for (auto* remarks : {&read.notes, &read.warnings}) {
+    for (std::string& remark : *remarks) remark.insert(0, text.origin + ": ");
+  }
+  return read;
 }
 
-std::vector<Pulsar> read_pulsar_table(const std::filesystem::path& path) {
+PulsarTable read_pulsar_table(const std::filesystem::path& path) {
   return parse_pulsar_table(read_text(path));
 }
 

@@ -8,6 +8,7 @@
 #include "io/pulsar_files.hpp"
 #include "io/text/table.hpp"
 #include "io/text/text_formats.hpp"
+#include "io/text/unused_columns.hpp"
 
 namespace cwswarm {
 namespace {
@@ -73,7 +74,7 @@ ScaledColumn delay_column(const TextTable& table, std::size_t index,
                             fmt::format("{0}_us or {0}_s, or give --residual-unit", heading.name))};
 }
 
-/// Nothing if the unit is not stated: only chromatic noise needs the column, and will ask for it.
+/// Nothing if the unit is not stated. The column is then named as one that is not used.
 std::optional<ScaledColumn> radio_column(const TextTable& table, bool from_tempo2) {
   const std::optional<std::size_t> index = table.find(radio_headings);
   if (!index) return std::nullopt;
@@ -116,6 +117,7 @@ struct ResidualRow {
   double uncertainty_s = 0;
   std::string_view backend;
   std::string_view group;
+  std::size_t in_table = 0;
 
   [[nodiscard]] auto key() const {
     return std::tie(time_s, radio_mhz, residual_s, uncertainty_s, backend, group);
@@ -128,7 +130,8 @@ ResidualRow residual_row(const TextTable& table, const ResidualColumns& columns,
     if (std::abs(scaled) > 1e30) table.refuse(row, column.index, "which is far too large");
     return scaled;
   };
-  ResidualRow values{.time_s = value(columns.time), .residual_s = value(columns.residual)};
+  ResidualRow values{
+      .time_s = value(columns.time), .residual_s = value(columns.residual), .in_table = row};
   constexpr double last_mjd = 2e5;
   if (std::abs(values.time_s) > last_mjd * day_s) {
     table.refuse(row, columns.time.index,
@@ -154,7 +157,7 @@ ResidualRow residual_row(const TextTable& table, const ResidualColumns& columns,
 }
 
 /// Sorted, so that the order of the rows cannot show in the last bits of a result.
-TimedPulsar pulsar_from_rows(std::vector<ResidualRow> rows, const ResidualColumns& columns) {
+TimedPulsar pulsar_from_rows(std::vector<ResidualRow>& rows, const ResidualColumns& columns) {
   std::sort(rows.begin(), rows.end(),
             [](const auto& a, const auto& b) { return a.key() < b.key(); });
   TimedPulsar pulsar{.notes = columns.notes};
@@ -208,7 +211,8 @@ bool is_residual_table(const Text& text) {
   return without_tempo2_chatter(text).has_value() || is_table(text, residual_kind);
 }
 
-std::vector<TimedPulsar> parse_residual_table(const Text& text, const FileSettings& settings) {
+std::vector<TabledPulsar> parse_residual_table(const Text& text, const FileSettings& settings,
+                                               const std::set<std::string>& flags) {
   const std::optional<Text> cleaned = without_tempo2_chatter(text);
   const TextTable table(cleaned ? *cleaned : text, residual_kind, settings.columns);
   const ResidualColumns columns = residual_columns(table, settings);
@@ -223,12 +227,23 @@ std::vector<TimedPulsar> parse_residual_table(const Text& text, const FileSettin
     rows.resize(names.names.size());
     rows[owner].push_back(residual_row(table, columns, row));
   }
-  std::vector<TimedPulsar> pulsars;
+  std::vector<TabledPulsar> pulsars(rows.size());
   for (std::size_t j = 0; j < rows.size(); ++j) {
-    pulsars.push_back(pulsar_from_rows(std::move(rows[j]), columns));
-    pulsars.back().pulsar.name = names.names[j];
-    pulsars.back().origin = text.origin;
-    if (table.find("ppdm")) pulsars.back().warnings.emplace_back(wideband_warning);
+    TimedPulsar& timed = pulsars[j].timed = pulsar_from_rows(rows[j], columns);
+    timed.pulsar.name = names.names[j];
+    timed.origin = text.origin;
+    for (const std::string& flag : flags) {
+      const std::optional<std::size_t> column = table.find(parse_heading(flag).name);
+      for (std::size_t i = 0; column && i < rows[j].size(); ++i)
+        pulsars[j].flags[flag].add(table.cell(rows[j][i].in_table, *column));
+    }
+    if (table.find("ppdm")) timed.warnings.emplace_back(wideband_warning);
+    name_unused_columns(table,
+                        fmt::format("{} {} efac equad ecorr", columns.radio ? "" : "freq mhz ghz",
+                                    columns.uncertainty ? "" : "err sig unc"),
+                        "a table's headings are such as frequency_mhz and uncertainty_us, and its "
+                        "noise model comes from other files",
+                        timed.notes, timed.warnings);
   }
   return pulsars;
 }

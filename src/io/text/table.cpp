@@ -240,6 +240,8 @@ double TextTable::unit(std::size_t column, Quantity quantity, std::string_view e
 }
 
 std::string_view TextTable::cell(std::size_t row, std::size_t column) const {
+  was_read_.resize(headings_.size());
+  was_read_[column] = true;
   const Cells& cells = rows_[row].cells;
   return column < cells.size() ? std::string_view(cells[column]) : std::string_view();
 }
@@ -274,6 +276,14 @@ std::optional<double> TextTable::optional_number(std::size_t row, std::size_t co
 std::optional<double> TextTable::error(std::size_t row, std::size_t column) const {
   const std::optional<CellNumber> number = cell_number(cell(row, column));
   return number ? number->error : std::nullopt;
+}
+
+Headings TextTable::unread_headings() const {
+  Headings unread;
+  for (std::size_t column = 0; column < was_read_.size(); ++column) {
+    if (!was_read_[column] && !headings_[column].name.empty()) unread.push_back(headings_[column]);
+  }
+  return unread;
 }
 
 std::string TextTable::place(std::size_t row) const {

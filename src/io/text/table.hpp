@@ -54,6 +54,9 @@ class TextTable {
   /// The error that a cell such as 0.156(3) states with its number.
   [[nodiscard]] std::optional<double> error(std::size_t row, std::size_t column) const;
 
+  /// The columns with a heading of which no cell has been read.
+  [[nodiscard]] Headings unread_headings() const;
+
   /// "file:line".
   [[nodiscard]] std::string place(std::size_t row) const;
 
@@ -78,7 +81,8 @@ class TextTable {
   std::size_t header_line_ = 0;
   Headings headings_;
   std::vector<Row> rows_;
-  bool sure_of_point_ = false;  ///< some number can only have a decimal point
+  mutable std::vector<bool> was_read_;  ///< by column
+  bool sure_of_point_ = false;          ///< some number can only have a decimal point
   bool sure_of_comma_ = false;
 };
 

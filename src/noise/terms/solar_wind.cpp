@@ -1,26 +1,16 @@
-// Dispersion in a solar wind whose density falls as 1 / r^2 (Edwards et al. 2006, MNRAS 372, 1549).
-// Its density at the Earth is a known mean, n_earth, plus a power law.
+// Dispersion in the solar wind. Its density at the Earth is a known mean, n_earth, plus a power
+// law.
 #include <fmt/core.h>
 
-#include <algorithm>
 #include <cmath>
 
-#include "core/earth_orbit.hpp"
+#include "model/solar_wind.hpp"
 #include "noise/power_law.hpp"
 
 namespace cwswarm {
 namespace {
 
-constexpr double astronomical_unit_s = 499.004784;
-constexpr double astronomical_unit_pc = 4.8481368e-6;
 constexpr double dispersion_s_mhz2 = 4148.808;  ///< per pc / cm^3
-
-/// The distance of the Sun, and the cosine of its angle from the pulsar.
-std::pair<double, double> sun_from_ephemeris(double time_s, SkyPosition position) {
-  const Vector3 earth_au = earth_from_sun_au(time_s / day_s);
-  return {length(earth_au) * astronomical_unit_s,
-          -dot(normalised(earth_au), unit_vector(position))};
-}
 
 /// The delay of each row for one electron per cm^3 at the Earth.
 std::vector<double> solar_wind_delays_s(TermBuilder& term) {
@@ -32,15 +22,9 @@ std::vector<double> solar_wind_delays_s(TermBuilder& term) {
   if (!stated) term.draft.note_once("the Sun's positions are computed, since the file has none");
   std::vector<double> delays_s;
   for (std::size_t row = 0; row < pulsar.size(); ++row) {
-    const auto [distance_s, cosine] =
-        stated ? std::pair(pulsar.sun_distance_s[row], pulsar.sun_cosine[row])
-               : sun_from_ephemeris(pulsar.times_s[row], pulsar.pulsar.position);
-    // Keeps the column finite straight at the Sun, and 0 / 0 away from the opposite direction.
-    constexpr double margin_rad = 1e-6;
-    const double angle =
-        std::clamp(std::acos(std::clamp(cosine, -1.0, 1.0)), margin_rad, pi - margin_rad);
-    const double column_pc =
-        astronomical_unit_s * astronomical_unit_pc * (pi - angle) / (distance_s * std::sin(angle));
+    const double column_pc = solar_wind_column_pc(
+        stated ? SunFromEarth{pulsar.sun_distance_s[row], pulsar.sun_cosine[row]}
+               : sun_from_earth(pulsar.times_s[row], pulsar.pulsar.position));
     delays_s.push_back(dispersion_s_mhz2 * column_pc / std::pow(pulsar.radio_mhz[row], 2));
   }
   return delays_s;
