@@ -80,7 +80,7 @@ class DataSet:
 
     @property
     def pulsars(self) -> list[Pulsar]:
-        """Copies, with their noise models and design matrices: DataSet(pulsars) is this one again."""
+        """Copies, with their noise models and design matrices: they make this data set again."""
         pulsars = self._core.members()
         for members in pulsars:
             if "design" in members:

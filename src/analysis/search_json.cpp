@@ -81,13 +81,10 @@ nlohmann::ordered_json search_values(const SearchResult::Content& result) {
   if (const Study& study = result.plan.study; study.search.prior)
     add_prior_json(*study.search.prior, study.host_redshift.value_or(not_known), json);
   noise_and_sources(result, json);
-  json["notices"] = search_notices(result);
-  // As text, these have been printed before the search began.
-  for (const Texts* warnings :
-       {&model.warnings, &result.prepared().warnings, &result.plan.remarks.warnings}) {
-    for (const std::string& warning : *warnings)
-      json["notices"].push_back("Warning: " + warning + ".");
-  }
+  // As text, the warnings have been printed before the search began.
+  Texts notices = input_notices(result.model(), result.prepared());
+  std::ranges::move(search_notices(result), std::back_inserter(notices));
+  json["notices"] = notices;
   json["account"] = input_json(result.prepared().input);
   return json;
 }

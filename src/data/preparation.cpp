@@ -4,6 +4,8 @@
 
 #include <algorithm>
 
+#include "campaign/dataset_names.hpp"
+#include "core/messages.hpp"
 #include "core/units.hpp"
 #include "data/noise_fit.hpp"
 #include "noise/noise_model.hpp"
@@ -174,6 +176,14 @@ PreparedArray prepare_for_likelihood(const ArrayModel& model, const Executor& ex
 
 }  // namespace
 
+std::vector<std::string> input_notices(const ArrayModel& model, const PreparedArray& prepared) {
+  Texts notices;
+  for (const Texts* warnings : {&model.warnings, &prepared.warnings}) {
+    for (const std::string& warning : *warnings) notices.push_back("Warning: " + warning + ".");
+  }
+  return notices;
+}
+
 PreparedArray prepare_array(const ArrayModel& model, const Executor& executor,
                             const RunControl& control) {
   PreparedArray array = model.transform == Transform::dft
@@ -190,6 +200,8 @@ PreparedArray prepare_array(const ArrayModel& model, const Executor& executor,
     array.input.notes.insert(array.input.notes.end(), notes->begin(), notes->end());
   if (const std::optional<std::string> warning = chi_square_warning(array.input.pulsars))
     array.warnings.push_back(*warning);
+  if (const Texts notices = spelled(input_notices(model, array)); !notices.empty())
+    array.noise_datasets.push_back({dataset::array_notices, "1", notices});
   return array;
 }
 

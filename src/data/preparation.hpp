@@ -27,4 +27,7 @@ struct PreparedArray {
 PreparedArray prepare_array(const ArrayModel& model, const Executor& executor,
                             const RunControl& control);
 
+/// All warnings about the data and their model, as sentences.
+std::vector<std::string> input_notices(const ArrayModel& model, const PreparedArray& prepared);
+
 }  // namespace cwswarm

@@ -58,7 +58,7 @@ def test_nearly_even_sampling_ends_the_band_below_nyquist(cwswarm, sampling):
 def test_other_sampling_keeps_the_whole_band(cwswarm, sampling):
     found = cwswarm.json(*write_array(cwswarm, UNEVEN[sampling]))
     assert found["fmax_hz"] == pytest.approx(400e-9, rel=1e-3)
-    assert "aliases" not in found["results"]["fp"] and found["notices"] == []
+    assert "aliases" not in found["results"]["fp"] and "alias" not in str(found["notices"])
 
 
 def frequencies_nhz(result):

@@ -11,6 +11,7 @@ from pulsar_files import unit_vector, write_feather
 feather = pytest.importorskip("pyarrow.feather")
 
 PPTA = ["--noise-preset", "ppta-dr3"]
+STATED = "--noise-model=stated"
 
 
 @pytest.mark.parametrize(
@@ -30,7 +31,9 @@ def test_noise_alone_gives_no_source(cwswarm, shared, folder, options, value, fr
         "--noise",
         shared / "faults" / folder / "noise.json",
     ]
-    result = cwswarm.json("search", *files, *options, "--statistic", "fp", "--common-amplitude", 0)
+    result = cwswarm.json(
+        "search", *files, *options, STATED, "--statistic", "fp", "--common-amplitude", 0
+    )
     assert result["results"]["fp"]["value"] == pytest.approx(value, abs=0.05)
     assert result["results"]["fp"]["frequency_hz"] * 1e9 == pytest.approx(frequency_nhz, abs=0.05)
 
@@ -47,7 +50,7 @@ def test_ppta_equals_the_reference(cwswarm, shared):
     assert len(rows) == 20
     for name, chi_square, frequency, power in rows[::3]:  # every pulsar and every frequency
         result = cwswarm.json(
-            *("search", data / f"{name}.feather", "--noise", data / "noise", *PPTA),
+            *("search", data / f"{name}.feather", "--noise", data / "noise", *PPTA, STATED),
             *("--common-amplitude", 2e-15, "--statistic", "fp", "--target-frequency", frequency),
         )
         assert result["results"]["fp"]["value"] == pytest.approx(power, rel=1e-3)

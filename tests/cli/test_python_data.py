@@ -49,7 +49,7 @@ def test_arrays_give_the_dense_likelihood_with_their_design_matrix_and_noise():
     def misfit(columns):
         return np.linalg.lstsq(columns / sigma[:, None], one.residuals_s / sigma, rcond=None)[1][0]
 
-    assert power(data) == pytest.approx(
+    assert power(data, noise_model="stated") == pytest.approx(
         misfit(design) - misfit(np.hstack([design, wave])), rel=1e-6
     )
     assert power(pickle.loads(pickle.dumps(data))) == power(data)
@@ -114,6 +114,14 @@ def enterprise():
     for name in ("sksparse", "sksparse.cholmod"):
         sys.modules.setdefault(name, mock.Mock())
     return pytest.importorskip("enterprise.pulsar")
+
+
+@pytest.mark.parametrize("flags", [{}, np.zeros(80, dtype=[])])
+def test_a_pulsar_of_enterprise_needs_no_flags(enterprise, flags):
+    one, bare = pulsar(), enterprise.BasePulsar()
+    arrays = {"_toas": one.toas_s, "_residuals": one.residuals_s, "_toaerrs": one.errors_s}
+    vars(bare).update(arrays, name="P0", _pos=np.array([1.0, 0, 0]), _flags=flags, _isort=slice(80))
+    assert power(cw.from_enterprise([bare])) == power(cw.DataSet([one]))
 
 
 def value_and_warnings(make_data):

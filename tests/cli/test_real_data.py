@@ -59,6 +59,7 @@ def test_epta_spectrum_matches_the_reference(cwswarm, shared):
     result = cwswarm.json(
         "search",
         shared / "data" / "epta_dr2",
+        "--noise-model=stated",
         "--statistic",
         "fp,earth",
         "--fmin",

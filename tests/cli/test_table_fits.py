@@ -74,7 +74,7 @@ def windows(stem, margin):
     edges = [
         (k, a, b)
         for k, (a, b) in enumerate(edges)
-        if np.sum((MJD > a - 0.1) & (MJD < b + 0.1)) == 3
+        if np.sum((a - 0.1 < MJD) & (b + 0.1 > MJD)) == 3
     ]
     lines = "".join(
         f"{stem}_{k:04} -1D-3 1 1D-5\n{stem}R1_{k:04} {a}\n{stem}R2_{k:04} {b}\n"
