@@ -7,6 +7,7 @@
 #include "core/units.hpp"
 #include "cwswarm/errors.hpp"
 #include "io/noise/noise_assignment.hpp"
+#include "io/par/par_noise.hpp"
 #include "io/pulsar_files.hpp"
 #include "io/pulsar_names.hpp"
 
@@ -77,7 +78,8 @@ FoundPulsar pulsar_from_memory(PulsarData data) {
                               .radio_mhz = std::move(data.radio_mhz),
                               .stated_noise = {.expected = data.from_enterprise},
                               .origin = origin},
-                    .noise = noise_entries_of(data.noise, "the noise of " + name)};
+                    .noise = with_par_lines_translated(
+                        noise_entries_of(data.noise, "the noise of " + name), name)};
   TimedPulsar& timed = found.timed;
   if (data.from_enterprise) {
     settle_position(timed, data.pos.size() == 3 ? mean_of(data.pos) : std::nullopt,
