@@ -43,7 +43,7 @@ def analysis(study: Study, name: str, folders: list[str], model: str) -> Table:
         raise SystemExit("give --data")
     files = [path for folder in folders for path in sorted((study.data / folder).glob("*.feather"))]
     data = " ".join(shlex.quote(str(path)) for path in files[: 3 if study.quick else None])
-    data += f" {FITTED} {model} --fmax {'10nHz' if study.quick else '100nHz'}"
+    data += f" {FITTED} --noise-model stated {model} --fmax {'10nHz' if study.quick else '100nHz'}"
     search = f"search {data} --statistic {','.join(STATISTICS)} --calibrate {study.count(1000)}"
     independent = result_of(study, f"{name}-independent", search)
     correlated = result_of(study, f"{name}-correlated", f"{search} {CORRELATED}")
