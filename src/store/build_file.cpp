@@ -176,8 +176,7 @@ void find_gaps(const FileHeader& header, Sources sources,
   Move previous;
   for_each_block({0, table.size()}, window_size(sources) * jobs_in_mark, [&](JobRange window) {
     std::vector<Move> moves = job_moves(table, window, jobs_in_mark, sources);
-    std::stable_sort(moves.begin(), moves.end(),
-                     [](const Move& a, const Move& b) { return a.to < b.to; });
+    std::ranges::stable_sort(moves, [](const Move& a, const Move& b) { return a.to < b.to; });
     for (const Move& move : moves) {
       const std::uint64_t covered = previous.to + previous.from.size();
       if (move.to < covered) {

@@ -32,9 +32,8 @@ std::uint64_t campaign_jobs(const ResultReader& file) {
 
 /// Shards may have been extended by different amounts; the largest says what the campaign is.
 FileHeader merged_header(Sources sources, const std::string& command) {
-  const ResultReader& largest = **std::max_element(
-      sources.begin(), sources.end(),
-      [](const auto* a, const auto* b) { return campaign_jobs(*a) < campaign_jobs(*b); });
+  const ResultReader& largest = **std::ranges::max_element(
+      sources, [](const auto* a, const auto* b) { return campaign_jobs(*a) < campaign_jobs(*b); });
   FileHeader header{.description = largest.description()};
   header.description.command = command;
   const std::vector<std::uint64_t>& counts = header.description.realizations_per_case;

@@ -59,7 +59,7 @@ std::optional<CellNumber> bare_number(const std::string& plain) {
   if (!joined || (mark != nowhere && digits.find(digits[mark]) != mark)) return std::nullopt;
 
   std::string rest(digits.substr(whole.size()));
-  std::replace(rest.begin(), rest.end(), ',', '.');
+  std::ranges::replace(rest, ',', '.');
   const std::optional<double> value = parse_number(plain.substr(0, start) + *joined + rest);
   if (!value) return std::nullopt;
   if (mark == nowhere) return CellNumber{.value = *value};
@@ -87,7 +87,7 @@ std::optional<CellNumber> with_bracketed_error(const std::string& plain) {
     error.insert(0, decimals, '0');
     error.insert(error.size() - decimals, ".");
   }
-  std::replace(error.begin(), error.end(), ',', '.');
+  std::ranges::replace(error, ',', '.');
   number->error = parse_number(error + exponent);
   return number->error ? number : std::nullopt;
 }

@@ -95,7 +95,7 @@ std::string unquoted_value(std::string_view text, const std::string& place) {
 
 std::string config_key(std::string_view text) {
   std::string key = lower_case(plain_signs(trimmed(text)));
-  std::replace(key.begin(), key.end(), '_', '-');
+  std::ranges::replace(key, '_', '-');
   return key.erase(0, key.find_first_not_of('-'));
 }
 
@@ -143,8 +143,7 @@ std::string config_value(std::string_view value) {
   const auto is_plain = [](char c) {
     return c > ' ' && c < 0x7f && std::string_view("#;\"'\\~").find(c) == std::string_view::npos;
   };
-  if (!value.empty() && std::all_of(value.begin(), value.end(), is_plain))
-    return std::string(value);
+  if (!value.empty() && std::ranges::all_of(value, is_plain)) return std::string(value);
   std::string escaped;
   for (const char c : value) {
     if (c == '\\' || c == '"') escaped += '\\';

@@ -65,9 +65,9 @@ std::vector<std::size_t> headings_above(std::string_view header, const Headings&
     const auto overlaps = [cell](Extent name) {
       return name.begin < cell.end && cell.begin < name.end;
     };
-    if (std::count_if(above.begin(), above.end(), overlaps) != 1) break;
-    const auto column = static_cast<std::size_t>(
-        std::find_if(above.begin(), above.end(), overlaps) - above.begin());
+    if (std::ranges::count_if(above, overlaps) != 1) break;
+    const auto column =
+        static_cast<std::size_t>(std::ranges::find_if(above, overlaps) - above.begin());
     if (!columns.empty() && column <= columns.back()) break;
     columns.push_back(column);
   }
@@ -160,7 +160,7 @@ bool TextTable::rows_are_numbered(const Text& text) const {
     const auto is_bare = [line](const std::string& cell) {
       return cell_number(cell) && line.find('"' + cell + '"') == std::string_view::npos;
     };
-    quoted = quoted && line.starts_with('"') && std::any_of(cells.begin(), cells.end(), is_bare);
+    quoted = quoted && line.starts_with('"') && std::ranges::any_of(cells, is_bare);
     before_names = before_names && catalogue_name_in(cells[1]);
     fills_the_last = fills_the_last || !cells.back().empty();
   }
@@ -179,9 +179,9 @@ bool TextTable::take_units(const Text& text, const Row& row, char delimiter) {
   const Cells& cells = row.cells;
   const auto is_unit = [](const std::string& cell) { return stated_unit(cell).has_value(); };
   const auto is_bracketed = [](const std::string& cell) { return cell.find_first_of("([") == 0; };
-  const auto units = std::count_if(cells.begin(), cells.end(), is_unit);
+  const auto units = std::ranges::count_if(cells, is_unit);
   if (cells.size() > headings_.size() || count_numbers(cells) > 0 ||
-      units < (std::any_of(cells.begin(), cells.end(), is_bracketed) ? 1 : 2)) {
+      units < (std::ranges::any_of(cells, is_bracketed) ? 1 : 2)) {
     return false;
   }
   // Between spaces, a column without a unit leaves no cell, so that only the layout can tell.
@@ -249,7 +249,7 @@ std::string_view TextTable::cell(std::size_t row, std::size_t column) const {
 std::string TextTable::name(std::size_t row, std::size_t column) const {
   std::string name = checked_name(without_formula_guard(cell(row, column)), place(row));
   const auto beyond_ascii = [](char c) { return static_cast<unsigned char>(c) >= 0x80; };
-  if (legacy_encoding_ && std::any_of(name.begin(), name.end(), beyond_ascii)) {
+  if (legacy_encoding_ && std::ranges::any_of(name, beyond_ascii)) {
     refuse(row, column, "in a code page that the file does not state; save it as UTF-8");
   }
   return name;

@@ -74,7 +74,7 @@ std::string with_plain_spaces(const std::string& line) {
 }
 
 std::size_t count_numbers(const Cells& cells) {
-  return static_cast<std::size_t>(std::count_if(cells.begin(), cells.end(), [](const auto& cell) {
+  return static_cast<std::size_t>(std::ranges::count_if(cells, [](const auto& cell) {
     return cell_number(cell) || parse_sexagesimal(without_bracketed_error(cell)) ||
            starts_with_error_value(cell);
   }));
@@ -101,9 +101,8 @@ std::optional<Header> find_header(const Text& text, const TableKind& kind) {
     return std::tuple(header.headings.size() == row.size(), !is_comment(text.lines[header.line]),
                       header.line);
   };
-  Header best =
-      *std::max_element(candidates.begin(), candidates.end(),
-                        [&](const auto& a, const auto& b) { return merit(a) < merit(b); });
+  Header best = *std::ranges::max_element(
+      candidates, [&](const auto& a, const auto& b) { return merit(a) < merit(b); });
   best.has_rows = !row.empty();
   return best;
 }
@@ -143,9 +142,8 @@ std::optional<Header> first_row_for(const Text& text, const Cells& headings) {
 }
 
 void refuse_missing_header(const Text& text, const TableKind& kind) {
-  const auto first = std::find_if(text.lines.begin(), text.lines.end(), [](const auto& line) {
-    return !is_filler(line) && !is_comment(line);
-  });
+  const auto first = std::ranges::find_if(
+      text.lines, [](const auto& line) { return !is_filler(line) && !is_comment(line); });
   if (first == text.lines.end()) throw InputError(fmt::format("{} is empty", text.origin));
   throw InputError(fmt::format("{}: found no header with {}; this line is {}",
                                text.place(static_cast<std::size_t>(first - text.lines.begin())),

@@ -56,8 +56,7 @@ std::vector<std::string> split_lines(std::string_view text, std::string_view ori
     if (lines.size() == 2 * limits::rows) {
       throw InputError(fmt::format("{} has more than {} lines", origin, lines.size()));
     }
-    const auto* stop =
-        std::find_if(text.begin(), text.end(), [](char c) { return c == '\r' || c == '\n'; });
+    const auto* stop = std::ranges::find_if(text, [](char c) { return c == '\r' || c == '\n'; });
     std::string_view line = text.substr(0, static_cast<std::size_t>(stop - text.begin()));
     text.remove_prefix(line.size());
     // Joined files have a mark in the middle, and Python on Windows can end lines in CR CR LF.
