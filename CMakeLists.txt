@@ -34,8 +34,9 @@ if(CWSWARM_TESTS)
 endif()
 
 # In the order that includes run: a module may use only those before it.
-foreach(module core model noise spectrum likelihood search posterior statistics inference campaign
-               summary figures report io store run mpi settings data analysis)
+foreach(module core sampler model noise spectrum noise_fit kernels products likelihood search
+               posterior statistics rare_events campaign summary figures report io store run mpi
+               settings data analysis)
   if(EXISTS "${PROJECT_SOURCE_DIR}/src/${module}/CMakeLists.txt")
     add_subdirectory(src/${module})
   endif()

@@ -9,8 +9,8 @@
 #include <fstream>
 
 #include "data/preparation.hpp"
+#include "kernels/simd_target.hpp"
 #include "options/parsed_options.hpp"
-#include "search/simd/simd_target.hpp"
 #include "statistics/searcher.hpp"
 #include "summary/proportion.hpp"
 #include "trial_arrays.hpp"

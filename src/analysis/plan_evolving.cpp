@@ -7,7 +7,7 @@
 #include "core/digest.hpp"
 #include "core/units.hpp"
 #include "model/distance_prior.hpp"
-#include "search/evolving/binary.hpp"
+#include "search/evolving/chirp_limits.hpp"
 
 namespace cwswarm {
 

@@ -145,11 +145,11 @@ void plan_posterior(const PosteriorSettings& task, Planning& planning) {
   const BinaryPrior& prior = study.search.prior.value();
   const bool maps_limit =
       prior.frequency_hz.low == prior.frequency_hz.high && !study.search.fixed_position;
-  const std::vector<LogRange> strips = strips_of(prior);
+  const std::vector<LogRange> subbands = subbands_of(prior);
   const double usual_runs = maps_limit ? tuned::runs_at_one_frequency
-                            : strips.size() <= tuned::narrow_band_strips
+                            : subbands.size() <= tuned::narrow_band_subbands
                                 ? tuned::runs_in_a_narrow_band
-                                : tuned::runs_per_strip;
+                                : tuned::runs_per_subband;
   double runs = std::max(4.0, std::round(usual_runs * std::sqrt(study.search.effort)));
   const ArrayModel& model = planning.model;
   const auto noise_draws = static_cast<double>(model.open_noise.draws);
@@ -165,9 +165,9 @@ void plan_posterior(const PosteriorSettings& task, Planning& planning) {
     goal.size =
         std::max(goal.size, tuned::least_size_with_noise_draws * std::sqrt(study.search.effort));
   }
-  study.cases.assign(noise_draws > 0 ? 1 : strips.size(),
+  study.cases.assign(noise_draws > 0 ? 1 : subbands.size(),
                      {.realizations = static_cast<Count>(runs)});
-  for (const LogRange& band_hz : strips) {
+  for (const LogRange& band_hz : subbands) {
     Workload& work = goal.workloads.emplace_back(pilot_workload(band_hz, {}));
     work.samples = static_cast<std::size_t>(
         std::max(tuned::negligible_samples, goal.size * tuned::fewest_samples));

@@ -34,54 +34,55 @@ class ExtendedRecords final : public Records {
   CampaignDescription description_;
 };
 
-void refuse_if_too_loud(double power, const Guide& guide) {
+void refuse_if_too_loud(double power, const LikelihoodPeak& found_peak) {
   if (power <= tuning::posterior::sharpest_power) return;
   throw InputError(fmt::format(
       "{} an S/N of {:.0f}, and a posterior resolves at most {:.0f}; {}",
-      guide.value > power / 2 ? "the data hold" : "the faintest binaries of the prior have",
+      found_peak.value > power / 2 ? "the data hold" : "the faintest binaries of the prior have",
       std::sqrt(power), std::sqrt(tuning::posterior::sharpest_power),
-      guide.value > power / 2 ? "check the residuals' unit and the noise model, or use search"
-                              : "start --prior-h0, or a host's --prior-chirp-mass, lower"));
+      found_peak.value > power / 2 ? "check the residuals' unit and the noise model, or use search"
+                                   : "start --prior-h0, or a host's --prior-chirp-mass, lower"));
 }
 
-/// Collective. Finds the peak, and makes a small run in each strip to see where the work lies.
+/// Collective. Finds the peak, and makes a small run in each subband to see where the work lies.
 void plan_workloads(const Analysis::Content& analysis, CampaignPlan& plan,
                     const RunControl& control) {
   const Executor& executor = analysis.executor;
   const ArraySpectrum& prepared = *analysis.prepared(control).spectrum;
   const SearcherSettings& search = plan.study.search;
   const BinaryPrior& prior = search.prior.value();
-  Guide guide;
+  LikelihoodPeak found_peak;
   executor.together([&] {
     analysis.with_workspace([&](Workspace& workspace) {
       Spectrum& data = workspace.data();
-      guide = GuideSearch(data, search).find(data, {.seed = plan.study.seed}, data.grid().all());
+      found_peak =
+          PeakSearch(data, search).find(data, {.seed = plan.study.seed}, data.grid().all());
     });
-    refuse_if_too_loud(guide.value, guide);
+    refuse_if_too_loud(found_peak.value, found_peak);
   });
 
-  std::vector<StripRuns> strips = empty_strips(prior);
+  std::vector<SubbandRuns> subbands = empty_subbands(prior);
   std::vector<std::unique_ptr<OwnSampler>> samplers(executor.workers(control));
-  const auto pilot = [&](std::size_t strip, std::size_t worker) {
+  const auto pilot = [&](std::size_t subband, std::size_t worker) {
     if (!samplers[worker]) samplers[worker] = std::make_unique<OwnSampler>(prepared.fork(), search);
     PosteriorSampler& sampler = samplers[worker]->sampler;
-    const Workload work = pilot_workload(strips[strip].band_hz, guide);
-    refuse_if_too_loud(sampler.power_in(work), guide);
-    RandomStream random({plan.study.seed, strip}, Purpose::posterior, 1);
+    const Workload work = pilot_workload(subbands[subband].band_hz, found_peak);
+    refuse_if_too_loud(sampler.power_in(work), found_peak);
+    RandomStream random({plan.study.seed, subband}, Purpose::posterior, 1);
     const SamplerRun run = sampler.run(work, 1, random, samplers[worker]->data->background());
     return std::vector{run.log_bayes_factor, run.highest_value, run.independent_log_bayes_factor,
                        run.background_spread};
   };
-  const auto found = executor.share_work(strips.size(), pilot, control);
-  for (std::size_t s = 0; s < strips.size(); ++s)
-    strips[s].runs.push_back({found[s][0], found[s][1], {}, found[s][2], found[s][3]});
+  const auto found = executor.share_work(subbands.size(), pilot, control);
+  for (std::size_t s = 0; s < subbands.size(); ++s)
+    subbands[s].runs.push_back({found[s][0], found[s][1], {}, found[s][2], found[s][3]});
   PosteriorGoal& goal = plan.posterior.value();
   goal.workloads = (goal.is_correlated ? correlated_workloads : main_workloads)(
-      strips, prior, guide, goal.size, goal.weight);
-  Source peak = guide.source;
+      subbands, prior, found_peak, goal.size, goal.weight);
+  Source peak = found_peak.source;
   peak.chirp_mass_msun = std::max(peak.chirp_mass_msun, 0.0);
   plan.description.fixed.push_back(
-      one_number(dataset::posterior_peak, "1", prior.holds(peak) ? guide.value : not_known));
+      one_number(dataset::posterior_peak, "1", prior.holds(peak) ? found_peak.value : not_known));
 }
 
 void add_samples(const PosteriorSummary& posterior, const CampaignPlan& plan,
@@ -89,7 +90,7 @@ void add_samples(const PosteriorSummary& posterior, const CampaignPlan& plan,
   RandomStream random({plan.study.seed}, Purpose::posterior, 2);
   const auto count = static_cast<std::size_t>(usual_stored_samples *
                                               std::sqrt(std::max(1.0, plan.study.search.effort)));
-  const std::vector<Source> sources = equal_draws(pooled_draws(posterior.strips), count, random);
+  const std::vector<Source> sources = equal_draws(pooled_draws(posterior.subbands), count, random);
   for (const dataset::SourceField& field : dataset::source_fields) {
     if (std::string_view(field.name) == "chirp_mass_msun" && !posterior.prior.has_chirp_mass())
       continue;

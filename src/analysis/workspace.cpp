@@ -1,6 +1,6 @@
 #include "analysis/workspace.hpp"
 
-#include "search/simd/simd_target.hpp"
+#include "kernels/simd_target.hpp"
 
 namespace cwswarm {
 

@@ -1,1 +1,1 @@
-cwswarm_module(campaign USES inference)
+cwswarm_module(campaign USES rare_events)

@@ -34,11 +34,11 @@ bool PosteriorCampaign::run(JobKey job, std::span<double> row) {
   }
   const CorrelatedBackground* background = own_->data->background();
   std::vector<SamplerRun> runs;
-  for (std::uint64_t strip = 0; strip < goal_.workloads.size(); ++strip) {
-    if (!has_draws && strip != job.case_index) continue;
-    RandomStream random({study_.seed, strip, job.realization}, Purpose::posterior);
+  for (std::uint64_t subband = 0; subband < goal_.workloads.size(); ++subband) {
+    if (!has_draws && subband != job.case_index) continue;
+    RandomStream random({study_.seed, subband, job.realization}, Purpose::posterior);
     runs.push_back(
-        own_->sampler.run(goal_.workloads[strip], draws_per_run(goal_), random, background));
+        own_->sampler.run(goal_.workloads[subband], draws_per_run(goal_), random, background));
   }
   auto cell = row.begin();
   for (const SamplerRun& run : runs) *cell++ = run.log_bayes_factor;
@@ -61,11 +61,11 @@ CampaignDescription describe_posterior(const Study& study, const SearchedArray& 
                                        const PosteriorGoal& goal) {
   CampaignDescription description = describe_study(study, array);
   description.has_uneven_jobs = true;
-  const std::vector<StripRuns> strips = empty_strips(study.search.prior.value());
+  const std::vector<SubbandRuns> subbands = empty_subbands(study.search.prior.value());
   const bool has_draws = goal.noise_draws > 0;
-  // An older reader would take such a row for one strip's.
+  // An older reader would take such a row for one subband's.
   if (has_draws) description.format = 2;
-  const std::size_t runs = has_draws ? strips.size() : 0;
+  const std::size_t runs = has_draws ? subbands.size() : 0;
   const std::size_t draws = std::max<std::size_t>(runs, 1) * draws_per_run(goal);
   description.columns = {{dataset::run_log_bayes_factor, "1", runs},
                          {dataset::run_highest_value, "1", runs},
@@ -76,13 +76,14 @@ CampaignDescription describe_posterior(const Study& study, const SearchedArray& 
     description.columns.push_back({dataset::run_independent_log_bayes_factor, "1", runs});
     description.columns.push_back({dataset::run_log_likelihood_gain, "1"});
   }
-  const auto add = [&](const char* name, const char* units, double (*read)(const StripRuns&)) {
+  const auto add = [&](const char* name, const char* units, double (*read)(const SubbandRuns&)) {
     description.fixed.push_back(
-        dataset_over(dataset::of_strips(name, has_draws), units, strips, read));
+        dataset_over(dataset::of_subbands(name, has_draws), units, subbands, read));
   };
-  add(dataset::strip_low, "Hz", [](const StripRuns& strip) { return strip.band_hz.low; });
-  add(dataset::strip_high, "Hz", [](const StripRuns& strip) { return strip.band_hz.high; });
-  add(dataset::strip_prior_share, "1", [](const StripRuns& strip) { return strip.prior_share; });
+  add(dataset::subband_low, "Hz", [](const SubbandRuns& subband) { return subband.band_hz.low; });
+  add(dataset::subband_high, "Hz", [](const SubbandRuns& subband) { return subband.band_hz.high; });
+  add(dataset::subband_prior_share, "1",
+      [](const SubbandRuns& subband) { return subband.prior_share; });
   return description;
 }
 

@@ -12,7 +12,8 @@ struct PosteriorGoal {
   std::size_t first_noise_draw = 0;
   double size = 1;
   double weight = 1;
-  std::vector<Workload> workloads;  ///< by strip; as for noise, until the data have been looked at
+  std::vector<Workload>
+      workloads;  ///< by subband; as for noise, until the data have been looked at
 };
 
 /// A sampler of the observed data, with a spectrum of its own.
@@ -23,8 +24,8 @@ struct OwnSampler {
   PosteriorSampler sampler;
 };
 
-/// Job to row. With fixed noise, a job is one run of the sampler in the strip that is its case.
-/// With noise draws there is one case, and a job takes one draw and makes a run in every strip.
+/// Job to row. With fixed noise, a job is one run of the sampler in the subband that is its case.
+/// With noise draws there is one case, and a job takes one draw and makes a run in every subband.
 class PosteriorCampaign final : public Campaign {
  public:
   /// `data` must outlive the campaign.

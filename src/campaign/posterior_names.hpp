@@ -27,15 +27,16 @@ inline constexpr const char* prior_host_redshift = "prior/host_redshift";
 /// Text: what each place in a row of `quantiles` stands for.
 inline constexpr const char* quantile_names = "prior/parameters";
 
-// ---- Of `posterior`, whose cases are strips of the band, and whose jobs are independent runs ----
+// ---- Of `posterior`, whose cases are subbands of the band, and whose jobs are independent runs
+// ----
 
-/// With noise draws there is one case, and each job has a run in every strip.
-inline std::string of_strips(const char* name, bool has_noise_draws) {
+/// With noise draws there is one case, and each job has a run in every subband.
+inline std::string of_subbands(const char* name, bool has_noise_draws) {
   return std::string(has_noise_draws ? "strips/" : "cases/") + name;
 }
-inline constexpr const char* strip_low = "low_hz";
-inline constexpr const char* strip_high = "high_hz";
-inline constexpr const char* strip_prior_share = "prior_share";
+inline constexpr const char* subband_low = "low_hz";
+inline constexpr const char* subband_high = "high_hz";
+inline constexpr const char* subband_prior_share = "prior_share";
 
 /// One value: the highest statistic that a search finds. NaN if its source lies outside the prior.
 inline constexpr const char* posterior_peak = "search/peak_value";

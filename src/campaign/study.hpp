@@ -10,8 +10,8 @@
 
 #include "campaign/injection.hpp"
 #include "core/jobs.hpp"
-#include "inference/sky_posterior.hpp"
 #include "statistics/searcher.hpp"
+#include "statistics/sky_posterior.hpp"
 
 // What job i is. Every kind of campaign is a list of cases for the same search.
 namespace cwswarm {

@@ -2,7 +2,7 @@
 
 #include "campaign/fields.hpp"
 #include "campaign/study.hpp"
-#include "inference/tilted_noise.hpp"
+#include "rare_events/tilted_noise.hpp"
 
 namespace cwswarm {
 

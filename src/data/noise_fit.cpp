@@ -6,9 +6,9 @@
 #include "campaign/fields.hpp"
 #include "campaign/noise_names.hpp"
 #include "data/band_coverage.hpp"
-#include "inference/amplitude_posterior.hpp"
-#include "inference/red_noise_table.hpp"
 #include "noise/noise_model.hpp"
+#include "noise_fit/amplitude_posterior.hpp"
+#include "noise_fit/red_noise_table.hpp"
 
 namespace cwswarm {
 namespace {

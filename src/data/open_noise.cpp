@@ -9,9 +9,9 @@
 #include "core/units.hpp"
 #include "cwswarm/errors.hpp"
 #include "data/array_model.hpp"
-#include "inference/red_noise_table.hpp"
 #include "noise/common_process.hpp"
 #include "noise/noise_settings.hpp"
+#include "noise_fit/red_noise_table.hpp"
 
 namespace cwswarm {
 namespace {

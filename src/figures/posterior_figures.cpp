@@ -11,7 +11,7 @@
 namespace cwswarm {
 namespace {
 
-/// A step for each strip, or a point at a single frequency.
+/// A step for each subband, or a point at a single frequency.
 Layer step_layer(std::span<const BandSummary> bands, double (*value)(const BandSummary&)) {
   Layer layer{.kind = "line", .role = role_of(Statistic::bayes)};
   for (const BandSummary& band : bands) {
@@ -35,7 +35,7 @@ Figure frequency_figure(std::span<const BandSummary> bands, bool has_host) {
   }
   Figure figure{
       .name = "frequencies",
-      .title = "A source in each strip of the band",
+      .title = "A source in each frequency bin",
       .panels = {{.x = frequency,
                   .y = {"ln B"},
                   .layers = {{.kind = "horizontal", .role = "guide", .variant = 3, .y = {0}},
@@ -74,15 +74,16 @@ Figure corner_figure(const PosteriorSummary& posterior) {
   return {.name = "corner", .title = "The posterior, with 50% and 90% regions", .panels = {panel}};
 }
 
-Figure sky_limit_figure(const StripRuns& strip, const Records& records) {
+Figure sky_limit_figure(const SubbandRuns& subband, const Records& records) {
   std::vector<SkyPosition> positions(768);
   for (std::size_t i = 0; i < positions.size(); ++i)
     positions[i] = spiral_point(i, positions.size());
-  return {.name = "limit-map",
-          .title = fmt::format("95% upper limit at {:.4g} nHz", 1e9 * strip.band_hz.at(0.5)),
-          .panels = {sky_panel(
-              "", {nearest_value_image(positions, limits_over_sky(strip, positions), "strain h0")},
-              pulsars_in(records))}};
+  return {
+      .name = "limit-map",
+      .title = fmt::format("95% upper limit at {:.4g} nHz", 1e9 * subband.band_hz.at(0.5)),
+      .panels = {sky_panel(
+          "", {nearest_value_image(positions, limits_over_sky(subband, positions), "strain h0")},
+          pulsars_in(records))}};
 }
 
 }  // namespace
@@ -90,14 +91,14 @@ Figure sky_limit_figure(const StripRuns& strip, const Records& records) {
 std::vector<Figure> posterior_figures(const Records& records) {
   const PosteriorSummary posterior(records);
   std::vector<BandSummary> bands;
-  const StripRuns* deepest = nullptr;
+  const SubbandRuns* deepest = nullptr;
   double lowest_h0 = std::numeric_limits<double>::infinity();
-  for (const StripRuns& strip : posterior.strips) {
-    if (strip.runs.empty()) continue;
-    bands.push_back(summarise_band({&strip, 1}, posterior.prior));
+  for (const SubbandRuns& subband : posterior.subbands) {
+    if (subband.runs.empty()) continue;
+    bands.push_back(summarise_band({&subband, 1}, posterior.prior));
     if (!(bands.back().h0.value < lowest_h0)) continue;
     lowest_h0 = bands.back().h0.value;
-    deepest = &strip;
+    deepest = &subband;
   }
   if (deepest == nullptr) return {};
   std::vector<Figure> figures{

@@ -1,1 +1,1 @@
-cwswarm_module(likelihood USES spectrum LIBRARIES Eigen3::Eigen)
+cwswarm_module(likelihood USES products LIBRARIES Eigen3::Eigen)

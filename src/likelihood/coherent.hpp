@@ -4,8 +4,7 @@
 #include <span>
 #include <vector>
 
-#include "model/antenna.hpp"
-#include "model/source.hpp"
+#include "model/binary.hpp"
 #include "spectrum/spectrum.hpp"
 
 // The paper's statistics at fixed parameters, plain and in double precision.
@@ -44,10 +43,5 @@ CoherentFit earth_fit(Slice slice, std::span<const AntennaPattern> patterns);
 
 /// 2Fp: every pulsar fitted on its own.
 double incoherent_power(Slice slice);
-
-/// The Earth term of one pulsar, in seconds.
-inline std::complex<double> earth_term(AntennaPattern pattern, const Amplitudes& amplitudes) {
-  return pattern.plus * amplitudes.plus + pattern.cross * amplitudes.cross;
-}
 
 }  // namespace cwswarm

@@ -186,12 +186,6 @@ WaveColumns data_less(const WidebandPulsar& pulsar, const WaveColumns& wave,
 
 }  // namespace
 
-bool basis_holds(const SinusoidBasis& basis, const Chirp& chirp) {
-  constexpr double rounding = 1e-6;
-  return chirp.rate_hz * basis.span_s < 1 &&
-         chirp.from(basis.span_s).frequency_hz <= basis.highest_hz * (1 + rounding);
-}
-
 std::vector<EvolvingShare> evolving_shares(const WidebandData& data,
                                            const std::vector<Pulsar>& pulsars, const Source& source,
                                            WaveFit& fit) {

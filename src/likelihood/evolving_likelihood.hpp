@@ -17,9 +17,6 @@ struct EvolvingShare {
   double phase_rad = 0;  ///< the likeliest lag of the pulsar term at the first epoch
 };
 
-/// Whether the binary outlasts the data and stays within the frequencies of the basis.
-bool basis_holds(const SinusoidBasis& basis, const Chirp& chirp);
-
 /// The plain definition of the statistic `evolving`, in double precision: the sum of these values.
 /// The chirp is followed through the span in both terms. The basis must hold it, and `fit` must be
 /// for that basis with its whole margin.

@@ -19,13 +19,14 @@ struct PhaseEllipse {
         minor(projection.metric.minor * std::abs(earth_term_s)) {}
 
   /// The squared distance from the data to the ellipse's point for a unit vector.
-  [[nodiscard]] double misfit(std::complex<double> unit) const {
+  [[nodiscard]] double chi_square(std::complex<double> unit) const {
     return std::norm(data - std::complex(major * unit.real(), minor * unit.imag()));
   }
 
   [[nodiscard]] std::complex<double> nearest() const {
     if (major == minor) return data == 0.0 ? 1 : data / std::abs(data);
-    // The nearest point lies in the data's quadrant, where the misfit's slope changes sign once.
+    // The nearest point lies in the data's quadrant, where the chi-square's slope changes sign
+    // once.
     const double along = major * std::abs(data.real());
     const double across = minor * std::abs(data.imag());
     const double flatness = (major - minor) * (major + minor);
@@ -42,7 +43,7 @@ struct PhaseEllipse {
   }
 };
 
-/// The mean over the ellipse of exp(-(misfit - least) / 2), by the midpoint rule. The rule
+/// The mean over the ellipse of exp(-(chi-square - least) / 2), by the midpoint rule. The rule
 /// converges exponentially for a periodic function once its steps resolve the narrowest peak.
 double mean_weight(const PhaseEllipse& ellipse, std::complex<double> nearest, double least) {
   const double curvature = ellipse.major * (std::abs(ellipse.data) + 2 * ellipse.major);
@@ -56,8 +57,8 @@ double mean_weight(const PhaseEllipse& ellipse, std::complex<double> nearest, do
   for (const long way : {1L, -1L}) {
     for (long n = way > 0 ? peak : peak - 1; n >= 0 && n < half_turn; n += way) {
       const std::complex<double> unit = std::polar(1.0, (static_cast<double>(n) + 0.5) * step_rad);
-      const double pair = std::exp((least - ellipse.misfit(unit)) / 2) +
-                          std::exp((least - ellipse.misfit(std::conj(unit))) / 2);
+      const double pair = std::exp((least - ellipse.chi_square(unit)) / 2) +
+                          std::exp((least - ellipse.chi_square(std::conj(unit))) / 2);
       sum += pair;
       if (pair < negligible) break;
     }
@@ -73,13 +74,13 @@ PhaseFit best_phase(const Projection& projection, std::complex<double> earth_ter
   // The pulsar term, -z exp(-i phase), points along this unit vector in the metric's axes.
   const std::complex<double> pulsar_term = unit * projection.metric.axis;
   return {.phase_rad = wrap_positive(std::arg(-earth_term_s * std::conj(pulsar_term))),
-          .misfit = ellipse.misfit(unit)};
+          .chi_square = ellipse.chi_square(unit)};
 }
 
 double marginal_term(const Projection& projection, std::complex<double> earth_term_s) {
   const PhaseEllipse ellipse(projection, earth_term_s);
   const std::complex<double> nearest = ellipse.nearest();
-  const double least = ellipse.misfit(nearest);
+  const double least = ellipse.chi_square(nearest);
   const double log_mean = ellipse.major == ellipse.minor
                               ? log_scaled_bessel_i0(std::abs(ellipse.data) * ellipse.major)
                               : std::log(mean_weight(ellipse, nearest, least));

@@ -11,8 +11,8 @@
 namespace cwswarm {
 
 struct PhaseFit {
-  double phase_rad = 0;  ///< in [0, 2 pi)
-  double misfit = 0;     ///< the squared distance from the data to the circle, in the metric
+  double phase_rad = 0;   ///< in [0, 2 pi)
+  double chi_square = 0;  ///< the squared distance from the data to the circle, in the metric
 };
 
 PhaseFit best_phase(const Projection& projection, std::complex<double> earth_term_s);

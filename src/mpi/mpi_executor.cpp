@@ -11,6 +11,7 @@
 #include "core/bytes.hpp"
 #include "core/messages.hpp"
 #include "cwswarm/errors.hpp"
+#include "kernels/simd_target.hpp"
 #include "mpi/mpi_io.hpp"
 #include "mpi/mpi_mailbox.hpp"
 #include "mpi/startup.hpp"
@@ -19,7 +20,6 @@
 #include "run/io_hints.hpp"
 #include "run/machine.hpp"
 #include "run/thread_executor.hpp"
-#include "search/simd/simd_target.hpp"
 
 namespace cwswarm {
 namespace {

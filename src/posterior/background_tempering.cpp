@@ -5,13 +5,13 @@
 
 namespace cwswarm {
 
-BackgroundTempering::BackgroundTempering(const Sampler& sampler, StripBackground& background,
+BackgroundTempering::BackgroundTempering(const Sampler& sampler, SubbandBackground& background,
                                          std::size_t pulsars, std::vector<BinaryPoint> points)
     : sampler_(sampler), background_(background), pulsars_(pulsars), present_{std::move(points)} {
   present_.choices.resize(present_.points.size() * pulsars);
   for (TermChoice& choice : present_.choices)
     choice = {sampler_.random.uniform(), sampler_.random.uniform()};
-  present_.misfits.resize(present_.points.size());
+  present_.chi_squares.resize(present_.points.size());
   set_corrections(present_);
 }
 
@@ -19,10 +19,10 @@ BackgroundTempering::BackgroundTempering(const Sampler& sampler, StripBackground
 void BackgroundTempering::set_corrections(Samples& samples) {
   heed_stop();
   std::vector<std::size_t> places;
-  std::vector<evolving::Binary> binaries;
+  std::vector<Binary> binaries;
   std::vector<TermChoice> choices;
   for (std::size_t i = 0; i < samples.points.size(); ++i) {
-    if (std::isinf(samples.misfits[i])) continue;
+    if (std::isinf(samples.chi_squares[i])) continue;
     places.push_back(i);
     binaries.push_back(sampler_.space.binary_at(samples.points[i]).value());
     std::ranges::copy(std::span(samples.choices).subspan(i * pulsars_, pulsars_),
@@ -39,7 +39,7 @@ void BackgroundTempering::set_corrections(Samples& samples) {
 void BackgroundTempering::copy(const Samples& from, std::size_t i, Samples& to,
                                std::size_t k) const {
   to.points[k] = from.points[i];
-  to.misfits[k] = from.misfits[i];
+  to.chi_squares[k] = from.chi_squares[i];
   to.corrections[k] = from.corrections[i];
   std::copy_n(&from.choices[i * pulsars_], pulsars_, &to.choices[k * pulsars_]);
 }
@@ -67,10 +67,10 @@ double BackgroundTempering::resample(double increment) {
 void BackgroundTempering::move_binaries(double strength) {
   Samples trials = present_;
   const std::span<const double> allowances = sampler_.proposals(present_.points, trials.points);
-  sampler_.misfit(trials.points, trials.misfits);
+  sampler_.chi_square(trials.points, trials.chi_squares);
   set_corrections(trials);
   for (std::size_t i = 0; i < allowances.size(); ++i) {
-    const double rise = trials.misfits[i] - present_.misfits[i] -
+    const double rise = trials.chi_squares[i] - present_.chi_squares[i] -
                         2 * strength * (trials.corrections[i] - present_.corrections[i]);
     if (rise < allowances[i]) copy(trials, i, present_, i);
   }
@@ -92,7 +92,7 @@ void BackgroundTempering::move_pulsar_terms(double strength) {
 
 std::vector<double> BackgroundTempering::run(std::size_t steps) {
   const double increment = 1 / static_cast<double>(steps);
-  if (steps > 1) sampler_.misfit(present_.points, present_.misfits);
+  if (steps > 1) sampler_.chi_square(present_.points, present_.chi_squares);
   double log_ratio = 0;
   for (std::size_t step = 1; step < steps; ++step) {
     log_ratio += resample(increment);

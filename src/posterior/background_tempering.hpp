@@ -3,7 +3,7 @@
 #include <vector>
 
 #include "posterior/binary_moves.hpp"
-#include "posterior/strip_background.hpp"
+#include "posterior/subband_background.hpp"
 
 namespace cwswarm {
 
@@ -16,13 +16,13 @@ class BackgroundTempering {
   struct Sampler {
     const BinarySpace& space;
     BinaryLikelihood& likelihood;
-    const Population<BinaryPoint>::Misfit& misfit;
+    const Population<BinaryPoint>::ChiSquare& chi_square;
     BinaryMoves& proposals;
     RandomStream& random;
     double power;
   };
 
-  BackgroundTempering(const Sampler& sampler, StripBackground& background, std::size_t pulsars,
+  BackgroundTempering(const Sampler& sampler, SubbandBackground& background, std::size_t pulsars,
                       std::vector<BinaryPoint> points);
 
   /// The standard deviation of the samples' log-weights, were they reweighted in one step.
@@ -38,7 +38,7 @@ class BackgroundTempering {
   struct Samples {
     std::vector<BinaryPoint> points;
     std::vector<TermChoice> choices;  ///< [sample][pulsar]
-    std::vector<double> misfits;      ///< for independent pulsars
+    std::vector<double> chi_squares;  ///< for independent pulsars
     std::vector<double> corrections;
   };
 
@@ -51,7 +51,7 @@ class BackgroundTempering {
   void move_pulsar_terms(double strength);
 
   Sampler sampler_;
-  StripBackground& background_;
+  SubbandBackground& background_;
   std::size_t pulsars_;
   Samples present_;
 };

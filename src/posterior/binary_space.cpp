@@ -27,18 +27,18 @@ struct ExponentialPiece {
 
 }  // namespace
 
-BinarySpace::BinarySpace(const BinaryPrior& prior, const StripProducts& strip, SkyPosition centre,
-                         bool is_target)
+BinarySpace::BinarySpace(const BinaryPrior& prior, const SubbandProducts& subband,
+                         SkyPosition centre, bool is_target)
     : prior_(prior),
-      strip_(strip),
+      subband_(subband),
       centre_(centre),
       is_target_(is_target),
       axes_(sky_frame(centre)),
-      masses_msun_{prior.chirp_mass_msun.low, prior.heaviest_msun(strip.band_hz().low)},
-      kept_msun_(prior.heaviest_msun(strip.band_hz().high)) {
+      masses_msun_{prior.chirp_mass_msun.low, prior.heaviest_msun(subband.band_hz().low)},
+      kept_msun_(prior.heaviest_msun(subband.band_hz().high)) {
   // Where the array is blind, the loudest binaries of the prior stand in for those at the knee.
   blind_floor_ =
-      std::pow(2 * tuning::posterior::knee_snr / strains_at(strip.band_hz().low).high, 2);
+      std::pow(2 * tuning::posterior::knee_snr / strains_at(subband.band_hz().low).high, 2);
   const double sky = is_target ? 0 : 1;
   const bool mass_is_free = prior.evolves && !prior.host_distance_mpc;
   box_ = {{{0, sky},
@@ -46,7 +46,7 @@ BinarySpace::BinarySpace(const BinaryPrior& prior, const StripProducts& strip, S
            {0, 1},
            {-sky, sky},
            {-1, 1},
-           {0, strip.band_hz().log_width()},
+           {0, subband.band_hz().log_width()},
            {0, mass_is_free ? masses_msun_.log_width() : 0}}};
 }
 
@@ -55,7 +55,7 @@ double BinarySpace::snr_per_strain(double frequency_hz, double cos_inclination) 
   const double angular_hz = two_pi * frequency_hz;
   // Over the sky, the squared antenna patterns of the two terms have a mean of 1/3.
   return std::sqrt((1 + square * (6 + square)) / 3 *
-                   (strip_.sensitivity(frequency_hz) / (angular_hz * angular_hz) + blind_floor_));
+                   (subband_.sensitivity(frequency_hz) / (angular_hz * angular_hz) + blind_floor_));
 }
 
 LogRange BinarySpace::strains_at(double frequency_hz) const {
@@ -65,8 +65,9 @@ LogRange BinarySpace::strains_at(double frequency_hz) const {
 }
 
 Source BinarySpace::sizes_at(const BinaryPoint& point) const {
-  Source source{.frequency_hz = strip_.band_hz().low * std::exp(point[BinaryPoint::log_frequency]),
-                .cos_inclination = point[BinaryPoint::cos_inclination]};
+  Source source{
+      .frequency_hz = subband_.band_hz().low * std::exp(point[BinaryPoint::log_frequency]),
+      .cos_inclination = point[BinaryPoint::cos_inclination]};
   source.h0 = std::exp(point[BinaryPoint::log_snr]) /
               snr_per_strain(source.frequency_hz, source.cos_inclination);
   if (prior_.host_distance_mpc) {
@@ -78,7 +79,7 @@ Source BinarySpace::sizes_at(const BinaryPoint& point) const {
   return source;
 }
 
-std::optional<evolving::Binary> BinarySpace::binary_at(const BinaryPoint& point) const {
+std::optional<Binary> BinarySpace::binary_at(const BinaryPoint& point) const {
   for (std::size_t field = BinaryPoint::sin_latitude; field < box_.size(); ++field) {
     if (!(point[field] >= box_[field][0] && point[field] <= box_[field][1])) return std::nullopt;
   }
@@ -104,19 +105,18 @@ std::optional<evolving::Binary> BinarySpace::binary_at(const BinaryPoint& point)
   const double up = point[BinaryPoint::sin_latitude];
   const double out = std::sqrt((1 - up) * (1 + up));
   const Vector3 outward = around.real() * axes_.direction + around.imag() * axes_.east;
-  return evolving::Binary{
-      .sky = {.direction = out * outward + up * axes_.north,
-              .east = around.real() * axes_.east - around.imag() * axes_.direction,
-              .north = out * axes_.north - up * outward},
-      .chirp = chirp,
-      .amplitudes = {.plus = {left.imag() + right.imag(), -left.real() - right.real()},
-                     .cross = right - left}};
+  return Binary{.sky = {.direction = out * outward + up * axes_.north,
+                        .east = around.real() * axes_.east - around.imag() * axes_.direction,
+                        .north = out * axes_.north - up * outward},
+                .chirp = chirp,
+                .amplitudes = {.plus = {left.imag() + right.imag(), -left.real() - right.real()},
+                               .cross = right - left}};
 }
 
 Source BinarySpace::source_at(const BinaryPoint& point) const {
-  const evolving::Binary binary = binary_at(point).value();
-  const Source angles = evolving::source_of(
-      binary, is_target_ ? centre_ : sky_position(binary.sky.direction), prior_.span_s);
+  const Binary binary = binary_at(point).value();
+  const Source angles =
+      source_of(binary, is_target_ ? centre_ : sky_position(binary.sky.direction), prior_.span_s);
   Source source = sizes_at(point);
   source.position = angles.position;
   source.psi_rad = angles.psi_rad;
@@ -130,7 +130,7 @@ double BinarySpace::favour(const BinaryPoint& point) {
 }
 
 double BinarySpace::least_power() const {
-  const double frequency_hz = strip_.band_hz().at(0.5);
+  const double frequency_hz = subband_.band_hz().at(0.5);
   return std::pow(strains_at(frequency_hz).low * snr_per_strain(frequency_hz, 0), 2);
 }
 
@@ -138,13 +138,14 @@ Population<BinaryPoint> BinarySpace::start(std::size_t count, double top_snr,
                                            RandomStream& random) const {
   namespace tuned = tuning::posterior;
   // The box reaches beyond the binaries that are kept, and the prior is normalised over those.
-  const double kept_share = prior_.kept_share(strip_.band_hz()) *
+  const double kept_share = prior_.kept_share(subband_.band_hz()) *
                             prior_.chirp_mass_msun.log_width() / masses_msun_.log_width();
   std::vector<BinaryPoint> points(count);
-  std::vector<double> misfits;
+  std::vector<double> chi_squares;
   for (BinaryPoint& point : points) {
     for (std::size_t field = 0; field < box_.size(); ++field) redraw(point, field, random);
-    const double frequency_hz = strip_.band_hz().low * std::exp(point[BinaryPoint::log_frequency]);
+    const double frequency_hz =
+        subband_.band_hz().low * std::exp(point[BinaryPoint::log_frequency]);
     const LogRange strains = strains_at(frequency_hz);
     const double width = strains.log_width();
     const double least_snr =
@@ -163,9 +164,9 @@ Population<BinaryPoint> BinarySpace::start(std::size_t count, double top_snr,
     double density = 0;
     for (const ExponentialPiece& piece : pieces) density += piece.density(height) / total;
     point[BinaryPoint::log_snr] = std::log(least_snr) + height;
-    misfits.push_back(-2 * std::log(density * width * kept_share));
+    chi_squares.push_back(-2 * std::log(density * width * kept_share));
   }
-  return {std::move(points), std::move(misfits)};
+  return {std::move(points), std::move(chi_squares)};
 }
 
 }  // namespace cwswarm

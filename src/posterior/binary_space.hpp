@@ -5,7 +5,7 @@
 #include <span>
 
 #include "posterior/population.hpp"
-#include "posterior/strip_products.hpp"
+#include "products/subband_products.hpp"
 
 namespace cwswarm {
 
@@ -30,18 +30,18 @@ struct BinaryPoint {
   double operator[](std::size_t field) const { return fields[field][0]; }
 };
 
-/// Between those coordinates and binaries, for one strip.
+/// Between those coordinates and binaries, for one subband.
 ///
 /// The samples follow a prior that favours loud binaries, so that they serve both a Bayes factor
 /// for a log-uniform h0 and an upper limit for a uniform one.
 class BinarySpace {
  public:
   /// `centre` is put on the equator, far from the poles. With `is_target` all binaries lie there.
-  BinarySpace(const BinaryPrior& prior, const StripProducts& strip, SkyPosition centre,
+  BinarySpace(const BinaryPrior& prior, const SubbandProducts& subband, SkyPosition centre,
               bool is_target);
 
   /// Nothing outside the prior.
-  [[nodiscard]] std::optional<evolving::Binary> binary_at(const BinaryPoint& point) const;
+  [[nodiscard]] std::optional<Binary> binary_at(const BinaryPoint& point) const;
   [[nodiscard]] Source source_at(const BinaryPoint& point) const;
 
   /// The sampling prior over the true one, up to a constant factor.
@@ -50,8 +50,8 @@ class BinarySpace {
   /// The squared S/N of the faintest binaries that the prior allows.
   [[nodiscard]] double least_power() const;
 
-  /// From the sampling prior, but with few above this S/N. Their misfits are minus twice the log of
-  /// their density over the true prior's.
+  /// From the sampling prior, but with few above this S/N. Their chi-squares are minus twice the
+  /// log of their density over the true prior's.
   [[nodiscard]] Population<BinaryPoint> start(std::size_t count, double top_snr,
                                               RandomStream& random) const;
 
@@ -68,11 +68,11 @@ class BinarySpace {
   [[nodiscard]] Source sizes_at(const BinaryPoint& point) const;
 
   const BinaryPrior& prior_;
-  const StripProducts& strip_;
+  const SubbandProducts& subband_;
   SkyPosition centre_;
   bool is_target_;
   SkyFrame axes_;
-  LogRange masses_msun_;  ///< up to the heaviest that is kept anywhere in the strip
+  LogRange masses_msun_;  ///< up to the heaviest that is kept anywhere in the subband
   double kept_msun_;      ///< the heaviest that is kept everywhere in it
   double blind_floor_;    ///< of the squared S/N per strain
   std::array<std::array<double, 2>, BinaryPoint::log_snr> box_;

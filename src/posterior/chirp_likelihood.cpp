@@ -3,15 +3,13 @@
 
 #include "likelihood/coherent.hpp"
 #include "posterior/binary_likelihood.hpp"
-#include "posterior/patch_lattice.hpp"
 #include "posterior/population.hpp"
 #include "posterior/tied_phase.hpp"
-#include "search/evolving/node_spacing.hpp"
+#include "products/expansion_lattice.hpp"
+#include "products/node_spacing.hpp"
 
 namespace cwswarm {
 namespace {
-
-using evolving::EarthPatch;
 
 template <class Coefficient>
 double polynomial_at(double x, std::size_t count, Coefficient coefficient) {
@@ -30,23 +28,23 @@ void prefetch(const Object& object) {
 
 class ChirpLikelihood final : public BinaryLikelihood {
  public:
-  explicit ChirpLikelihood(evolving::ArrayProducts& array)
+  explicit ChirpLikelihood(ArrayProducts& array)
       : array_(array), lattice_(array), spacing_(array) {}
 
-  void enter(const StripProducts& strip) override { lattice_.start(strip.band_hz().low); }
+  void enter(const SubbandProducts& subband) override { lattice_.start(subband.band_hz().low); }
 
-  void log_ratios(std::span<const evolving::Binary> binaries, const Softening& softening,
+  void log_ratios(std::span<const Binary> binaries, const Tempering& tempering,
                   std::span<double> values) override {
     for (std::size_t i = 0; i < binaries.size(); ++i) {
       double sum = 0;
       free_terms_.clear();
-      const bool is_allowed = for_each_pulsar(binaries[i], softening, [&](const Term& term) {
+      const bool is_allowed = for_each_pulsar(binaries[i], tempering, [&](const Term& term) {
         sum += term.earth_log_ratio;
         if (term.tie) {
           sum += term.tied_level + term.tie->log_mean(term.prior);
           return;
         }
-        free_terms_.push_back({term.problem, term.patch.tables_of(term.problem)});
+        free_terms_.push_back({term.problem, term.expansion.tables_of(term.problem)});
         prefetch(free_terms_.back().tables.front());
       });
       if (is_allowed) sum += sum_of_free_terms();
@@ -54,7 +52,7 @@ class ChirpLikelihood final : public BinaryLikelihood {
     }
   }
 
-  std::vector<double> draw_distances_kpc(const evolving::Binary& binary, double power,
+  std::vector<double> draw_distances_kpc(const Binary& binary, double power,
                                          RandomStream& random) override {
     std::vector<double> distances_kpc;
     for_each_pulsar(binary, {.power = power}, [&](const Term& term) {
@@ -65,10 +63,10 @@ class ChirpLikelihood final : public BinaryLikelihood {
     return distances_kpc;
   }
 
-  std::vector<TermPair> choose_terms(std::span<const evolving::Binary> binaries, double power,
+  std::vector<TermPair> choose_terms(std::span<const Binary> binaries, double power,
                                      std::span<const TermChoice> choices) override {
     std::vector<TermPair> pairs;
-    for (const evolving::Binary& binary : binaries) {
+    for (const Binary& binary : binaries) {
       const Chirp middle = binary.chirp.from(array_.span_s() / 2);
       const std::size_t end = pairs.size() + array_.pulsars().size();
       for_each_pulsar(binary, {.power = power}, [&](const Term& term) {
@@ -83,7 +81,7 @@ class ChirpLikelihood final : public BinaryLikelihood {
   /// One pulsar's part in the likelihood of one binary.
   struct Term {
     const DistancePrior& prior;
-    const EarthPatch& patch;
+    const EarthExpansion& expansion;
     std::complex<double> amplitude;  ///< of the Earth term, in the kernels' units
     double per_kpc_s;                ///< the delay of the pulsar term
     double earth_log_ratio;
@@ -126,31 +124,32 @@ class ChirpLikelihood final : public BinaryLikelihood {
 
   /// False if it ended early, for a binary that is far too loud.
   template <class Visit>
-  bool for_each_pulsar(const evolving::Binary& binary, const Softening& softening, Visit visit) {
+  bool for_each_pulsar(const Binary& binary, const Tempering& tempering, Visit visit) {
     using Parts = Eigen::Matrix<double, earth_parts, 1>;
     using Gram = Eigen::Matrix<double, earth_parts, earth_parts>;
     const double span_s = array_.span_s();
-    EarthPatch& patch = lattice_.at(binary.chirp, softening.sharpness * softening.power);
+    EarthExpansion& expansion =
+        lattice_.at(binary.chirp, tempering.inverse_temperature * tempering.power);
     const Chirp middle = binary.chirp.from(span_s / 2);
     const double cycles = middle.frequency_hz * span_s;
     // The Earth term's parts for an amplitude of 1, and of i.
     Eigen::Matrix<double, earth_parts, 2> wave;
-    for (std::size_t m = 0; m < EarthPatch::times; ++m) {
-      const double time_s = EarthPatch::time_nodes[m] * span_s;
+    for (std::size_t m = 0; m < EarthExpansion::times; ++m) {
+      const double time_s = EarthExpansion::time_nodes[m] * span_s;
       const std::complex<double> value =
-          std::polar(middle.growth(time_s) / patch.sample(m).size,
-                     middle.phase_rad(time_s) - patch.sample(m).phase_rad);
+          std::polar(middle.growth(time_s) / expansion.sample(m).size,
+                     middle.phase_rad(time_s) - expansion.sample(m).phase_rad);
       wave.middleRows<2>(2 * static_cast<Eigen::Index>(m)) << value.real(), -value.imag(),
           value.imag(), value.real();
     }
-    const double data_scale = std::sqrt(softening.sharpness);
-    double allowed_power = softening.allowed_power();
+    const double data_scale = std::sqrt(tempering.inverse_temperature);
+    double allowed_power = tempering.allowed_power();
     Eigen::Matrix2d metric;
     for (std::size_t j = 0; j < array_.pulsars().size(); ++j) {
-      const evolving::ArrayPulsar& pulsar = array_.pulsars()[j];
+      const ArrayPulsar& pulsar = array_.pulsars()[j];
       if (j == 0 || pulsar.noise != array_.pulsars()[j - 1].noise) {
         metric = wave.transpose().lazyProduct(
-            Gram::Map(patch.gram(pulsar.noise).data()).lazyProduct(wave).eval());
+            Gram::Map(expansion.gram(pulsar.noise).data()).lazyProduct(wave).eval());
       }
       const std::complex<double> amplitude =
           data_scale * pulsar.gain *
@@ -164,23 +163,23 @@ class ChirpLikelihood final : public BinaryLikelihood {
       const double squared_size = z.squaredNorm() + 1e-12;
       const double per_kpc_s = delay_s_per_kpc(binary.sky.direction, pulsar.direction);
       const double rate_per_kpc = middle.rate_hz * per_kpc_s;
-      Term term{
-          .prior = pulsar.prior,
-          .patch = patch,
-          .amplitude = amplitude,
-          .per_kpc_s = per_kpc_s,
-          .earth_log_ratio = data_scale * earth.dot(Parts::Map(patch.data(j).data())) - power / 2,
-          .problem = {
-              .tables = &patch,
-              .pulsar = j,
-              .rule = &spacing_.rule(j, cycles, rate_per_kpc, squared_size, softening.precise),
-              .cycles = static_cast<float>(cycles),
-              .rate_per_kpc = static_cast<float>(rate_per_kpc),
-              .size = static_cast<float>(std::sqrt(squared_size)),
-              .data_scale = static_cast<float>(data_scale),
-              .precise = softening.precise}};
+      Term term{.prior = pulsar.prior,
+                .expansion = expansion,
+                .amplitude = amplitude,
+                .per_kpc_s = per_kpc_s,
+                .earth_log_ratio =
+                    data_scale * earth.dot(Parts::Map(expansion.data(j).data())) - power / 2,
+                .problem = {.tables = &expansion,
+                            .pulsar = j,
+                            .rule = &spacing_.rule(j, cycles, rate_per_kpc, squared_size,
+                                                   tempering.precise),
+                            .cycles = static_cast<float>(cycles),
+                            .rate_per_kpc = static_cast<float>(rate_per_kpc),
+                            .size = static_cast<float>(std::sqrt(squared_size)),
+                            .data_scale = static_cast<float>(data_scale),
+                            .precise = tempering.precise}};
       Eigen::Matrix<float, earth_parts, 1>::Map(term.problem.earth.data()) = earth.cast<float>();
-      if (softening.blur_rad < free_spread_rad) tie_phase(term, middle, softening.blur_rad);
+      if (tempering.blur_rad < free_spread_rad) tie_phase(term, middle, tempering.blur_rad);
       visit(term);
     }
     return true;
@@ -266,16 +265,16 @@ class ChirpLikelihood final : public BinaryLikelihood {
                                                          static_cast<double>(shares.size()));
   }
 
-  evolving::ArrayProducts& array_;
-  PatchLattice lattice_;
-  evolving::NodeSpacing spacing_;
+  ArrayProducts& array_;
+  ExpansionLattice lattice_;
+  NodeSpacing spacing_;
   std::vector<float> scratch_;
   std::vector<FreeTerm> free_terms_;
 };
 
 }  // namespace
 
-std::unique_ptr<BinaryLikelihood> make_chirp_likelihood(evolving::ArrayProducts& array) {
+std::unique_ptr<BinaryLikelihood> make_chirp_likelihood(ArrayProducts& array) {
   return std::make_unique<ChirpLikelihood>(array);
 }
 

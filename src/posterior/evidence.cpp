@@ -5,28 +5,28 @@
 
 #include "core/constants.hpp"
 #include "posterior/population.hpp"
-#include "posterior/strip_products.hpp"
+#include "products/subband_products.hpp"
 
 namespace cwswarm {
 namespace {
 
-/// Each run's part in the Bayes factor, by strip. They add up to 1.
+/// Each run's part in the Bayes factor, by subband. They add up to 1.
 struct RunShares {
-  explicit RunShares(std::span<const StripRuns> strips) {
+  explicit RunShares(std::span<const SubbandRuns> subbands) {
     double peak = -std::numeric_limits<double>::infinity();
     double prior = 0;
-    for (const StripRuns& strip : strips) {
-      prior += strip.prior_share;
-      for (const SamplerRun& run : strip.runs)
+    for (const SubbandRuns& subband : subbands) {
+      prior += subband.prior_share;
+      for (const SamplerRun& run : subband.runs)
         peak = std::max(peak, run.log_bayes_factor + run.log_noise_weight);
     }
     double total = 0;
-    for (const StripRuns& strip : strips) {
+    for (const SubbandRuns& subband : subbands) {
       std::vector<double>& own = shares.emplace_back();
-      for (const SamplerRun& run : strip.runs) {
-        total += own.emplace_back(strip.prior_share *
+      for (const SamplerRun& run : subband.runs) {
+        total += own.emplace_back(subband.prior_share *
                                   std::exp(run.log_bayes_factor + run.log_noise_weight - peak) /
-                                  static_cast<double>(strip.runs.size()));
+                                  static_cast<double>(subband.runs.size()));
       }
     }
     for (std::vector<double>& own : shares) {
@@ -49,17 +49,18 @@ double variance_of_sum(std::span<const double> parts) {
   return squares * count / (count - 1);
 }
 
-using RunParts = std::vector<std::vector<double>>;  ///< [strip][run]
+using RunParts = std::vector<std::vector<double>>;  ///< [subband][run]
 
-bool has_noise_draws(std::span<const StripRuns> strips) {
-  return !strips.front().runs.empty() && strips.front().runs.front().noise_draw;
+bool has_noise_draws(std::span<const SubbandRuns> subbands) {
+  return !subbands.front().runs.empty() && subbands.front().runs.front().noise_draw;
 }
 
-std::vector<double> sums_by_noise_draw(std::span<const StripRuns> strips, const RunParts& parts) {
+std::vector<double> sums_by_noise_draw(std::span<const SubbandRuns> subbands,
+                                       const RunParts& parts) {
   std::map<std::size_t, double> by_draw;
   for (std::size_t s = 0; s < parts.size(); ++s) {
     for (std::size_t r = 0; r < parts[s].size(); ++r)
-      by_draw[strips[s].runs[r].noise_draw.value()] += parts[s][r];
+      by_draw[subbands[s].runs[r].noise_draw.value()] += parts[s][r];
   }
   std::vector<double> sums;
   sums.reserve(by_draw.size());
@@ -68,42 +69,43 @@ std::vector<double> sums_by_noise_draw(std::span<const StripRuns> strips, const 
 }
 
 /// The runs of one noise draw rise and fall together, so they count as one.
-double variance_of_parts(std::span<const StripRuns> strips, const RunParts& parts) {
-  if (has_noise_draws(strips)) return variance_of_sum(sums_by_noise_draw(strips, parts));
+double variance_of_parts(std::span<const SubbandRuns> subbands, const RunParts& parts) {
+  if (has_noise_draws(subbands)) return variance_of_sum(sums_by_noise_draw(subbands, parts));
   double variance = 0;
   for (const std::vector<double>& own : parts) variance += variance_of_sum(own);
   return variance;
 }
 
 /// Each run's part in the likelihood without a source. They add up to 1.
-RunParts noise_shares(std::span<const StripRuns> strips) {
+RunParts noise_shares(std::span<const SubbandRuns> subbands) {
   RunParts shares;
-  for (const StripRuns& strip : strips) {
+  for (const SubbandRuns& subband : subbands) {
     std::vector<double>& own = shares.emplace_back();
-    for (const SamplerRun& run : strip.runs) {
+    for (const SamplerRun& run : subband.runs) {
       own.push_back(std::exp(run.log_noise_weight) /
-                    static_cast<double>(strips.size() * strip.runs.size()));
+                    static_cast<double>(subbands.size() * subband.runs.size()));
     }
   }
   return shares;
 }
 
-/// The variance of a weighted sum over all runs' draws, from the scatter of the runs in each strip.
-double variance_between_runs(std::span<const StripRuns> strips, const RunShares& runs,
+/// The variance of a weighted sum over all runs' draws, from the scatter of the runs in each
+/// subband.
+double variance_between_runs(std::span<const SubbandRuns> subbands, const RunShares& runs,
                              const SourceNumber& term) {
   RunParts all = runs.shares;
-  for (std::size_t s = 0; s < strips.size(); ++s) {
+  for (std::size_t s = 0; s < subbands.size(); ++s) {
     std::vector<double>& parts = all[s];
     for (std::size_t r = 0; r < parts.size(); ++r) {
       if (parts[r] == 0) continue;
       double sum = 0;
-      for (const WeightedDraw& draw : strips[s].runs[r].draws) {
+      for (const WeightedDraw& draw : subbands[s].runs[r].draws) {
         if (draw.weight > 0) sum += draw.weight * term(draw.source);
       }
       parts[r] *= sum;
     }
   }
-  return variance_of_parts(strips, all);
+  return variance_of_parts(subbands, all);
 }
 
 /// The draws' values in order, each weighted by its tilt as well.
@@ -130,35 +132,37 @@ struct TiltedValues {
 
 }  // namespace
 
-std::vector<StripRuns> empty_strips(const BinaryPrior& prior) {
-  std::vector<StripRuns> strips;
+std::vector<SubbandRuns> empty_subbands(const BinaryPrior& prior) {
+  std::vector<SubbandRuns> subbands;
   double total = 0;
-  for (const LogRange& band_hz : strips_of(prior)) {
+  for (const LogRange& band_hz : subbands_of(prior)) {
     const double width = band_hz.high > band_hz.low ? band_hz.log_width() : 1;
-    total += strips.emplace_back(StripRuns{band_hz, width * prior.kept_share(band_hz)}).prior_share;
+    total +=
+        subbands.emplace_back(SubbandRuns{band_hz, width * prior.kept_share(band_hz)}).prior_share;
   }
-  for (StripRuns& strip : strips) strip.prior_share /= total;
-  return strips;
+  for (SubbandRuns& subband : subbands) subband.prior_share /= total;
+  return subbands;
 }
 
-BayesFactor bayes_factor(std::span<const StripRuns> strips) {
-  if (std::ranges::any_of(strips, [](const StripRuns& one) { return one.runs.empty(); })) return {};
-  const RunShares runs(strips);
+BayesFactor bayes_factor(std::span<const SubbandRuns> subbands) {
+  if (std::ranges::any_of(subbands, [](const SubbandRuns& one) { return one.runs.empty(); }))
+    return {};
+  const RunShares runs(subbands);
   RunParts parts = runs.shares;
-  if (has_noise_draws(strips)) {
+  if (has_noise_draws(subbands)) {
     // B is then a ratio of two sums over the same draws.
-    const RunParts without_source = noise_shares(strips);
+    const RunParts without_source = noise_shares(subbands);
     for (std::size_t s = 0; s < parts.size(); ++s)
       std::ranges::transform(parts[s], without_source[s], parts[s].begin(), std::minus());
   }
-  return {runs.log_bayes_factor, std::sqrt(variance_of_parts(strips, parts))};
+  return {runs.log_bayes_factor, std::sqrt(variance_of_parts(subbands, parts))};
 }
 
-std::vector<StripRuns> for_independent_pulsars(std::span<const StripRuns> strips) {
-  std::vector<StripRuns> independent;
-  for (const StripRuns& strip : strips) {
-    StripRuns& own = independent.emplace_back(StripRuns{strip.band_hz, strip.prior_share});
-    for (const SamplerRun& run : strip.runs) {
+std::vector<SubbandRuns> for_independent_pulsars(std::span<const SubbandRuns> subbands) {
+  std::vector<SubbandRuns> independent;
+  for (const SubbandRuns& subband : subbands) {
+    SubbandRuns& own = independent.emplace_back(SubbandRuns{subband.band_hz, subband.prior_share});
+    for (const SamplerRun& run : subband.runs) {
       own.runs.push_back({.log_bayes_factor = run.independent_log_bayes_factor,
                           .highest_value = run.highest_value,
                           .noise_draw = run.noise_draw,
@@ -168,21 +172,21 @@ std::vector<StripRuns> for_independent_pulsars(std::span<const StripRuns> strips
   return independent;
 }
 
-double effective_noise_draws(std::span<const StripRuns> strips) {
-  if (!has_noise_draws(strips)) return not_known;
+double effective_noise_draws(std::span<const SubbandRuns> subbands) {
+  if (!has_noise_draws(subbands)) return not_known;
   const auto effective = [&](const RunParts& shares) {
-    const std::vector<double> sums = sums_by_noise_draw(strips, shares);
+    const std::vector<double> sums = sums_by_noise_draw(subbands, shares);
     return 1 / std::inner_product(sums.begin(), sums.end(), sums.begin(), 0.0);
   };
-  return std::min(effective(RunShares(strips).shares), effective(noise_shares(strips)));
+  return std::min(effective(RunShares(subbands).shares), effective(noise_shares(subbands)));
 }
 
-std::vector<WeightedDraw> pooled_draws(std::span<const StripRuns> strips) {
-  const RunShares runs(strips);
+std::vector<WeightedDraw> pooled_draws(std::span<const SubbandRuns> subbands) {
+  const RunShares runs(subbands);
   std::vector<WeightedDraw> draws;
-  for (std::size_t s = 0; s < strips.size(); ++s) {
-    for (std::size_t r = 0; r < strips[s].runs.size(); ++r) {
-      for (const WeightedDraw& draw : strips[s].runs[r].draws) {
+  for (std::size_t s = 0; s < subbands.size(); ++s) {
+    for (std::size_t r = 0; r < subbands[s].runs.size(); ++r) {
+      for (const WeightedDraw& draw : subbands[s].runs[r].draws) {
         const double weight = draw.weight * runs.shares[s][r];
         if (weight > 0) draws.push_back({draw.source, weight});
       }
@@ -197,15 +201,15 @@ double tilted_quantile(std::span<const WeightedDraw> draws, const SourceNumber& 
 }
 
 /// The scatter of the share below the quantile is mapped back to values (Woodruff 1952).
-QuantileEstimate quantile_of_runs(std::span<const StripRuns> strips, const SourceNumber& value,
+QuantileEstimate quantile_of_runs(std::span<const SubbandRuns> subbands, const SourceNumber& value,
                                   const SourceNumber& tilt, double probability) {
-  const TiltedValues values(pooled_draws(strips), value, tilt);
+  const TiltedValues values(pooled_draws(subbands), value, tilt);
   const double quantile = values.quantile(probability);
   const auto excess_below = [&](const Source& source) {
     return tilt(source) * ((value(source) <= quantile ? 1 : 0) - probability);
   };
   const double spread =
-      std::sqrt(variance_between_runs(strips, RunShares(strips), excess_below)) / values.total;
+      std::sqrt(variance_between_runs(subbands, RunShares(subbands), excess_below)) / values.total;
   if (std::isnan(spread)) return {quantile};
   const double upper = std::min(probability + spread, (probability + 3) / 4);
   const double lower = probability - spread;
@@ -214,13 +218,14 @@ QuantileEstimate quantile_of_runs(std::span<const StripRuns> strips, const Sourc
   return {quantile, spread > 0 ? width * spread / (upper - lower) : 0};
 }
 
-double effective_samples(std::span<const StripRuns> strips, std::span<const SourceTest> halves) {
-  const RunShares runs(strips);
-  const std::vector<WeightedDraw> draws = pooled_draws(strips);
+double effective_samples(std::span<const SubbandRuns> subbands,
+                         std::span<const SourceTest> halves) {
+  const RunShares runs(subbands);
+  const std::vector<WeightedDraw> draws = pooled_draws(subbands);
   double variance = 0;
   for (const SourceTest& is_in_half : halves) {
     const auto side = [&](const Source& source) { return is_in_half(source) ? 1.0 : -1.0; };
-    variance += variance_between_runs(strips, runs, side) / static_cast<double>(halves.size());
+    variance += variance_between_runs(subbands, runs, side) / static_cast<double>(halves.size());
   }
   double squared_weights = 0;
   for (const WeightedDraw& draw : draws) squared_weights += draw.weight * draw.weight;

@@ -16,9 +16,9 @@ struct WeightedDraw {
   double weight = 0;
 };
 
-/// What one run finds in one strip.
+/// What one run finds in one subband.
 struct SamplerRun {
-  double log_bayes_factor = 0;      ///< of a source in this strip; B itself is unbiased
+  double log_bayes_factor = 0;      ///< of a source in this subband; B itself is unbiased
   double highest_value = 0;         ///< twice the highest log-likelihood ratio that it met
   std::vector<WeightedDraw> draws;  ///< whose weights add up to 1
 
@@ -26,38 +26,38 @@ struct SamplerRun {
   double independent_log_bayes_factor = not_known;
   double background_spread = 0;  ///< see BackgroundTempering::spread
 
-  // With draws of the noise, which every strip has the same runs of.
+  // With draws of the noise, which every subband has the same runs of.
   std::optional<std::size_t> noise_draw;
-  double log_noise_weight = 0;  ///< the weights have a mean of 1 in each strip
+  double log_noise_weight = 0;  ///< the weights have a mean of 1 in each subband
   double independent_log_noise_weight = 0;
 };
 
-struct StripRuns {
+struct SubbandRuns {
   LogRange band_hz;
   double prior_share = 1;
   std::vector<SamplerRun> runs;
 };
 
 /// With no runs yet.
-std::vector<StripRuns> empty_strips(const BinaryPrior& prior);
+std::vector<SubbandRuns> empty_subbands(const BinaryPrior& prior);
 
 struct BayesFactor {
   double log = not_known;
-  double error = not_known;  ///< of the log; it needs two runs in each strip
+  double error = not_known;  ///< of the log; it needs two runs in each subband
 };
 
-/// For a source in any of these strips.
-BayesFactor bayes_factor(std::span<const StripRuns> strips);
+/// For a source in any of these subbands.
+BayesFactor bayes_factor(std::span<const SubbandRuns> subbands);
 
 /// The same runs without their draws, and with the Bayes factors for independent pulsars.
-std::vector<StripRuns> for_independent_pulsars(std::span<const StripRuns> strips);
+std::vector<SubbandRuns> for_independent_pulsars(std::span<const SubbandRuns> subbands);
 
 /// How many equal noise draws would weigh as these do: the fewer of those that count with a source
 /// and without one.
-double effective_noise_draws(std::span<const StripRuns> strips);
+double effective_noise_draws(std::span<const SubbandRuns> subbands);
 
 /// The draws of all runs, with weights that add up to 1. Those of no weight are left out.
-std::vector<WeightedDraw> pooled_draws(std::span<const StripRuns> strips);
+std::vector<WeightedDraw> pooled_draws(std::span<const SubbandRuns> subbands);
 
 using SourceNumber = std::function<double(const Source&)>;
 
@@ -67,18 +67,18 @@ double tilted_quantile(std::span<const WeightedDraw> draws, const SourceNumber& 
 
 struct QuantileEstimate {
   double value = not_known;
-  double error = not_known;  ///< one standard deviation; it needs two runs in each strip
+  double error = not_known;  ///< one standard deviation; it needs two runs in each subband
 };
 
 /// The tilted quantile of all runs' draws, and how well the runs agree on it.
-QuantileEstimate quantile_of_runs(std::span<const StripRuns> strips, const SourceNumber& value,
+QuantileEstimate quantile_of_runs(std::span<const SubbandRuns> subbands, const SourceNumber& value,
                                   const SourceNumber& tilt, double probability);
 
 using SourceTest = std::function<bool(const Source&)>;
 
 /// How many independent samples would weigh these halves of the posterior as precisely as the runs
 /// agree on them.
-double effective_samples(std::span<const StripRuns> strips, std::span<const SourceTest> halves);
+double effective_samples(std::span<const SubbandRuns> subbands, std::span<const SourceTest> halves);
 
 /// `count` sources of equal weight, in random order, with psi from 0 to pi.
 std::vector<Source> equal_draws(std::span<const WeightedDraw> draws, std::size_t count,

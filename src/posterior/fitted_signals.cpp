@@ -5,14 +5,14 @@
 namespace cwswarm {
 
 std::vector<PulsarSignal> fitted_chirps(Spectrum& data, const Source& source, double power) {
-  evolving::ArrayProducts array(data);
+  ArrayProducts array(data);
   array.load(data);
   WaveFit fit(array.wideband().basis, SinusoidBasis::margin);
-  const StripProducts strip(array, fit, {source.frequency_hz, source.frequency_hz});
+  const SubbandProducts subband(array, fit, {source.frequency_hz, source.frequency_hz});
   const std::unique_ptr<BinaryLikelihood> likelihood =
       source.chirp_mass_msun > 0 ? make_chirp_likelihood(array) : make_steady_likelihood(array);
-  likelihood->enter(strip);
-  const evolving::Binary binary = evolving::binary_of(source, array.span_s());
+  likelihood->enter(subband);
+  const Binary binary = binary_of(source, array.span_s());
   const double middle_s = array.span_s() / 2;
   const Chirp earth = binary.chirp.from(middle_s);
   const std::vector<TermChoice> medians(array.pulsars().size(), {0.5, 0.5});

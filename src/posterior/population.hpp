@@ -47,26 +47,27 @@ std::size_t index_at(std::span<const Weight> weights, double quantile) {
 }
 
 /// The samples of a sequential Monte Carlo. A block holds some of them, as fields[field][lane].
-/// A sample's misfit is minus twice the log of the density that it is drawn from.
+/// A sample's chi-square is minus twice the log of the density that it is drawn from.
 template <class Block>
 class Population {
  public:
   using Lanes = typename decltype(Block::fields)::value_type;
   using Number = typename Lanes::value_type;
-  using Misfit = std::function<void(std::span<const Block>, std::span<Number>)>;
+  using ChiSquare = std::function<void(std::span<const Block>, std::span<Number>)>;
 
-  Population(std::vector<Block> samples, std::vector<Number> misfits)
+  Population(std::vector<Block> samples, std::vector<Number> chi_squares)
       : samples_(std::move(samples)),
-        misfits_(std::move(misfits)),
+        chi_squares_(std::move(chi_squares)),
         trials_(samples_.size()),
-        trial_misfits_(misfits_.size()) {}
+        trial_chi_squares_(chi_squares_.size()) {}
 
-  /// Turns samples under the last misfit into samples under this one, by weighting and resampling.
-  /// Returns the log of the mean weight, which estimates the ratio of the two densities' integrals.
-  double change_to(const Misfit& misfit, RandomStream& random) {
-    misfit(samples_, trial_misfits_);
-    std::vector<double> weights(misfits_.size());
-    std::ranges::transform(misfits_, trial_misfits_, weights.begin(), std::minus<double>());
+  /// Turns samples under the last chi-square into samples under this one, by weighting and
+  /// resampling. Returns the log of the mean weight, which estimates the ratio of the two
+  /// densities' integrals.
+  double change_to(const ChiSquare& chi_square, RandomStream& random) {
+    chi_square(samples_, trial_chi_squares_);
+    std::vector<double> weights(chi_squares_.size());
+    std::ranges::transform(chi_squares_, trial_chi_squares_, weights.begin(), std::minus<double>());
     const double highest = std::ranges::max(weights);
     if (std::isinf(highest)) return highest;
     double sum = 0;
@@ -75,7 +76,7 @@ class Population {
     const std::vector<std::size_t> parents = draw_indices(weights, weights.size(), random);
     for (std::size_t i = 0; i < parents.size(); ++i) {
       copy(samples_, parents[i], trials_, i);
-      misfits_[i] = trial_misfits_[parents[i]];
+      chi_squares_[i] = trial_chi_squares_[parents[i]];
     }
     std::swap(samples_, trials_);
     return highest / 2 + std::log(sum / static_cast<double>(weights.size()));
@@ -83,23 +84,23 @@ class Population {
 
   /// One Metropolis step for each sample. Returns the share of them that moved.
   ///
-  /// propose(samples, trials) fills the trials, and returns how far each misfit may rise.
+  /// propose(samples, trials) fills the trials, and returns how far each chi-square may rise.
   template <class Propose>
-  double move(Propose& propose, const Misfit& misfit) {
+  double move(Propose& propose, const ChiSquare& chi_square) {
     const std::span<const Number> allowances = propose(samples(), std::span(trials_));
-    misfit(trials_, trial_misfits_);
+    chi_square(trials_, trial_chi_squares_);
     std::size_t moved = 0;
-    for (std::size_t i = 0; i < misfits_.size(); ++i) {
-      if (!(trial_misfits_[i] < misfits_[i] + allowances[i])) continue;
+    for (std::size_t i = 0; i < chi_squares_.size(); ++i) {
+      if (!(trial_chi_squares_[i] < chi_squares_[i] + allowances[i])) continue;
       copy(trials_, i, samples_, i);
-      misfits_[i] = trial_misfits_[i];
+      chi_squares_[i] = trial_chi_squares_[i];
       ++moved;
     }
-    return static_cast<double>(moved) / static_cast<double>(misfits_.size());
+    return static_cast<double>(moved) / static_cast<double>(chi_squares_.size());
   }
 
   [[nodiscard]] std::span<const Block> samples() const { return samples_; }
-  [[nodiscard]] std::span<const Number> misfits() const { return misfits_; }
+  [[nodiscard]] std::span<const Number> chi_squares() const { return chi_squares_; }
 
  private:
   static void copy(const std::vector<Block>& from, std::size_t i, std::vector<Block>& to,
@@ -110,9 +111,9 @@ class Population {
   }
 
   std::vector<Block> samples_;
-  std::vector<Number> misfits_;
+  std::vector<Number> chi_squares_;
   std::vector<Block> trials_;
-  std::vector<Number> trial_misfits_;
+  std::vector<Number> trial_chi_squares_;
 };
 
 }  // namespace cwswarm

@@ -12,22 +12,24 @@ namespace {
 class Annealing {
  public:
   Annealing(const BinarySpace& space, BinaryLikelihood& likelihood, const Workload& work,
-            double first_sharpness, RandomStream& random)
+            double first_inverse_temperature, RandomStream& random)
       : space_(space),
         likelihood_(likelihood),
         moves_(work.moves),
         random_(random),
         proposals_(space, random),
-        population_(space.start(
-            work.samples, tuning::posterior::knee_snr / std::sqrt(first_sharpness), random)) {}
+        population_(space.start(work.samples,
+                                tuning::posterior::knee_snr / std::sqrt(first_inverse_temperature),
+                                random)) {}
 
   /// Adds to the log of the evidence, which ends at minus infinity if no sample is left.
-  void step_to(const Softening& softening) {
+  void step_to(const Tempering& tempering) {
     if (std::isinf(log_evidence_)) return;
-    softening_ = softening;
-    proposals_.expect_snr_below(2 * (tuning::posterior::knee_snr / std::sqrt(softening.sharpness) +
-                                     std::sqrt(softening.power)));
-    log_evidence_ += population_.change_to(misfit_, random_);
+    tempering_ = tempering;
+    proposals_.expect_snr_below(
+        2 * (tuning::posterior::knee_snr / std::sqrt(tempering.inverse_temperature) +
+             std::sqrt(tempering.power)));
+    log_evidence_ += population_.change_to(chi_square_, random_);
     if (!std::isinf(log_evidence_)) mix(moves_);
   }
 
@@ -40,14 +42,14 @@ class Annealing {
   [[nodiscard]] double highest_value() const {
     double highest = -std::numeric_limits<double>::infinity();
     for (std::size_t i = 0; i < population_.samples().size(); ++i) {
-      highest = std::max(highest, -population_.misfits()[i] -
+      highest = std::max(highest, -population_.chi_squares()[i] -
                                       2 * std::log(BinarySpace::favour(population_.samples()[i])));
     }
     return highest;
   }
 
   /// `background` is null for independent pulsars.
-  SamplerRun conclude(std::size_t draws, StripBackground* background, std::size_t pulsars,
+  SamplerRun conclude(std::size_t draws, SubbandBackground* background, std::size_t pulsars,
                       std::size_t background_steps) {
     if (std::isinf(log_evidence_)) {
       return {.log_bayes_factor = log_evidence_,
@@ -59,8 +61,8 @@ class Annealing {
     if (background == nullptr) return weighted(points, equal, draws);
     const double independent = weighted(points, equal, 0).log_bayes_factor;
     BackgroundTempering tempering(
-        {space_, likelihood_, misfit_, proposals_, random_, softening_.power}, *background, pulsars,
-        std::move(points));
+        {space_, likelihood_, chi_square_, proposals_, random_, tempering_.power}, *background,
+        pulsars, std::move(points));
     const double spread = tempering.spread();
     const std::vector<double> log_weights = tempering.run(background_steps);
     SamplerRun run = weighted(tempering.points(), log_weights, draws);
@@ -108,24 +110,24 @@ class Annealing {
     double moved = 0;
     for (int tries = 0; moved < moves && tries < most_tries; ++tries) {
       heed_stop();
-      moved += population_.move(proposals_, misfit_);
+      moved += population_.move(proposals_, chi_square_);
     }
   }
 
-  void set_misfits(std::span<const BinaryPoint> points, std::span<double> misfits) {
+  void set_chi_squares(std::span<const BinaryPoint> points, std::span<double> chi_squares) {
     binaries_.clear();
     places_.clear();
     for (std::size_t i = 0; i < points.size(); ++i) {
-      misfits[i] = std::numeric_limits<double>::infinity();
-      if (const std::optional<evolving::Binary> binary = space_.binary_at(points[i])) {
+      chi_squares[i] = std::numeric_limits<double>::infinity();
+      if (const std::optional<Binary> binary = space_.binary_at(points[i])) {
         binaries_.push_back(*binary);
         places_.push_back(i);
       }
     }
     log_ratios_.resize(binaries_.size());
-    likelihood_.log_ratios(binaries_, softening_, log_ratios_);
+    likelihood_.log_ratios(binaries_, tempering_, log_ratios_);
     for (std::size_t k = 0; k < places_.size(); ++k)
-      misfits[places_[k]] =
+      chi_squares[places_[k]] =
           -2 * (log_ratios_[k] + std::log(BinarySpace::favour(points[places_[k]])));
   }
 
@@ -135,11 +137,12 @@ class Annealing {
   RandomStream& random_;
   BinaryMoves proposals_;
   Population<BinaryPoint> population_;
-  Population<BinaryPoint>::Misfit misfit_ = std::bind_front(&Annealing::set_misfits, this);
-  Softening softening_;
+  Population<BinaryPoint>::ChiSquare chi_square_ =
+      std::bind_front(&Annealing::set_chi_squares, this);
+  Tempering tempering_;
   double log_evidence_ = 0;
 
-  std::vector<evolving::Binary> binaries_;
+  std::vector<Binary> binaries_;
   std::vector<std::size_t> places_;
   std::vector<double> log_ratios_;
 };
@@ -156,15 +159,15 @@ PosteriorSampler::PosteriorSampler(Spectrum& spectrum, const BinaryPrior& prior,
 
 void PosteriorSampler::load(Spectrum& spectrum) {
   array_.load(spectrum);
-  strip_.reset();
+  subband_.reset();
 }
 
 BinarySpace PosteriorSampler::space_of(const Workload& work) {
-  if (!strip_ || strip_->band_hz() != work.band_hz) {
-    likelihood_->enter(strip_.emplace(array_, fit_, work.band_hz));
-    strip_background_.reset();
+  if (!subband_ || subband_->band_hz() != work.band_hz) {
+    likelihood_->enter(subband_.emplace(array_, fit_, work.band_hz));
+    subband_background_.reset();
   }
-  return {prior_, strip_.value(), target_.value_or(work.centre), target_.has_value()};
+  return {prior_, subband_.value(), target_.value_or(work.centre), target_.has_value()};
 }
 
 double PosteriorSampler::power_in(const Workload& work) {
@@ -173,7 +176,7 @@ double PosteriorSampler::power_in(const Workload& work) {
 
 std::vector<double> PosteriorSampler::blurs_rad(const Workload& work) const {
   double least_rad = free_phases;
-  for (const evolving::ArrayPulsar& pulsar : array_.pulsars())
+  for (const ArrayPulsar& pulsar : array_.pulsars())
     least_rad = std::min(least_rad, phase_spread_rad_per_hz(pulsar.prior) * work.band_hz.low);
   if (least_rad > 2 * free_spread_rad) return {};
   // The data blur a phase too, by at least the inverse of their S/N.
@@ -192,33 +195,35 @@ SamplerRun PosteriorSampler::run(const Workload& work, std::size_t draws, Random
   const double power = work.power + space.least_power();
   const double sharpest = std::min(1.0, tuned::sharpest_power / power);
   const std::vector<double> blurs = blurs_rad(work);
-  Softening softening{.sharpness = std::min(1.0, tuned::first_power / power),
+  Tempering tempering{.inverse_temperature = std::min(1.0, tuned::first_power / power),
                       .blur_rad = blurs.empty() ? 0 : free_phases,
                       .precise = false,
                       .power = power};
-  Annealing annealing(space, *likelihood_, work, softening.sharpness, random);
+  Annealing annealing(space, *likelihood_, work, tempering.inverse_temperature, random);
   constexpr double near_enough = 0.9;
-  while (softening.sharpness < near_enough * sharpest) {
-    annealing.step_to(softening);
-    softening.sharpness = std::max(tuned::sharpness_factor * softening.sharpness,
-                                   softening.sharpness + tuned::power_step / power);
+  while (tempering.inverse_temperature < near_enough * sharpest) {
+    annealing.step_to(tempering);
+    tempering.inverse_temperature =
+        std::max(tuned::inverse_temperature_factor * tempering.inverse_temperature,
+                 tempering.inverse_temperature + tuned::power_step / power);
   }
-  softening.sharpness = sharpest;
-  softening.precise = true;
-  annealing.step_to(softening);
+  tempering.inverse_temperature = sharpest;
+  tempering.precise = true;
+  annealing.step_to(tempering);
   const double highest_value = annealing.highest_value();
   if (!blurs.empty()) annealing.follow_fringes();
   for (const double blur_rad : blurs) {
-    softening.blur_rad = blur_rad;
-    annealing.step_to(softening);
+    tempering.blur_rad = blur_rad;
+    annealing.step_to(tempering);
   }
-  if (background != nullptr && !strip_background_)
-    strip_background_.emplace(*background, fit_, array_.span_s(), work.band_hz, prior_.evolves);
-  SamplerRun run = annealing.conclude(draws, strip_background_ ? &*strip_background_ : nullptr,
+  if (background != nullptr && !subband_background_)
+    subband_background_.emplace(*background, fit_, array_.span_s(), work.band_hz, prior_.evolves);
+  SamplerRun run = annealing.conclude(draws, subband_background_ ? &*subband_background_ : nullptr,
                                       array_.pulsars().size(), work.background_steps);
   run.highest_value = highest_value / sharpest;
   if (sharpest < 1) {
-    // Each parameter's peak, and each pulsar phase's, narrows as the root of the sharpness.
+    // Each parameter's peak, and each pulsar phase's, narrows as the root of the inverse
+    // temperature.
     const auto peaks = static_cast<double>(array_.pulsars().size() + BinaryPoint::field_count - 1);
     run.log_bayes_factor += (run.highest_value - highest_value + peaks * std::log(sharpest)) / 2;
   }
@@ -226,22 +231,22 @@ SamplerRun PosteriorSampler::run(const Workload& work, std::size_t draws, Random
 }
 
 std::vector<double> PosteriorSampler::draw_distances_kpc(std::span<const Source> sources,
-                                                         std::span<const Workload> strips,
+                                                         std::span<const Workload> subbands,
                                                          RandomStream& random) {
   const std::size_t pulsars = array_.pulsars().size();
   std::vector<double> distances_kpc(sources.size() * pulsars);
-  // In order of frequency, so that each strip is entered once.
+  // In order of frequency, so that each subband is entered once.
   std::vector<std::size_t> order(sources.size());
   std::iota(order.begin(), order.end(), 0);
   std::ranges::stable_sort(order, {}, [&](std::size_t i) { return sources[i].frequency_hz; });
   for (const std::size_t i : order) {
     Source source = sources[i];
-    while (strips.size() > 1 && source.frequency_hz > strips.front().band_hz.high)
-      strips = strips.subspan(1);
+    while (subbands.size() > 1 && source.frequency_hz > subbands.front().band_hz.high)
+      subbands = subbands.subspan(1);
     if (!prior_.evolves) source.chirp_mass_msun = 0;
-    const double power = power_in(strips.front());
+    const double power = power_in(subbands.front());
     std::ranges::copy(
-        likelihood_->draw_distances_kpc(evolving::binary_of(source, prior_.span_s), power, random),
+        likelihood_->draw_distances_kpc(binary_of(source, prior_.span_s), power, random),
         &distances_kpc[i * pulsars]);
   }
   return distances_kpc;

@@ -5,12 +5,12 @@
 
 #include "posterior/binary_likelihood.hpp"
 #include "posterior/binary_space.hpp"
-#include "posterior/strip_background.hpp"
+#include "posterior/subband_background.hpp"
 #include "posterior/workload.hpp"
 
 namespace cwswarm {
 
-/// Samples the posterior of one binary by sequential Monte Carlo, a strip of the band at a time.
+/// Samples the posterior of one binary by sequential Monte Carlo, a subband of the band at a time.
 /// It keeps what does not depend on the data, and a result depends only on the call's arguments.
 class PosteriorSampler {
  public:
@@ -27,16 +27,16 @@ class PosteriorSampler {
   SamplerRun run(const Workload& work, std::size_t draws, RandomStream& random,
                  const CorrelatedBackground* background = nullptr);
 
-  /// [source][pulsar], from their posterior given each of the sources that these strips gave.
+  /// [source][pulsar], from their posterior given each of the sources that these subbands gave.
   std::vector<double> draw_distances_kpc(std::span<const Source> sources,
-                                         std::span<const Workload> strips, RandomStream& random);
+                                         std::span<const Workload> subbands, RandomStream& random);
 
   /// The squared S/N that a run has to deal with. The prior may allow only louder binaries than
   /// the data hold.
   double power_in(const Workload& work);
 
  private:
-  /// Also makes it the strip of the likelihood.
+  /// Also makes it the subband of the likelihood.
   BinarySpace space_of(const Workload& work);
 
   /// The blurs through which known distances come to fix their phases. Empty if none is known so
@@ -45,11 +45,11 @@ class PosteriorSampler {
 
   BinaryPrior prior_;
   std::optional<SkyPosition> target_;
-  evolving::ArrayProducts array_;
+  ArrayProducts array_;
   WaveFit fit_;
   std::unique_ptr<BinaryLikelihood> likelihood_;
-  std::optional<StripProducts> strip_;
-  std::optional<StripBackground> strip_background_;
+  std::optional<SubbandProducts> subband_;
+  std::optional<SubbandBackground> subband_background_;
 };
 
 }  // namespace cwswarm

@@ -15,29 +15,29 @@ constexpr double narrow_peak_power = 40;
 
 }  // namespace
 
-Workload pilot_workload(LogRange band_hz, const Guide& guide) {
+Workload pilot_workload(LogRange band_hz, const LikelihoodPeak& found_peak) {
   return {.band_hz = band_hz,
-          .centre = guide.source.position,
-          .power = std::max(guide.value, power_margin),
+          .centre = found_peak.source.position,
+          .power = std::max(found_peak.value, power_margin),
           .samples = tuning::posterior::pilot_samples,
           .moves = tuning::posterior::pilot_moves};
 }
 
-std::vector<Workload> main_workloads(std::span<const StripRuns> pilots, const BinaryPrior& prior,
-                                     const Guide& guide, double size, double weight) {
+std::vector<Workload> main_workloads(std::span<const SubbandRuns> pilots, const BinaryPrior& prior,
+                                     const LikelihoodPeak& found_peak, double size, double weight) {
   namespace tuned = tuning::posterior;
   const double log_total = bayes_factor(pilots).log;
   // The first runs are less certain for a louder source.
-  const double doubt = std::max(1.0, guide.value / 200);
-  const double near_hz = 1 / (prior.span_s * std::sqrt(std::max(guide.value, 1.0)));
+  const double doubt = std::max(1.0, found_peak.value / 200);
+  const double near_hz = 1 / (prior.span_s * std::sqrt(std::max(found_peak.value, 1.0)));
   std::vector<Workload> workloads;
-  for (const StripRuns& strip : pilots) {
-    const SamplerRun& pilot = strip.runs.front();
-    Workload& work = workloads.emplace_back(pilot_workload(strip.band_hz, guide));
+  for (const SubbandRuns& subband : pilots) {
+    const SamplerRun& pilot = subband.runs.front();
+    Workload& work = workloads.emplace_back(pilot_workload(subband.band_hz, found_peak));
     work.share =
-        std::pow(strip.prior_share * std::exp(pilot.log_bayes_factor - log_total), 1 / doubt);
-    const LogRange near{strip.band_hz.low - near_hz, strip.band_hz.high + near_hz};
-    if (guide.value > narrow_peak_power && near.holds(guide.source.frequency_hz)) {
+        std::pow(subband.prior_share * std::exp(pilot.log_bayes_factor - log_total), 1 / doubt);
+    const LogRange near{subband.band_hz.low - near_hz, subband.band_hz.high + near_hz};
+    if (found_peak.value > narrow_peak_power && near.holds(found_peak.source.frequency_hz)) {
       work.share = 1;
     } else {
       work.power = std::max(0.0, pilot.highest_value) + power_margin;
@@ -55,13 +55,14 @@ std::vector<Workload> main_workloads(std::span<const StripRuns> pilots, const Bi
   return workloads;
 }
 
-std::vector<Workload> correlated_workloads(std::span<const StripRuns> pilots,
-                                           const BinaryPrior& prior, const Guide& guide,
-                                           double size, double weight) {
+std::vector<Workload> correlated_workloads(std::span<const SubbandRuns> pilots,
+                                           const BinaryPrior& prior,
+                                           const LikelihoodPeak& found_peak, double size,
+                                           double weight) {
   namespace tuned = tuning::posterior;
-  std::vector<Workload> workloads = main_workloads(pilots, prior, guide, size, weight);
+  std::vector<Workload> workloads = main_workloads(pilots, prior, found_peak, size, weight);
   const std::vector<Workload> independent =
-      main_workloads(for_independent_pulsars(pilots), prior, guide, size, weight);
+      main_workloads(for_independent_pulsars(pilots), prior, found_peak, size, weight);
   for (std::size_t s = 0; s < workloads.size(); ++s) {
     Workload& work = workloads[s];
     if (independent[s].share > work.share) work = independent[s];

@@ -5,12 +5,12 @@
 
 #include "posterior/evidence.hpp"
 
-// How hard the sampler works in each strip.
+// How hard the sampler works in each subband.
 namespace cwswarm {
 
 /// The maximum of the likelihood, from a search. It sets how the sampler works, but not what it
 /// converges to.
-struct Guide {
+struct LikelihoodPeak {
   Source source;
   double value = 0;  ///< twice the log of the likelihood ratio
 };
@@ -18,24 +18,25 @@ struct Guide {
 struct Workload {
   LogRange band_hz;
   SkyPosition centre;  ///< of the coordinates
-  double power = 0;    ///< roughly the highest squared S/N in the strip
+  double power = 0;    ///< roughly the highest squared S/N in the subband
   std::size_t samples = 0;
   double moves = 0;                  ///< that each sample makes after each step
   double share = 0;                  ///< of the posterior, as far as the first run tells
   std::size_t background_steps = 1;  ///< from independent pulsars to a correlated background
 };
 
-/// For the first, small run in a strip.
-Workload pilot_workload(LogRange band_hz, const Guide& guide);
+/// For the first, small run in a subband.
+Workload pilot_workload(LogRange band_hz, const LikelihoodPeak& found_peak);
 
-/// For the later runs, from strips that hold the first alone. `size` scales their samples, and
+/// For the later runs, from subbands that hold the first alone. `size` scales their samples, and
 /// `weight` only those that a large share of the posterior adds.
-std::vector<Workload> main_workloads(std::span<const StripRuns> pilots, const BinaryPrior& prior,
-                                     const Guide& guide, double size, double weight);
+std::vector<Workload> main_workloads(std::span<const SubbandRuns> pilots, const BinaryPrior& prior,
+                                     const LikelihoodPeak& found_peak, double size, double weight);
 
 /// The same for a correlated background. They serve the Bayes factor of independent pulsars too.
-std::vector<Workload> correlated_workloads(std::span<const StripRuns> pilots,
-                                           const BinaryPrior& prior, const Guide& guide,
-                                           double size, double weight);
+std::vector<Workload> correlated_workloads(std::span<const SubbandRuns> pilots,
+                                           const BinaryPrior& prior,
+                                           const LikelihoodPeak& found_peak, double size,
+                                           double weight);
 
 }  // namespace cwswarm

@@ -57,7 +57,7 @@ void warn_of_piles(const PosteriorSummary& posterior, std::vector<std::string>& 
 std::vector<std::string> posterior_warnings(const PosteriorSummary& posterior, double peak_value) {
   std::vector<std::string> warnings;
   if (posterior.sources.empty()) return warnings;
-  const double noise_draws = effective_noise_draws(posterior.strips);
+  const double noise_draws = effective_noise_draws(posterior.subbands);
   if (noise_draws < fewest_quiet_noise_draws) {
     warnings.push_back(fmt::format(
         "too few noise draws count: {:.1f}, where ln B and its error need {:.0f} or more; raise "
@@ -77,8 +77,8 @@ std::vector<std::string> posterior_warnings(const PosteriorSummary& posterior, d
         posterior.effective_samples, fewest_quiet_samples));
   }
   double highest = 0;
-  for (const StripRuns& strip : posterior.strips) {
-    for (const SamplerRun& run : strip.runs) highest = std::max(highest, run.highest_value);
+  for (const SubbandRuns& subband : posterior.subbands) {
+    for (const SamplerRun& run : subband.runs) highest = std::max(highest, run.highest_value);
   }
   if (highest < peak_value - missed_peak_margin) {
     warnings.push_back(fmt::format(

@@ -50,7 +50,7 @@ void add_noise_rows(Report& report, const PosteriorSummary& posterior, std::vect
   }
   const double draws = fixed_number(report.records, dataset::noise_draw_count);
   if (std::isnan(draws)) return;
-  const double effective = effective_noise_draws(posterior.strips);
+  const double effective = effective_noise_draws(posterior.subbands);
   report.json["effective_noise_draws"] = effective;
   rows.push_back(
       {"effective noise draws", fmt::format("{} of {}", fixed_point(effective, 1), draws)});
@@ -137,17 +137,17 @@ void report_pulsar_distances(Report& report) {
   report.table(rows);
 }
 
-void report_strips(Report& report, const PosteriorSummary& posterior, double redshift) {
+void report_subbands(Report& report, const PosteriorSummary& posterior, double redshift) {
   const bool has_host = posterior.prior.host_distance_mpc.has_value();
   std::vector<Cells> rows{
       {"nHz", "ln B", "+-", "h0 below", has_host ? "chirp mass below" : "beyond (Mpc)"}};
   const bool is_correlated = has_column(report.records, dataset::run_log_likelihood_gain);
   if (is_correlated) rows[0].emplace_back("ln B, independent");
-  for (const StripRuns& strip : posterior.strips) {
-    const BandSummary band = summarise_band({&strip, 1}, posterior.prior);
+  for (const SubbandRuns& subband : posterior.subbands) {
+    const BandSummary band = summarise_band({&subband, 1}, posterior.prior);
     nlohmann::ordered_json json{{"frequency_hz", band.band_hz.at(0.5)},
                                 {"band_hz", {band.band_hz.low, band.band_hz.high}},
-                                {"prior_share", strip.prior_share}};
+                                {"prior_share", subband.prior_share}};
     add_band_json(band, redshift, json);
     if (!has_host) json["distance_mpc"] = band.distance_mpc;
     report.json["frequencies"].push_back(json);
@@ -158,7 +158,7 @@ void report_strips(Report& report, const PosteriorSummary& posterior, double red
     if (is_correlated) rows.back().push_back(fixed_point(band.independent.log, 2));
   }
   report.paragraph(fmt::format(
-      "For a source in each strip of the band. A limit is at 95%, for a prior that is uniform in "
+      "For a source in each frequency bin. A limit is at 95%, for a prior that is uniform in "
       "the limited quantity. Errors are the sampler's, and --effort lowers them.{} A * marks a "
       "limit that is set by the end of the prior, as where the array is blind.",
       has_host
@@ -176,7 +176,7 @@ void report_posterior(Report& report) {
   report_whole_band(report, posterior, redshift);
   if (!posterior.sources.empty()) report_parameters(report, posterior, redshift);
   report_pulsar_distances(report);
-  report_strips(report, posterior, redshift);
+  report_subbands(report, posterior, redshift);
   for (std::string& warning :
        posterior_warnings(posterior, fixed_number(report.records, dataset::posterior_peak))) {
     report.warnings.push_back(std::move(warning));

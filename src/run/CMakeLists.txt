@@ -1,2 +1,2 @@
-cwswarm_module(run USES store search LIBRARIES Threads::Threads)
+cwswarm_module(run USES store spectrum kernels LIBRARIES Threads::Threads)
 cwswarm_optimise_lightly(cwswarm_run)

@@ -7,9 +7,9 @@
 
 #include "core/process_lock.hpp"
 #include "cwswarm/errors.hpp"
+#include "kernels/simd_target.hpp"
 #include "run/clock.hpp"
 #include "run/stop_condition.hpp"
-#include "search/simd/simd_target.hpp"
 #include "store/output_file.hpp"
 
 namespace cwswarm {

@@ -7,10 +7,10 @@
 
 #include "core/messages.hpp"
 #include "cwswarm/errors.hpp"
+#include "kernels/simd_target.hpp"
 #include "run/io_hints.hpp"
 #include "run/machine.hpp"
 #include "run/progress.hpp"
-#include "search/simd/simd_target.hpp"
 #include "store/result_reader.hpp"
 #include "store/row_writer.hpp"
 #include "store/staged_file.hpp"

@@ -11,11 +11,11 @@
 #include <thread>
 
 #include "cwswarm/errors.hpp"
+#include "kernels/simd_target.hpp"
 #include "run/call_scope.hpp"
 #include "run/campaign_run.hpp"
 #include "run/io_hints.hpp"
 #include "run/machine.hpp"
-#include "search/simd/simd_target.hpp"
 
 namespace cwswarm {
 namespace {

@@ -3,7 +3,7 @@
 #include <span>
 #include <vector>
 
-#include "search/simd/kernels.hpp"
+#include "kernels/kernels.hpp"
 #include "spectrum/spectrum.hpp"
 
 namespace cwswarm {

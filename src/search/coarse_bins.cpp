@@ -27,7 +27,7 @@ void choose_coarse_bins(const FrequencyGrid& grid, const BinBounds& bounds,
 std::int32_t load_coarse_bin(SliceTable& table, const FrequencyGrid& grid, std::size_t bin,
                              std::size_t stride) {
   const bool swept = stride > 0 && (grid.first_multiple + bin) % stride == 0;
-  return table.slot_of(bin, swept ? stride : 0);
+  return table.row_of(bin, swept ? stride : 0);
 }
 
 }  // namespace cwswarm

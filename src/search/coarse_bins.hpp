@@ -3,8 +3,8 @@
 #include <span>
 #include <vector>
 
+#include "products/slice_table.hpp"
 #include "search/bin_bounds.hpp"
-#include "search/slice_table.hpp"
 
 namespace cwswarm {
 

@@ -81,7 +81,7 @@ void Fitter::group_by_isotropy(Swarm& swarm, double tolerance) {
   kept_.resize(swarm.size());
   std::iota(kept_.begin(), kept_.end(), 0);
   const auto nearly_isotropic = [&](std::uint32_t i) {
-    return table_.nearly_isotropic(swarm.slot(i), tolerance);
+    return table_.nearly_isotropic(swarm.table_row(i), tolerance);
   };
   if (std::is_partitioned(kept_.begin(), kept_.end(), nearly_isotropic)) return;
   std::stable_partition(kept_.begin(), kept_.end(), nearly_isotropic);
@@ -104,8 +104,9 @@ void Fitter::descend_roughly(Swarm& swarm, int steps, double least_power, double
   made_isotropic.isotropic = true;
   made_isotropic.data = table_.isotropic_data();
   const auto nearly_isotropic = [&](const ParticleBlock& block) {
-    return std::all_of(block.slots.begin(), block.slots.end(),
-                       [&](std::int32_t slot) { return table_.nearly_isotropic(slot, tolerance); });
+    return std::all_of(
+        block.table_rows.begin(), block.table_rows.end(),
+        [&](std::int32_t table_row) { return table_.nearly_isotropic(table_row, tolerance); });
   };
   const std::span<ParticleBlock> blocks = swarm.blocks();
   for (auto first = blocks.begin(); first != blocks.end();) {
@@ -116,7 +117,8 @@ void Fitter::descend_roughly(Swarm& swarm, int steps, double least_power, double
     cwswarm::descend(rough ? made_isotropic : as_given, {first, end}, steps);
     for (; rough && first != end; ++first) {
       for (std::size_t lane = 0; lane < block_size; ++lane)
-        first->fields[Particle::misfit][lane] += table_.stand_in_offset(first->slots[lane]);
+        first->fields[Particle::chi_square][lane] +=
+            table_.stand_in_offset(first->table_rows[lane]);
     }
     first = end;
   }
@@ -134,14 +136,15 @@ void Fitter::keep(Swarm& swarm, std::size_t count, float steps_ahead) {
   if (swarm.size() <= count) return;
   values_.resize(swarm.size());
   // Relative to one bin's power, so that a strong signal does not use up the digits.
-  const double origin = table_.power(swarm.slot(0));
+  const double origin = table_.power(swarm.table_row(0));
   for (std::size_t i = 0; i < swarm.size(); ++i) {
-    // The misfit that is expected falls with the expected gain, but never below zero.
-    const float misfit = swarm.misfit(i);
+    // The chi-square that is expected falls with the expected gain, but never below zero.
+    const float chi_square = swarm.chi_square(i);
     const float gain = steps_ahead * swarm.progress(i);
-    const float expected = gain > 0 && gain < 1e30F ? misfit * (misfit / (misfit + gain)) : misfit;
+    const float expected =
+        gain > 0 && gain < 1e30F ? chi_square * (chi_square / (chi_square + gain)) : chi_square;
     values_[i] = static_cast<float>(
-        std::max(-1e38, table_.power(swarm.slot(i)) - origin - table_.unscaled(expected)));
+        std::max(-1e38, table_.power(swarm.table_row(i)) - origin - table_.unscaled(expected)));
   }
   const float last_kept = nth_highest(values_, count, ranked_);
   auto ties = static_cast<std::ptrdiff_t>(count) -
@@ -159,10 +162,10 @@ void Fitter::keep(Swarm& swarm, std::size_t count, float steps_ahead) {
 TrialWave Fitter::trial_wave(const Particle& particle) const {
   using P = Particle;
   const auto& f = particle.fields;
-  const double unit_s = table_.amplitude_unit_s(particle.slot) / f[P::inverse_amplitude];
+  const double unit_s = table_.amplitude_unit_s(particle.table_row) / f[P::inverse_amplitude];
   const std::complex<double> plus = unit_s * std::complex<double>(f[P::plus_re], f[P::plus_im]);
   const std::complex<double> cross = unit_s * std::complex<double>(f[P::cross_re], f[P::cross_im]);
-  const std::size_t bin = table_.bin(particle.slot);
+  const std::size_t bin = table_.bin(particle.table_row);
   if (fixed_position_) return {bin, *fixed_position_, {plus, cross}};
 
   const SkyPosition position = sky_position(direction_of(particle));

@@ -5,9 +5,9 @@
 #include <utility>
 #include <vector>
 
+#include "kernels/kernels.hpp"
+#include "products/slice_table.hpp"
 #include "search/searcher_settings.hpp"
-#include "search/simd/kernels.hpp"
-#include "search/slice_table.hpp"
 #include "search/tuning.hpp"
 
 namespace cwswarm {
@@ -47,9 +47,9 @@ class Fitter {
   void descend(Swarm& swarm, int steps) { cwswarm::descend(problem(), swarm.blocks(), steps); }
 
   /// The same for half the cost or less. It takes metrics as isotropic within the `tolerance` of
-  /// SliceTable::nearly_isotropic, and leaves out pulsars below Problem::least_power. The misfits
-  /// are then some per cent off: enough to tell which particles deserve more work. The particles
-  /// may change their order.
+  /// SliceTable::nearly_isotropic, and leaves out pulsars below Problem::least_power. The
+  /// chi-squares are then some per cent off: enough to tell which particles deserve more work. The
+  /// particles may change their order.
   void descend_roughly(Swarm& swarm, int steps, double least_power = 0,
                        double tolerance = tuning::descent::tolerable_anisotropy);
 
@@ -57,7 +57,7 @@ class Fitter {
   Problem problem_above(double least_power);
 
   [[nodiscard]] double value(const Swarm& swarm, std::size_t i) const {
-    return table_.power(swarm.slot(i)) - table_.unscaled(swarm.misfit(i));
+    return table_.power(swarm.table_row(i)) - table_.unscaled(swarm.chi_square(i));
   }
   [[nodiscard]] Scored scored(const Swarm& swarm, std::size_t i) const {
     return {swarm[i], value(swarm, i)};

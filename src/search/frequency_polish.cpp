@@ -39,14 +39,14 @@ void add_warm_starts(Fitter& fitter, const BinBounds& bounds, const Particle& pa
   copy.fields[Particle::damping] = tuning::descent::warm_damping;
   for (std::size_t bin = bins.first; bin < bins.end(); ++bin) {
     if (bounds[bin] <= level) continue;
-    copy.slot = fitter.table().slot_of(bin);
+    copy.table_row = fitter.table().row_of(bin);
     swarm.add(copy);
   }
 }
 
 BinRange bins_around(Fitter& fitter, const BinBounds& bounds, const Particle& particle,
                      std::size_t reach) {
-  return bounds.bins().around(fitter.table().bin(particle.slot), reach);
+  return bounds.bins().around(fitter.table().bin(particle.table_row), reach);
 }
 
 Scored polish(Fitter& fitter, const BinBounds& bounds, Swarm& swarm) {

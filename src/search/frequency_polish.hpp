@@ -1,7 +1,7 @@
 #pragma once
 
 #include "search/bin_bounds.hpp"
-#include "search/elite.hpp"
+#include "search/swarm/best_basins.hpp"
 
 namespace cwswarm {
 

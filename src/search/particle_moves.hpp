@@ -1,8 +1,8 @@
 #pragma once
 
 #include "core/random.hpp"
+#include "kernels/particles.hpp"
 #include "model/source.hpp"
-#include "search/particles.hpp"
 
 // Ways to make a particle, and to make one from another.
 namespace cwswarm {

@@ -52,7 +52,7 @@ std::vector<double> swarm_sky_profile(PulsarTerms terms, Spectrum& spectrum, std
     RandomStream random({}, Purpose::search, i);
     swarm.clear();
     for (std::size_t b = 0; b < tuning::profile::blocks_per_position; ++b) {
-      starts.add_block(swarm, fitter.table().slot_of(bin), random);
+      starts.add_block(swarm, fitter.table().row_of(bin), random);
     }
     guess_amplitudes(fitter.problem(), swarm.blocks());
     if (terms == PulsarTerms::averaged) fit_earth_term(fitter.problem(), swarm.blocks().first(1));

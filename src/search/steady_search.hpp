@@ -31,7 +31,7 @@ class SteadySearch {
   Fitter fitter_;
   SkyGrid sky_;
   std::optional<EarthSearch> earth_;
-  std::optional<SiteSwarm> swarm_;
+  std::optional<PeakSwarm> swarm_;
 };
 
 /// The maximum over the amplitudes, in one bin, at each position.

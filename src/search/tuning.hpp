@@ -3,6 +3,8 @@
 #include <array>
 #include <cstddef>
 
+#include "kernels/tuning.hpp"
+
 // The tuned constants of the searches for a steady source. None changes what a statistic is: they
 // trade time against missed maxima.
 //
@@ -26,10 +28,10 @@ struct Stage {
   int steps;
   double survival;  ///< the share of the particles that go on after it
 
-  /// For `full`: pulsars with less power than this many times their usual misfit are left out.
+  /// For `full`: pulsars with less power than this many times their usual chi-square are left out.
   double weak_power;
 
-  /// Metrics are taken as isotropic if that changes misfits by less than this share.
+  /// Metrics are taken as isotropic if that changes chi-squares by less than this share.
   double anisotropy;
 };
 
@@ -85,7 +87,8 @@ inline constexpr double loud_power_per_pulsar = 10;
 /// add: without them EPTA DR2 had half as many misses again.
 inline constexpr double neighbours = 58;
 
-/// In noise the best fit of n pulsars leaves a misfit of n - this sqrt(n), measured from 12 to 120.
+/// In noise the best fit of n pulsars leaves a chi-square of n - this sqrt(n), measured from 12 to
+/// 120.
 inline constexpr double fitted_power = 3.5;
 
 /// The median of the pulsars' powers at the highest peak of noise. Quieter data lower `weak_power`.
@@ -120,9 +123,9 @@ inline constexpr Ramp opposites{16, 80};  ///< particles at the antipodes of the
 inline constexpr Ramp gain_margin{0.8, 0.35};
 inline constexpr double blocks_for_gain_margin = 6;  ///< it shrinks as the cube root of more
 
-// The root of a bin's least misfit scatters by about 0.35, whatever the number of pulsars. These
-// are the falls of that root which are still thought possible: from the highest peak to any other,
-// from a particle to more steps in its own bin, and for each 1 / span to another bin.
+// The root of a bin's least chi-square scatters by about 0.35, whatever the number of pulsars.
+// These are the falls of that root which are still thought possible: from the highest peak to any
+// other, from a particle to more steps in its own bin, and for each 1 / span to another bin.
 inline constexpr double fall_between_peaks = 1.6;
 inline constexpr double fall_in_own_bin = 0.12;
 inline constexpr double fall_per_cycle = 3.5;
@@ -163,8 +166,8 @@ inline constexpr double neighbour_step_rad = 0.7;
 inline constexpr std::size_t generations = 3;
 inline constexpr std::size_t loud_generations = 2;  ///< a loud source has few rivals
 
-// The first pass starts this many particles in each open bin of the coarse grid. It takes the bins
-// in growing batches, so that the first ones rule out others.
+// The first pass starts this many particles in each coarse bin that may still win. It takes the
+// bins in growing batches, so that the first ones rule out others.
 inline constexpr double scouts = 3;
 inline constexpr std::size_t first_batch = 16;
 inline constexpr std::size_t batch_growth = 4;
@@ -243,32 +246,6 @@ inline constexpr double largest_turn_rad = 0.7;
 
 }  // namespace starts
 
-namespace descent {
-
-// Levenberg-Marquardt damping: at a fresh start, from a fit in a nearby bin, and from a grid point.
-inline constexpr float starting_damping = 0.08F;
-inline constexpr float warm_damping = 3e-3F;
-inline constexpr float near_maximum_damping = 1e-3F;
-
-// Factors on the damping after a step that gained and after one that did not, and its limits.
-inline constexpr float damping_after_gain = 0.14F;
-inline constexpr float damping_after_loss = 10;
-inline constexpr float least_damping = 1e-6F;
-inline constexpr float least_damping_after_loss = 8e-4F;
-inline constexpr float most_damping = 1e3F;
-
-// Weights of the damping of the position and of the polarisation.
-inline constexpr float sky_damping = 1.9F;
-inline constexpr float polarisation_damping = 0.25F;
-
-/// A bin's metrics are nearly isotropic if taking them so changes misfits by less than this share.
-inline constexpr double tolerable_anisotropy = 0.25;
-
-/// A fit is a good start in another bin while the log sensitivities scatter by less than this.
-inline constexpr double bridgeable_metric_change = 0.2;
-
-}  // namespace descent
-
 namespace polish {
 
 inline constexpr int steps = 12;
@@ -336,8 +313,8 @@ inline constexpr double blocks = 256;
 
 // Each step multiplies the inverse variance of the noise by at most the first, and adds at most the
 // second.
-inline constexpr double sharpness_factor = 1.35;
-inline constexpr double sharpness_step = 0.1;
+inline constexpr double inverse_temperature_factor = 1.35;
+inline constexpr double inverse_temperature_step = 0.1;
 
 inline constexpr int moves_per_step = 16;
 inline constexpr int earth_term_moves_per_step = 6;  ///< its posterior is simpler

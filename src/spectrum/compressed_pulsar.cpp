@@ -104,9 +104,9 @@ std::vector<double> CompressedPulsar::packed() const {
   std::vector<double> numbers{static_cast<double>(first_node), chi_square,
                               static_cast<double>(timing_rank)};
   factor.append_to(numbers);
-  open_noise.rest.append_to(numbers);
+  free_noise.rest.append_to(numbers);
   for (const std::vector<double>* values :
-       {&observed, &open_noise.loadings, &open_noise.common_precision, &open_noise.common_mean})
+       {&observed, &free_noise.loadings, &free_noise.common_precision, &free_noise.common_mean})
     append_counted(*values, numbers);
   for (const Metric& metric : metrics) {
     numbers.insert(numbers.end(),
@@ -122,10 +122,10 @@ CompressedPulsar CompressedPulsar::unpacked(std::span<const double> numbers) {
   pulsar.chi_square = take_number(numbers);
   pulsar.timing_rank = static_cast<std::size_t>(take_number(numbers));
   pulsar.factor = NodeFactor::take_from(numbers);
-  OpenNoise& open = pulsar.open_noise;
-  open.rest = NodeFactor::take_from(numbers);
+  FreeNoise& parts = pulsar.free_noise;
+  parts.rest = NodeFactor::take_from(numbers);
   for (std::vector<double>* values :
-       {&pulsar.observed, &open.loadings, &open.common_precision, &open.common_mean})
+       {&pulsar.observed, &parts.loadings, &parts.common_precision, &parts.common_mean})
     *values = take_counted<double>(numbers);
   pulsar.metrics.reserve(numbers.size() / 4);
   for (; !numbers.empty(); numbers = numbers.subspan(4)) {

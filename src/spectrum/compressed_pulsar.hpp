@@ -47,7 +47,7 @@ class NodeFactor {
 /// A pulsar's noise on the nodes in two parts, where some power laws may be other than assumed: it
 /// is loadings x their coefficients + rest x unit deviates. As assumed, each coefficient has unit
 /// variance.
-struct OpenNoise {
+struct FreeNoise {
   NodeFactor rest;
   std::vector<double> loadings;  ///< [coefficient][node]
 
@@ -64,10 +64,10 @@ struct CompressedPulsar {
   std::vector<Metric> metrics;   ///< one per bin of the grid
   double chi_square = 0;
   std::size_t timing_rank = 0;  ///< independent columns of the timing model
-  OpenNoise open_noise;         ///< empty unless it comes from a ReducedPulsar
+  FreeNoise free_noise;         ///< empty unless it comes from a ReducedPulsar
 
-  [[nodiscard]] std::size_t open_columns() const {
-    return open_noise.loadings.size() / factor.nodes();
+  [[nodiscard]] std::size_t free_columns() const {
+    return free_noise.loadings.size() / factor.nodes();
   }
 
   /// As plain numbers, to pass between ranks.

@@ -53,7 +53,7 @@ void add_to_each_coefficient(Eigen::Ref<MatrixXd> matrix, const MatrixXd& over_p
 
 CorrelatedBackground::CorrelatedBackground(const HellingsDowns& correlation,
                                            std::span<const CompressedPulsar> pulsars)
-    : coefficients(pulsars.front().open_noise.common_mean.size()) {
+    : coefficients(pulsars.front().free_noise.common_mean.size()) {
   fix_block_sizes();
   const auto count = static_cast<Index>(pulsars.size());
   const auto block = static_cast<Index>(coefficients);
@@ -67,7 +67,7 @@ CorrelatedBackground::CorrelatedBackground(const HellingsDowns& correlation,
   Eigen::Map<MatrixXd> matrix(coupling.data(), size, size);
   Eigen::VectorXd mean(size);
   for (Index j = 0; j < count; ++j) {
-    const OpenNoise& own = pulsars[j].open_noise;
+    const FreeNoise& own = pulsars[j].free_noise;
     const auto precision = MatrixXd::Map(own.common_precision.data(), block, block);
     matrix.block(j * block, j * block, block, block) = precision;
     mean.segment(j * block, block) = Eigen::VectorXd::Map(own.common_mean.data(), block);

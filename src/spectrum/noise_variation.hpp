@@ -9,16 +9,16 @@
 
 namespace cwswarm {
 
-/// [pulsar][open power law]
+/// [pulsar][free power law]
 using NoiseShapes = std::vector<std::vector<PowerLawShape>>;
 
 /// How an array's true noise differs from the fixed noise of independent pulsars that its
 /// statistics assume.
 struct NoiseVariation {
-  /// Of the common process, which is then the last open law of every pulsar.
+  /// Of the common process, which is then the last free law of every pulsar.
   std::optional<HellingsDowns> correlation;
 
-  /// Of the open laws, if they are uncertain. The first `equal_draws` follow their posterior, and
+  /// Of the free laws, if they are uncertain. The first `equal_draws` follow their posterior, and
   /// any others have weights.
   std::vector<NoiseShapes> draws;
   std::size_t equal_draws = 0;
@@ -29,7 +29,7 @@ struct NoiseVariation {
 
   [[nodiscard]] bool is_none() const { return !correlation && draws.empty(); }
 
-  /// The true scatter of a pulsar's open coefficients in one realization, over the assumed one.
+  /// The true scatter of a pulsar's free coefficients in one realization, over the assumed one.
   /// Realizations take the equal draws in turn.
   [[nodiscard]] std::vector<double> scatters(const CompressedPulsar& model, std::size_t pulsar,
                                              RandomKey key) const;

@@ -65,10 +65,10 @@ const CorrelatedBackground* PreparedPulsars::background() const {
 
 std::vector<double> PreparedPulsars::common_responses(const CompressedPulsar& pulsar) const {
   const WidebandModel& model = wideband();
-  const std::size_t count = pulsar.open_noise.common_mean.size();
+  const std::size_t count = pulsar.free_noise.common_mean.size();
   const std::size_t nodes = pulsar.factor.nodes();
   const std::span<const double> loadings =
-      std::span(pulsar.open_noise.loadings).last(count * nodes);
+      std::span(pulsar.free_noise.loadings).last(count * nodes);
   std::vector<double> responses(model.basis.functions() * count);
   for (std::size_t k = 0; k < count; ++k) {
     const std::vector<double> products =

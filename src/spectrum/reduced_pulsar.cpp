@@ -92,19 +92,19 @@ CompressedPulsar ReducedPulsar::compressed(const NodeLattice& lattice,
       .timing_rank = timing_rank};
   pulsar.metrics = node_metrics(lattice, first_node, entries, pulsar.factor, weight);
 
-  OpenNoise& open = pulsar.open_noise;
+  FreeNoise& parts = pulsar.free_noise;
   if (count > 0) {
     root.matrixU().solveInPlace(noise);
     root.matrixU().solveInPlace(explained);
     const auto common = static_cast<Eigen::Index>(2 * per_year.back().size());
     const MatrixXd corner =
         root.matrixLLT().bottomRightCorner(common, common).triangularView<Eigen::Lower>();
-    open.common_precision = entries_of(corner * corner.transpose());
-    open.common_mean = entries_of(explained.tail(common));
+    parts.common_precision = entries_of(corner * corner.transpose());
+    parts.common_mean = entries_of(explained.tail(common));
   }
-  open.loadings = entries_of(noise.transpose());
+  parts.loadings = entries_of(noise.transpose());
   subtract_gram(whole, noise);
-  open.rest = NodeFactor(entries, size, pivot_floor);
+  parts.rest = NodeFactor(entries, size, pivot_floor);
   return pulsar;
 }
 

@@ -17,8 +17,8 @@ struct PowerLawShape {
 /// The shape at which a ReducedPulsar holds the columns of its power laws.
 inline constexpr PowerLawShape unit_shape{.log10_amplitude = -15, .gamma = 0};
 
-/// One pulsar's likelihood with some of its power laws left open. Its timing model and all other
-/// noise are in the weights W. F holds the open laws' cosines and sines, K the kernel's values on
+/// One pulsar's likelihood with some of its power laws left free. Its timing model and all other
+/// noise are in the weights W. F holds the free laws' cosines and sines, K the kernel's values on
 /// the nodes, and r the residuals. Matrices are stored column by column.
 struct ReducedPulsar {
   std::int64_t first_node = 0;
@@ -26,7 +26,7 @@ struct ReducedPulsar {
   double weight = 0;       ///< see node_metrics
   double pivot_floor = 0;  ///< see NodeFactor
 
-  std::vector<std::vector<double>> per_year;  ///< each open law's frequencies
+  std::vector<std::vector<double>> per_year;  ///< each free law's frequencies
   std::vector<double> covariance;             ///< K^T W K
   std::vector<double> on_nodes;               ///< [F r]^T W K
   std::vector<double> gram;                   ///< [F r]^T W [F r]
@@ -39,7 +39,7 @@ struct ReducedPulsar {
   /// The same for all laws, one after another.
   [[nodiscard]] std::vector<double> scales(std::span<const PowerLawShape> shapes) const;
 
-  /// With a shape for each open law. The result has its `open_noise`, where the last law counts as
+  /// With a shape for each free law. The result has its `free_noise`, where the last law counts as
   /// the common process. Throws InputError for a law that is too strong to compute with.
   [[nodiscard]] CompressedPulsar compressed(const NodeLattice& lattice,
                                             std::span<const PowerLawShape> shapes,

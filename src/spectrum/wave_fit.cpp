@@ -92,6 +92,12 @@ void inner_products(const WaveColumns& signals, const WaveColumns& others, std::
                signals.length, out.data(), signals.columns());
 }
 
+bool basis_holds(const SinusoidBasis& basis, const Chirp& chirp) {
+  constexpr double rounding = 1e-6;
+  return chirp.rate_hz * basis.span_s < 1 &&
+         chirp.from(basis.span_s).frequency_hz <= basis.highest_hz * (1 + rounding);
+}
+
 WaveFit::WaveFit(const SinusoidBasis& basis, std::size_t margin) : basis_(basis), margin_(margin) {}
 
 WaveColumns WaveFit::room_for(const Chirp& lowest, const Chirp& highest) const {

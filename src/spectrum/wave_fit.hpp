@@ -33,6 +33,9 @@ void set_products_with_functions(std::span<const double> products, const WaveCol
 /// at least the same functions: [other][signal].
 void inner_products(const WaveColumns& signals, const WaveColumns& others, std::span<double> out);
 
+/// Whether the binary outlasts the data and stays within the frequencies of the basis.
+bool basis_holds(const SinusoidBasis& basis, const Chirp& chirp);
+
 /// The wave size exp(i phase) at one time.
 struct WaveSample {
   double size = 1;

@@ -44,12 +44,12 @@ constexpr StatisticInfo bayes_definition{.name = "bayes",
 
 constinit const Statistic Statistic::bayes{bayes_definition};
 
-GuideSearch::GuideSearch(Spectrum& array, const SearcherSettings& settings)
+PeakSearch::PeakSearch(Spectrum& array, const SearcherSettings& settings)
     : evolves_(settings.prior.value().evolves),
       searcher_(array, {.fixed_position = settings.fixed_position,
                         .max_chirp_mass_msun = settings.prior.value().chirp_mass_msun.high}) {}
 
-Guide GuideSearch::find(Spectrum& data, RandomKey key, BinRange bins) {
+LikelihoodPeak PeakSearch::find(Spectrum& data, RandomKey key, BinRange bins) {
   const Candidate best =
       searcher_.maximise(evolves_ ? Statistic::evolving : Statistic::marginal, data, key, bins);
   // `marginal` may be under the DFT, and a posterior never is.
@@ -59,17 +59,17 @@ Guide GuideSearch::find(Spectrum& data, RandomKey key, BinRange bins) {
 BayesSearch::BayesSearch(Spectrum& array, const SearcherSettings& settings)
     : settings_(settings),
       prior_(settings.prior.value()),
-      guides_(array, settings),
+      peak_search_(array, settings),
       sampler_(array, prior_, settings.fixed_position),
       pulsars_(array.pulsars().size()) {}
 
 Candidate BayesSearch::evaluate(Spectrum& data, BinRange bins, RandomStream& random) {
   namespace tuned = tuning::posterior;
-  const Guide guide = guides_.find(data, {.seed = random.bits()}, bins);
+  const LikelihoodPeak found_peak = peak_search_.find(data, {.seed = random.bits()}, bins);
   Candidate found{.value = not_known,
-                  .bin = std::clamp(data.grid().nearest_bin(guide.source.frequency_hz), bins.first,
-                                    bins.end() - 1),
-                  .source = guide.source,
+                  .bin = std::clamp(data.grid().nearest_bin(found_peak.source.frequency_hz),
+                                    bins.first, bins.end() - 1),
+                  .source = found_peak.source,
                   .h0_is_constrained = true,
                   .pulsar_shares = std::vector(pulsars_, not_known)};
   const BinaryPrior prior = within_bins(prior_, data.grid(), bins);
@@ -77,19 +77,19 @@ Candidate BayesSearch::evaluate(Spectrum& data, BinRange bins, RandomStream& ran
   if (!is_resolved_) return found;
 
   sampler_.load(data);
-  strips_ = empty_strips(prior);
-  for (StripRuns& strip : strips_) {
-    const Workload work = pilot_workload(strip.band_hz, guide);
-    strip.runs.push_back(sampler_.run(work, work.samples, random));
+  subbands_ = empty_subbands(prior);
+  for (SubbandRuns& subband : subbands_) {
+    const Workload work = pilot_workload(subband.band_hz, found_peak);
+    subband.runs.push_back(sampler_.run(work, work.samples, random));
   }
-  workloads_ = main_workloads(strips_, prior, guide, settings_.effort, 1);
-  for (std::size_t s = 0; s < strips_.size(); ++s) {
+  workloads_ = main_workloads(subbands_, prior, found_peak, settings_.effort, 1);
+  for (std::size_t s = 0; s < subbands_.size(); ++s) {
     const Workload& work = workloads_[s];
     if (work.share * settings_.effort < tuned::least_share_for_a_second_run) continue;
-    strips_[s].runs.front() = sampler_.run(work, work.samples, random);
+    subbands_[s].runs.front() = sampler_.run(work, work.samples, random);
     is_resolved_ = is_resolved_ && sampler_.power_in(work) <= tuned::sharpest_power;
   }
-  found.value = bayes_factor(strips_).log;
+  found.value = bayes_factor(subbands_).log;
   return found;
 }
 
@@ -99,7 +99,7 @@ std::vector<double> BayesSearch::quantiles_of(const Source& source,
   const auto parameters = free_parameters(prior_, settings_.fixed_position.has_value());
   std::vector<double> quantiles(parameters.size() + pulsars_, not_known);
   if (!is_resolved_) return quantiles;
-  const std::vector<WeightedDraw> draws = pooled_draws(strips_);
+  const std::vector<WeightedDraw> draws = pooled_draws(subbands_);
   for (std::size_t p = 0; p < parameters.size(); ++p) {
     const double truth = parameters[p].of(with_folded_angles(source));
     if (!std::isfinite(truth)) continue;

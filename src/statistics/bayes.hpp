@@ -6,17 +6,18 @@
 namespace cwswarm {
 
 /// Finds the peak of the likelihood of `settings.prior`'s model.
-class GuideSearch {
+class PeakSearch {
  public:
-  GuideSearch(Spectrum& array, const SearcherSettings& settings);
-  Guide find(Spectrum& data, RandomKey key, BinRange bins);
+  PeakSearch(Spectrum& array, const SearcherSettings& settings);
+  LikelihoodPeak find(Spectrum& data, RandomKey key, BinRange bins);
 
  private:
   bool evolves_;
   Searcher searcher_;
 };
 
-/// The statistic `bayes`: one run of the sampler in each strip, and a larger one where it matters.
+/// The statistic `bayes`: one run of the sampler in each subband, and a larger one where it
+/// matters.
 class BayesSearch {
  public:
   BayesSearch(Spectrum& array, const SearcherSettings& settings);
@@ -31,10 +32,10 @@ class BayesSearch {
  private:
   SearcherSettings settings_;
   BinaryPrior prior_;
-  GuideSearch guides_;
+  PeakSearch peak_search_;
   PosteriorSampler sampler_;
   std::size_t pulsars_;
-  std::vector<StripRuns> strips_;
+  std::vector<SubbandRuns> subbands_;
   std::vector<Workload> workloads_;
   bool is_resolved_ = false;
 };

@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "cwswarm/candidate.hpp"
-#include "likelihood/pulsar_terms.hpp"
+#include "model/pulsar_terms.hpp"
 
 namespace cwswarm {
 

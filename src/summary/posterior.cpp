@@ -19,9 +19,10 @@ constexpr std::size_t summarised_samples = 20000;
 double strain_of(const Source& source) { return source.h0; }
 double mass_of(const Source& source) { return source.chirp_mass_msun; }
 
-BayesianLimit limit_on(std::span<const StripRuns> strips, const SourceNumber& value,
+BayesianLimit limit_on(std::span<const SubbandRuns> subbands, const SourceNumber& value,
                        const SourceNumber& tilt) {
-  const QuantileEstimate found = quantile_of_runs(strips, value, tilt, posterior_limit_probability);
+  const QuantileEstimate found =
+      quantile_of_runs(subbands, value, tilt, posterior_limit_probability);
   return {.value = found.value, .relative_error = found.error / found.value};
 }
 
@@ -89,16 +90,16 @@ double log_likelihood_gain(const Records& records) {
   return log_mean_noise_weight(records, true) - log_mean_noise_weight(records, false);
 }
 
-std::vector<StripRuns> strips_in(const Records& records) {
+std::vector<SubbandRuns> subbands_in(const Records& records) {
   const double noise_draws = fixed_number(records, dataset::noise_draw_count);
   const bool has_draws = noise_draws > 0;
   const auto listed = [&](const char* name) {
-    return fixed_numbers(records, dataset::of_strips(name, has_draws));
+    return fixed_numbers(records, dataset::of_subbands(name, has_draws));
   };
-  std::vector<StripRuns> strips;
-  for (std::size_t s = 0; s < listed(dataset::strip_low).size(); ++s) {
-    strips.push_back({{listed(dataset::strip_low)[s], listed(dataset::strip_high)[s]},
-                      listed(dataset::strip_prior_share)[s]});
+  std::vector<SubbandRuns> subbands;
+  for (std::size_t s = 0; s < listed(dataset::subband_low).size(); ++s) {
+    subbands.push_back({{listed(dataset::subband_low)[s], listed(dataset::subband_high)[s]},
+                        listed(dataset::subband_prior_share)[s]});
   }
   const std::vector<Column>& columns = records.description().columns;
   std::vector<std::string> paths;
@@ -109,7 +110,7 @@ std::vector<StripRuns> strips_in(const Records& records) {
   const double log_mean = log_mean_noise_weight(records, is_correlated);
   const double independent_log_mean = log_mean_noise_weight(records, false);
   for (std::uint64_t index = 0; index < case_count(records); ++index) {
-    const auto own = has_draws ? std::span(strips) : std::span(strips).subspan(index, 1);
+    const auto own = has_draws ? std::span(subbands) : std::span(subbands).subspan(index, 1);
     records.scan(index, paths, [&](JobKey key, std::span<const double> row) {
       std::vector<SamplerRun> runs = runs_in_row(row, own.size(), row_draws, is_correlated);
       for (std::size_t s = 0; s < runs.size(); ++s) {
@@ -122,17 +123,17 @@ std::vector<StripRuns> strips_in(const Records& records) {
       }
     });
   }
-  return strips;
+  return subbands;
 }
 
-BandSummary summarise_band(std::span<const StripRuns> strips, const BinaryPrior& prior) {
-  BandSummary band{.band_hz = {strips.front().band_hz.low, strips.back().band_hz.high},
-                   .bayes = bayes_factor(strips),
-                   .independent = bayes_factor(for_independent_pulsars(strips))};
+BandSummary summarise_band(std::span<const SubbandRuns> subbands, const BinaryPrior& prior) {
+  BandSummary band{.band_hz = {subbands.front().band_hz.low, subbands.back().band_hz.high},
+                   .bayes = bayes_factor(subbands),
+                   .independent = bayes_factor(for_independent_pulsars(subbands))};
   if (!std::isfinite(band.bayes.log)) return band;
   const double middle_hz = band.band_hz.at(0.5);
   if (!prior.host_distance_mpc) {
-    band.h0 = limit_on(strips, strain_of, strain_of);
+    band.h0 = limit_on(subbands, strain_of, strain_of);
     band.h0.is_set_by_prior = band.h0.value > prior.h0.high / 2;
     const Chirp chirp =
         chirp_of({.frequency_hz = middle_hz, .chirp_mass_msun = customary_mass_msun});
@@ -143,8 +144,8 @@ BandSummary summarise_band(std::span<const StripRuns> strips, const BinaryPrior&
   const auto evenly_in_h0 = [](const Source& one) {
     return std::pow(one.chirp_mass_msun, 5.0 / 3);
   };
-  band.chirp_mass_msun = limit_on(strips, mass_of, mass_of);
-  band.h0 = limit_on(strips, strain_of, evenly_in_h0);
+  band.chirp_mass_msun = limit_on(subbands, mass_of, mass_of);
+  band.h0 = limit_on(subbands, strain_of, evenly_in_h0);
   // A factor of two in h0 is one of 1.5 in the mass.
   band.h0.is_set_by_prior = band.chirp_mass_msun.value > prior.heaviest_msun(middle_hz) / 1.5;
   band.chirp_mass_msun.is_set_by_prior = band.h0.is_set_by_prior;
@@ -171,19 +172,19 @@ MarginalSummary summarise_marginal(std::vector<double> values, double period) {
 
 PosteriorSummary::PosteriorSummary(const Records& records)
     : prior(prior_in(records).value()),
-      strips(strips_in(records)),
+      subbands(subbands_in(records)),
       parameters(free_parameters(prior, has_target(records))),
-      whole(summarise_band(strips, prior)) {
+      whole(summarise_band(subbands, prior)) {
   if (!std::isfinite(whole.bayes.log)) return;
   RandomStream random({}, Purpose::resampling);
-  sources = equal_draws(pooled_draws(strips), summarised_samples, random);
+  sources = equal_draws(pooled_draws(subbands), summarised_samples, random);
   for (Source& source : sources) source = with_folded_angles(source);
   std::vector<SourceTest> halves;
   for (const PosteriorParameter& parameter : parameters) {
     const double median = summarise_marginal(values_of(parameter)).median;
     halves.emplace_back([=](const Source& source) { return parameter.of(source) < median; });
   }
-  effective_samples = cwswarm::effective_samples(strips, halves);
+  effective_samples = cwswarm::effective_samples(subbands, halves);
 }
 
 std::vector<double> PosteriorSummary::values_of(const PosteriorParameter& parameter) const {
@@ -200,9 +201,9 @@ std::vector<double> pulsar_distances_kpc(const Records& records, std::size_t pul
   return own;
 }
 
-std::vector<double> limits_over_sky(const StripRuns& strip,
+std::vector<double> limits_over_sky(const SubbandRuns& subband,
                                     std::span<const SkyPosition> positions) {
-  const std::vector<WeightedDraw> draws = pooled_draws({&strip, 1});
+  const std::vector<WeightedDraw> draws = pooled_draws({&subband, 1});
   std::vector<Vector3> directions;
   directions.reserve(draws.size());
   for (const WeightedDraw& draw : draws) directions.push_back(unit_vector(draw.source.position));

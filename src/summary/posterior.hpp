@@ -22,11 +22,11 @@ std::optional<BinaryPrior> prior_in(const Records& records);
 bool has_target(const Records& records);
 
 /// Of the correlation over independent pulsars, with no source. With noise draws it is the log of
-/// the mean ratio. NaN without a correlation, or until the first strip has a run.
+/// the mean ratio. NaN without a correlation, or until the first subband has a run.
 double log_likelihood_gain(const Records& records);
 
 /// The finished runs.
-std::vector<StripRuns> strips_in(const Records& records);
+std::vector<SubbandRuns> subbands_in(const Records& records);
 
 struct BayesianLimit {
   double value = not_known;
@@ -44,7 +44,7 @@ struct BandSummary {
   double distance_mpc = not_known;  ///< at which the customary mass gives that h0
 };
 
-BandSummary summarise_band(std::span<const StripRuns> strips, const BinaryPrior& prior);
+BandSummary summarise_band(std::span<const SubbandRuns> subbands, const BinaryPrior& prior);
 
 struct MarginalSummary {
   double mean = not_known;
@@ -60,11 +60,11 @@ class PosteriorSummary {
   explicit PosteriorSummary(const Records& records);
 
   BinaryPrior prior;
-  std::vector<StripRuns> strips;
+  std::vector<SubbandRuns> subbands;
   std::vector<PosteriorParameter> parameters;
   BandSummary whole;
 
-  // These are empty or NaN until every strip has a run.
+  // These are empty or NaN until every subband has a run.
   std::vector<Source> sources;  ///< of equal weight, with folded angles
   double effective_samples = not_known;
 
@@ -75,6 +75,7 @@ class PosteriorSummary {
 std::vector<double> pulsar_distances_kpc(const Records& records, std::size_t pulsar);
 
 /// The limit on h0 for a source at each position, from the draws that lie nearest.
-std::vector<double> limits_over_sky(const StripRuns& strip, std::span<const SkyPosition> positions);
+std::vector<double> limits_over_sky(const SubbandRuns& subband,
+                                    std::span<const SkyPosition> positions);
 
 }  // namespace cwswarm

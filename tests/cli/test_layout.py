@@ -10,7 +10,7 @@ def sources(project, *folders):
 
 def test_a_module_includes_only_those_that_it_is_declared_to_use(project):
     uses = {
-        file.parent.name: " ".join(re.findall(r"USES ([a-z ]+)", file.read_text())).split()
+        file.parent.name: " ".join(re.findall(r"USES ([a-z_ ]+)", file.read_text())).split()
         for file in project.glob("src/*/CMakeLists.txt")
     }
 

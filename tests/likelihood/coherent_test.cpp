@@ -194,7 +194,7 @@ TEST(Coherent, ReducedStatisticEqualsTheSvds) {
       for (std::size_t j = 0; j < patterns.size(); ++j) {
         const PhaseFit best = best_phase(trial.slice[j], earth_term(patterns[j], fit.amplitudes));
         trial.phases_rad[j] = best.phase_rad;
-        reduced -= best.misfit;
+        reduced -= best.chi_square;
       }
       ASSERT_GE(reduced, fit.value - 1e-8);
       fit = full_fit(trial.slice, patterns, trial.phases_rad);

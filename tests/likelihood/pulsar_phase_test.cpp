@@ -9,21 +9,22 @@
 namespace cwswarm {
 namespace {
 
-double misfit_at(const Projection& projection, std::complex<double> earth_term_s,
-                 double phase_rad) {
+double chi_square_at(const Projection& projection, std::complex<double> earth_term_s,
+                     double phase_rad) {
   return std::norm(projection.whitened -
                    projection.metric.whiten(earth_term_s * (1.0 - std::polar(1.0, -phase_rad))));
 }
 
-/// Every misfit on an even grid of phases that resolves a peak at this S/N many times over.
-std::vector<double> misfits_all_round(const Projection& projection,
-                                      std::complex<double> earth_term_s, double snr) {
-  std::vector<double> misfits(static_cast<std::size_t>(400 + 40 * snr));
-  for (std::size_t n = 0; n < misfits.size(); ++n) {
-    misfits[n] = misfit_at(projection, earth_term_s,
-                           two_pi * static_cast<double>(n) / static_cast<double>(misfits.size()));
+/// Every chi-square on an even grid of phases that resolves a peak at this S/N many times over.
+std::vector<double> chi_squares_all_round(const Projection& projection,
+                                          std::complex<double> earth_term_s, double snr) {
+  std::vector<double> chi_squares(static_cast<std::size_t>(400 + 40 * snr));
+  for (std::size_t n = 0; n < chi_squares.size(); ++n) {
+    chi_squares[n] =
+        chi_square_at(projection, earth_term_s,
+                      two_pi * static_cast<double>(n) / static_cast<double>(chi_squares.size()));
   }
-  return misfits;
+  return chi_squares;
 }
 
 TEST(PulsarPhase, BestAndAverageEqualBruteForceForAllStrengthsAndShapes) {
@@ -38,16 +39,16 @@ TEST(PulsarPhase, BestAndAverageEqualBruteForceForAllStrengthsAndShapes) {
         projection.whitened += projection.metric.whiten(
             size * earth * (1.0 - std::polar(1.0, random.uniform(0, two_pi))));
 
-        const std::vector<double> misfits = misfits_all_round(projection, earth, snr);
-        const double least = *std::min_element(misfits.begin(), misfits.end());
+        const std::vector<double> chi_squares = chi_squares_all_round(projection, earth, snr);
+        const double least = *std::min_element(chi_squares.begin(), chi_squares.end());
         const PhaseFit best = best_phase(projection, earth);
         const double tolerance = 1e-10 * (1 + snr * snr);
-        EXPECT_LE(best.misfit, least + tolerance);
-        EXPECT_NEAR(best.misfit, misfit_at(projection, earth, best.phase_rad), tolerance);
+        EXPECT_LE(best.chi_square, least + tolerance);
+        EXPECT_NEAR(best.chi_square, chi_square_at(projection, earth, best.phase_rad), tolerance);
 
         double mean = 0;
-        for (const double misfit : misfits)
-          mean += std::exp((least - misfit) / 2) / static_cast<double>(misfits.size());
+        for (const double chi_square : chi_squares)
+          mean += std::exp((least - chi_square) / 2) / static_cast<double>(chi_squares.size());
         EXPECT_NEAR(marginal_term(projection, earth),
                     std::norm(projection.whitened) - least + 2 * std::log(mean), tolerance)
             << axis_ratio << ' ' << snr;

@@ -7,17 +7,17 @@
 namespace cwswarm {
 namespace {
 
-TEST(StripBackground, CompletesTheDenseCorrelatedLikelihoodOfASource) {
+TEST(SubbandBackground, CompletesTheDenseCorrelatedLikelihoodOfASource) {
   const std::vector<TimedPulsar> timed = testing::correlated_pulsars();
   const auto data = testing::correlated_spectrum(timed);
   const testing::DenseArray independent(timed, false);
   const testing::DenseArray correlated(timed, true);
-  evolving::ArrayProducts array(*data);
+  ArrayProducts array(*data);
   WaveFit fit(array.wideband().basis, SinusoidBasis::margin);
   const double middle_s = array.span_s() / 2;
   for (const double mass_msun : {0.0, 4e9}) {
     const Source source{{1.3, 0.3}, 7.3e-9, 1e-13, 0.4, 0.7, 2.1, mass_msun};
-    const evolving::Binary binary = evolving::binary_of(source, array.span_s());
+    const Binary binary = binary_of(source, array.span_s());
     std::vector<PulsarSignal> signals;
     std::vector<TermPair> terms;
     for (const TimedPulsar& pulsar : timed) {
@@ -34,10 +34,10 @@ TEST(StripBackground, CompletesTheDenseCorrelatedLikelihoodOfASource) {
       left[a] -= signals[independent.owners[a]].residual_s(independent.times_s[a]);
     const double expected = correlated.log_likelihood(left) - independent.log_likelihood(left);
 
-    StripBackground strip(*data->background(), fit, array.span_s(), {6.5e-9, 8.5e-9},
-                          mass_msun > 0);
+    SubbandBackground subband(*data->background(), fit, array.span_s(), {6.5e-9, 8.5e-9},
+                              mass_msun > 0);
     double correction = 0;
-    strip.corrections({&binary, 1}, terms, {&correction, 1});
+    subband.corrections({&binary, 1}, terms, {&correction, 1});
     EXPECT_GT(std::abs(correction), 0.1);
     EXPECT_NEAR(correction + data->background()->log_likelihood_gain, expected, 1e-6) << mass_msun;
   }
@@ -53,7 +53,7 @@ TEST(BackgroundTempering, GivesTheBayesFactorOfPlainReweighting) {
   PosteriorSampler sampler(*data, prior, {});
   sampler.load(*data);
   const auto with_steps = [&](std::size_t steps) {
-    std::vector<StripRuns> strips{{prior.frequency_hz}};
+    std::vector<SubbandRuns> subbands{{prior.frequency_hz}};
     const Workload work{.band_hz = prior.frequency_hz,
                         .power = 20,
                         .samples = 256,
@@ -61,9 +61,9 @@ TEST(BackgroundTempering, GivesTheBayesFactorOfPlainReweighting) {
                         .background_steps = steps};
     for (std::uint64_t run = 0; run < 24; ++run) {
       RandomStream random({steps, 0, run}, Purpose::posterior);
-      strips[0].runs.push_back(sampler.run(work, 16, random, data->background()));
+      subbands[0].runs.push_back(sampler.run(work, 16, random, data->background()));
     }
-    return std::pair{bayes_factor(strips), bayes_factor(for_independent_pulsars(strips))};
+    return std::pair{bayes_factor(subbands), bayes_factor(for_independent_pulsars(subbands))};
   };
   const auto [reweighted, independent] = with_steps(1);
   const BayesFactor tempered = with_steps(4).first;

@@ -16,28 +16,28 @@ BinaryPrior prior_for(Spectrum& data, bool evolves, LogRange band_hz) {
           .highest_hz = basis.highest_hz};
 }
 
-TEST(Evidence, WeighsStripsByTheirPriorAndTakesTheErrorFromTheRuns) {
+TEST(Evidence, WeighsSubbandsByTheirPriorAndTakesTheErrorFromTheRuns) {
   const auto run = [](double factor) {
     return SamplerRun{.log_bayes_factor = 700 + std::log(factor)};
   };
-  const std::vector<StripRuns> strips{{{1, 2}, 0.25, {run(2), run(6)}},
-                                      {{2, 3}, 0.75, {run(8), run(8)}}};
-  EXPECT_NEAR(bayes_factor(strips).log, 700 + std::log(7.0), 1e-12);
-  EXPECT_NEAR(bayes_factor(strips).error, 0.25 * 2 / 7, 1e-12);
-  EXPECT_NEAR(bayes_factor(std::span(strips).first(1)).log, 700 + std::log(4.0), 1e-12);
+  const std::vector<SubbandRuns> subbands{{{1, 2}, 0.25, {run(2), run(6)}},
+                                          {{2, 3}, 0.75, {run(8), run(8)}}};
+  EXPECT_NEAR(bayes_factor(subbands).log, 700 + std::log(7.0), 1e-12);
+  EXPECT_NEAR(bayes_factor(subbands).error, 0.25 * 2 / 7, 1e-12);
+  EXPECT_NEAR(bayes_factor(std::span(subbands).first(1)).log, 700 + std::log(4.0), 1e-12);
 }
 
 TEST(Evidence, GivesALimitTheErrorOfIndependentDraws) {
   constexpr std::size_t runs = 400;
   constexpr std::size_t draws = 2000;
   RandomStream random({}, Purpose::prior);
-  StripRuns strip{{1, 2}, 1, std::vector<SamplerRun>(runs)};
-  for (SamplerRun& run : strip.runs) {
+  SubbandRuns subband{{1, 2}, 1, std::vector<SamplerRun>(runs)};
+  for (SamplerRun& run : subband.runs) {
     for (std::size_t n = 0; n < draws; ++n)
       run.draws.push_back({Source{.h0 = random.uniform()}, 1.0 / draws});
   }
   const auto strain_of = [](const Source& source) { return source.h0; };
-  const QuantileEstimate limit = quantile_of_runs({&strip, 1}, strain_of, strain_of, 0.95);
+  const QuantileEstimate limit = quantile_of_runs({&subband, 1}, strain_of, strain_of, 0.95);
   // Uniform draws, weighted to the density 2 h0.
   const double exact = std::sqrt(0.95);
   const double cube = std::pow(exact, 3);
@@ -49,25 +49,25 @@ TEST(Evidence, GivesALimitTheErrorOfIndependentDraws) {
   EXPECT_NEAR(limit.error, error, 4 * doubt * error);
 }
 
-TEST(BinaryPrior, LeavesOutBinariesThatMergeAndItsStripsHoldWhatItDraws) {
+TEST(BinaryPrior, LeavesOutBinariesThatMergeAndItsSubbandsHoldWhatItDraws) {
   const BinaryPrior prior{.frequency_hz = {1e-9, 2e-7},
                           .chirp_mass_msun = {2e9, 2e10},
                           .span_s = 5e8,
                           .highest_hz = 3.2e-7};
-  const std::vector<StripRuns> strips = empty_strips(prior);
-  EXPECT_EQ(strips.front().band_hz.low, 1e-9);
-  EXPECT_LT(strips.back().band_hz.high, 2e-7);
+  const std::vector<SubbandRuns> subbands = empty_subbands(prior);
+  EXPECT_EQ(subbands.front().band_hz.low, 1e-9);
+  EXPECT_LT(subbands.back().band_hz.high, 2e-7);
   constexpr int draws = 4000;
   const std::size_t cut = 20;
   double expected = 0;
-  for (std::size_t s = 0; s < cut; ++s) expected += strips[s].prior_share;
+  for (std::size_t s = 0; s < cut; ++s) expected += subbands[s].prior_share;
   RandomStream random({}, Purpose::prior);
   double below = 0;
   for (int n = 0; n < draws; ++n) {
     Source source;
     prior.draw_into(source, random);
     ASSERT_GT(time_to_merger_s(source), prior.span_s);
-    below += source.frequency_hz < strips[cut].band_hz.low ? 1 : 0;
+    below += source.frequency_hz < subbands[cut].band_hz.low ? 1 : 0;
   }
   EXPECT_NEAR(below / draws, expected, 4 * std::sqrt(expected * (1 - expected) / draws));
 }
@@ -89,11 +89,11 @@ TEST(PosteriorSampler, GivesABayesFactorOfOneForAPriorThatTheDataCannotTest) {
   PosteriorSampler sampler(*data, prior, std::nullopt);
   sampler.load(*data);
   RandomStream random({}, Purpose::posterior);
-  StripRuns strip{prior.frequency_hz};
+  SubbandRuns subband{prior.frequency_hz};
   for (int n = 0; n < 16; ++n)
-    strip.runs.push_back(sampler.run(
-        {.band_hz = strip.band_hz, .power = 10, .samples = 128, .moves = 1}, 128, random));
-  const BayesFactor found = bayes_factor({&strip, 1});
+    subband.runs.push_back(sampler.run(
+        {.band_hz = subband.band_hz, .power = 10, .samples = 128, .moves = 1}, 128, random));
+  const BayesFactor found = bayes_factor({&subband, 1});
   EXPECT_LT(found.error, 0.05);
   EXPECT_NEAR(found.log, 0, 4 * found.error);
 }

@@ -2,9 +2,9 @@
 
 #include <algorithm>
 
+#include "kernels/simd_target.hpp"
 #include "likelihood/evolving_likelihood.hpp"
 #include "posterior/binary_likelihood.hpp"
-#include "search/simd/simd_target.hpp"
 #include "spectrum/dense_likelihood.hpp"
 #include "support/uneven_array.hpp"
 
@@ -17,26 +17,26 @@ struct FastLikelihood {
       : array(data), fit(array.wideband().basis, SinusoidBasis::margin) {
     array.load(data);
     const double half_width_hz = std::min(0.1 * source.frequency_hz, 0.5 / array.span_s());
-    strip.emplace(
+    subband.emplace(
         array, fit,
         LogRange{source.frequency_hz - half_width_hz / 2, source.frequency_hz + half_width_hz});
     likelihood =
         source.chirp_mass_msun > 0 ? make_chirp_likelihood(array) : make_steady_likelihood(array);
-    likelihood->enter(*strip);
-    binary = evolving::binary_of(source, array.span_s());
+    likelihood->enter(*subband);
+    binary = binary_of(source, array.span_s());
   }
 
-  double log_ratio(const Softening& softening) {
+  double log_ratio(const Tempering& tempering) {
     double value = 0;
-    likelihood->log_ratios({&binary, 1}, softening, {&value, 1});
+    likelihood->log_ratios({&binary, 1}, tempering, {&value, 1});
     return value;
   }
 
-  evolving::ArrayProducts array;
+  ArrayProducts array;
   WaveFit fit;
-  std::optional<StripProducts> strip;
+  std::optional<SubbandProducts> subband;
   std::unique_ptr<BinaryLikelihood> likelihood;
-  evolving::Binary binary;
+  Binary binary;
 };
 
 TEST(BinaryLikelihood, WithFreePhasesIsThePlainDefinitionOnEveryInstructionSet) {

@@ -1,9 +1,10 @@
 #include <gtest/gtest.h>
 
+#include "kernels/simd_target.hpp"
 #include "likelihood/evolving_likelihood.hpp"
 #include "search/evolving/chirp_scan.hpp"
+#include "search/evolving/expansion_store.hpp"
 #include "search/evolving/objective.hpp"
-#include "search/simd/simd_target.hpp"
 #include "support/signals.hpp"
 #include "support/uneven_array.hpp"
 
@@ -49,13 +50,13 @@ TEST_P(EvolvingKernels, GiveThePlainValueAndItsGradient) {
         *data, testing::random_binary(frequency_hz, mass_msun, random), 20, random);
     ArrayProducts array(*data);
     array.load(*data);
-    PatchStore patches(array);
+    ExpansionStore expansions(array);
     WaveFit fit(array.wideband().basis, SinusoidBasis::margin);
     const Binary binary = binary_of(source, array.span_s());
     const Chirp beside{frequency_hz + 0.05 / array.span_s(), binary.chirp.rate_hz};
-    EarthPatch& patch = patches.near(beside, {0.1, 1e-6, true});
+    EarthExpansion& expansion = expansions.near(beside, {0.1, 1e-6, true});
     Curvature curvature;
-    const Slope slope = Objective(array).at(binary, patch, {.precise = true, .power = 400},
+    const Slope slope = Objective(array).at(binary, expansion, {.precise = true, .power = 400},
                                             binary.chirp.rate_hz, &curvature);
     EXPECT_NEAR(slope.value, plain_value(array, *data, binary, fit), 0.03) << frequency_hz;
 
@@ -77,11 +78,11 @@ TEST_P(EvolvingKernels, ScanToTheSourceOfAFastChirp) {
       testing::inject_chirp(*data, {{3.3, 0.2}, 6e-8, 0, 0.9, 0.5, 2.9, 3e9}, 15, random);
   ArrayProducts array(*data);
   array.load(*data);
-  PatchStore patches(array);
+  ExpansionStore expansions(array);
   std::vector<SkyFrame> sky(200);
   for (std::size_t i = 0; i < sky.size(); ++i) sky[i] = sky_frame(spiral_point(i, sky.size()));
   ChirpScan scan(array);
-  scan.run(patches.steady_family(),
+  scan.run(expansions.steady_family(),
            {5e-8, 7e-8, array.wideband().basis.highest_hz, 1e10, array.span_s()}, sky, 0.2);
 
   const Binary start = scan.best_starts(1).front();

@@ -1,12 +1,12 @@
-#include "search/simd/kernels.hpp"
+#include "kernels/kernels.hpp"
 
 #include <gtest/gtest.h>
 
+#include "kernels/simd_target.hpp"
 #include "likelihood/coherent.hpp"
 #include "likelihood/pulsar_phase.hpp"
 #include "search/fitter.hpp"
 #include "search/particle_moves.hpp"
-#include "search/simd/simd_target.hpp"
 #include "search/sky/sky_cover.hpp"
 #include "support/signals.hpp"
 
@@ -53,7 +53,7 @@ class Kernels : public ::testing::TestWithParam<std::string> {
       particle.fields[Particle::cross_im] = other.imag();
       particle.fields[Particle::inverse_amplitude] = static_cast<float>(
           (i % 2 == 0 ? 1 : -1) * typical_t * std::pow(10, random_.uniform(-1, 1)));
-      particle.slot = fitter.table().slot_of(0);
+      particle.table_row = fitter.table().row_of(0);
       swarm.add(particle);
     }
     return swarm;
@@ -70,7 +70,7 @@ class Kernels : public ::testing::TestWithParam<std::string> {
       } else {
         value += std::norm(projection.whitened) -
                  (terms == PulsarTerms::maximised
-                      ? best_phase(projection, earth).misfit
+                      ? best_phase(projection, earth).chi_square
                       : std::norm(projection.whitened - projection.metric.whiten(earth)));
       }
     }
@@ -113,7 +113,7 @@ class Kernels : public ::testing::TestWithParam<std::string> {
   std::vector<Projection> slice_;
 };
 
-TEST_P(Kernels, EveryMisfitEqualsThePlainOneBeforeAndAfterDescentWhichEndsAtAMaximum) {
+TEST_P(Kernels, EveryChiSquareEqualsThePlainOneBeforeAndAfterDescentWhichEndsAtAMaximum) {
   for (const PulsarTerms terms :
        {PulsarTerms::maximised, PulsarTerms::left_out, PulsarTerms::averaged}) {
     for (const double axis_ratio : {1.0, 0.9, 0.3, 0.01, 0.0}) {
@@ -183,14 +183,14 @@ TEST_P(Kernels, AStepOnALargeArrayCountsEveryPulsarInEitherOrder) {
 
 // A squared distance under the metric lies between axis_ratio^2 and 1 times that under its major
 // axis alone, and the isotropic stand-in takes the geometric mean.
-TEST_P(Kernels, RoughMisfitsAreWithinTheRoundnessOfThePlainOnesAndFlatMetricsStayExact) {
+TEST_P(Kernels, RoughChiSquaresAreWithinTheRoundnessOfThePlainOnesAndFlatMetricsStayExact) {
   for (const double axis_ratio : {0.98, 0.85, 0.3}) {
     testing::GivenSpectrum spectrum = make_data(axis_ratio, 3);
     const double power = spectrum.power()[0];
     Fitter fitter(pulsars_, {});
     fitter.start(PulsarTerms::maximised, spectrum, power);
     Swarm swarm = random_swarm(fitter, 1);
-    const bool made_isotropic = fitter.table().nearly_isotropic(swarm.slot(0));
+    const bool made_isotropic = fitter.table().nearly_isotropic(swarm.table_row(0));
     EXPECT_EQ(made_isotropic, axis_ratio > 0.5);
     fitter.descend_roughly(swarm, 2);
     for (std::size_t i = 0; i < swarm.size(); ++i) {
@@ -207,7 +207,7 @@ TEST_P(Kernels, RoughAveragesOfWeakSignalsAreCloseToThePlainOnes) {
   Fitter fitter(pulsars_, {});
   fitter.start(PulsarTerms::averaged, spectrum, 1);
   Swarm swarm = random_swarm(fitter, 10);
-  ASSERT_TRUE(fitter.table().nearly_isotropic(swarm.slot(0)));
+  ASSERT_TRUE(fitter.table().nearly_isotropic(swarm.table_row(0)));
   fitter.descend_roughly(swarm, 0);
   for (std::size_t i = 0; i < swarm.size(); ++i) {
     // The part that is linear in the signal is exact, and 1 / t^2 bounds the Earth terms' power.
@@ -231,13 +231,14 @@ TEST_P(Kernels, PulsarsThatAreLeftOutCountHalfTheirPower) {
     for (std::size_t i = 0; i < swarm.size(); ++i) {
       const TrialWave wave = fitter.trial_wave(swarm[i]);
       const auto patterns = antenna_patterns(pulsars_, wave.position);
-      double misfit = 0;
+      double chi_square = 0;
       for (std::size_t j = 0; j < slice_.size(); ++j) {
-        misfit += weak(slice_[j])
-                      ? std::norm(slice_[j].whitened) / 2
-                      : best_phase(slice_[j], earth_term(patterns[j], wave.amplitudes)).misfit;
+        chi_square +=
+            weak(slice_[j])
+                ? std::norm(slice_[j].whitened) / 2
+                : best_phase(slice_[j], earth_term(patterns[j], wave.amplitudes)).chi_square;
       }
-      EXPECT_NEAR(fitter.value(swarm, i), spectrum.power()[0] - misfit, 0.01);
+      EXPECT_NEAR(fitter.value(swarm, i), spectrum.power()[0] - chi_square, 0.01);
     }
   }
 }
@@ -272,7 +273,7 @@ TEST_P(Kernels, ParticlesAtSeveralFrequenciesEachSeeTheirOwnData) {
   Swarm swarm;
   for (std::size_t i = 0; i < waves.size(); ++i) {
     const std::size_t bin = i < block_size ? 500 + 40 * (i % 5) : 900;
-    swarm.add(in_slot(waves[i], fitter.table().slot_of(bin)));
+    swarm.add(in_row(waves[i], fitter.table().row_of(bin)));
   }
   fitter.descend(swarm, 0);
   std::vector<double> values;
@@ -327,9 +328,9 @@ TEST_P(Kernels, ProjectionOnTheSkyCoverEqualsTheSvd) {
   const SkyCover cover = cover_sky(pulsars_, sensitivities, 0.3);
   Fitter fitter(pulsars_, {});
   fitter.start(PulsarTerms::left_out, spectrum, 1);
-  const std::int32_t slot = fitter.table().slot_of(0);
+  const std::int32_t table_row = fitter.table().row_of(0);
   std::vector<float> values(cover.particles.size());
-  const float largest = project_on_bases(cover.bases, fitter.table().data(slot), values);
+  const float largest = project_on_bases(cover.bases, fitter.table().data(table_row), values);
   EXPECT_EQ(largest, *std::max_element(values.begin(), values.end()));
   for (std::size_t i = 0; i < values.size(); ++i) {
     const auto patterns =
@@ -345,7 +346,7 @@ TEST_P(Kernels, FitOnTheSkyCoverEqualsTheSvdUnderOtherMetricsThanItWasMadeFor) {
     Fitter fitter(pulsars_, {});
     fitter.start(PulsarTerms::left_out, spectrum, 1);
     std::vector<EarthTermForm> forms;
-    for (const PulsarDatum& datum : fitter.table().data(fitter.table().slot_of(0)))
+    for (const PulsarDatum& datum : fitter.table().data(fitter.table().row_of(0)))
       forms.push_back(earth_term_form(datum, datum.weight));
     std::vector<float> values(cover.particles.size());
     const float largest = fit_on_bases(cover.bases, forms, values);
@@ -362,8 +363,8 @@ TEST_P(Kernels, PlacedSourcesHaveThePlainAmplitudes) {
   testing::GivenSpectrum spectrum = make_data(1, 0);
   Fitter fitter(pulsars_, {});
   fitter.start(PulsarTerms::averaged, spectrum, 1);
-  const float t_for_unit_strain = static_cast<float>(
-      two_pi * 1e-8 * fitter.table().amplitude_unit_s(fitter.table().slot_of(0)));
+  const float t_for_unit_strain =
+      static_cast<float>(two_pi * 1e-8 * fitter.table().amplitude_unit_s(fitter.table().row_of(0)));
   const Source source = testing::virgo_with(1e-14);
   const std::array<double, SourceBlock::field_count> fields{
       source.position.ra_rad / two_pi,

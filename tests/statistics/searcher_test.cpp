@@ -6,9 +6,9 @@
 #include <numeric>
 
 #include "cwswarm/errors.hpp"
+#include "kernels/simd_target.hpp"
 #include "likelihood/coherent.hpp"
 #include "likelihood/pulsar_phase.hpp"
-#include "search/simd/simd_target.hpp"
 #include "search/swarm/full_search.hpp"
 #include "support/signals.hpp"
 
@@ -109,7 +109,7 @@ TEST(Searcher, FitsExactlyWhenSensitivitiesSpanFourDecades) {
 TEST(Searcher, EveryBinWithABoundAboveTheResultIsWithinReachOfASearchedOne) {
   const auto spectrum = paper_spectrum(ipta12());
   Fitter fitter(spectrum->pulsars(), {});
-  SiteSwarm swarm(*spectrum, {});
+  PeakSwarm swarm(*spectrum, {});
   std::size_t open_bins = 0;
   for (std::uint64_t realization = 0; realization < 20; ++realization) {
     spectrum->set_noise({.realization = realization});
@@ -121,8 +121,9 @@ TEST(Searcher, EveryBinWithABoundAboveTheResultIsWithinReachOfASearchedOne) {
     for (std::size_t bin = 0; bin < spectrum->grid().count; ++bin) {
       if (spectrum->power()[bin] <= value) continue;
       ++open_bins;
-      EXPECT_TRUE(std::ranges::any_of(swarm.sites(), [&](const Site& site) {
-        return site.starts > 0 && site.peak.bins.first <= bin && bin < site.peak.bins.end();
+      EXPECT_TRUE(std::ranges::any_of(swarm.explored_peaks(), [&](const ExploredPeak& explored) {
+        return explored.starts > 0 && explored.peak.bins.first <= bin &&
+               bin < explored.peak.bins.end();
       })) << bin;
     }
   }
@@ -164,7 +165,7 @@ TEST(Searcher, PrunedSearchOfALargeArrayIsAsGoodAsSearchingEveryBin) {
   }
 }
 
-// No wave fits the highest peak, so its misfit says nothing about that of the source.
+// No wave fits the highest peak, so its chi-square says nothing about that of the source.
 TEST(Searcher, ASourceIsFoundBelowAPeakThatNoWaveFits) {
   const auto spectrum = paper_spectrum(large_array(), 1e-8, 6e-8);
   spectrum->set_noise({.seed = 13});

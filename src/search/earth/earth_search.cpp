@@ -25,12 +25,12 @@ Scored EarthSearch::run(Fitter& fitter, const FrequencyGrid& grid, const BinBoun
   if (fitter.fixed_sky()) return search_fixed_position(fitter, grid, bounds);
   contenders_.clear();
   best_on_grid_ = 0;
-  scan_bin(fitter, fitter.table().slot_of(bounds.highest_bin()));
+  scan_bin(fitter, fitter.table().row_of(bounds.highest_bin()));
   choose_bins(grid, bounds);
   scan_coarsely(fitter, grid);
   for (const CoarseScan& coarse_scan : coarse_scans_) {
     if (coarse_scan.value < coarse_scan_share_ * best_on_grid_) break;
-    if (coarse_scan.bound >= best_on_grid_) scan_bin(fitter, coarse_scan.slot);
+    if (coarse_scan.bound >= best_on_grid_) scan_bin(fitter, coarse_scan.table_row);
   }
   return refine(fitter, grid, bounds);
 }
@@ -49,20 +49,20 @@ void EarthSearch::scan_coarsely(Fitter& fitter, const FrequencyGrid& grid) {
   coarse_scans_.clear();
   for (const CoarseBin& coarse : coarse_bins_) {
     if (coarse.bound <= best_on_grid_ || fitter.table().holds(coarse.bin)) continue;
-    const std::int32_t slot = load_coarse_bin(fitter.table(), grid, coarse.bin, stride);
-    const double value = sky_.coarse_scan(fitter, slot);
+    const std::int32_t table_row = load_coarse_bin(fitter.table(), grid, coarse.bin, stride);
+    const double value = sky_.coarse_scan(fitter, table_row);
     if (value >= coarse_scan_share_ * best_on_grid_)
-      coarse_scans_.push_back({value, coarse.bound, slot});
+      coarse_scans_.push_back({value, coarse.bound, table_row});
     best_on_grid_ = std::max(best_on_grid_, value);
   }
   std::sort(coarse_scans_.begin(), coarse_scans_.end(),
             [](const CoarseScan& a, const CoarseScan& b) {
-              return std::pair(a.value, a.slot) > std::pair(b.value, b.slot);
+              return std::pair(a.value, a.table_row) > std::pair(b.value, b.table_row);
             });
 }
 
-void EarthSearch::scan_bin(Fitter& fitter, std::int32_t slot) {
-  const double largest = sky_.scan(fitter, slot);
+void EarthSearch::scan_bin(Fitter& fitter, std::int32_t table_row) {
+  const double largest = sky_.scan(fitter, table_row);
   best_on_grid_ = std::max(best_on_grid_, largest);
   const double level = tuning::earth::grid_share * best_on_grid_;
   if (largest >= level) sky_.add_hilltops(level, contenders_);
@@ -81,17 +81,17 @@ Scored EarthSearch::refine(Fitter& fitter, const FrequencyGrid& grid, const BinB
   }
   fit_earth_term(fitter.problem(), swarm_.blocks());
   fitter.descend(swarm_, tuning::earth::steps);
-  elite_.reset(std::max<std::size_t>(1, most_refined_ / 4));
-  elite_.admit(fitter, swarm_);
+  best_basins_.reset(std::max<std::size_t>(1, most_refined_ / 4));
+  best_basins_.admit(fitter, swarm_);
   probe_around_leaders(fitter);
 
   swarm_.clear();
-  swarm_.add(elite_.best().particle);
-  for (const Scored& member : elite_.members()) {
-    if (member.value < tuning::earth::coarse_bin_share * elite_.best().value) break;
+  swarm_.add(best_basins_.best().particle);
+  for (const Scored& member : best_basins_.members()) {
+    if (member.value < tuning::earth::coarse_bin_share * best_basins_.best().value) break;
     add_warm_starts(fitter, bounds, member.particle,
                     bins_around(fitter, bounds, member.particle, grid.coarse_stride() / 2),
-                    elite_.best().value, swarm_);
+                    best_basins_.best().value, swarm_);
   }
   fit_earth_term(fitter.problem(), swarm_.blocks());
   return polish(fitter, bounds, swarm_);
@@ -100,7 +100,7 @@ Scored EarthSearch::refine(Fitter& fitter, const FrequencyGrid& grid, const BinB
 /// Close to a weak pulsar its pattern takes every value while the others hardly change. That makes
 /// maxima which are a per cent apart in height, and too alike for the grid to hold each one.
 void EarthSearch::probe_around_leaders(Fitter& fitter) {
-  const std::vector<Scored>& members = elite_.members();
+  const std::vector<Scored>& members = best_basins_.members();
   std::size_t leaders = 1;
   while (leaders < std::min(members.size(), tuning::earth::most_leaders) &&
          members[leaders].value > tuning::earth::leading_share * members[0].value)
@@ -121,22 +121,22 @@ void EarthSearch::probe_around_leaders(Fitter& fitter) {
   }
   fit_earth_term(fitter.problem(), swarm_.blocks());
   fitter.descend(swarm_, tuning::earth::steps);
-  // More would crowd the other frequencies out of the elite.
+  // More would crowd the other frequencies out of the best basins.
   fitter.keep_best(swarm_, probes / 8);
-  elite_.admit(fitter, swarm_);
+  best_basins_.admit(fitter, swarm_);
 }
 
 /// At one position the fit is linear, so every bin that may win gets its exact maximum.
 Scored EarthSearch::search_fixed_position(Fitter& fitter, const FrequencyGrid& grid,
                                           const BinBounds& bounds) {
   swarm_.clear();
-  swarm_.add(in_slot(particle_at_pole(), fitter.table().slot_of(bounds.highest_bin())));
+  swarm_.add(in_row(particle_at_pole(), fitter.table().row_of(bounds.highest_bin())));
   fit_earth_term(fitter.problem(), swarm_.blocks());
   const double level = fitter.value(swarm_, 0);
   const std::size_t stride = bounds.stride_above(grid, level);
   for (std::size_t bin = bounds.bins().first; bin < bounds.bins().end(); ++bin) {
     if (bounds[bin] > level)
-      swarm_.add(in_slot(particle_at_pole(), fitter.table().slot_of(bin, stride)));
+      swarm_.add(in_row(particle_at_pole(), fitter.table().row_of(bin, stride)));
   }
   fit_earth_term(fitter.problem(), swarm_.blocks());
   fitter.keep_best(swarm_, 1);

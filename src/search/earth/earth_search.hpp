@@ -3,8 +3,8 @@
 #include <vector>
 
 #include "search/coarse_bins.hpp"
-#include "search/elite.hpp"
 #include "search/sky/sky_grid.hpp"
+#include "search/swarm/best_basins.hpp"
 
 namespace cwswarm {
 
@@ -22,12 +22,12 @@ class EarthSearch {
   struct CoarseScan {
     double value;
     double bound;
-    std::int32_t slot;
+    std::int32_t table_row;
   };
 
   void choose_bins(const FrequencyGrid& grid, const BinBounds& bounds);
   void scan_coarsely(Fitter& fitter, const FrequencyGrid& grid);
-  void scan_bin(Fitter& fitter, std::int32_t slot);
+  void scan_bin(Fitter& fitter, std::int32_t table_row);
   Scored refine(Fitter& fitter, const FrequencyGrid& grid, const BinBounds& bounds);
   void probe_around_leaders(Fitter& fitter);
   Scored search_fixed_position(Fitter& fitter, const FrequencyGrid& grid, const BinBounds& bounds);
@@ -42,7 +42,7 @@ class EarthSearch {
   std::vector<CoarseScan> coarse_scans_;
   std::vector<SkyGrid::Point> contenders_;
   Swarm swarm_;
-  Elite elite_;
+  BestBasins best_basins_;
 };
 
 }  // namespace cwswarm

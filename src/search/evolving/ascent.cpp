@@ -129,9 +129,9 @@ class Stepper {
   bool on_rate_limit_ = false;
 };
 
-PatchStore::Reach reach_for(const Accuracy& accuracy) {
+ExpansionStore::Reach reach_for(const Accuracy& accuracy) {
   if (!accuracy.precise)
-    return {tuning::evolving::patch_cycles, tuning::evolving::patch_drift, false};
+    return {tuning::evolving::expansion_cycles, tuning::evolving::expansion_drift, false};
   // Pulsar terms whose drift is off by this lose under 0.01 of the statistic.
   return {0.1, 0.4 / std::sqrt(accuracy.power + 16), true};
 }
@@ -150,10 +150,10 @@ void Ascent::climb(Climber& climber, const Terrain& terrain, const Accuracy& acc
   binary.chirp = terrain.limits.nearest(
       {binary.chirp.frequency_hz, terrain.at_most_rate ? 1 : binary.chirp.rate_hz});
   const double floor_hz = rate_floor_hz(binary.chirp.frequency_hz);
-  const PatchStore::Reach reach = reach_for(accuracy);
-  EarthPatch* patch = &patches_.near(binary.chirp, reach);
+  const ExpansionStore::Reach reach = reach_for(accuracy);
+  EarthExpansion* expansion = &expansions_.near(binary.chirp, reach);
   const auto slope_at = [&](const Binary& point, Curvature* curvature = nullptr) {
-    return objective_.at(point, *patch, accuracy, point.chirp.rate_hz + floor_hz, curvature);
+    return objective_.at(point, *expansion, accuracy, point.chirp.rate_hz + floor_hz, curvature);
   };
   const bool is_new = !climber.curvature;
   Curvature& curvature = is_new ? climber.curvature.emplace() : *climber.curvature;
@@ -179,8 +179,8 @@ void Ascent::climb(Climber& climber, const Terrain& terrain, const Accuracy& acc
     binary = trial;
     here = there;
     constexpr double slack = 1.3;
-    if (reach.holds(patch->centre(), track_of(binary.chirp, array_.span_s()), slack)) continue;
-    patch = &patches_.near(binary.chirp, reach);
+    if (reach.holds(expansion->centre(), track_of(binary.chirp, array_.span_s()), slack)) continue;
+    expansion = &expansions_.near(binary.chirp, reach);
     here = slope_at(binary);
   }
   climber.value = here.value;

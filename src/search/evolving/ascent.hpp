@@ -2,6 +2,8 @@
 
 #include <optional>
 
+#include "search/evolving/chirp_limits.hpp"
+#include "search/evolving/expansion_store.hpp"
 #include "search/evolving/objective.hpp"
 
 namespace cwswarm::evolving {
@@ -28,8 +30,8 @@ struct Terrain {
 /// ln(rate + rate_floor_hz).
 class Ascent {
  public:
-  Ascent(ArrayProducts& array, PatchStore& patches)
-      : array_(array), patches_(patches), objective_(array) {}
+  Ascent(ArrayProducts& array, ExpansionStore& expansions)
+      : array_(array), expansions_(expansions), objective_(array) {}
 
   /// Sets the climber's value, even with no steps.
   void climb(Climber& climber, const Terrain& terrain, const Accuracy& accuracy, int steps);
@@ -39,7 +41,7 @@ class Ascent {
 
  private:
   ArrayProducts& array_;
-  PatchStore& patches_;
+  ExpansionStore& expansions_;
   Objective objective_;
 };
 

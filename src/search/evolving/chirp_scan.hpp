@@ -1,7 +1,8 @@
 #pragma once
 
 #include "core/random.hpp"
-#include "search/evolving/term_family.hpp"
+#include "products/term_family.hpp"
+#include "search/evolving/chirp_limits.hpp"
 
 namespace cwswarm::evolving {
 

@@ -36,8 +36,8 @@ class EvolvingSearch::State {
   State(Spectrum& spectrum, const SearcherSettings& settings)
       : settings_(settings),
         array_(spectrum),
-        patches_(array_),
-        ascent_(array_, patches_),
+        expansions_(array_),
+        ascent_(array_, expansions_),
         scan_(array_),
         plain_fit_(array_.wideband().basis, SinusoidBasis::margin),
         steady_(spectrum, settings),
@@ -49,7 +49,7 @@ class EvolvingSearch::State {
     load(spectrum);
     const evolving::Terrain terrain{limits_of(spectrum.grid(), bins),
                                     settings_.fixed_position.has_value()};
-    const evolving::Binary steady = steady_maximum(spectrum, bins, run, random);
+    const Binary steady = steady_maximum(spectrum, bins, run, random);
     evolving::Maxima maxima = explore(terrain, steady, run, random);
     std::vector<evolving::Climber> others = maxima.list();
     const evolving::Accuracy precise = sharpest(scan_.power(), true);
@@ -66,7 +66,8 @@ class EvolvingSearch::State {
     const evolving::Climber* winner = &finalists.front();
     for (const evolving::Climber& finalist : finalists) {
       constexpr double kernel_error = 0.05;
-      if (finalist.value / precise.sharpness < best.value + kernel_error && &finalist != winner)
+      if (finalist.value / precise.inverse_temperature < best.value + kernel_error &&
+          &finalist != winner)
         break;
       Candidate candidate = candidate_of(spectrum, finalist.binary);
       if (&finalist != winner && !(candidate.value > best.value)) continue;
@@ -80,7 +81,7 @@ class EvolvingSearch::State {
     others.push_back({.binary = steady, .value = -std::numeric_limits<double>::infinity()});
     const evolving::MassInterval interval =
         mass_interval(*winner, others, ascent_, terrain, precise, array_.span_s());
-    best.steady_value = std::min(interval.steady_value / precise.sharpness, best.value);
+    best.steady_value = std::min(interval.steady_value / precise.inverse_temperature, best.value);
     best.chirp_mass_low_msun = interval.low_msun;
     best.chirp_mass_high_msun = interval.high_msun;
     return best;
@@ -90,7 +91,7 @@ class EvolvingSearch::State {
                                   std::span<const SkyPosition> positions) {
     load(spectrum);
     const Source& source = found.source;
-    const evolving::Binary best = evolving::binary_of(source, array_.span_s());
+    const Binary best = binary_of(source, array_.span_s());
     const evolving::Terrain terrain{at_frequency(source.frequency_hz, source.chirp_mass_msun), true,
                                     true};
     const double power = std::max(found.value, 1.0);
@@ -99,13 +100,14 @@ class EvolvingSearch::State {
       RandomStream random({}, Purpose::search, values.size());
       evolving::Climber top{.value = -std::numeric_limits<double>::infinity()};
       for (const double scatter : tuning::evolving::profile_scatters) {
-        evolving::Climber climber{placed_at(sky_frame(position), best, scatter, array_, random)};
+        evolving::Climber climber{
+            evolving::placed_at(sky_frame(position), best, scatter, array_, random)};
         ascent_.climb(climber, terrain, tempered(power), tuning::evolving::second_steps);
         if (scatter == 0 || climber.value > top.value) top = climber;
       }
       top.restart();
       ascent_.climb(top, terrain, sharpest(power, false), tuning::evolving::second_steps);
-      values.push_back(std::max(top.value, 0.0) / sharpest(power, false).sharpness);
+      values.push_back(std::max(top.value, 0.0) / sharpest(power, false).inverse_temperature);
     }
     return values;
   }
@@ -113,11 +115,12 @@ class EvolvingSearch::State {
  private:
   void load(Spectrum& spectrum) {
     array_.load(spectrum);
-    patches_.clear();
+    expansions_.clear();
   }
 
   static evolving::Accuracy tempered(double power) {
-    return {.sharpness = std::min(1.0, tuning::evolving::tempered_power / power), .power = power};
+    return {.inverse_temperature = std::min(1.0, tuning::evolving::tempered_power / power),
+            .power = power};
   }
 
   static evolving::Accuracy sharpest(double power, bool precise) {
@@ -137,8 +140,7 @@ class EvolvingSearch::State {
   }
 
   /// That of `marginal`, whose search is the better one for a binary that does not evolve.
-  evolving::Binary steady_maximum(Spectrum& spectrum, BinRange bins, std::size_t run,
-                                  RandomStream& random) {
+  Binary steady_maximum(Spectrum& spectrum, BinRange bins, std::size_t run, RandomStream& random) {
     bounds_.set_to_power(spectrum, bins);
     const TrialWave wave = steady_.by_swarm(PulsarTerms::averaged, spectrum, bounds_, run, random);
     return {sky_frame(wave.position), {spectrum.grid().frequency_hz(wave.bin), 0}, wave.amplitudes};
@@ -154,15 +156,15 @@ class EvolvingSearch::State {
   }
 
   /// Ends with the likelihood at its sharpest.
-  evolving::Maxima explore(const evolving::Terrain& terrain, const evolving::Binary& steady,
-                           std::size_t run, RandomStream& random) {
+  evolving::Maxima explore(const evolving::Terrain& terrain, const Binary& steady, std::size_t run,
+                           RandomStream& random) {
     namespace tuned = tuning::evolving;
     const double effort = settings_.particles > 0 ? static_cast<double>(settings_.particles) /
                                                         (tuned::scan_starts + tuned::random_starts)
                                                   : settings_.effort;
     const std::size_t sky_points =
         terrain.fixed_sky ? 1 : at_least_one(tuned::sky_points * std::sqrt(effort));
-    scan_.run(patches_.steady_family(), terrain.limits, positions(run * sky_points, sky_points),
+    scan_.run(expansions_.steady_family(), terrain.limits, positions(run * sky_points, sky_points),
               tuned::scanned_share * effort);
 
     const double power = scan_.power();
@@ -179,7 +181,7 @@ class EvolvingSearch::State {
     maxima.climb_from({steady});
     maxima.climb_from(scan_.best_starts(at_least_one(tuned::scan_starts * effort * band_factor)));
 
-    std::vector<evolving::Binary> starts;
+    std::vector<Binary> starts;
     const double random_starts = tuned::random_starts * (loud ? tuned::loud_starts_factor : 1);
     for (const SkyFrame& sky :
          positions(random.bits() >> 44U, at_least_one(random_starts * effort)))
@@ -191,7 +193,7 @@ class EvolvingSearch::State {
         maxima.breed(at_least_one(tuned::offspring * effort), random);
     };
     breed(loud ? tuned::loud_generations : tuned::generations);
-    if (accuracy.sharpness < 1) {
+    if (accuracy.inverse_temperature < 1) {
       maxima.refine(sharpest(power, false), remembered, tuned::tempered_margin);
       maxima.climb_from({steady});
       breed(tuned::sharp_generations);
@@ -218,17 +220,17 @@ class EvolvingSearch::State {
     return moved;
   }
 
-  Candidate candidate_of(const Spectrum& spectrum, const evolving::Binary& binary) {
-    Source source = evolving::source_of(
-        binary, settings_.fixed_position.value_or(sky_position(binary.sky.direction)),
-        array_.span_s());
+  Candidate candidate_of(const Spectrum& spectrum, const Binary& binary) {
+    Source source =
+        source_of(binary, settings_.fixed_position.value_or(sky_position(binary.sky.direction)),
+                  array_.span_s());
     source.chirp_mass_msun = std::min(source.chirp_mass_msun, settings_.max_chirp_mass_msun);
     return evolving_candidate(array_.wideband(), spectrum, source, plain_fit_);
   }
 
   SearcherSettings settings_;
-  evolving::ArrayProducts array_;
-  evolving::PatchStore patches_;
+  ArrayProducts array_;
+  evolving::ExpansionStore expansions_;
   evolving::Ascent ascent_;
   evolving::ChirpScan scan_;
   WaveFit plain_fit_;

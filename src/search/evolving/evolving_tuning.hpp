@@ -52,14 +52,10 @@ inline constexpr double loud_starts_factor = 3;
 inline constexpr double usual_band_cycles = 47;
 inline constexpr double least_band_factor = 0.4;
 
-// How far a binary may lie from the centre of its EarthPatch, before the last stage.
-inline constexpr double patch_cycles = 0.3;
-inline constexpr double patch_drift = 0.6;
+// How far a binary may lie from the centre of its EarthExpansion, before the last stage.
+inline constexpr double expansion_cycles = 0.3;
+inline constexpr double expansion_drift = 0.6;
 inline constexpr double family_log_rate_step = 0.3;
-
-/// The spacing of the nodes in distance, in widths of the narrowest peak that they must resolve.
-inline constexpr double rough_node_step = 1.8;
-inline constexpr double precise_node_step = 1.1;
 
 // Maxima within this margin and this share of the highest are refined with the precise likelihood.
 inline constexpr double final_margin = 2;

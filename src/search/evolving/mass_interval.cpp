@@ -31,7 +31,8 @@ struct MassProfile {
       climber.binary =
           with_rate(climber.binary, std::midpoint(rate_hz, climber.binary.chirp.rate_hz), span_s);
     }
-    ascent.climb(climber, held, {accuracy.sharpness, precise, accuracy.power}, profile_steps);
+    ascent.climb(climber, held, {accuracy.inverse_temperature, precise, accuracy.power},
+                 profile_steps);
     return climber;
   }
 

@@ -20,7 +20,7 @@ Binary placed_at(const SkyFrame& sky, const Binary& binary, double scatter,
 
 bool Maxima::same_place(const Binary& a, const Binary& b) const {
   // About the width of a maximum, in radians and in relative amplitude.
-  const double width = 1 / std::sqrt(50 + accuracy_.sharpness * accuracy_.power);
+  const double width = 1 / std::sqrt(50 + accuracy_.inverse_temperature * accuracy_.power);
   const double floor_hz = ascent_.rate_floor_hz(a.chirp.frequency_hz);
   if (length(a.sky.direction - b.sky.direction) > width ||
       std::abs(a.chirp.frequency_hz - b.chirp.frequency_hz) * array_.span_s() > width ||

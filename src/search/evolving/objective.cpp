@@ -16,11 +16,11 @@ double real_product(Phasor a, Phasor b) { return a.real() * b.real() + a.imag() 
 
 }  // namespace
 
-/// The Earth term's wave relative to the patch's, with derivatives along two of the axes.
+/// The Earth term's wave relative to the expansion's, with derivatives along two of the axes.
 struct Objective::EarthWave {
-  std::array<Phasor, EarthPatch::times> values;
-  std::array<Phasor, EarthPatch::times> by_frequency;
-  std::array<Phasor, EarthPatch::times> by_rate;
+  std::array<Phasor, EarthExpansion::times> values;
+  std::array<Phasor, EarthExpansion::times> by_frequency;
+  std::array<Phasor, EarthExpansion::times> by_rate;
 
   // At the middle of the span.
   double cycles;
@@ -29,7 +29,8 @@ struct Objective::EarthWave {
   double rate_hz;
   double rate_by_rate;
 
-  EarthWave(const Chirp& chirp, const EarthPatch& patch, double span_s, double rate_unit_hz) {
+  EarthWave(const Chirp& chirp, const EarthExpansion& expansion, double span_s,
+            double rate_unit_hz) {
     const Chirp middle = chirp.from(span_s / 2);
     const double left = 1 - chirp.rate_hz * span_s / 2;
     cycles = middle.frequency_hz * span_s;
@@ -37,8 +38,8 @@ struct Objective::EarthWave {
     cycles_by_rate = 3.0 / 16 * cycles * span_s / left * rate_unit_hz;
     rate_hz = middle.rate_hz;
     rate_by_rate = rate_unit_hz / (left * left);
-    for (std::size_t m = 0; m < EarthPatch::times; ++m) {
-      const double time_s = EarthPatch::time_nodes[m] * span_s;
+    for (std::size_t m = 0; m < EarthExpansion::times; ++m) {
+      const double time_s = EarthExpansion::time_nodes[m] * span_s;
       const double growth = middle.growth(time_s);
       const double phase_rad = middle.phase_rad(time_s);
       const double steady_rad = two_pi * middle.frequency_hz * time_s;
@@ -46,7 +47,8 @@ struct Objective::EarthWave {
           std::abs(rate_hz * time_s) < 1e-6
               ? 3.0 / 16 * steady_rad * time_s
               : (steady_rad / (growth * growth * growth) - phase_rad) / rate_hz;
-      values[m] = std::polar(growth / patch.sample(m).size, phase_rad - patch.sample(m).phase_rad);
+      values[m] =
+          std::polar(growth / expansion.sample(m).size, phase_rad - expansion.sample(m).phase_rad);
       by_frequency[m] = values[m] * Phasor(0, phase_rad / cycles * cycles_by_frequency);
       by_rate[m] =
           values[m] * Phasor(-time_s / (8 - 8 * rate_hz * time_s) * rate_by_rate,
@@ -92,11 +94,12 @@ struct Objective::Response {
 };
 
 /// Fisher's matrix as if the two terms did not overlap.
-void Objective::add_curvature(std::size_t pulsar, const EarthPatch& patch, const EarthWave& wave,
-                              const Response& response, Curvature& curvature) const {
+void Objective::add_curvature(std::size_t pulsar, const EarthExpansion& expansion,
+                              const EarthWave& wave, const Response& response,
+                              Curvature& curvature) const {
   const ArrayPulsar& member = array_.pulsars()[pulsar];
   Eigen::Matrix<double, earth_parts, axis::count> earth_by;
-  for (std::size_t m = 0; m < EarthPatch::times; ++m) {
+  for (std::size_t m = 0; m < EarthExpansion::times; ++m) {
     for (Eigen::Index k = 0; k < axis::count; ++k) {
       const Phasor change = k == axis::frequency ? response.term * wave.by_frequency[m]
                             : k == axis::rate    ? response.term * wave.by_rate[m]
@@ -105,7 +108,7 @@ void Objective::add_curvature(std::size_t pulsar, const EarthPatch& patch, const
     }
   }
   const Eigen::Matrix<double, earth_parts, axis::count> weighted =
-      GramMap(patch.gram(member.noise).data()).lazyProduct(earth_by);
+      GramMap(expansion.gram(member.noise).data()).lazyProduct(earth_by);
   curvature += earth_by.transpose().lazyProduct(weighted);
 
   const double delay_per_lag_s = member.prior.centre_kpc * kiloparsec_s;
@@ -134,12 +137,12 @@ void Objective::add_curvature(std::size_t pulsar, const EarthPatch& patch, const
       (measured / (1 + measured * spread * spread) * cycles_by).lazyProduct(cycles_by.transpose());
 }
 
-Slope Objective::at(const Binary& binary, EarthPatch& patch, const Accuracy& accuracy,
+Slope Objective::at(const Binary& binary, EarthExpansion& expansion, const Accuracy& accuracy,
                     double rate_unit_hz, Curvature* curvature) {
-  const EarthWave wave(binary.chirp, patch, array_.span_s(), rate_unit_hz);
-  const double data_scale = std::sqrt(accuracy.sharpness);
+  const EarthWave wave(binary.chirp, expansion, array_.span_s(), rate_unit_hz);
+  const double data_scale = std::sqrt(accuracy.inverse_temperature);
   // Beyond this, terms that all but cancel would leave only the rounding errors of the kernels.
-  double allowed_power = 300 * (accuracy.sharpness * accuracy.power + 50);
+  double allowed_power = 300 * (accuracy.inverse_temperature * accuracy.power + 50);
   if (curvature != nullptr) curvature->setZero();
   Slope slope;
   for (std::size_t j = 0; j < array_.pulsars().size(); ++j) {
@@ -147,12 +150,12 @@ Slope Objective::at(const Binary& binary, EarthPatch& patch, const Accuracy& acc
     const Response response(binary, pulsar.direction, data_scale * pulsar.gain,
                             array_.amplitude_unit_s());
     EarthVector earth;
-    for (std::size_t m = 0; m < EarthPatch::times; ++m) {
+    for (std::size_t m = 0; m < EarthExpansion::times; ++m) {
       const Phasor part = response.term * wave.values[m];
       earth.segment<2>(2 * static_cast<Eigen::Index>(m)) << part.real(), part.imag();
     }
-    const EarthVector weighted = GramMap(patch.gram(pulsar.noise).data()).lazyProduct(earth);
-    const EarthVector data = data_scale * EarthVector::Map(patch.data(j).data());
+    const EarthVector weighted = GramMap(expansion.gram(pulsar.noise).data()).lazyProduct(earth);
+    const EarthVector data = data_scale * EarthVector::Map(expansion.data(j).data());
     const double earth_power = earth.dot(weighted);
     allowed_power -= earth_power;
     if (!(allowed_power > 0)) return {.value = -std::numeric_limits<double>::infinity()};
@@ -160,7 +163,7 @@ Slope Objective::at(const Binary& binary, EarthPatch& patch, const Accuracy& acc
     const double squared_size = std::norm(response.term) + 1e-12;
     const double rate_per_kpc = wave.rate_hz * response.lag * kiloparsec_s;
     PulsarTermProblem problem{
-        .tables = &patch,
+        .tables = &expansion,
         .pulsar = j,
         .rule = &spacing_.rule(j, wave.cycles, rate_per_kpc, squared_size, accuracy.precise),
         .cycles = static_cast<float>(wave.cycles),
@@ -176,7 +179,7 @@ Slope Objective::at(const Binary& binary, EarthPatch& patch, const Accuracy& acc
     const EarthVector by_earth =
         data - weighted + EarthFloats::Map(mean.by_earth.data()).cast<double>();
     Phasor by_term = mean.by_log_size / squared_size * response.term;
-    for (std::size_t m = 0; m < EarthPatch::times; ++m) {
+    for (std::size_t m = 0; m < EarthExpansion::times; ++m) {
       const Phasor by_part(by_earth.data()[2 * m], by_earth.data()[2 * m + 1]);
       by_term += std::conj(wave.values[m]) * by_part;
       const Phasor by_value = std::conj(response.term) * by_part;
@@ -191,7 +194,7 @@ Slope Objective::at(const Binary& binary, EarthPatch& patch, const Accuracy& acc
     slope.gradient[axis::frequency] += mean.by_cycles * wave.cycles_by_frequency;
     slope.gradient[axis::rate] +=
         mean.by_cycles * wave.cycles_by_rate + by_rate_and_lag * response.lag * wave.rate_by_rate;
-    if (curvature != nullptr) add_curvature(j, patch, wave, response, *curvature);
+    if (curvature != nullptr) add_curvature(j, expansion, wave, response, *curvature);
   }
   if (curvature != nullptr) *curvature *= 2;
   if (!std::isfinite(slope.value + slope.gradient.sum()))

@@ -2,8 +2,8 @@
 
 #include <Eigen/Core>
 
-#include "search/evolving/earth_patch.hpp"
-#include "search/evolving/node_spacing.hpp"
+#include "products/earth_expansion.hpp"
+#include "products/node_spacing.hpp"
 
 namespace cwswarm::evolving {
 
@@ -23,7 +23,7 @@ struct Slope {
 
 /// How the likelihood is evaluated at one stage of a search.
 struct Accuracy {
-  double sharpness = 1;  ///< multiplies the log-likelihood before it is averaged
+  double inverse_temperature = 1;  ///< multiplies the log-likelihood before it is averaged
   bool precise = false;
   double power = 0;  ///< roughly the squared S/N of the loudest signal that the data may hold
 };
@@ -33,16 +33,16 @@ class Objective {
  public:
   explicit Objective(ArrayProducts& array) : array_(array), spacing_(array) {}
 
-  /// The patch must be near the binary. `curvature`, if given, is set to a positive estimate of
+  /// The expansion must be near the binary. `curvature`, if given, is set to a positive estimate of
   /// minus the second derivatives.
-  Slope at(const Binary& binary, EarthPatch& patch, const Accuracy& accuracy, double rate_unit_hz,
-           Curvature* curvature = nullptr);
+  Slope at(const Binary& binary, EarthExpansion& expansion, const Accuracy& accuracy,
+           double rate_unit_hz, Curvature* curvature = nullptr);
 
  private:
   struct EarthWave;
   struct Response;
 
-  void add_curvature(std::size_t pulsar, const EarthPatch& patch, const EarthWave& wave,
+  void add_curvature(std::size_t pulsar, const EarthExpansion& expansion, const EarthWave& wave,
                      const Response& response, Curvature& curvature) const;
 
   ArrayProducts& array_;

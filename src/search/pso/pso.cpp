@@ -73,7 +73,7 @@ class CubeFitness {
     }
     Particle particle =
         fixed_position_ ? particle_at_pole() : particle_at(sky_frame(position(vertex.point)));
-    particle.slot = fitter_.table().slot_of(bin(vertex.point), stride_);
+    particle.table_row = fitter_.table().row_of(bin(vertex.point), stride_);
     swarm_.add(particle);
     inside_.push_back(&vertex);
   }

@@ -3,8 +3,8 @@
 #include <span>
 #include <vector>
 
+#include "kernels/kernels.hpp"
 #include "model/pulsar.hpp"
-#include "search/simd/kernels.hpp"
 
 namespace cwswarm {
 

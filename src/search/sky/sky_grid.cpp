@@ -9,7 +9,7 @@
 
 namespace cwswarm {
 
-Particle SkyGrid::Point::particle() const { return in_slot(cover->particles[position], slot); }
+Particle SkyGrid::Point::particle() const { return in_row(cover->particles[position], table_row); }
 
 SkyGrid::SkyGrid(Spectrum& spectrum, const SearcherSettings& settings)
     : pulsars_(spectrum.pulsars()),
@@ -40,27 +40,29 @@ const SkyCover& SkyGrid::cover_of(Zone& zone) {
   return zone.cover_by_run.at(run_);
 }
 
-double SkyGrid::coarse_scan(Fitter& fitter, std::int32_t slot) {
-  return evaluate(fitter, slot, true);
+double SkyGrid::coarse_scan(Fitter& fitter, std::int32_t table_row) {
+  return evaluate(fitter, table_row, true);
 }
 
-double SkyGrid::scan(Fitter& fitter, std::int32_t slot) { return evaluate(fitter, slot, false); }
+double SkyGrid::scan(Fitter& fitter, std::int32_t table_row) {
+  return evaluate(fitter, table_row, false);
+}
 
-double SkyGrid::evaluate(Fitter& fitter, std::int32_t slot, bool outline_only) {
+double SkyGrid::evaluate(Fitter& fitter, std::int32_t table_row, bool outline_only) {
   const SliceTable& table = fitter.table();
-  Zone& zone = zone_of(table.bin(slot));
+  Zone& zone = zone_of(table.bin(table_row));
   cover_ = &cover_of(zone);
-  slot_ = slot;
+  table_row_ = table_row;
   value_unit_ = table.unscaled(1);
   const std::size_t count = outline_only ? cover_->outline_size : cover_->particles.size();
   values_.resize(cover_->particles.size());
   const std::span<float> values = std::span(values_).first(count);
   if (fitter.isotropic())
-    return value_unit_ * project_on_bases(cover_->bases, table.data(slot), values);
+    return value_unit_ * project_on_bases(cover_->bases, table.data(table_row), values);
 
   // The bases hold the zone's sensitivities already.
   forms_.clear();
-  for (const PulsarDatum& datum : table.data(slot)) {
+  for (const PulsarDatum& datum : table.data(table_row)) {
     const double typical = zone.sensitivities[forms_.size()];
     forms_.push_back(
         earth_term_form(datum, typical > 0 ? static_cast<float>(datum.weight / typical) : 0));
@@ -71,7 +73,7 @@ double SkyGrid::evaluate(Fitter& fitter, std::int32_t slot, bool outline_only) {
 void SkyGrid::add_outline(double level, std::vector<Point>& points) const {
   for (std::size_t i = 0; i < cover_->outline_size; ++i) {
     const double value = value_unit_ * values_[i];
-    if (value >= level) points.push_back({value, slot_, cover_, i});
+    if (value >= level) points.push_back({value, table_row_, cover_, i});
   }
 }
 
@@ -83,16 +85,17 @@ void SkyGrid::add_hilltops(double level, std::vector<Point>& points) const {
     int higher = 0;
     for (const std::uint32_t other : cover_->neighbours[i])
       higher += values_[other] > values_[i] ? 1 : 0;
-    if (higher <= 2) points.push_back({value, slot_, cover_, i});
+    if (higher <= 2) points.push_back({value, table_row_, cover_, i});
   }
 }
 
 void keep_highest(std::vector<SkyGrid::Point>& points, std::size_t count) {
   const auto end = points.begin() + static_cast<std::ptrdiff_t>(std::min(points.size(), count));
-  std::partial_sort(
-      points.begin(), end, points.end(), [](const SkyGrid::Point& a, const SkyGrid::Point& b) {
-        return std::tie(a.value, a.slot, a.position) > std::tie(b.value, b.slot, b.position);
-      });
+  std::partial_sort(points.begin(), end, points.end(),
+                    [](const SkyGrid::Point& a, const SkyGrid::Point& b) {
+                      return std::tie(a.value, a.table_row, a.position) >
+                             std::tie(b.value, b.table_row, b.position);
+                    });
   points.erase(end, points.end());
 }
 

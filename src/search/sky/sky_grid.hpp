@@ -14,7 +14,7 @@ class SkyGrid {
  public:
   struct Point {
     double value;
-    std::int32_t slot;
+    std::int32_t table_row;
     const SkyCover* cover;
     std::size_t position;
 
@@ -27,10 +27,10 @@ class SkyGrid {
   void start_run(std::size_t run) { run_ = run; }
 
   /// The largest value on a small part of the grid, which covers the sky roughly.
-  double coarse_scan(Fitter& fitter, std::int32_t slot);
+  double coarse_scan(Fitter& fitter, std::int32_t table_row);
 
   /// The largest value on the whole grid.
-  double scan(Fitter& fitter, std::int32_t slot);
+  double scan(Fitter& fitter, std::int32_t table_row);
 
   /// Adds the points of the last coarse scan that reach `level`.
   void add_outline(double level, std::vector<Point>& points) const;
@@ -49,7 +49,7 @@ class SkyGrid {
 
   Zone& zone_of(std::size_t bin);
   const SkyCover& cover_of(Zone& zone);
-  double evaluate(Fitter& fitter, std::int32_t slot, bool outline_only);
+  double evaluate(Fitter& fitter, std::int32_t table_row, bool outline_only);
 
   std::vector<Pulsar> pulsars_;
   double mismatch_;
@@ -58,7 +58,7 @@ class SkyGrid {
   std::size_t run_ = 0;
 
   const SkyCover* cover_ = nullptr;  ///< this and the next three are those of the last scan
-  std::int32_t slot_ = 0;
+  std::int32_t table_row_ = 0;
   std::vector<float> values_;
   double value_unit_ = 1;
   std::vector<EarthTermForm> forms_;

@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "search/swarm/site_swarm.hpp"
+#include "search/swarm/peak_swarm.hpp"
 
 namespace cwswarm {
 
@@ -13,7 +13,7 @@ namespace cwswarm {
 /// best basins.
 class FullSearch {
  public:
-  FullSearch(const SearcherSettings& settings, SiteSwarm& swarm)
+  FullSearch(const SearcherSettings& settings, PeakSwarm& swarm)
       : settings_(settings), swarm_(swarm) {}
 
   Scored run(Fitter& fitter, Spectrum& spectrum, const BinBounds& bounds, RandomStream& random);
@@ -24,16 +24,16 @@ class FullSearch {
   void explore_opposites(RandomStream& random);
   [[nodiscard]] std::span<const tuning::Stage> fresh_stages() const;
   [[nodiscard]] double gain_margin() const;
-  [[nodiscard]] bool may_win(const Site& site, const BinBounds& bounds) const;
+  [[nodiscard]] bool may_win(const ExploredPeak& explored, const BinBounds& bounds) const;
   [[nodiscard]] bool worth_another(std::size_t generations, double gap, bool isotropic) const;
   Scored finish(Fitter& fitter, const FrequencyGrid& grid, const BinBounds& bounds);
 
   SearcherSettings settings_;
-  SiteSwarm& swarm_;
+  PeakSwarm& swarm_;
   SwarmPlan plan_{};
-  double usual_misfit_ = 0;  ///< of one pulsar
+  double usual_chi_square_ = 0;  ///< of one pulsar
   std::vector<Peak> peaks_;
-  std::vector<Site*> chosen_;  ///< the sites that get new particles next
+  std::vector<ExploredPeak*> chosen_;  ///< the peaks that get new particles next
 };
 
 }  // namespace cwswarm

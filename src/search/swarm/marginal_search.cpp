@@ -10,9 +10,9 @@ namespace cwswarm {
 namespace {
 
 /// A bound on the statistic in a coarse bin and the bins that it stands for.
-double bound_around(Fitter& fitter, std::int32_t slot) {
+double bound_around(Fitter& fitter, std::int32_t table_row) {
   const SliceTable& table = fitter.table();
-  return (fitter.isotropic() ? marginal_bound(table.data(slot)) : table.power(slot)) /
+  return (fitter.isotropic() ? marginal_bound(table.data(table_row)) : table.power(table_row)) /
          tuning::marginal::coarse_bin_share;
 }
 
@@ -29,19 +29,19 @@ Scored MarginalSearch::run(Fitter& fitter, Spectrum& spectrum, const BinBounds& 
   plan_ = swarm_plan(fitter.terms(), spectrum, bounds.bins(), bounds[top], settings_);
   swarm_.start(fitter, plan_, random);
   const FrequencyGrid& grid = spectrum.grid();
-  chosen_.assign(1, &swarm_.site_at(fitter.table().slot_of(top),
-                                    {top, bins_around_coarse(top, grid, bounds)}));
+  chosen_.assign(
+      1, &swarm_.peak_at(fitter.table().row_of(top), {top, bins_around_coarse(top, grid, bounds)}));
   start_from_earth_term(fitter, plan_.fewest_starts, Scan::whole);
   swarm_.evolve(stages);
   explore(fitter, FirstAmplitudes::guessed);
   scout_band(fitter, grid, bounds);
 
-  choose_sites(fitter, 0);
-  std::erase(chosen_, &swarm_.sites().front());
+  choose_peaks(fitter, 0);
+  std::erase(chosen_, &swarm_.explored_peaks().front());
   start_from_earth_term(fitter, plan_.fewest_starts / 2, Scan::whole);
   swarm_.evolve(stages);
   for (std::size_t generation = 0; generation < plan_.fixed_generations; ++generation) {
-    choose_sites(fitter, generation + 1);
+    choose_peaks(fitter, generation + 1);
     if (chosen_.empty()) break;
     // Each way to start finds basins that the other misses.
     const bool as_earth_term = generation % 2 == 1 && !fitter.fixed_sky();
@@ -55,9 +55,9 @@ Scored MarginalSearch::run(Fitter& fitter, Spectrum& spectrum, const BinBounds& 
   });
 }
 
-/// A loud source leaves open only the bins of its own peak.
-bool MarginalSearch::top_site_serves(BinRange bins, const BinBounds& bounds) const {
-  const BinRange served = swarm_.sites().front().peak.bins;
+/// A loud source rules out all bins but those of its own peak.
+bool MarginalSearch::top_peak_serves(BinRange bins, const BinBounds& bounds) const {
+  const BinRange served = swarm_.explored_peaks().front().peak.bins;
   for (std::size_t bin = bins.first; bin < bins.end(); ++bin) {
     if (bounds[bin] > swarm_.level_to_beat() && (bin < served.first || bin >= served.end()))
       return false;
@@ -84,39 +84,40 @@ void MarginalSearch::scout_band(Fitter& fitter, const FrequencyGrid& grid,
          std::span(coarse_bins_).subspan(first, std::min(batch, count - first))) {
       if (bound <= level || fitter.table().holds(bin)) continue;
       const Peak peak{bin, bins_around_coarse(bin, grid, bounds)};
-      if (top_site_serves(peak.bins, bounds)) continue;
-      const std::int32_t slot = load_coarse_bin(fitter.table(), grid, bin, stride);
-      if (!fitter.isotropic() || bound_around(fitter, slot) > level)
-        chosen_.push_back(&swarm_.site_at(slot, peak));
+      if (top_peak_serves(peak.bins, bounds)) continue;
+      const std::int32_t table_row = load_coarse_bin(fitter.table(), grid, bin, stride);
+      if (!fitter.isotropic() || bound_around(fitter, table_row) > level)
+        chosen_.push_back(&swarm_.peak_at(table_row, peak));
     }
     start_from_earth_term(fitter, each, Scan::coarse);
     swarm_.evolve(scout_stages);
   }
 }
 
-void MarginalSearch::choose_sites(Fitter& fitter, std::size_t round) {
+void MarginalSearch::choose_peaks(Fitter& fitter, std::size_t round) {
   using tuning::marginal::hopes;
   const auto [share_of_best, share_of_gap] = hopes.at(std::min(round, hopes.size() - 1));
-  const double best = swarm_.elite().best().value;
+  const double best = swarm_.best_basins().best().value;
   chosen_.clear();
-  for (Site& site : swarm_.sites()) {
-    const double shortfall = (best - site.leader.value) / plan_.caution;
+  for (ExploredPeak& explored : swarm_.explored_peaks()) {
+    const double shortfall = (best - explored.leader.value) / plan_.caution;
     if (shortfall > share_of_best * std::abs(best)) continue;
-    const double gap = bound_around(fitter, site.slot) - site.leader.value;
-    const double off_grid = (1 - tuning::marginal::coarse_bin_share) * std::abs(site.leader.value);
-    if (shortfall <= off_grid + share_of_gap * (gap - off_grid)) chosen_.push_back(&site);
+    const double gap = bound_around(fitter, explored.table_row) - explored.leader.value;
+    const double off_grid =
+        (1 - tuning::marginal::coarse_bin_share) * std::abs(explored.leader.value);
+    if (shortfall <= off_grid + share_of_gap * (gap - off_grid)) chosen_.push_back(&explored);
   }
 }
 
 void MarginalSearch::start_from_earth_term(Fitter& fitter, std::size_t each, Scan scan) {
   Swarm& particles = swarm_.new_particles();
-  for (const Site* site : chosen_) {
+  for (const ExploredPeak* explored : chosen_) {
     if (fitter.fixed_sky()) {
-      particles.add(in_slot(particle_at_pole(), site->slot));
+      particles.add(in_row(particle_at_pole(), explored->table_row));
       continue;
     }
-    const double largest =
-        scan == Scan::whole ? sky_.scan(fitter, site->slot) : sky_.coarse_scan(fitter, site->slot);
+    const double largest = scan == Scan::whole ? sky_.scan(fitter, explored->table_row)
+                                               : sky_.coarse_scan(fitter, explored->table_row);
     const double level = largest - tuning::marginal::earth_term_shortfall * std::abs(largest);
     points_.clear();
     scan == Scan::whole ? sky_.add_hilltops(level, points_) : sky_.add_outline(level, points_);

@@ -4,7 +4,7 @@
 
 #include "search/coarse_bins.hpp"
 #include "search/sky/sky_grid.hpp"
-#include "search/swarm/site_swarm.hpp"
+#include "search/swarm/peak_swarm.hpp"
 
 namespace cwswarm {
 
@@ -15,7 +15,7 @@ namespace cwswarm {
 /// gives more particles to fewer of them.
 class MarginalSearch {
  public:
-  MarginalSearch(const SearcherSettings& settings, SiteSwarm& swarm, SkyGrid& sky)
+  MarginalSearch(const SearcherSettings& settings, PeakSwarm& swarm, SkyGrid& sky)
       : settings_(settings), swarm_(swarm), sky_(sky) {}
 
   Scored run(Fitter& fitter, Spectrum& spectrum, const BinBounds& bounds, RandomStream& random);
@@ -24,20 +24,20 @@ class MarginalSearch {
   enum class Scan { coarse, whole };
   enum class FirstAmplitudes { guessed, of_earth_term };
 
-  [[nodiscard]] bool top_site_serves(BinRange bins, const BinBounds& bounds) const;
+  [[nodiscard]] bool top_peak_serves(BinRange bins, const BinBounds& bounds) const;
   void scout_band(Fitter& fitter, const FrequencyGrid& grid, const BinBounds& bounds);
   void start_from_earth_term(Fitter& fitter, std::size_t each, Scan scan);
   void explore(Fitter& fitter, FirstAmplitudes amplitudes);
   void explore_neighbours(RandomStream& random);
-  void choose_sites(Fitter& fitter, std::size_t round);
+  void choose_peaks(Fitter& fitter, std::size_t round);
 
   SearcherSettings settings_;
-  SiteSwarm& swarm_;
+  PeakSwarm& swarm_;
   SkyGrid& sky_;
   SwarmPlan plan_{};
   std::vector<CoarseBin> coarse_bins_;
   std::vector<SkyGrid::Point> points_;
-  std::vector<Site*> chosen_;  ///< the sites that get new particles next
+  std::vector<ExploredPeak*> chosen_;  ///< the peaks that get new particles next
 };
 
 }  // namespace cwswarm

@@ -69,9 +69,9 @@ SkyStarts::SkyStarts(std::size_t blocks) : pool_(blocks) {}
 
 void SkyStarts::shuffle(RandomStream& random) { next_ = random.bits() % pool_.size(); }
 
-void SkyStarts::add_block(Swarm& swarm, std::int32_t slot, RandomStream& random) {
+void SkyStarts::add_block(Swarm& swarm, std::int32_t table_row, RandomStream& random) {
   if (pool_[next_].empty()) pool_[next_] = make_block(next_);
-  ParticleBlock& block = swarm.add_block(pool_[next_].blocks().front(), slot);
+  ParticleBlock& block = swarm.add_block(pool_[next_].blocks().front(), table_row);
   next_ = (next_ + 1) % pool_.size();
   const std::complex<float> turn = std::polar(1.0F, static_cast<float>(random.uniform(0, two_pi)));
   for (const std::size_t f : {Particle::plus_re, Particle::cross_re}) {

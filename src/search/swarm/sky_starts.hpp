@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "core/random.hpp"
-#include "search/particles.hpp"
+#include "kernels/particles.hpp"
 #include "search/sky/sky_spread.hpp"
 
 namespace cwswarm {
@@ -38,7 +38,7 @@ class SkyStarts {
   /// Chooses the block to go on from.
   void shuffle(RandomStream& random);
 
-  void add_block(Swarm& swarm, std::int32_t slot, RandomStream& random);
+  void add_block(Swarm& swarm, std::int32_t table_row, RandomStream& random);
 
  private:
   [[nodiscard]] Swarm make_block(std::size_t block);

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "search/particles.hpp"
+#include "kernels/particles.hpp"
 #include "search/tuning.hpp"
 
 namespace cwswarm {

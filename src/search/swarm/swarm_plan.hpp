@@ -3,7 +3,7 @@
 #include <cmath>
 #include <cstddef>
 
-#include "likelihood/pulsar_terms.hpp"
+#include "model/pulsar_terms.hpp"
 #include "search/searcher_settings.hpp"
 #include "spectrum/spectrum.hpp"
 

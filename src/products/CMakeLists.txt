@@ -1,0 +1,1 @@
+cwswarm_module(products USES spectrum kernels LIBRARIES Eigen3::Eigen)

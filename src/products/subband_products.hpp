@@ -1,0 +1,39 @@
+#pragma once
+
+#include <vector>
+
+#include "model/binary_prior.hpp"
+#include "products/array_products.hpp"
+
+namespace cwswarm {
+
+/// Parts of the band that are 1 / span wide, or at low frequencies a third of an octave. They leave
+/// out frequencies at which the prior keeps no binary.
+std::vector<LogRange> subbands_of(const BinaryPrior& prior);
+
+/// The products of a sinusoid with the data and with itself, as Chebyshev series over one subband.
+class SubbandProducts {
+ public:
+  /// `fit` must have the whole margin of the basis: at low frequencies little is left of a wave.
+  SubbandProducts(const ArrayProducts& array, WaveFit& fit, LogRange band_hz);
+
+  [[nodiscard]] LogRange band_hz() const { return band_hz_; }
+  [[nodiscard]] const std::vector<SubbandPulsar>& pulsars() const { return pulsars_; }
+
+  /// From -1 to 1 across the subband.
+  [[nodiscard]] double place(double frequency_hz) const {
+    return (frequency_hz - middle_hz_) * per_half_width_s_;
+  }
+
+  /// The squared S/N of a sinusoid of one second in every pulsar.
+  [[nodiscard]] double sensitivity(double frequency_hz) const;
+
+ private:
+  LogRange band_hz_;
+  double middle_hz_;
+  double per_half_width_s_;
+  std::vector<SubbandPulsar> pulsars_;
+  std::array<double, subband_terms> sensitivity_{};
+};
+
+}  // namespace cwswarm
