@@ -18,20 +18,20 @@ std::vector<Command> commands() {
 }
 
 OptionGroup general_options(GeneralOptions& general) {
-  return {
-      "General",
-      {{.name = "config",
-        .member = general.config,
-        .type = OptionType::input_path,
-        .value_name = "FILE",
-        .help = "Read options from an INI file. The command line wins."},
-       {.name = "check",
-        .member = general.check,
-        .help = "Validate; print the settings, the number of jobs and their cost; write nothing."},
-       {.name = "json",
-        .member = general.json,
-        .help = "Print JSON. Progress and warnings go to standard error."},
-       {.name = "help", .member = general.help, .help = "Print this help."}}};
+  return {"General",
+          {{.name = "config",
+            .member = general.config,
+            .type = OptionType::input_path,
+            .value_name = "FILE",
+            .help = "Read options from an INI file. The command line wins."},
+           {.name = "check",
+            .member = general.check,
+            .help = "Validate; print the settings, the number of jobs and their cost; write "
+                    "nothing. plot and merge say what they would write, and report ignores it."},
+           {.name = "json",
+            .member = general.json,
+            .help = "Print JSON. Progress and warnings go to standard error."},
+           {.name = "help", .member = general.help, .help = "Print this help."}}};
 }
 
 void print_line(std::string_view text) {

@@ -1,10 +1,13 @@
-"""Prints cwswarm/_keyword_types.pyi, from the declarations of the cwswarm that can be imported."""
+"""Writes the types of all keywords to the stub file that is named, from their declarations."""
+
+import sys
+from pathlib import Path
 
 from cwswarm._analysis import ACCEPTED, SHARED
 from cwswarm._declarations import DECLARATIONS, Declaration, keywords_of
 
 HEAD = """\
-# Written by python/write_keyword_types.py from the library's declarations. Do not edit.
+# Written from the library's declarations by the build target `reference`. Do not edit.
 from collections.abc import Iterable, Mapping
 from os import PathLike
 from typing import Any, SupportsFloat, TypedDict
@@ -36,12 +39,23 @@ def keyword_types() -> str:
     calls = {call: ACCEPTED.get(call, own) for call, own in DECLARATIONS.items() if call != "model"}
     calls["search"] = {name: one for name, one in calls["search"].items() if name != "statistic"}
     calls["analysis"] = SHARED | keywords_of("array", "read")
-    lines = [HEAD]
+    # Keywords that the same calls take share a base class.
+    takers: dict[str, list[str]] = {}
     for call, keywords in calls.items():
-        lines += ["", f"class {call.title()}(TypedDict, total=False):"]
-        lines += [f"    {name}: {annotation(name, one)} | None" for name, one in keywords.items()]
-    return "\n".join(lines)
+        for name, one in keywords.items():
+            takers.setdefault(f"    {name}: {annotation(name, one)} | None", []).append(call)
+    bases: dict[tuple[str, ...], list[str]] = {}
+    for line, its_calls in takers.items():
+        bases.setdefault(tuple(its_calls), []).append(line)
+    lines = [HEAD]
+    for number, members in enumerate(bases.values()):
+        lines += ["", f"class _K{number}(TypedDict, total=False):", *members]
+    lines.append("")
+    for call in calls:
+        own = [f"_K{number}" for number, its_calls in enumerate(bases) if call in its_calls]
+        lines.append(f"class {call.title()}({', '.join(own)}): ...")
+    return "\n".join(lines) + "\n"
 
 
 if __name__ == "__main__":
-    print(keyword_types())
+    Path(sys.argv[1]).write_text(keyword_types())

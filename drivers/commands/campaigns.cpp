@@ -25,10 +25,11 @@ int run_campaign(const Invocation& call, const Request& request, RunControl cont
 std::vector<Command> campaign_commands() {
   return {
       task_command(
-          {.summary = "Measure detection thresholds on sets without a source",
+          {.summary = "Measure detection thresholds on realizations without a source",
            .description =
-               "Searches many sets that hold no source, and prints the value that each statistic "
-               "exceeds at each false-alarm probability. With --data the sets have that array's "
+               "Searches many realizations that hold no source, and prints the value that each "
+               "statistic "
+               "exceeds at each false-alarm probability. With --data they have that array's "
                "sampling and noise. Run the command again to resume or extend it.",
            .example = "cwswarm calibrate --array ipta12 --realizations 10000 --out null.h5"},
           CalibrateSettings(), run_campaign),
@@ -43,7 +44,8 @@ std::vector<Command> campaign_commands() {
       task_command(
           {.summary = "Measure detection probability against false-alarm probability",
            .description =
-               "Searches noise sets and injections with the same settings, and prints the share of "
+               "Searches noise realizations and injections with the same settings, and prints the "
+               "share of "
                "sources that each statistic detects at each false-alarm probability. Several "
                "strengths give efficiency curves.",
            .example =

@@ -59,7 +59,7 @@ Command merge_command() {
                         .help = "The merged file. An earlier merge of the same jobs is replaced."},
                        {.name = "overwrite",
                         .member = settings->overwrite,
-                        .help = "Replace --out whatever it holds."}}}},
+                        .help = "Replace `out` whatever it holds."_msg}}}},
           .run = [=](const Invocation& call) { return run_merge(call, *settings); }};
 }
 

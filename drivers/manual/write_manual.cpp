@@ -1,4 +1,6 @@
-// Part of the build: write_manual MANUAL_PAGE BASH_COMPLETION
+// Writes what follows from the declarations of the options:
+//   write_manual MANUAL_PAGE BASH_COMPLETION   for the build
+//   write_manual MARKDOWN_PAGE                 renews the page's tables of options
 
 #include <fmt/core.h>
 
@@ -6,7 +8,9 @@
 #include <fstream>
 
 #include "command.hpp"
+#include "core/messages.hpp"
 #include "core/units.hpp"
+#include "manual/reference_page.hpp"
 #include "options/help.hpp"
 
 namespace cwswarm {
@@ -15,7 +19,7 @@ namespace {
 /// One line of text that roff prints as it stands.
 std::string roff(const std::string& text) {
   std::string line = "\\&";
-  for (const char character : text) {
+  for (const char character : spelled(text)) {
     switch (character) {
       case '\\':
         line += "\\e";
@@ -127,6 +131,10 @@ bool write_text(const char* path, const std::string& text) {
 
 int main(int argc, char** argv) {
   using namespace cwswarm;
+  if (argc == 2) {
+    std::ifstream page(argv[1]);
+    return page && write_text(argv[1], with_option_tables(page)) ? 0 : 1;
+  }
   if (argc != 3) return 2;
   return write_text(argv[1], manual_page()) && write_text(argv[2], bash_completion()) ? 0 : 1;
 }

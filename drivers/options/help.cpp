@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <sstream>
 
+#include "core/messages.hpp"
 #include "core/units.hpp"
 
 namespace cwswarm {
@@ -19,7 +20,7 @@ std::string wrapped_after(const std::string& lead, const std::string& text, std:
   std::string done = lead_fits ? "" : lead + "\n";
   std::string line = lead_fits ? lead : "";
   line.resize(indent, ' ');
-  std::istringstream words(text);
+  std::istringstream words(spelled(text));
   for (std::string word; words >> word;) {
     if (line.size() > indent && line.size() + 1 + word.size() > help_width) {
       done += line + "\n";

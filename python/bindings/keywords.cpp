@@ -51,12 +51,9 @@ const char* type_name(OptionType type) {
 
 nb::list described(const OptionGroups& groups) {
   nb::list options;
-  for (const OptionGroup& group : groups) {
-    for (const Option& option : group.options) {
-      options.append(nb::make_tuple(option.name, type_name(option.type), option.arity != Arity::one,
-                                    option.choices, spelled(option_description(option), as_keyword),
-                                    group.title));
-    }
+  for (const Option& option : all_options(groups)) {
+    options.append(nb::make_tuple(option.name, type_name(option.type), option.arity != Arity::one,
+                                  option.choices, spelled(option_description(option), as_keyword)));
   }
   return options;
 }

@@ -11,7 +11,6 @@ class Declaration(NamedTuple):
     is_list: bool
     choices: list[str]
     description: str
-    group: str
 
 
 def keyword_of(option: str) -> str:

@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "analysis/search_result.hpp"
+#include "core/messages.hpp"
 
 namespace cwswarm {
 namespace {
@@ -67,10 +68,10 @@ std::vector<std::string> alias_notices(const SearchResult::Content& result) {
   }
   if (const std::optional<double> rate_hz = result.model().sampling_rate_hz) {
     const double found_hz = observed.results.front().best.source.frequency_hz;
-    notices.push_back(fmt::format(
-        "The sampling is nearly even, so {:.2f} nHz has aliases beyond the band, at {:.2f} and "
-        "{:.2f} nHz. A higher --fmax searches those too.",
-        found_hz * 1e9, (*rate_hz - found_hz) * 1e9, (*rate_hz + found_hz) * 1e9));
+    notices.push_back(
+        fmt::format("The sampling is nearly even, so {:.2f} nHz has aliases beyond the band, at "
+                    "{:.2f} and {:.2f} nHz. A higher `fmax` searches those too."_msg,
+                    found_hz * 1e9, (*rate_hz - found_hz) * 1e9, (*rate_hz + found_hz) * 1e9));
   }
   return notices;
 }

@@ -127,12 +127,12 @@ CheckedTask check_task(const Analysis& analysis, const Task& task, const RunCont
     try {
       executor.check(plan.description, control);
     } catch (const InputError& error) {
-      throw InputError(error.what() + change_of_reading(recorded, plan.description.identity));
+      throw InputError(message_of(error) + change_of_reading(recorded, plan.description.identity));
     }
     require_same_dm_unit(recorded, checked.analysis.content(), control);
   }
   for (const Setting& setting : taken) {
-    plan.remarks.warnings.push_back(fmt::format("--{} is not given, so it is {}, as in {}",
+    plan.remarks.warnings.push_back(fmt::format("`{}` is not given, so it is {}, as in {}"_msg,
                                                 setting.option, printable(setting.value),
                                                 shown_path(control.out)));
   }

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "analysis/plan.hpp"
+#include "core/messages.hpp"
 #include "cwswarm/errors.hpp"
 #include "summary/noise.hpp"
 
@@ -18,14 +19,14 @@ LimitGoal goal_of(const LimitSettings& task, double mass_msun, bool has_observed
                               task.detection_probability.given() || task.noise_sets.given();
   if (is_sensitivity && task.confidence.given()) {
     throw InputError(
-        "--confidence belongs to an upper limit, which needs --data; a sensitivity curve takes "
-        "--detection-probability");
+        "`confidence` belongs to an upper limit, which needs `data`; a sensitivity curve takes "
+        "`detection-probability`"_msg);
   }
   LimitGoal goal{.probability = is_sensitivity ? *task.detection_probability : *task.confidence,
                  .chirp_mass_msun = mass_msun > 0 ? mass_msun : customary_chirp_mass_msun};
   const auto require = [](const char* name, Count count, const Setting& cause, double share) {
     if (static_cast<double>(count) >= sets_needed(share)) return;
-    throw InputError(fmt::format("--{} is {}; --{} {} needs at least {:.0f}", name, count,
+    throw InputError(fmt::format("`{}` is {}; `{} {}` needs at least {:.0f}"_msg, name, count,
                                  cause.option, cause.value, sets_needed(share)));
   };
   require("realizations", *task.realizations,
@@ -101,7 +102,7 @@ std::vector<Injection> limit_sources(const LimitSettings& task, Injection source
   check_sources(sources, array, planning.plan.remarks);
   if (!task.locations) return sources;
   if (sources.size() > 1) {
-    throw InputError("--locations makes a map at one frequency; name it with --frequency");
+    throw InputError("`locations` makes a map at one frequency; name it with `frequency`"_msg);
   }
   sources.clear();
   for (const SkyPosition& location : plan_locations(*task.locations, planning)) {

@@ -2,6 +2,7 @@
 
 #include "analysis/plan.hpp"
 #include "core/bytes.hpp"
+#include "core/messages.hpp"
 #include "core/units.hpp"
 #include "cwswarm/errors.hpp"
 #include "store/result_file.hpp"
@@ -51,7 +52,7 @@ std::vector<Setting> take_recorded(const OptionGroups& options, const std::vecto
       Texts typed = split(theirs.value, ',');
       for (std::string& value : typed) value += option->type == OptionType::distance ? "Mpc" : "";
       if (option->arity == Arity::one && typed.size() > 1) continue;
-      option->assign(checked_values(*option, typed, "--" + theirs.option));
+      option->assign(checked_values(*option, typed, named(theirs.option)));
       taken.push_back(theirs);
       // It changes other defaults, which may then need no taking.
       if (theirs.option == "noise-model") return taken;

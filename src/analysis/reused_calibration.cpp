@@ -8,6 +8,7 @@
 #include "campaign/dataset_names.hpp"
 #include "campaign/fields.hpp"
 #include "core/identity.hpp"
+#include "core/messages.hpp"
 #include "core/units.hpp"
 #include "cwswarm/errors.hpp"
 #include "store/result_file.hpp"
@@ -23,14 +24,14 @@ void check_same_search(const Records& calibration, std::vector<Setting> identity
   theirs.identity = migrated(theirs.identity);
   if (fixed_number(calibration, dataset::case_injected, noise_case) != 0) {
     throw InputError(
-        fmt::format("{} holds a {} campaign, which has no noise sets; give the result "
+        fmt::format("{} holds a {} campaign, which has no noise realizations; give the result "
                     "of calibrate",
                     item, printable(theirs.kind)));
   }
   if (null_is_scrambled(calibration)) {
     throw InputError(
-        fmt::format("{} was made with --null-method {}, and the injections go into "
-                    "simulated noise; calibrate with --null-method noise",
+        fmt::format("{} was made with `null-method {}`, and the injections go into simulated "
+                    "noise; calibrate with `null-method noise`"_msg,
                     item, printable(null_method(calibration))));
   }
   // The planning adds some of these only where they are on.
@@ -41,14 +42,14 @@ void check_same_search(const Records& calibration, std::vector<Setting> identity
     const std::string value = value_among(theirs.identity, ours.option);
     if (value != value_among(identity, ours.option)) {
       throw InputError(fmt::format(
-          "{} was calibrated with --{} {}, and this run has {}; its thresholds hold only for the "
+          "{} was calibrated with {} {}, and this run has {}; its thresholds hold only for the "
           "same array and search",
-          item, ours.option, printable(value), printable(ours.value)));
+          item, name_in_identity(ours.option), printable(value), printable(ours.value)));
     }
   }
 }
 
-/// The number of sets, followed by their largest values, largest first.
+/// The number of realizations, followed by their largest values, largest first.
 std::vector<double> null_tail(const Records& calibration, Statistic statistic,
                               const std::string& item, std::vector<double>& log_weights) {
   const NoiseDistribution noise(calibration, statistic);
@@ -67,8 +68,8 @@ std::vector<double> null_tail(const Records& calibration, Statistic statistic,
     if (largest.size() > most_reused_values) largest.pop();
   });
   if (largest.empty()) {
-    throw InputError(
-        fmt::format("{} holds no value of --statistic {} in noise", item, info(statistic).name));
+    throw InputError(fmt::format("{} holds no value of `statistic {}` in noise"_msg, item,
+                                 info(statistic).name));
   }
   std::vector<double> tail;
   for (; !largest.empty(); largest.pop()) tail.push_back(largest.top());
@@ -81,14 +82,14 @@ std::vector<double> null_tail(const Records& calibration, Statistic statistic,
 
 void reuse_calibration(const std::filesystem::path& null, const RunControl& control,
                        const Executor& executor, CampaignPlan& plan) {
-  const std::string item = "--null " + printable(null.string());
+  const std::string item = "`null` "_msg + printable(null.string());
   // The calibration may still be running: one rank reads it, so that all see the same rows.
   std::vector<std::vector<double>> tails(plan.study.statistics.size());
   std::vector<std::vector<double>> log_weights(tails.size());
   executor.on_root([&] {
     std::error_code absent;
     if (std::filesystem::equivalent(null, control.out, absent)) {
-      throw InputError(item + " is also --out; give the result a file of its own");
+      throw InputError(item + " is also `out`; give the result a file of its own"_msg);
     }
     const std::unique_ptr<Records> calibration = open_records(null);
     check_same_search(*calibration, plan.search_identity, item);
@@ -99,8 +100,8 @@ void reuse_calibration(const std::filesystem::path& null, const RunControl& cont
     }
     const std::uint64_t planned = calibration->description().realizations_per_case.at(noise_case);
     if (const std::uint64_t finished = calibration->finished(noise_case); finished < planned) {
-      plan.remarks.warnings.push_back(
-          fmt::format("{} is unfinished; using {} of its {} sets", item, finished, planned));
+      plan.remarks.warnings.push_back(fmt::format(
+          "{} is unfinished; using {} of its {} realizations", item, finished, planned));
     }
   });
 

@@ -5,6 +5,7 @@
 #include <nlohmann/json.hpp>
 
 #include "analysis/search_result.hpp"
+#include "core/messages.hpp"
 #include "core/units.hpp"
 #include "report/evolution_text.hpp"
 #include "report/prior_text.hpp"
@@ -220,7 +221,7 @@ std::vector<std::string> search_notices(const SearchResult::Content& result) {
     if (bins > 2 && (bin == 0 || bin == bins - 1)) {
       notices.push_back(
           fmt::format("{} peaks at the edge of the band, so its true peak may lie beyond {}.",
-                      one.statistic, bin == 0 ? "--fmin" : "--fmax"));
+                      one.statistic, bin == 0 ? "`fmin`"_msg : "`fmax`"_msg));
     }
   }
   std::ranges::move(alias_notices(result), std::back_inserter(notices));
@@ -268,7 +269,7 @@ std::string search_text(const SearchResult::Content& result, const std::string& 
     text += candidate_text(result, *leading, nullptr);
     text += fmt::format(
         "  Quote this position: that of full is often a false maximum. To have it in the JSON, "
-        "the\n  result file and a calibration too, give --statistic full,earth,{}.\n",
+        "the\n  result file and a calibration too, give `statistic full,earth,{}`.\n"_msg,
         leading->statistic);
   }
   for (std::size_t i = 0; i < result.observed.results.size(); ++i) {
@@ -285,7 +286,8 @@ std::string search_text(const SearchResult::Content& result, const std::string& 
   if (result.observed.sky_map) text += sky_map_text(result, sky_map_figure);
   for (const std::string& notice : search_notices(result)) text += fmt::format("\n{}\n", notice);
   if (result.alarms.empty()) {
-    text += "\nNoise alone also has a maximum: --calibrate N measures how often it is this high.\n";
+    text +=
+        "\nNoise alone also has a maximum: `calibrate N` measures how often it is this high.\n"_msg;
   }
   return text;
 }

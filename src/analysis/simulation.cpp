@@ -4,6 +4,7 @@
 
 #include "analysis/analysis_content.hpp"
 #include "analysis/documents.hpp"
+#include "core/messages.hpp"
 #include "core/units.hpp"
 #include "io/data_set_files.hpp"
 #include "model/distance_prior.hpp"
@@ -29,10 +30,10 @@ Injection simulated_source(const Simulation::Content& simulation, Remarks& remar
   const double frequency_hz = sources.front().frequency_hz.value();
   const double nyquist_hz = 0.5 / simulation.sampling.cadence_s;
   if (frequency_hz >= nyquist_hz) {
-    throw InputError(fmt::format(
-        "the source's --frequency, {:g} nHz, is outside the band that this --cadence can hold, "
-        "which ends at {:g} nHz",
-        frequency_hz * 1e9, nyquist_hz * 1e9));
+    throw InputError(
+        fmt::format("the source's `frequency`, {:g} nHz, is outside the band that this `cadence` "
+                    "can hold, which ends at {:g} nHz"_msg,
+                    frequency_hz * 1e9, nyquist_hz * 1e9));
   }
   check_sources(
       sources,
@@ -201,7 +202,7 @@ std::string truth_text(const RunControl& control, const Simulation::Content& sim
         simulation.settings.common_amplitude.value(), law->gamma,
         law->origin_s ? "Hellings-Downs correlation" : "no correlation");
   }
-  if (!simulation.injection) return text + "It holds no source; --snr or --h0 adds one.";
+  if (!simulation.injection) return text + "It holds no source; `snr` or `h0` adds one."_msg;
   const Source& source = truth.source;
   text += fmt::format(
       "Source: h0 {:.5g}, S/N {:.5g}, {:g} nHz, RA {:.2f} deg, Dec {:+.2f} deg, {}.\n\n"
@@ -234,7 +235,7 @@ Simulation::Simulation(const SimulateSettings& settings, const RunControl& contr
     if (!model.common_process.empty()) simulation.common_process = model.common_process.front();
   }
   if (simulation.common_process && settings.no_noise)
-    throw InputError("--no-noise writes the signal alone, and --common-amplitude adds noise");
+    throw InputError("`no-noise` writes the signal alone, and `common-amplitude` adds noise"_msg);
   if (std::ranges::any_of(source_options(simulation.settings.source).options, &Option::given)) {
     Remarks remarks;
     simulation.injection = simulated_source(simulation, remarks);
@@ -246,7 +247,8 @@ Simulation::Simulation(const SimulateSettings& settings, const RunControl& contr
     remarks.pass_on(control);
     simulation.truth = simulated_signal(simulation, array);
   } else if (settings.no_noise) {
-    throw InputError("--no-noise without a source leaves nothing to simulate; give --snr or --h0");
+    throw InputError(
+        "`no-noise` without a source leaves nothing to simulate; give `snr` or `h0`"_msg);
   }
   content_ = std::make_shared<const Content>(std::move(simulation));
 }
@@ -277,7 +279,7 @@ Outline Simulation::check(const RunControl& control) const {
 }
 
 void Simulation::write(const RunControl& control) const {
-  if (control.out.empty()) throw InputError("simulate needs --out DIR for the data set");
+  if (control.out.empty()) throw InputError("simulate needs `out DIR` for the data set"_msg);
   write_timing_data(control.out, simulated_data(*content_), control.overwrite);
   write_text_file(control.out / truth_file_name, truth(control).json + "\n");
 }

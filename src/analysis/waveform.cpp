@@ -6,6 +6,7 @@
 
 #include "analysis/analysis_content.hpp"
 #include "core/digest.hpp"
+#include "core/messages.hpp"
 #include "spectrum/dft_spectrum.hpp"
 
 namespace cwswarm {
@@ -23,7 +24,8 @@ Pulsar pulsar_alone(const PulsarData& given, const SourceSettings& source) {
   }
   if (!given.distance_kpc && !source.random_phases && !source.random_distances) {
     throw InputError(
-        "the pulsar has no distance_kpc for the phase of its term; give one, or --random-phases");
+        "the pulsar has no distance_kpc for the phase of its term; give one, or "
+        "`random-phases`"_msg);
   }
   return {.name = given.name,
           .position = {given.ra_rad, given.dec_rad},
@@ -39,7 +41,7 @@ EvenSampling sampling_up_to(double last_s, double frequency_hz) {
   const double span_s = std::max(last_s, 1.0);
   if (span_s * frequency_hz > most_cycles) {
     throw InputError(fmt::format(
-        "times_s reaches {:g}, which is {:.3g} cycles of --frequency; at most {:g} are allowed",
+        "times_s reaches {:g}, which is {:.3g} cycles of `frequency`; at most {:g} are allowed"_msg,
         last_s, span_s * frequency_hz, most_cycles));
   }
   const double steps = std::ceil(4 * span_s * frequency_hz) + 8;
@@ -72,7 +74,7 @@ std::vector<double> waveform_s(const SourceSettings& source, const PulsarData& p
   SourceSettings checked = source;
   validate({source_options(checked, {.left_out = {"snr"}})});
   if (source.h0.empty() && source.chirp_mass_msun.empty()) {
-    throw InputError("the source needs a strength: give --h0, or --chirp-mass with --distance");
+    throw InputError("the source needs a strength: give `h0`, or `chirp-mass` with `distance`"_msg);
   }
   for (std::size_t i = 0; i < times_s.size(); ++i) {
     if (std::isfinite(times_s[i])) continue;
@@ -86,9 +88,10 @@ std::vector<double> waveform_s(const SourceSettings& source, const PulsarData& p
   std::ranges::transform(order, rising_s.begin(), [&](std::size_t i) { return times_s[i]; });
 
   if (source.eccentricity && rising_s.front() < 0) {
-    throw InputError(fmt::format(
-        "times_s starts at {:g}; an orbit with an --eccentricity is followed only from time 0 on",
-        rising_s.front()));
+    throw InputError(
+        fmt::format("times_s starts at {:g}; an orbit with an `eccentricity` is followed only from "
+                    "time 0 on"_msg,
+                    rising_s.front()));
   }
 
   const std::vector<Pulsar> pulsars{pulsar_alone(pulsar, source)};

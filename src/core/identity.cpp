@@ -2,11 +2,17 @@
 
 #include <algorithm>
 
+#include "core/messages.hpp"
+
 namespace cwswarm {
 
 std::string value_among(const std::vector<Setting>& identity, const std::string& option) {
   const auto setting = std::ranges::find(identity, option, &Setting::option);
   return setting == identity.end() || setting->value == "false" ? "none" : setting->value;
+}
+
+std::string name_in_identity(const std::string& option) {
+  return option.find(' ') == std::string::npos ? named(printable(option)) : printable(option);
 }
 
 bool predates_noise_models(const std::vector<Setting>& identity) {

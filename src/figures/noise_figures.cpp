@@ -177,8 +177,8 @@ std::vector<Figure> calibration_figures(const Records& records) {
   }
   if (tails.layers.empty()) return {};
   Figure figure{.name = "noise",
-                .title = fmt::format("{} {} sets, with 95% intervals", noise_set_count(records),
-                                     null_method(records)),
+                .title = fmt::format("{} {} realizations, with 95% intervals",
+                                     noise_set_count(records), null_method(records)),
                 .columns = 2};
   if (!histograms.layers.empty()) figure.panels.push_back(std::move(histograms));
   figure.panels.push_back(std::move(tails));

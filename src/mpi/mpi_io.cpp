@@ -101,7 +101,7 @@ FileDescriptor open_roots_file(const Ranks& ranks, const OutputFile* roots_file,
         }
       }
       throw InputError(
-          fmt::format("cannot open {}: {}. --out must be on a file system that all nodes share",
+          fmt::format("cannot open {}: {}. `out` must be on a file system that all nodes share"_msg,
                       shown_path(path), problem));
     });
   });

@@ -31,8 +31,8 @@ class ProgramThreads final : public ThreadExecutor {
       if (control.threads > cores) {
         send_warning(
             control,
-            fmt::format("the {0} threads are pinned to {1}, and will take turns. Lower "
-                        "--threads, or under Slurm use --cpus-per-task={0}",
+            fmt::format("the {0} threads are pinned to {1}, and will take turns. Lower `threads`, "
+                        "or under Slurm use --cpus-per-task={0}"_msg,
                         control.threads, cores == 1 ? "one core" : count_with_noun(cores, "core")));
       }
     }

@@ -70,14 +70,14 @@ void report_convergence(Report& report) {
          {std::pair{rates.reaches_truth.share(), "the search reaches the value at the truth"},
           {rates.runs_agree.share(), "independent runs agree within 0.1%"}}) {
       if (!(rate < good_convergence_rate)) continue;
-      report.warnings.push_back(fmt::format(
-          "poor convergence for {}: {} in only {} of the jobs; raise --effort (swarm), or "
-          "--particles and --iterations (pso)",
-          name_of(statistic), criterion, percent(rate)));
+      report.warnings.push_back(
+          fmt::format("poor convergence for {}: {} in only {} of the jobs; raise `effort` (swarm), "
+                      "or `particles` and `iterations` (pso)"_msg,
+                      name_of(statistic), criterion, percent(rate)));
     }
   }
   if (rows.size() == 1) return;
-  report.paragraph("Convergence, with 95% intervals. Agreement needs --runs 2 or more.");
+  report.paragraph("Convergence, with 95% intervals. Agreement needs `runs 2` or more."_msg);
   report.table(rows);
 }
 
@@ -94,7 +94,8 @@ std::vector<Statistic> statistics_for_values(const ReportSettings& settings,
                                              const Records& records) {
   std::vector<Statistic> held = statistics_in(records);
   if (settings.statistics.empty()) return held;
-  if (settings.values.empty()) throw InputError("--statistic goes with --value, which is missing");
+  if (settings.values.empty())
+    throw InputError("`statistic` goes with `value`, which is missing"_msg);
   std::vector<Statistic> chosen;
   for (const std::string& name : settings.statistics) {
     chosen.push_back(statistic_named(name));
@@ -102,7 +103,7 @@ std::vector<Statistic> statistics_for_values(const ReportSettings& settings,
       std::string names;
       for (const Statistic statistic : held)
         names += (names.empty() ? "" : ", ") + name_of(statistic);
-      throw InputError(fmt::format("--statistic {}: the file holds only {}", name, names));
+      throw InputError(fmt::format("`statistic {}`: the file holds only {}"_msg, name, names));
     }
   }
   return chosen;
@@ -114,9 +115,9 @@ Document summarise(const Records& records, const std::filesystem::path& file,
                    const ReportSettings& settings) {
   const ResultKind& kind = result_kind(records);
   if (!kind.has_noise_sets && !(settings.values.empty() && settings.false_alarms.empty())) {
-    throw InputError(fmt::format("--{} needs noise sets, and {} is from {}; use calibrate",
-                                 settings.values.empty() ? "false-alarm" : "value",
-                                 shown_path(file), kind.name));
+    throw InputError(fmt::format(
+        "`{}` needs noise realizations, and {} is from {}; use calibrate"_msg,
+        settings.values.empty() ? "false-alarm" : "value", shown_path(file), kind.name));
   }
   nlohmann::ordered_json json;
   Report report{.records = records,

@@ -29,12 +29,12 @@ std::vector<std::string> threshold_row(const Threshold& threshold, const NoiseDi
                                fixed_point(threshold.value, 2)};
   if (std::isnan(threshold.value)) {
     if (noise.weighted) {
-      row.insert(row.end(), {"", "beyond these sets"});
+      row.insert(row.end(), {"", "beyond these realizations"});
       return row;
     }
     const double needed = sets_needed(threshold.false_alarm);
     row.insert(row.end(), {"", static_cast<double>(noise.sets) < needed
-                                   ? fmt::format("needs {:.0f} sets", needed)
+                                   ? fmt::format("needs {:.0f} realizations", needed)
                                    : "under the kept level"});
     return row;
   }
@@ -51,11 +51,12 @@ void explain_null(Report& report) {
   if (!null_is_scrambled(report.records)) {
     report.paragraph(
         "Thresholds on the maximum of each statistic in noise. +- is one standard deviation, "
-        "sigma is one-sided, and ? marks a limit that these sets cannot give.");
+        "sigma is one-sided, and ? marks a limit that these realizations cannot give.");
     return;
   }
   const std::string meaning = fmt::format(
-      "The sets are the observed data under a {}, which leaves each pulsar's power at every "
+      "The realizations are the observed data under a {}, which leaves each pulsar's power at "
+      "every "
       "frequency as it is. So a probability here tests coherence across the array, and not the "
       "presence of a sinusoid; it holds for this data set alone. P lies close to 2Fp, which "
       "cannot change and is given no probability.",
@@ -108,8 +109,8 @@ void warn_of_light_thresholds(Report& report, Statistic statistic,
 
 std::string describe_noise(Statistic statistic, const NoiseDistribution& noise, const Bulk& known) {
   const std::string start =
-      fmt::format("{} ({}): {} {}sets", name_of(statistic), info(statistic).symbol, noise.sets,
-                  noise.weighted ? "weighted " : "");
+      fmt::format("{} ({}): {} {}realizations", name_of(statistic), info(statistic).symbol,
+                  noise.sets, noise.weighted ? "weighted " : "");
   if (!noise.complete()) {
     return fmt::format("{}, {} of them above {:.6g}. Nothing is known under that level.", start,
                        known.count, noise.cut);
@@ -143,9 +144,9 @@ void report_thresholds(Report& report, Statistic statistic) {
     if (i < listed || worth_a_row) shown[levels[i]] = found[i];
   }
   std::vector<std::vector<std::string>> rows{
-      {null_is_scrambled(report.records) ? "share of sets" : "false alarm", "sigma", "threshold",
-       "+-", "95% interval"}};
-  if (noise.weighted) rows[0].emplace_back("effective sets");
+      {null_is_scrambled(report.records) ? "share of realizations" : "false alarm", "sigma",
+       "threshold", "+-", "95% interval"}};
+  if (noise.weighted) rows[0].emplace_back("effective realizations");
   std::vector<double> light;
   for (const auto& [level, threshold] : shown) {
     rows.push_back(threshold_row(threshold, noise));

@@ -62,7 +62,8 @@ void explain_limit(Report& report, const LimitCurve& curve) {
   if (curve.is_upper_limit) {
     report.paragraph(fmt::format(
         "Upper limits: at this h0, {:g}% of sources would give a larger statistic at that "
-        "frequency than the data do. Where the data fall among the lowest {:g}% of noise sets "
+        "frequency than the data do. Where the data fall among the lowest {:g}% of noise "
+        "realizations "
         "(\"low\"), the limit is set from that level instead, so that a lucky fluctuation rules "
         "out "
         "nothing that the array could not see. The expected h0 is the limit from median noise.",

@@ -6,6 +6,7 @@
 
 #include "campaign/dataset_names.hpp"
 #include "campaign/noise_names.hpp"
+#include "core/messages.hpp"
 #include "report/report_parts.hpp"
 #include "summary/posterior.hpp"
 
@@ -55,8 +56,8 @@ std::optional<std::string> uncorrelated_null_warning(const std::vector<Setting>&
   }
   return "the noise realizations have a common process but no correlation between pulsars. A "
          "gravitational-wave background is correlated, and resembles a binary, so these "
-         "false-alarm "
-         "probabilities can be far too small; give --common-correlation hellings-downs";
+         "false-alarm probabilities can be far too small; give `common-correlation "
+         "hellings-downs`"_msg;
 }
 
 void report_noise(Report& report) {

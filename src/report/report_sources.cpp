@@ -4,6 +4,7 @@
 #include <nlohmann/json.hpp>
 
 #include "campaign/dataset_names.hpp"
+#include "core/messages.hpp"
 #include "report/report_parts.hpp"
 #include "summary/false_alarm.hpp"
 
@@ -31,7 +32,7 @@ void warn_of_remnants(Report& report, Statistic statistic) {
       if (std::abs(frequencies_hz[later] - frequencies_hz[earlier]) * span_s >= 1) continue;
       report.warnings.push_back(fmt::format(
           "source {} lies within 1 / span of source {}, so it may be what the subtraction left of "
-          "that; see if it stays with a higher --oversample, and with --statistic evolving",
+          "that; see if it stays with a higher `oversample`, and with `statistic evolving`"_msg,
           later + 1, earlier + 1));
       break;
     }

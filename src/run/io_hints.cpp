@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "core/messages.hpp"
 #include "core/units.hpp"
 #include "cwswarm/errors.hpp"
 
@@ -15,7 +16,7 @@ Setting parse_io_hint(const std::string& text) {
   const std::size_t value_size = text.size() - equals - 1;
   if (equals == 0 || equals > longest_key || value_size == 0 || value_size > longest_value) {
     throw InputError(
-        fmt::format("--io-hint is {}; write KEY=VALUE, of at most {} and {} characters",
+        fmt::format("`io-hint` is {}; write KEY=VALUE, of at most {} and {} characters"_msg,
                     in_quotes(text), longest_key, longest_value));
   }
   return {text.substr(0, equals), text.substr(equals + 1)};

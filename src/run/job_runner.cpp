@@ -5,6 +5,7 @@
 #include <limits>
 #include <new>
 
+#include "core/messages.hpp"
 #include "cwswarm/errors.hpp"
 #include "run/dispatcher.hpp"
 #include "run/stop_condition.hpp"
@@ -71,7 +72,7 @@ bool JobRunner::run_job(std::uint64_t job, ChunkReport& report) {
     const bool is_memory = dynamic_cast<const std::bad_alloc*>(&error) != nullptr;
     failure_ = std::make_exception_ptr(
         RunError(fmt::format("realization {} of case {} failed: {}", key.realization,
-                             key.case_index, is_memory ? "out of memory" : error.what())));
+                             key.case_index, is_memory ? "out of memory" : message_of(error))));
     return false;
   }
   if (settings_.rows != nullptr) {

@@ -2,6 +2,7 @@
 
 #include <utility>
 
+#include "core/messages.hpp"
 #include "cwswarm/errors.hpp"
 
 namespace cwswarm {
@@ -36,7 +37,7 @@ void StopCondition::heed() {
 
 std::string StopCondition::cause() const {
   if (is_asked_) return control_.stop_cause ? control_.stop_cause() : "request";
-  return is_out_of_time() ? "--max-time" : "a signal to another rank";
+  return is_out_of_time() ? "`max-time`"_msg : "a signal to another rank";
 }
 
 }  // namespace cwswarm

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "core/messages.hpp"
 #include "core/units.hpp"
 #include "core/words.hpp"
 #include "cwswarm/errors.hpp"
@@ -73,9 +74,10 @@ NoiseSpans spans_from(const Values& values) {
              .emplace(sides.size() == 2 ? trimmed(sides.front()) : "",
                       span == "array" ? NoiseSpan::array : NoiseSpan::pulsar)
              .second) {
-      throw InputError(fmt::format(
-          "--noise-span has {}; it takes pulsar or array, or TERM=pulsar or TERM=array, each once",
-          in_quotes(text)));
+      throw InputError(
+          fmt::format("`noise-span` has {}; it takes pulsar or array, or TERM=pulsar or "
+                      "TERM=array, each once"_msg,
+                      in_quotes(text)));
     }
   }
   return spans;
@@ -86,26 +88,26 @@ void read_into(Level& level, const std::string& text) {
   const bool named = equals != std::string::npos;
   level = {
       named ? lower_case(trimmed(text.substr(0, equals))) : "",
-      parse_quantity(named ? text.substr(equals + 1) : text, Quantity::number, "--keep-above")};
+      parse_quantity(named ? text.substr(equals + 1) : text, Quantity::number, "`keep-above`"_msg)};
 }
 
 void read_into(Locations& locations, const std::string& text) {
-  locations = parse_number(text) ? Locations(parse_count(text, "--locations"))
+  locations = parse_number(text) ? Locations(parse_count(text, "`locations`"_msg))
                                  : Locations(std::filesystem::path(text));
 }
 
 void read_into(Shard& shard, const std::string& text) {
   const std::size_t slash = text.find('/');
   if (slash != std::string::npos) {
-    const Count index = parse_count(text.substr(0, slash), "--shard");
-    const Count count = parse_count(text.substr(slash + 1), "--shard");
+    const Count index = parse_count(text.substr(0, slash), "`shard`"_msg);
+    const Count count = parse_count(text.substr(slash + 1), "`shard`"_msg);
     if (count >= 1 && count <= INT32_MAX && index <= count) {
       shard = {index % count, count};
       return;
     }
   }
   throw InputError(fmt::format(
-      "--shard is {}; write I/N for one of N shards, numbered from 0 to N-1 or from 1 to N",
+      "`shard` is {}; write I/N for one of N shards, numbered from 0 to N-1 or from 1 to N"_msg,
       in_quotes(text)));
 }
 

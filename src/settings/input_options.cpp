@@ -111,14 +111,14 @@ OptionGroup reading_options(ReadSettings& read) {
        {.name = "dm-unit",
         .member = read.dm_unit,
         .type = OptionType::choice,
-        .help =
-            "The unit of the DM noise amplitudes; auto takes the one with the higher likelihood.",
+        .help = "The unit of the DM noise amplitudes; auto takes the one with the higher "
+                "likelihood. A chain's are judged apart.",
         .choices = {"auto", "enterprise", "temponest"}},
        {.name = "negative-gamma",
         .member = read.negative_gamma,
         .type = OptionType::choice,
         .help = "What to do with a negative spectral index, which is usually RNIDX's sign carried "
-                "over; auto takes the sign with the higher likelihood.",
+                "over; auto takes the sign with the higher likelihood. A chain's are judged apart.",
         .choices = {"auto", "keep", "flip"}},
        {.name = "unknown-noise",
         .member = read.unknown_noise,

@@ -1,3 +1,4 @@
+#include "core/messages.hpp"
 #include "settings/options.hpp"
 
 namespace cwswarm {
@@ -52,7 +53,8 @@ Option distance_error_option(std::optional<double>& error) {
           .value_name = "X",
           .help =
               "The relative error of each pulsar distance that has none of its own, by default "
-              "20%. It matters to --statistic evolving and --random-distances.",
+              "20%. It matters to `statistic evolving` and `random-distances`, and simulate writes "
+              "it into the data set."_msg,
           .min = 0,
           .max = 1,
           .in_identity = false};

@@ -1,3 +1,4 @@
+#include "core/messages.hpp"
 #include "settings/options.hpp"
 
 namespace cwswarm {
@@ -51,7 +52,9 @@ OptionGroup noise_options(ModelSettings& model) {
   amplitude.member = Binding::of_common_amplitude(model);
   amplitude.value_name = "A|fit";
   amplitude.choices = {"fit"};
-  amplitude.help += " With fit it is inferred from the data.";
+  amplitude.help +=
+      " With fit it is inferred from the data. By default that of a noise file or a chain, if one "
+      "has gw_log10_A.";
   options.back().help += " It enters all noise that is drawn, and the likelihood of posterior.";
   options.insert(
       options.end(),
@@ -67,7 +70,7 @@ OptionGroup noise_options(ModelSettings& model) {
         .type = OptionType::count,
         .value_name = "N",
         .help = "Average over this many draws of the noise parameters, from the fit or from "
-                "--noise-chain. A chain gives 100 by default.",
+                "`noise-chain`. A chain gives 100 by default."_msg,
         .min = 2,
         .max = 10000},
        {.name = "noise-chain",

@@ -122,8 +122,8 @@ void validate(const OptionGroups& groups) {
       for (const std::string& name : option.excludes) {
         const Option* other = find_option(groups, name);
         if (other == nullptr || !other->given()) continue;
-        throw InputError(fmt::format("--{} and --{} contradict each other: {}", option.name, name,
-                                     option.conflict));
+        throw InputError(fmt::format("`{}` and `{}` contradict each other: {}"_msg, option.name,
+                                     name, option.conflict));
       }
     }
   }

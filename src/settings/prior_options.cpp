@@ -1,3 +1,4 @@
+#include "core/messages.hpp"
 #include "settings/options.hpp"
 
 namespace cwswarm {
@@ -36,9 +37,8 @@ OptionGroup prior_options(PriorSettings& prior, bool with_h0) {
         .member = prior.target_distance_mpc,
         .type = OptionType::distance,
         .value_name = "D",
-        .help =
-            "The luminosity distance of a host at --target-ra and --target-dec. h0 then follows "
-            "from the chirp mass.",
+        .help = "The luminosity distance of a host at `target-ra` and `target-dec`. h0 then "
+                "follows from the chirp mass."_msg,
         .min = 0.1,
         .max = 1e6,
         .excludes = {"prior-h0", "target-redshift"},

@@ -1,3 +1,4 @@
+#include "core/messages.hpp"
 #include "settings/options.hpp"
 
 namespace cwswarm {
@@ -18,7 +19,7 @@ OptionGroup run_options(RunControl& control, const Task& task) {
         .help = out_help},
        {.name = "overwrite",
         .member = control.overwrite,
-        .help = "Replace --out, unless it holds an unfinished run of this very campaign."},
+        .help = "Replace `out`, unless it holds an unfinished run of this very campaign."_msg},
        {.name = "threads",
         .member = control.threads,
         .type = OptionType::count,
@@ -46,7 +47,7 @@ OptionGroup run_options(RunControl& control, const Task& task) {
        .member = control.shard,
        .type = OptionType::text,
        .value_name = "I/N",
-       .help = "Run one of N parts, for `merge` to join. Number them from 0 or from 1."},
+       .help = "Run one of N parts, for merge to join. Number them from 0 or from 1."},
       {.name = "stripe-count",
        .member = control.stripe_count,
        .type = OptionType::count,

@@ -1,3 +1,4 @@
+#include "core/messages.hpp"
 #include "settings/options.hpp"
 #include "statistics/statistic.hpp"
 
@@ -19,15 +20,16 @@ OptionGroup optimiser_options(SearchSettings& search) {
         .member = search.max_chirp_mass_msun,
         .type = OptionType::mass,
         .value_name = "M",
-        .help = "The highest redshifted chirp mass that --statistic evolving tries, by default "
-                "1e10.",
+        .help = "The highest redshifted chirp mass that `statistic evolving` tries, by default "
+                "1e10."_msg,
         .min = 0,
         .max = 1e12,
         .in_identity = false},
        {.name = "optimizer",
         .member = search.optimizer,
         .type = OptionType::choice,
-        .help = "The tuned swarm, or the particle swarm of Zhu et al. (2016).",
+        .help = "The tuned swarm, or the particle swarm of Zhu et al. (2016), which cannot "
+                "maximise marginal or evolving.",
         .choices = {"swarm", "pso"}},
        {.name = "effort",
         .member = search.effort,
@@ -77,7 +79,7 @@ OptionGroup target_options(SearchSettings& search) {
             .member = search.target_ra_rad,
             .type = OptionType::right_ascension,
             .value_name = "ANGLE",
-            .help = "Search only at this right ascension and --target-dec."},
+            .help = "Search only at this right ascension and `target-dec`."_msg},
            {.name = "target-dec",
             .member = search.target_dec_rad,
             .type = OptionType::declination,
@@ -114,7 +116,7 @@ OptionGroups search_options(Task& task) {
 }
 
 OptionGroups report_options(ReportSettings& report) {
-  return {{"Noise sets",
+  return {{"Noise realizations",
            {{.name = "value",
              .member = report.values,
              .type = OptionType::number,
@@ -124,7 +126,7 @@ OptionGroups report_options(ReportSettings& report) {
             {.name = "statistic",
              .member = report.statistics,
              .type = OptionType::choice,
-             .help = "The statistics that --value belongs to; all in the file otherwise.",
+             .help = "The statistics that `value` belongs to; all in the file otherwise."_msg,
              .choices = statistic_choices(),
              .arity = Arity::list},
             {.name = "false-alarm",

@@ -1,5 +1,6 @@
 #include <algorithm>
 
+#include "core/messages.hpp"
 #include "cwswarm/errors.hpp"
 #include "settings/options.hpp"
 
@@ -17,8 +18,8 @@ std::vector<Option> geometry_options(SourceSettings& source, const SourceChoices
   if (choices.offers_prior) {
     preset.choices.emplace_back("prior");
     preset.help +=
-        " `prior` also draws h0, the frequency and the pulsar phases as sky maps assume; with "
-        "--model, it draws binaries and pulsar distances from that model's prior.";
+        " prior also draws h0, the frequency and the pulsar phases as sky maps assume; with "
+        "`model`, it draws binaries and pulsar distances from that model's prior."_msg;
   }
   return {preset,
           {.name = "ra",
@@ -83,7 +84,7 @@ std::vector<Option> strength_options(SourceSettings& source, Arity arity) {
            .member = source.distance_mpc,
            .type = OptionType::distance,
            .value_name = "D",
-           .help = "Its luminosity distance, which gives h0 with --chirp-mass.",
+           .help = "Its luminosity distance, which gives h0 with `chirp-mass`."_msg,
            .min = 0,
            .min_excluded = true,
            .arity = arity},
@@ -128,8 +129,8 @@ std::vector<Option> evolution_options(SourceSettings& source) {
        .member = source.eccentricity,
        .type = OptionType::number,
        .value_name = "E",
-       .help = "Makes the orbit eccentric, with this value at the first epoch. --frequency is "
-               "then twice its radial frequency.",
+       .help = "Makes the orbit eccentric, with this value at the first epoch. `frequency` is then "
+               "twice its radial frequency."_msg,
        .min = 0,
        .max = 0.95,
        .excludes = {"no-evolution"},
@@ -146,13 +147,13 @@ std::vector<Option> evolution_options(SourceSettings& source) {
        .type = OptionType::angle,
        .value_name = "ANGLE",
        .help = "The angle of its periastron at the first epoch; by default 0, or drawn where "
-               "--phi0 is drawn."},
+               "`phi0` is drawn."_msg},
       {.name = "mean-anomaly",
        .member = source.mean_anomaly_rad,
        .type = OptionType::angle,
        .value_name = "ANGLE",
-       .help = "Its mean anomaly at the first epoch; by default half of --phi0, less the "
-               "periastron's angle.",
+       .help = "Its mean anomaly at the first epoch; by default half of `phi0`, less the "
+               "periastron's angle."_msg,
        .excludes = {"phi0"},
        .conflict = "both set the phase of an eccentric orbit"}};
 }
@@ -168,7 +169,7 @@ OptionGroup source_options(SourceSettings& source, const SourceChoices& choices)
       if (std::ranges::count(choices.left_out, option.name) == 0) {
         group.options.push_back(option);
       } else if (option.given()) {
-        throw InputError("the source's --" + option.name +
+        throw InputError("the source's " + named(option.name) +
                          " is given, but this campaign chooses it");
       }
     }

@@ -1,6 +1,7 @@
 #include <array>
 
 #include "campaign/study.hpp"
+#include "core/messages.hpp"
 #include "settings/options.hpp"
 
 namespace cwswarm {
@@ -46,8 +47,8 @@ Option importance_sampling_option(Binding flag) {
   return {.name = "importance-sampling",
           .member = flag,
           .help =
-              "Draw rare noise on purpose and weight it, so that some 10^4 realizations reach "
-              "5 sigma and beyond. For full, earth, marginal, fp, and bayes with --model steady.",
+              "Draw rare noise on purpose and weight it, so that some 10^4 realizations reach 5 "
+              "sigma and beyond. For full, earth, marginal, fp, and bayes with `model steady`."_msg,
           .excludes = {"keep-above", "noise-draws", "noise-chain"},
           .conflict =
               "weighted realizations are all kept, and are for noise whose parameters are "
@@ -95,15 +96,16 @@ OptionGroups own_options(CandidateSettings& task) {
         importance_sampling_option(task.importance_sampling),
         {.name = "vet",
          .member = task.vet,
-         .help = "Also find the strongest separate peaks, and search with each pulsar left out. "
-                 "--out does this too, and keeps the spectrum and the sky for plot.",
+         .help = "Also find the five strongest separate peaks, and search with each pulsar left "
+                 "out. `out` does this too, and keeps the spectrum and the sky for plot."_msg,
          .in_identity = false},
         {.name = "sources",
          .member = task.sources,
          .type = OptionType::count,
          .value_name = "N",
          .help = "Find this many sources: subtract each with its pulsar terms, search again, and "
-                 "refit them in turn. Adds the statistic marginal, unless evolving is given.",
+                 "refit them in turn. Adds the statistic marginal, unless evolving is given, and "
+                 "is refused with bayes.",
          .min = 1,
          .max = 20,
          .in_identity = false},
@@ -122,15 +124,14 @@ OptionGroups own_options(CalibrateSettings& task) {
          .member = task.keep_above,
          .type = OptionType::text,
          .value_name = "X",
-         .help =
-             "Count every realization, but search and store only what can exceed X. Give one X for "
-             "each statistic, in the order of --statistic or as in full=80,earth=55.",
+         .help = "Count every realization, but search and store only what can exceed X. Give one X "
+                 "for each statistic, in the order of `statistic` or as in full=80,earth=55."_msg,
          .arity = Arity::list},
         {.name = "keep-capacity",
          .member = task.keep_capacity,
          .type = OptionType::count,
          .value_name = "N",
-         .help = "The number of exceedances that --keep-above has room for.",
+         .help = "The number of exceedances that `keep-above` has room for."_msg,
          .min = 1,
          .max = 1e10,
          .in_identity = false}}}};
@@ -164,27 +165,27 @@ OptionGroups own_options(RocSettings& task) {
          .value_name = "FILE.h5",
          .help = "Take the noise realizations from a calibration with the same array and search.",
          .excludes = {"noise-sets"},
-         .conflict = "the noise sets are either reused or run"}}},
+         .conflict = "the noise realizations are either reused or run"}}},
       source_options(task.source, {.strengths = Arity::list, .offers_prior = true})};
 }
 
 OptionGroups own_options(SurveySettings& task) {
-  return {
-      {"Survey",
-       {locations_option(task.locations,
-                         "How many positions to spread evenly over the sky, or a table of them."),
-        job_count_option("realizations", task.realizations,
-                         "The number of noise realizations at each.")}},
-      source_options(task.source, {.left_out = {"ra", "dec"}})};
+  return {{"Survey",
+           {locations_option(
+                task.locations,
+                "How many positions to spread over the sky on an even spiral, or a table of them."),
+            job_count_option("realizations", task.realizations,
+                             "The number of noise realizations at each.")}},
+          source_options(task.source, {.left_out = {"ra", "dec"}})};
 }
 
 OptionGroups own_options(LimitSettings& task) {
   Option confidence = probability_option("confidence", task.confidence,
-                                         "The confidence of an upper limit on --data.");
+                                         "The confidence of an upper limit on `data`."_msg);
   confidence.excludes = {"array", "false-alarm", "detection-probability", "noise-sets"};
   confidence.conflict =
       "a confidence belongs to an upper limit on observed data, and the other to a sensitivity "
-      "curve, whose probability is --detection-probability";
+      "curve, whose probability is `detection-probability`"_msg;
   return {
       {"Limit",
        {{.name = "frequencies",
@@ -210,7 +211,7 @@ OptionGroups own_options(LimitSettings& task) {
         job_count_option("realizations", task.realizations,
                          "Sources at each frequency or position."),
         confidence}},
-      {"Sensitivity curve (always with --array; with --data if one of these is given)",
+      {"Sensitivity curve (always with `array`; with `data` if one of these is given)"_msg,
        {{.name = "false-alarm",
          .member = task.false_alarm,
          .type = OptionType::number,
@@ -266,7 +267,8 @@ OptionGroups request_options(Request& request) {
     groups.push_back(choice_options(input.read.choice));
   } else {
     data.help =
-        "Instead of --array: the sampling and noise of the data set in these folders and files.";
+        "Instead of `array`: the sampling and noise of the data set in these folders and "
+        "files."_msg;
     data.excludes = {"array", "span", "cadence"};
     data.conflict = "a data set brings its own pulsars and sampling";
     std::vector<Option>& array =

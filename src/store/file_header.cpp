@@ -7,6 +7,7 @@
 
 #include "core/digest.hpp"
 #include "core/identity.hpp"
+#include "core/messages.hpp"
 #include "core/units.hpp"
 #include "core/words.hpp"
 #include "cwswarm/errors.hpp"
@@ -244,7 +245,7 @@ std::optional<std::string> campaign_difference(const CampaignDescription& a,
                                                const std::string& b_name) {
   const auto differs = [&](const std::string& item, const std::string& in_a,
                            const std::string& in_b) {
-    return printable(fmt::format("{} is {} in {} and {} in {}", item, in_a, a_name, in_b, b_name));
+    return item + printable(fmt::format(" is {} in {} and {} in {}", in_a, a_name, in_b, b_name));
   };
   if (a.kind != b.kind) return differs("the command", a.kind, b.kind);
   for (const CampaignDescription* side : {&b, &a}) {
@@ -254,7 +255,7 @@ std::optional<std::string> campaign_difference(const CampaignDescription& a,
         continue;
       const std::string in_a = value_among(migrated(a.identity), setting.option);
       const std::string in_b = value_among(migrated(b.identity), setting.option);
-      if (in_a != in_b) return differs("--" + setting.option, in_a, in_b);
+      if (in_a != in_b) return differs(name_in_identity(setting.option), in_a, in_b);
     }
   }
   if (a.columns != b.columns || (a.kept_capacity > 0) != (b.kept_capacity > 0) ||
@@ -274,7 +275,7 @@ std::vector<std::string> provenance_warnings(const FileHeader& header) {
   if (header.simd_targets.size() > 1) {
     warnings.push_back(fmt::format(
         "the rows come from different instruction sets ({}), and the file records them all. They "
-        "are equally valid, but no single run gives the same bits; --simd pins one",
+        "are equally valid, but no single run gives the same bits; `simd` pins one"_msg,
         printable(comma_list(header.simd_targets))));
   }
   if (header.arithmetics.size() > 1) {

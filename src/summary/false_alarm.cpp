@@ -76,16 +76,18 @@ std::string describe(const FalseAlarm& alarm) {
       return fmt::format(
           "{:.3g} (95%: {:.3g} to {:.3g}){}; {} of {} {}", probability, interval.low, interval.high,
           sigma > 0 ? fmt::format(", {:.1f} sigma", sigma) : "", sets.count, sets.total,
-          alarm.weighted ? fmt::format("weighted sets reach it, as good as {:.0f} equal ones",
-                                       alarm.weighted->effective_sets)
-                         : "sets reach it");
+          alarm.weighted
+              ? fmt::format("weighted realizations reach it, as good as {:.0f} equal ones",
+                            alarm.weighted->effective_sets)
+              : "realizations reach it");
     }
     case FalseAlarm::Bound::below:
       if (alarm.weighted) {
-        return fmt::format("below {:.2g} (95%: up to {:.2g}); the weighted sets reach no farther",
-                           probability, interval.high);
+        return fmt::format(
+            "below {:.2g} (95%: up to {:.2g}); the weighted realizations reach no farther",
+            probability, interval.high);
       }
-      return fmt::format("below 1/{} (95%: up to {:.3g}); no set reaches it", sets.total,
+      return fmt::format("below 1/{} (95%: up to {:.3g}); no realization reaches it", sets.total,
                          interval.high);
     case FalseAlarm::Bound::above:
       return fmt::format("above {:.3g}; the value lies under the lowest level that was kept",
@@ -93,8 +95,8 @@ std::string describe(const FalseAlarm& alarm) {
     case FalseAlarm::Bound::unknown:
       break;
   }
-  if (alarm.weighted) return "not known: too few of the weighted sets count";
-  return sets.total == 0 ? "not known: there are no sets to compare it with"
+  if (alarm.weighted) return "not known: too few of the weighted realizations count";
+  return sets.total == 0 ? "not known: there are no realizations to compare it with"
                          : "not known: the value lies under the lowest level that was kept";
 }
 

@@ -73,6 +73,7 @@ class Program:
                 stdout, stderr = process.communicate(timeout=timeout)
             finally:
                 end(process)
+        assert "\x02" not in f"{stdout}{stderr}".replace(r"\x02", "\x02"), "an unspelled setting"
         assert status in (None, process.returncode), f"status {process.returncode}:\n{stderr}"
         return subprocess.CompletedProcess(process.args, process.returncode, stdout, stderr)
 

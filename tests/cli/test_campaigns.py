@@ -184,7 +184,7 @@ def test_a_reused_calibration_gives_the_same_roc_and_must_match(cwswarm, data):
         assert change.split()[0] in stderr
     assert "--out" in cwswarm.refuses(*roc, "--null", "null.h5", "--out", "null.h5", "--overwrite")
     run(cwswarm, f"localize {IPTA} --snr 8 --realizations 1", "signal.h5")
-    assert "no noise sets" in cwswarm.refuses(*roc, "--null", "signal.h5", "--out", "x.h5")
+    assert "no noise realizations" in cwswarm.refuses(*roc, "--null", "signal.h5", "--out", "x.h5")
     run(cwswarm, f"calibrate --data {data} --null-method phase-shift --realizations 1", "shift.h5")
     assert "phase-shift" in cwswarm.refuses(*roc, "--null", "shift.h5", "--out", "x.h5")
 

@@ -2,6 +2,7 @@
 
 import json
 import re
+import subprocess
 
 import pytest
 
@@ -169,15 +170,19 @@ def test_a_bad_config_line_is_named(cwswarm, line):
     assert "run.ini:2" in cwswarm.refuses(*CALIBRATE.split(), "--config", "run.ini")
 
 
-def test_the_manual_lists_exactly_the_commands_and_options_that_exist(cwswarm, project):
+def test_the_reference_page_follows_the_declarations(cwswarm, project):
+    """If it does not, build the target `reference`."""
     manual = (project / "docs" / "commands.md").read_text()
     commands = re.findall(r"^  (\w+)  ", cwswarm("--help").stdout, re.MULTILINE)
     assert len(commands) >= 10
     assert [name for name in commands if f"`{name}`" not in manual] == []
     helps = "".join(cwswarm(name, "--help").stdout for name in commands)
     options = set(re.findall(r"^  (--[\w-]+)", helps, re.MULTILINE))
-    first_cells = " ".join(re.findall(r"^\| (`--.*?) \| ", manual, re.MULTILINE))
-    assert set(re.findall(r"--[\w-]+", first_cells)) == options
+    assert set(re.findall(r"^\| `(--[\w-]+)", manual, re.MULTILINE)) == options
+    page = cwswarm.folder / "commands.md"
+    page.write_text(re.sub(r"^\| `--.*\n", "", manual, flags=re.MULTILINE))
+    subprocess.run([cwswarm.path.parents[1] / "drivers/manual/write_manual", page], check=True)
+    assert page.read_text() == manual
 
 
 def test_names_with_any_characters_survive_json(cwswarm):

@@ -184,10 +184,12 @@ def test_drawn_phases_differ_between_pulsars_and_the_drawn_source_does_not():
     assert "full" in found
 
 
-def test_the_stubs_and_docstrings_follow_the_declarations(project):
-    command = [sys.executable, "-P", project / "python/write_keyword_types.py"]
-    written = subprocess.run(command, check=True, capture_output=True, text=True).stdout
-    assert written == (project / "python/cwswarm/_keyword_types.pyi").read_text()
+def test_the_stubs_and_docstrings_follow_the_declarations(project, tmp_path):
+    """If the stubs do not, build the target `reference`."""
+    stubs = tmp_path / "stubs.pyi"
+    script = project / "python/write_keyword_types.py"
+    subprocess.run([sys.executable, "-P", script, stubs], check=True)
+    assert stubs.read_text() == (project / "python/cwswarm/_keyword_types.pyi").read_text()
     assert (
         "keep_capacity\n    The number of exceedances that keep_above="
         in cw.Analysis.calibrate.__doc__
