@@ -1,1 +1,2 @@
-cwswarm_module(spectrum USES model LIBRARIES Eigen3::Eigen PkgConfig::FFTW3 OpenMP::OpenMP_CXX hwy::hwy)
+cwswarm_module(spectrum USES kernels LIBRARIES Eigen3::Eigen PkgConfig::FFTW3 OpenMP::OpenMP_CXX
+               hwy::hwy)

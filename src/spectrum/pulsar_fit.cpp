@@ -8,6 +8,7 @@
 
 #include "core/stop.hpp"
 #include "cwswarm/errors.hpp"
+#include "kernels/gram_kernels.hpp"
 #include "spectrum/block_sizes.hpp"
 #include "spectrum/model_columns.hpp"
 #include "spectrum/node_metrics.hpp"
@@ -107,10 +108,19 @@ class KernelRows {
   Eigen::Matrix<double, width, Eigen::Dynamic> values_;
 };
 
-/// Adds `sign` columns^T columns to the lower triangle.
-void add_gram(MatrixXd& sum, const Eigen::Ref<const MatrixXd>& columns, double sign) {
+/// Adds `sign` columns^T columns to the lower triangle. Continued power laws have so many columns
+/// that they need the fast kernel. All other noise keeps Eigen's order of summation, on which the
+/// last bits of the rows in unfinished result files depend.
+void add_gram(MatrixXd& sum, const Eigen::Ref<const MatrixXd>& columns, double sign,
+              bool is_continued) {
   heed_stop();
-  if (columns.size() > 0) sum.selfadjointView<Eigen::Lower>().rankUpdate(columns.transpose(), sign);
+  if (is_continued) {
+    add_gram_matrix({columns.data(), static_cast<std::size_t>(columns.size())},
+                    static_cast<std::size_t>(columns.cols()), sign,
+                    {sum.data(), static_cast<std::size_t>(sum.size())});
+  } else if (columns.size() > 0) {
+    sum.selfadjointView<Eigen::Lower>().rankUpdate(columns.transpose(), sign);
+  }
 }
 
 struct LawColumns {
@@ -133,6 +143,7 @@ struct PulsarFit::Sums {
   NodeLattice lattice;
   std::int64_t first_node = 0;
   double weight = 0;
+  bool is_continued = false;  ///< any of the power laws
   std::vector<LawColumns> laws;
   std::vector<bool> is_dm;   ///< for each column of F
   MatrixXd band;             ///< K^T K
@@ -169,8 +180,8 @@ struct PulsarFit::Sums {
       const Index below = std::min(KernelRows::width, nodes - n);
       covariance.col(n).segment(n, below) = band.col(n).head(below);
     }
-    add_gram(covariance, timing_on_nodes, -1);
-    add_gram(covariance, noise, -1);
+    add_gram(covariance, timing_on_nodes, -1, is_continued);
+    add_gram(covariance, noise, -1, is_continued);
     covariance.triangularView<Eigen::StrictlyUpper>() = covariance.transpose();
     return covariance;
   }
@@ -204,7 +215,9 @@ PulsarFit::PulsarFit(const TimedPulsar& pulsar, TimingModel timing_model,
                                       .timing_on_nodes = kernel.onto_nodes(timing).transpose(),
                                       .noise_on_nodes = kernel.onto_nodes(noise).transpose(),
                                       .gram = MatrixXd::Zero(noise.cols(), noise.cols())});
-  add_gram(sums_->gram, noise, 1);
+  sums_->is_continued = std::ranges::any_of(
+      pulsar.power_laws, [](const PowerLaw& law) { return law.continued_to.has_value(); });
+  add_gram(sums_->gram, noise, 1, sums_->is_continued);
   for (const PowerLaw& law : pulsar.power_laws) {
     sums_->is_dm.insert(sums_->is_dm.end(), 2 * law.components, law.name == "dm");
     sums_->laws.push_back({{law.log10_amplitude, law.gamma}, frequencies_per_year(pulsar, law)});
