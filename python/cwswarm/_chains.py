@@ -42,7 +42,7 @@ def _named_columns(chain: Any) -> list[tuple[Any, Any]]:
         chain = (chain.params, chain.chain[int(getattr(chain, "burn", 0)) :])
     if isinstance(chain, tuple) and len(chain) == 2:
         names, rows = list(chain[0]), floats("noise_chain=", chain[1], "", 2)
-        if rows.shape[1] > len(names) and _counts_rows(rows[:, 0]) and "index" not in names:
+        if rows.shape[1] - len(names) in (1, 1 + len(SAMPLER_COLUMNS)) and _counts_rows(rows[:, 0]):
             names.insert(0, "index")
         if rows.shape[1] == len(names) + len(SAMPLER_COLUMNS):
             names += SAMPLER_COLUMNS

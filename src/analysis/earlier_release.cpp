@@ -6,6 +6,7 @@
 
 #include "core/identity.hpp"
 #include "core/messages.hpp"
+#include "noise/common_process.hpp"
 
 namespace cwswarm {
 namespace {
@@ -28,6 +29,13 @@ std::vector<Setting> settings_on_offer(const std::vector<Setting>& recorded,
   if (!analysis.model.timing().timing_model &&
       std::ranges::count(defaults, timing_model) == std::ssize(defaults))
     std::erase(offered, Setting{"timing-model", timing_model});
+  // The amplitude that stood in for a chain's unread process was nobody's choice.
+  for (const NoiseEntries& entries : analysis.model.timing().common_noise) {
+    for (const NoiseEntry& entry : entries) {
+      if (!entry.from_chain || was_known_in_1_1(entry.term)) continue;
+      std::erase_if(offered, [](const Setting& one) { return one.option == "common-amplitude"; });
+    }
+  }
   return offered;
 }
 

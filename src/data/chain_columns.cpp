@@ -145,6 +145,11 @@ void take_column(const NoiseChain& chain, std::size_t place, const std::vector<s
 
 }  // namespace
 
+bool ChainColumn::is_overruled(const ModelSettings& settings) const {
+  return is_common() && (settings.common_amplitude ||
+                         (settings.common_gamma && common_parameter_in(entry.term) == "gamma"));
+}
+
 std::optional<double> ChainColumn::value(std::optional<std::size_t> row) const {
   if (!entry.value) return std::nullopt;
   return sign * (row && varies() ? samples[*row] : *entry.value) + shift;

@@ -23,6 +23,9 @@ struct ChainColumn {
   [[nodiscard]] bool is_common() const { return pulsars.empty(); }
   [[nodiscard]] bool varies() const { return !samples.empty(); }
 
+  /// Whether an option gives this part of the common process.
+  [[nodiscard]] bool is_overruled(const ModelSettings& settings) const;
+
   /// In enterprise's conventions, and the median without a row. Nothing for a null.
   [[nodiscard]] std::optional<double> value(std::optional<std::size_t> row = {}) const;
 };

@@ -125,10 +125,8 @@ std::string fingerprint_of(const ChainReading& reading, const ChainDraws& draws,
   std::map<std::string, double> values;
   for (std::size_t c = 0; c < reading.columns.size(); ++c) {
     const NoiseEntry& entry = reading.columns[c].entry;
-    const bool is_overruled = reading.columns[c].is_common() && settings.common_amplitude;
-    if (is_overruled
-            ? is_one_of(common_process_in(entry.term), "gw gwb crn curn gw_crn gw_curn gw_hd")
-            : !reading.dropped.contains(c)) {
+    const bool is_overruled = reading.columns[c].is_overruled(settings);
+    if (is_overruled ? was_known_in_1_1(entry.term) : !reading.dropped.contains(c)) {
       values[entry.key] = entry.value.value_or(0);
     }
   }

@@ -143,9 +143,7 @@ class ModelCheck {
   }
 
   [[nodiscard]] bool is_overruled(std::size_t c) const {
-    return columns_[c].is_common() &&
-           (settings_.common_amplitude ||
-            (settings_.common_gamma && common_parameter_in(columns_[c].entry.term) == "gamma"));
+    return columns_[c].is_overruled(settings_);
   }
 
   [[nodiscard]] bool is_open(std::size_t c) const {

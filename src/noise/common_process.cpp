@@ -41,6 +41,10 @@ bool is_correlated_process_key(std::string_view term) {
   return is_one_of(common_process_in(term), correlated_names);
 }
 
+bool was_known_in_1_1(std::string_view term) {
+  return is_one_of(common_process_in(term), "gw gwb crn curn gw_crn gw_curn gw_hd");
+}
+
 bool is_common_process_key(std::string_view term) { return common_parameter_in(term).has_value(); }
 
 std::optional<StatedCommonProcess> stated_common_process(

@@ -21,6 +21,9 @@ std::string common_process_in(std::string_view term);
 /// Whether that name says that the process is correlated between pulsars.
 bool is_correlated_process_key(std::string_view term);
 
+/// Whether version 1.1 knew that name. Its result files rest on chains without any other.
+bool was_known_in_1_1(std::string_view term);
+
 struct StatedCommonProcess {
   double amplitude = 0;
   std::optional<double> gamma;

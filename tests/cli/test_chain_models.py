@@ -1,6 +1,7 @@
 """HyperModel chains, and the conventions that a chain need not share with the files."""
 
 import json
+import lzma
 
 import numpy as np
 import pytest
@@ -309,6 +310,56 @@ def test_a_chains_negative_slope_is_judged_apart(cwswarm, slope, sign, options):
     meant = {f"{A}_red_noise_log10_A": around(-13), f"{A}_red_noise_gamma": around(slope, 1)}
     chain = written(cwswarm, meant | {f"{A}_red_noise_gamma": sign * around(slope, 1)})
     check_search(cwswarm, array, chain, meant, *options, files=truth)
+
+
+def sweep(low, high, stride):
+    """The same numbers on every machine."""
+    return low + (high - low) * (np.arange(ROWS) * stride % ROWS) / ROWS
+
+
+COMMON = {"gw_log10_A": sweep(-14.1, -13.9, 37)}
+A_DM = {f"{A}_dm_gp_log10_A": sweep(-13.1, -12.9, 91), f"{A}_dm_gp_gamma": sweep(1.9, 2.1, 53)}
+PRIOR = {f"{C}_red_noise_log10_A": sweep(-20, -11, 143), f"{C}_red_noise_gamma": sweep(0, 7, 59)}
+RELEASED_CASES = {
+    "right": (A_DM | COMMON, 0, []),
+    "overruled": (A_DM | renamed(COMMON, "gw_pl_nocorr"), 0, ["--common-amplitude", 1e-14]),
+    "misread prior": (A_DM | COMMON | PRIOR, 0, []),
+    "misread name": (A_DM | renamed(COMMON, "gw_pl_nocorr"), 0, []),
+    "misread unit": (A_DM | COMMON, TEMPONEST, []),
+}
+FINGERPRINTS_OF_1_1 = {
+    "right": "3 parameters, digest f6f30687f61d4ce5",
+    "overruled": "2 parameters, digest 004b67332e09b1eb",
+    "misread prior": "5 parameters, digest 680300796bf0aefb",
+    "misread name": "2 parameters, digest 004b67332e09b1eb",
+    "misread unit": "3 parameters, digest f6f30687f61d4ce5",
+}
+
+
+@pytest.mark.parametrize("case", RELEASED_CASES)
+def test_only_a_misread_chain_has_another_fingerprint_than_in_version_1_1(cwswarm, case):
+    """An unfinished result file resumes only with the fingerprint that it recorded."""
+    chain, unit, options = RELEASED_CASES[case]
+    truth = {"gw_log10_A": -14} | dm_law(A, -13) | dm_law(B, -13)
+    array = Array(cwswarm.folder / "data", truth, dm_law(B, -13 - unit))
+    command = ["search", array.folder, *ONE_BIN, *written(cwswarm, chain, 0), *options]
+    lines = cwswarm(*command, "--check").stdout.splitlines()
+    found = next(line for line in lines if line.startswith("noise-chain = "))
+    assert (found != "noise-chain = " + FINGERPRINTS_OF_1_1[case]) == case.startswith("misread")
+
+
+def test_a_file_that_lost_its_chains_common_process_does_not_resume(cwswarm, project):
+    """Version 1.1 wrote it by this command, with two realizations."""
+    fixtures = project / "tests/fixtures"
+    stored = lzma.decompress((fixtures / "chain_1.1.h5.xz").read_bytes())
+    (cwswarm.folder / "a.h5").write_bytes(stored)
+    chain = renamed(COMMON, "gw_pl_nocorr")
+    chain |= {key.replace(C, "J0120+1500"): values for key, values in PRIOR.items()}
+    command = ["calibrate", "--data", fixtures / "released/data", *ONE_BIN[:4], *ONE_BIN[6:]]
+    command += [*written(cwswarm, chain), "--realizations", 4, "--out", "a.h5"]
+    assert "An earlier release began it" in cwswarm.refuses(*command)
+    assert (cwswarm.folder / "a.h5").read_bytes() == stored
+    cwswarm(*command, "--common-amplitude", 0)
 
 
 def test_a_chain_in_memory_is_read_alike(array, posterior):
