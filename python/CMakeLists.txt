@@ -40,7 +40,7 @@ endif()
 # With these links the build folder's python/ is the package, for PYTHONPATH.
 file(GLOB files CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} cwswarm/*.py*)
 file(MAKE_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR}/cwswarm)
-foreach(file ${files} cwswarm_plot)
+foreach(file ${files} cwswarm/partim cwswarm_plot)
   file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR}/${file} ${CMAKE_CURRENT_BINARY_DIR}/${file} SYMBOLIC)
 endforeach()
 file(CREATE_LINK ${CMAKE_RUNTIME_OUTPUT_DIRECTORY} ${CMAKE_CURRENT_BINARY_DIR}/cwswarm/bin SYMBOLIC)

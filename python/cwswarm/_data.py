@@ -133,24 +133,35 @@ def from_par_tim(
     clock_files: Path | None = None,
     offline: bool = False,
     ignore: Sequence[str] = (),
+    package: str | None = None,
+    use_tempo2: bool = True,
     **options: Unpack[types.Read],
 ) -> DataSet:
-    """Times par and tim files, or folders of them, with PINT, and keeps their noise models.
+    """Times par and tim files, or folders of them, by PINT or tempo2, with their noise models.
 
     `ephemeris`, a name or a .bsp file, replaces the par files' own. `clock_files` is a copy of the
-    IPTA's pulsar-clock-corrections. `ignore` lists keys of the par files to leave out.
+    IPTA's pulsar-clock-corrections. `ignore` lists keys of the par files to leave out. `package`,
+    "tempo2", "tempo" or "pint", is the program that made the files, if they do not tell. With
+    `use_tempo2=False` PINT times them even where tempo2 is installed.
     """
     from . import partim
 
     def timed(par: Path, tim: Path) -> dict[str, Any]:
         pulsar = partim.read_par_tim(
-            par, tim, ephemeris=ephemeris, clock_files=clock_files, offline=offline, ignore=ignore
+            par,
+            tim,
+            ephemeris=ephemeris,
+            clock_files=clock_files,
+            offline=offline,
+            ignore=ignore,
+            package=package,
+            use_tempo2=use_tempo2,
         )
         for note in pulsar.notes:
             warn(f"{pulsar.name}: {note}")
         return members_of_object(pulsar) | {"distance_from_parallax": True}
 
-    pairs = partim.find_pairs([path_text("the data's path", path) for path in listed(paths)])
+    pairs = partim.find_pairs([path_text("the data's path", path) for path in listed(paths)], warn)
     pulsars = (timed(*pair) for pair in pairs)
     return DataSet._of(_loaded(_core.from_pulsars, pulsars, options, "from_par_tim"))
 

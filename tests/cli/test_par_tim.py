@@ -1,31 +1,23 @@
 """The converter of par and tim files, against tempo2's residuals and a dense covariance."""
 
-import importlib.util
 import subprocess
 import sys
-from pathlib import Path
 
 import numpy as np
 import pytest
+from par_tim_cases import EPHEMERIS, PROJECT, partim, read
 from pulsar_files import fourier_basis, unit_vector
 
-pytest.importorskip("pint")
-PROJECT = Path(__file__).resolve().parents[2]
-EPHEMERIS = Path(pytest.importorskip("skyfield_data").__file__).parent / "data" / "de421.bsp"
 PAR, TIM = (PROJECT / f"tests/fixtures/par_tim/J0440-3000.{end}" for end in ["par", "tim"])
 FREQUENCY = 7e-9
 ONE_BIN = ["--statistic", "fp", "--target-frequency", FREQUENCY, "--common-amplitude", 0]
-
-spec = importlib.util.spec_from_file_location("partim", PROJECT / "python/cwswarm/partim.py")
-partim = sys.modules["partim"] = importlib.util.module_from_spec(spec)
-spec.loader.exec_module(partim)
+ONE_BIN += ["--noise-model", "stated"]
 
 
 def convert(folder, par_text, tim_text=None, **options):
     (folder / "a.par").write_text(par_text)
     (folder / "a.tim").write_text(tim_text or TIM.read_text())
-    options |= {"ephemeris": EPHEMERIS, "offline": True}
-    return partim.read_par_tim(folder / "a.par", folder / "a.tim", **options)
+    return read(folder, **options)
 
 
 def without(*keys):
@@ -35,10 +27,9 @@ def without(*keys):
 
 @pytest.mark.parametrize("left_out", [(), ("UNITS", "EPHVER")])
 def test_a_tempo2_model_gives_the_residuals_of_tempo2(tmp_path, left_out):
-    """The programs convert time scales differently, by a few ns; the residuals scatter by 64."""
     pulsar = convert(tmp_path, without(*left_out))
-    assert np.std(pulsar.residuals * 1e9 - pulsar.flags["tempo2_ns"].astype(float)) < 10
-    assert len(pulsar.notes) == bool(left_out)
+    assert np.std(pulsar.residuals * 1e9 - pulsar.flags["tempo2_ns"].astype(float)) < 5
+    assert pulsar.notes == []
     assert pulsar.Mmat.shape == (61, 14)
     assert pulsar.pos == pytest.approx(unit_vector(*np.radians([70, -30])), abs=1e-6)
     assert pulsar.pdist == pytest.approx((0.25, 0.0125))
@@ -79,7 +70,7 @@ TNSubtractDM 0
 """
 
 
-@pytest.mark.parametrize("overlapping", [False])
+@pytest.mark.parametrize("overlapping", [False, True])
 def test_the_noise_of_the_par_file_is_kept(cwswarm, overlapping):
     more = "EFAC MJD 53000 54000 1.1\nTNECORR -pta P 0.25\n" if overlapping else ""
     pulsar = convert(cwswarm.folder, PAR.read_text() + NOISE + more, in_two_bands())
@@ -108,20 +99,84 @@ def test_the_noise_of_the_par_file_is_kept(cwswarm, overlapping):
 def test_nothing_in_a_par_file_is_dropped_in_silence(cwswarm):
     with pytest.raises(ValueError, match="a.par with .* --ignore DMMODEL"):
         convert(cwswarm.folder, PAR.read_text() + "DMMODEL DM 1\n")
-    more = "DMMODEL DM 1\nTNRedFLow -1\nRNAMP 0.029579\nRNIDX -1.29117\n"
+    more = "DMMODEL DM 1\nTNRedFLow -1\nTDSWKERNEL ridge\nTDSWLOGSIG 0\n"
     pulsar = convert(cwswarm.folder, PAR.read_text() + more, ignore=["dmmodel"])
-    # NANOGrav published this red noise in both forms.
-    assert pulsar.noisedict["J0440-3000_red_noise_log10_A"] == pytest.approx(-13.9914, abs=1e-4)
-    assert pulsar.noisedict["J0440-3000_red_noise_gamma"] == 1.29117
     partim.write_feather(pulsar, cwswarm.folder / "a.feather")
-    assert "TNREDFLOW" in cwswarm.refuses("search", "a.feather", *ONE_BIN)
+    refusal = cwswarm.refuses("search", "a.feather", *ONE_BIN)
+    assert all(key in refusal for key in ["TNREDFLOW", "TDSWKERNEL", "TDSWLOGSIG"])
+
+
+def fp_of(cwswarm, par_text, tim_text=None, noisedict=None, **options):
+    pulsar = convert(cwswarm.folder, par_text, tim_text, **options)
+    pulsar.noisedict = noisedict or pulsar.noisedict
+    partim.write_feather(pulsar, cwswarm.folder / "a.feather")
+    return cwswarm.json("search", "a.feather", *ONE_BIN)["results"]["fp"]["value"]
+
+
+def test_tempos_red_noise_is_that_of_the_dictionary_which_earlier_converters_wrote(cwswarm):
+    # NANOGrav published this red noise in both forms.
+    law = {"log10_A": -13.9914, "gamma": 1.29117, "components": 30}
+    noisedict = {f"J0440-3000_red_noise_{key}": value for key, value in law.items()}
+    found = fp_of(cwswarm, PAR.read_text() + "RNAMP 0.029579\nRNIDX -1.29117\n")
+    assert found == pytest.approx(fp_of(cwswarm, PAR.read_text(), noisedict=noisedict), rel=1e-4)
+    assert found != pytest.approx(fp_of(cwswarm, PAR.read_text()), rel=1e-2)
+
+
+def test_white_noise_in_the_tim_file_and_pints_tneq_are_applied(cwswarm):
+    par, rows = PAR.read_text(), in_two_bands()
+    expected = fp_of(cwswarm, par + "T2EFAC -pta P 3\nT2EQUAD -f A 1\n", rows)
+    commands = "GLOBAL_EFAC 2\nT2EFAC -pta P 1.5\nT2EQUAD -f A 1\n"
+    assert fp_of(cwswarm, par, rows + commands) == pytest.approx(expected, rel=1e-9)
+    of_pint = [
+        fp_of(cwswarm, f"{par}EFAC -PTA P 3\n{line}\n", rows, package="pint")
+        for line in ["EQUAD -f A 1", "TNEQ -f A -6"]
+    ]
+    assert of_pint[0] == pytest.approx(of_pint[1], rel=1e-9)
+
+
+def test_white_noise_lines_that_match_no_row_are_named(cwswarm):
+    pulsar = convert(cwswarm.folder, PAR.read_text() + "T2EFAC -sys A 3\n", in_two_bands())
+    assert pulsar.notes == ["these noise lines match no row: T2EFAC -sys A"]
+    partim.write_feather(pulsar, cwswarm.folder / "a.feather")
+    assert "sys=a" in cwswarm.refuses("search", "a.feather", *ONE_BIN)
+
+
+def with_errors(error_us):
+    return TIM.read_text().replace(" 0.5 AXIS", f" {error_us} AXIS")
+
+
+def test_the_residuals_are_checked_against_tres_and_ntoa(tmp_path):
+    par = without("TRES", "NTOA")
+    assert convert(tmp_path, par + "TRES 0.06\nNTOA 61\n", with_errors(0.01)).notes == []
+    with pytest.raises(ValueError, match="rms of 0.05.* TRES 0.01: .* --ignore TRES"):
+        convert(tmp_path, par + "TRES 0.01\nNTOA 61\n", with_errors(0.01))
+    ntoa, tres = convert(tmp_path, par + "TRES 0.01\nNTOA 99\n", with_errors(0.01)).notes
+    assert "NTOA 99, but 61 rows" in ntoa and "TRES 0.01" in tres
+    with pytest.raises(ValueError, match="of a turn: the par file does not fit"):
+        convert(tmp_path, par + "F0 250.13 1\n")
+
+
+def pairs_among(folder, *names):
+    for name in names:
+        (folder / name).touch()
+    warnings = []
+    return [(p.name, t.name) for p, t in partim.find_pairs([folder], warnings.append)], warnings
+
+
+def test_a_tim_file_may_only_contain_the_name_of_its_par_file(tmp_path):
+    pairs = [("JSIM1.par", "mock_JSIM1_run3.tim"), ("JSIM10.par", "mock_JSIM10_run3.tim")]
+    assert pairs_among(tmp_path, *pairs[0], *pairs[1]) == (pairs, [])
+
+
+def test_a_stray_par_file_is_named_and_an_included_tim_file_is_no_pulsar(tmp_path):
+    (tmp_path / "J0001+01.tim").write_text("INCLUDE part.tim\n")
+    pairs, (warning,) = pairs_among(tmp_path, "J0001+01.par", "new.par", "part.tim", "._x.tim")
+    assert pairs == [("J0001+01.par", "J0001+01.tim")] and "new.par is not used" in warning
 
 
 def test_files_that_cannot_be_paired_are_refused(tmp_path):
-    for name in ["J0001+01.par", "J0001+01.t2.par", "J0001+01.tim", "J0002+02.tim"]:
-        (tmp_path / name).touch()
     with pytest.raises(ValueError, match="2 par files go with .*J0001"):
-        partim.find_pairs([tmp_path])
+        pairs_among(tmp_path, "J0001+01.gls.par", "J0001+01.t2.par", "J0001+01.tim", "J0002+02.tim")
     (tmp_path / "J0001+01.t2.par").unlink()
     with pytest.raises(ValueError, match="0 par files go with .*J0002"):
         partim.find_pairs([tmp_path])
