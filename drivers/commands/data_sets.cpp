@@ -58,9 +58,9 @@ void check_file_names(const std::filesystem::path& map, const std::filesystem::p
 
 }  // namespace
 
-std::vector<Analysis> analyses_for(const Invocation& call, const Request& request,
-                                   const std::filesystem::path& sky_map,
-                                   const RunControl& control) {
+int for_each_data_set(const Invocation& call, const Request& request,
+                      const std::filesystem::path& sky_map, const RunControl& control,
+                      const std::function<bool(const Analysis&)>& analyse) {
   const std::vector<Paths> data_sets = data_sets_among(request.input.data);
   check_file_names(sky_map, control.out, data_sets.size(), call.command_name);
   std::vector<Analysis> analyses;
@@ -69,7 +69,16 @@ std::vector<Analysis> analyses_for(const Invocation& call, const Request& reques
         analysis_for(call, {.data = paths, .read = request.input.read}, request.model, control));
     if (data_sets.size() > 1) analyses.back().check(request.task, control);
   }
-  return analyses;
+  for (std::size_t i = 0; i < analyses.size(); ++i) {
+    if (i > 0 && !call.general.json) call.print("");
+    const Analysis analysis = std::move(analyses[i]);  // so that its memory is freed in turn
+    if (call.general.check) {
+      call.print(analysis.estimate(request.task, control));
+    } else if (!analyse(analysis)) {
+      return exit_stopped;
+    }
+  }
+  return exit_done;
 }
 
 std::string draw_sky_map(const SkyMap& map, const Analysis& analysis,

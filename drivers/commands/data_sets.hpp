@@ -7,10 +7,12 @@
 // What the commands that take observed data sets as their operands share.
 namespace cwswarm {
 
-/// One for each folder, and one for all the files together. Everything is read and checked before
-/// anything is searched, so that a bad file costs no time.
-std::vector<Analysis> analyses_for(const Invocation& call, const Request& request,
-                                   const std::filesystem::path& sky_map, const RunControl& control);
+/// Each folder is a data set, and all the files together are one. All are read and checked before
+/// any is analysed, so that a bad file costs no time. `analyse` returns false if it was stopped.
+/// Returns the exit status.
+int for_each_data_set(const Invocation& call, const Request& request,
+                      const std::filesystem::path& sky_map, const RunControl& control,
+                      const std::function<bool(const Analysis&)>& analyse);
 
 /// Draws the map beside its file. Returns the figure's name; empty if there is no Python to draw
 /// it.

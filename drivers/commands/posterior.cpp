@@ -11,16 +11,9 @@ namespace {
 int run_posterior(const Invocation& call, const Request& request, RunControl control) {
   const auto& task = std::get<PosteriorSettings>(request.task);
   attach_terminal(control);
-  std::vector<Analysis> analyses = analyses_for(call, request, task.sky_map, control);
-  for (std::size_t i = 0; i < analyses.size(); ++i) {
-    if (i > 0 && !call.general.json) call.print("");
-    const Analysis analysis = std::move(analyses[i]);  // so that its memory is freed in turn
-    if (call.general.check) {
-      call.print(analysis.estimate(task, control));
-      continue;
-    }
+  return for_each_data_set(call, request, task.sky_map, control, [&](const Analysis& analysis) {
     const Table table = analysis.posterior(task, control);
-    if (table.was_stopped()) return exit_stopped;
+    if (table.was_stopped()) return false;
     call.executor.on_root([&] {
       if (!task.sky_map.empty())
         draw_sky_map(stored_sky_map(table.records()), analysis, task.sky_map);
@@ -28,8 +21,8 @@ int run_posterior(const Invocation& call, const Request& request, RunControl con
                      ? summarise(table.records(), data_name(analysis.content().model)).summary()
                      : table.report());
     });
-  }
-  return exit_done;
+    return true;
+  });
 }
 
 }  // namespace

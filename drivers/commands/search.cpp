@@ -11,15 +11,7 @@ int run_search(const Invocation& call, const Request& request, RunControl contro
   control.on_note = print_note;
   control.on_warning = print_warning;
   if (task.calibrate) attach_terminal(control);
-  std::vector<Analysis> analyses = analyses_for(call, request, task.sky_map, control);
-  for (std::size_t i = 0; i < analyses.size(); ++i) {
-    if (i > 0 && !call.general.json) call.print("");
-    const Analysis analysis =
-        std::move(analyses[i]);  // so that its memory is freed before the next
-    if (call.general.check) {
-      call.print(analysis.estimate(task, control));
-      continue;
-    }
+  return for_each_data_set(call, request, task.sky_map, control, [&](const Analysis& analysis) {
     const SearchResult result = analysis.search(task, control);
     call.executor.on_root([&] {
       const SearchResult::Content& found = result.content();
@@ -29,9 +21,8 @@ int run_search(const Invocation& call, const Request& request, RunControl contro
       call.print(call.general.json ? search_json(found)
                                    : search_text(found, figure, trusted_position(found)));
     });
-    if (result.was_stopped()) return exit_stopped;
-  }
-  return exit_done;
+    return !result.was_stopped();
+  });
 }
 
 }  // namespace

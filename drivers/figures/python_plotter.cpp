@@ -12,11 +12,9 @@
 #include <cstdlib>
 #include <memory>
 #include <nlohmann/json.hpp>
-#include <sstream>
 
 #include "core/messages.hpp"
-#include "core/units.hpp"
-#include "cwswarm/errors.hpp"
+#include "core/words.hpp"
 
 namespace cwswarm {
 namespace {
@@ -39,8 +37,7 @@ std::vector<std::string> python_candidates() {
   if (chosen != nullptr && *chosen != '\0') return {chosen};
   std::vector<std::string> candidates;
   const char* path = std::getenv("PATH");
-  std::istringstream folders(path != nullptr ? path : "");
-  for (std::string folder; std::getline(folders, folder, ':');) {
+  for (const std::string& folder : split(path != nullptr ? path : "", ':')) {
     if (folder.starts_with('/')) candidates.push_back(folder + "/python3");
   }
   candidates.emplace_back("/usr/bin/python3");

@@ -4,12 +4,12 @@
 
 #include <fmt/core.h>
 
+#include <boost/algorithm/string/replace.hpp>
 #include <cstdio>
 #include <fstream>
 
 #include "command.hpp"
 #include "core/messages.hpp"
-#include "core/units.hpp"
 #include "manual/reference_page.hpp"
 #include "options/help.hpp"
 
@@ -18,23 +18,10 @@ namespace {
 
 /// One line of text that roff prints as it stands.
 std::string roff(const std::string& text) {
-  std::string line = "\\&";
-  for (const char character : spelled(text)) {
-    switch (character) {
-      case '\\':
-        line += "\\e";
-        break;
-      case '-':
-        line += "\\-";
-        break;
-      case '\n':
-        line += ' ';
-        break;
-      default:
-        line += character;
-    }
-  }
-  return line + '\n';
+  std::string line = spelled(text);
+  for (const auto& [from, to] : {std::pair{"\\", "\\e"}, {"-", "\\-"}, {"\n", " "}})
+    boost::replace_all(line, from, to);
+  return "\\&" + line + '\n';
 }
 
 std::string roff_item(const std::string& term, const std::string& text) {

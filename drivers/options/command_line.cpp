@@ -16,15 +16,13 @@ namespace po = boost::program_options;
 
 po::options_description boost_description(const std::vector<OptionGroup>& groups) {
   po::options_description description;
-  for (const OptionGroup& group : groups) {
-    for (const Option& option : group.options) {
-      if (option.type == OptionType::flag) {
-        description.add_options()(option.name.c_str(), "");
-      } else {
-        auto* value = po::value<std::string>();
-        if (option.arity == Arity::words) value->multitoken();
-        description.add_options()(option.name.c_str(), value, "");
-      }
+  for (const Option& option : all_options(groups)) {
+    if (option.type == OptionType::flag) {
+      description.add_options()(option.name.c_str(), "");
+    } else {
+      auto* value = po::value<std::string>();
+      if (option.arity == Arity::words) value->multitoken();
+      description.add_options()(option.name.c_str(), value, "");
     }
   }
   return description;

@@ -2,33 +2,18 @@
 
 #include <fmt/core.h>
 
-#include <algorithm>
-#include <sstream>
-
 #include "core/messages.hpp"
-#include "core/units.hpp"
 
 namespace cwswarm {
 namespace {
 
-constexpr std::size_t help_width = 100;
 constexpr std::size_t help_indent = 30;
 
 /// Words from column `indent` on, after `lead`, which gets its own line if it reaches that far.
 std::string wrapped_after(const std::string& lead, const std::string& text, std::size_t indent) {
-  const bool lead_fits = lead.empty() || lead.size() + 2 <= indent;
-  std::string done = lead_fits ? "" : lead + "\n";
-  std::string line = lead_fits ? lead : "";
-  line.resize(indent, ' ');
-  std::istringstream words(spelled(text));
-  for (std::string word; words >> word;) {
-    if (line.size() > indent && line.size() + 1 + word.size() > help_width) {
-      done += line + "\n";
-      line.assign(indent, ' ');
-    }
-    line += (line.size() > indent ? " " : "") + word;
-  }
-  return done + line + "\n";
+  const bool lead_fits = lead.size() + 2 <= indent;
+  return fmt::format("{}{:{}}{}", lead_fits ? "" : lead + "\n", lead_fits ? lead : "", indent,
+                     wrapped(spelled(text), indent));
 }
 
 }  // namespace
@@ -65,7 +50,7 @@ std::string program_help() {
 std::string command_help(const Command& command) {
   std::string help = fmt::format("Usage: cwswarm {}{}{} [OPTION]...\n\n{}", command.name,
                                  command.operands.empty() ? "" : " ", command.operands,
-                                 wrapped_after("", command.description, 0));
+                                 wrapped(command.description));
   if (!command.example.empty()) help += fmt::format("\n  {}\n", command.example);
   for (const OptionGroup& group : documented_options(command)) {
     help += fmt::format("\n{}:\n", group.title);

@@ -81,8 +81,8 @@ Texts drop_overruled(const OptionGroups& groups, const std::string& config, Give
 }
 
 std::string operand_option(const OptionGroups& groups) {
-  for (const std::string& name : option_names(groups)) {
-    if (find_option(groups, name)->takes_operands) return name;
+  for (const Option& option : all_options(groups)) {
+    if (option.takes_operands) return option.name;
   }
   return "";
 }

@@ -10,7 +10,7 @@
 namespace cwswarm::python {
 namespace {
 
-/// What Python says of one task beyond the analysis.
+/// One call of a method of Analysis, without the keywords of the model.
 struct Order {
   std::string command;
   Keywords keywords;

@@ -17,36 +17,16 @@ std::vector<std::string_view> settings_named_in(std::string_view message);
 namespace cwswarm::python {
 namespace {
 
+/// What the package needs to know of an OptionType.
 const char* type_name(OptionType type) {
-  switch (type) {
-    case OptionType::flag:
-      return "flag";
-    case OptionType::text:
-      return "text";
-    case OptionType::input_path:
-    case OptionType::output_path:
-      return "path";
-    case OptionType::choice:
-      return "choice";
-    case OptionType::count:
-      return "count";
-    case OptionType::number:
-    case OptionType::share:
-      return "number";
-    case OptionType::frequency:
-      return "frequency";
-    case OptionType::duration:
-      return "duration";
-    case OptionType::angle:
-    case OptionType::right_ascension:
-    case OptionType::declination:
-      return "angle";
-    case OptionType::mass:
-      return "mass";
-    case OptionType::distance:
-      return "distance";
-  }
-  throw std::logic_error("an option has no type");
+  using enum OptionType;
+  static const std::map<OptionType, const char*> names{
+      {flag, "flag"},         {text, "text"},     {input_path, "path"},
+      {output_path, "path"},  {choice, "choice"}, {count, "count"},
+      {number, "number"},     {share, "number"},  {frequency, "frequency"},
+      {duration, "duration"}, {angle, "angle"},   {right_ascension, "angle"},
+      {declination, "angle"}, {mass, "mass"},     {distance, "distance"}};
+  return names.at(type);
 }
 
 nb::list described(const OptionGroups& groups) {

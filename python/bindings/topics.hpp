@@ -12,7 +12,7 @@ void bind_data(nb::module_& core);
 void bind_tables(nb::module_& core);
 void bind_analysis(nb::module_& core);
 
-/// From the members that it has, by name.
+/// `members` maps names of members of PulsarData to their values.
 PulsarData pulsar_of(const nb::dict& members);
 
 }  // namespace cwswarm::python

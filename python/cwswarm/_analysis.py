@@ -30,7 +30,7 @@ MODEL = DECLARATIONS["model"]
 MODEL_OPTIONS = {one.option for one in MODEL.values()}
 TASKS = ("search", "calibrate", "localize", "roc", "survey", "limit", "posterior")
 ACCEPTED = {task: keywords_of(task, "model") for task in TASKS}
-# What all tasks that search take, and does not belong to one run, may be given once for all calls.
+# The keywords that an Analysis takes as defaults: those that search and all campaigns share.
 SHARED = {
     keyword: one
     for keyword, one in ACCEPTED["search"].items()

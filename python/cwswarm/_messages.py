@@ -30,7 +30,7 @@ class InputError(ValueError):
 
 
 class UnknownKeywordError(InputError, TypeError):
-    """Bad input to us, and to Python a call that does not fit the function."""
+    """Both an InputError and the TypeError that Python raises for an unknown keyword."""
 
 
 class RunError(RuntimeError):

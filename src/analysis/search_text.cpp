@@ -75,71 +75,53 @@ std::string candidate_text(const SearchResult::Content& result, const StatisticR
   return statistic.has_position ? text + source_lines(best, study.search) : text;
 }
 
-std::size_t name_width(const std::vector<Pulsar>& pulsars) {
-  std::size_t width = std::string_view("without").size();
-  for (const Pulsar& pulsar : pulsars) width = std::max(width, printable(pulsar.name).size());
-  return width;
-}
-
 std::string pulsar_table(const SearchResult::Content& result) {
-  const std::vector<Pulsar>& pulsars = result.model().array.pulsars;
-  const std::size_t width = name_width(pulsars);
-  std::string text = fmt::format(
-      "\nEach pulsar's share of the statistic, and its pulsar-term phase in radians\n  {:<{}}",
-      "pulsar", width);
+  std::vector<Texts> rows{{"pulsar"}};
+  for (const Pulsar& pulsar : result.model().array.pulsars) rows.push_back({pulsar.name});
+  const auto add_column = [&](const std::string& heading, std::span<const double> values,
+                              int decimals) {
+    rows[0].push_back(heading);
+    for (std::size_t j = 1; j < rows.size(); ++j)
+      rows[j].push_back(fixed_point(values[j - 1], decimals));
+  };
   for (const StatisticResult& one : result.observed.results) {
-    text += fmt::format(" {:>10}", one.statistic);
-    if (info(statistic_named(one.statistic)).has_phases) text += fmt::format(" {:>6}", "phase");
+    add_column(one.statistic, one.best.pulsar_shares, 2);
+    if (info(statistic_named(one.statistic)).has_phases)
+      add_column("phase", one.best.phases_rad, 3);
   }
-  for (std::size_t j = 0; j < pulsars.size(); ++j) {
-    text += fmt::format("\n  {:<{}}", printable(pulsars[j].name), width);
-    for (const StatisticResult& one : result.observed.results) {
-      const Candidate& best = one.best;
-      text += std::isnan(best.pulsar_shares[j]) ? fmt::format(" {:>10}", "-")
-                                                : fmt::format(" {:>10.2f}", best.pulsar_shares[j]);
-      if (info(statistic_named(one.statistic)).has_phases)
-        text += fmt::format(" {:>6.3f}", best.phases_rad[j]);
-    }
-  }
-  return text + "\n";
+  return "\nEach pulsar's share of the statistic, and its pulsar-term phase in radians\n" +
+         aligned(rows);
 }
 
-/// A row for each finding, after the label that `label_of` gives its index.
-std::string candidates_table(const SearchResult::Content& result, Statistic statistic,
-                             const std::vector<Candidate>& candidates, std::string_view heading,
+/// A row for each candidate, after the label that `label_of` gives its index.
+std::string candidates_table(const StatisticInfo& statistic,
+                             const std::vector<Candidate>& candidates, const std::string& heading,
                              const std::function<std::string(std::size_t)>& label_of) {
-  const std::size_t width = name_width(result.model().array.pulsars);
-  const bool placed = info(statistic).has_position;
-  const bool weighed = info(statistic).has_chirp_mass;
-  std::string text =
-      fmt::format("  {:<{}} {:>10} {:>10}{}{}\n", heading, width, info(statistic).symbol, "nHz",
-                  placed ? "   RA deg  Dec deg" : "", weighed ? "  chirp mass" : "");
-  for (std::size_t i = 0; i < candidates.size(); ++i) {
-    const Candidate& found = candidates[i];
-    text += fmt::format("  {:<{}} {:>10.2f} {:>10.3f}", label_of(i), width, found.value,
-                        found.source.frequency_hz * 1e9);
-    if (placed) {
-      text += fmt::format(" {:>8.1f} {:>+8.1f}", found.source.position.ra_rad / degree_rad,
-                          found.source.position.dec_rad / degree_rad);
-    }
-    if (weighed) text += fmt::format(" {:>11.3g}", found.source.chirp_mass_msun);
-    text += '\n';
+  std::vector<Texts> rows{
+      {heading, std::string(statistic.symbol), "nHz", "RA deg", "Dec deg", "chirp mass"}};
+  for (const Candidate& found : candidates) {
+    const Source& source = found.source;
+    rows.push_back({label_of(rows.size() - 1), fixed_point(found.value, 2),
+                    fixed_point(source.frequency_hz * 1e9, 3),
+                    fixed_point(source.position.ra_rad / degree_rad, 1),
+                    fmt::format("{:+.1f}", source.position.dec_rad / degree_rad),
+                    significant(source.chirp_mass_msun, 3)});
   }
-  return text;
+  for (Texts& row : rows) row.resize(statistic.has_chirp_mass ? 6 : statistic.has_position ? 5 : 3);
+  return aligned(rows);
 }
 
 std::string vetting_text(const SearchResult::Content& result, Statistic statistic,
                          const Vetting& vetting) {
   const std::string_view name = info(statistic).name;
   const std::string peaks =
-      candidates_table(result, statistic, vetting.peaks, "peak",
+      candidates_table(info(statistic), vetting.peaks, "peak",
                        [](std::size_t rank) { return std::to_string(rank + 1); });
   const std::string left_out =
       vetting.leave_one_out.empty()
           ? "  too few pulsars would remain\n"
-          : candidates_table(
-                result, statistic, vetting.leave_one_out, "without",
-                [&](std::size_t j) { return printable(result.model().array.pulsars[j].name); });
+          : candidates_table(info(statistic), vetting.leave_one_out, "without",
+                             [&](std::size_t j) { return result.model().array.pulsars[j].name; });
   return fmt::format(
       "\n{0}: the strongest separate peaks\n{1}\n{0}: with each pulsar left out\n{2}", name, peaks,
       left_out);

@@ -1,8 +1,10 @@
 #include "core/words.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
+#include <boost/algorithm/string/split.hpp>
+#include <sstream>
 
 #include "core/units.hpp"
 
@@ -35,24 +37,24 @@ std::string listed(const std::vector<std::string>& items, std::size_t most) {
 }
 
 std::string joined(const std::vector<std::string>& parts, std::string_view separator) {
-  std::string text;
-  for (std::size_t i = 0; i < parts.size(); ++i) {
-    if (i > 0) text += separator;
-    text += parts[i];
-  }
-  return text;
+  return fmt::to_string(fmt::join(parts, separator));
 }
 
 std::vector<std::string> split(std::string_view text, char separator) {
-  std::vector<std::string> parts(1);
-  for (const char letter : text) {
-    if (letter == separator) {
-      parts.emplace_back();
-    } else {
-      parts.back() += letter;
-    }
+  std::vector<std::string> parts;
+  return boost::split(parts, text, [separator](char letter) { return letter == separator; });
+}
+
+std::string wrapped(const std::string& prose, std::size_t indent) {
+  constexpr std::size_t terminal_width = 100;
+  std::vector<std::string> lines(1);
+  std::istringstream words(prose);
+  for (std::string word; words >> word;) {
+    if (!lines.back().empty() && indent + lines.back().size() + word.size() >= terminal_width)
+      lines.emplace_back();
+    lines.back() += lines.back().empty() ? word : ' ' + word;
   }
-  return parts;
+  return joined(lines, '\n' + std::string(indent, ' ')) + '\n';
 }
 
 }  // namespace cwswarm

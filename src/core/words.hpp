@@ -21,4 +21,7 @@ std::string joined(const std::vector<std::string>& parts, std::string_view separ
 /// The parts between the separators, as they stand.
 std::vector<std::string> split(std::string_view text, char separator);
 
+/// Lines that fit a terminal if the first starts at column `indent`, where the others start too.
+std::string wrapped(const std::string& prose, std::size_t indent = 0);
+
 }  // namespace cwswarm

@@ -1,2 +1,2 @@
-cwswarm_module(report USES figures LIBRARIES nlohmann_json::nlohmann_json)
+cwswarm_module(report USES figures LIBRARIES Boost::headers nlohmann_json::nlohmann_json)
 cwswarm_optimise_lightly(cwswarm_report)

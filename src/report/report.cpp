@@ -89,7 +89,7 @@ const ResultKind& result_kind(const Records& records) {
                                in_quotes(records.description().kind)));
 }
 
-/// Those that --value is asked of.
+/// The statistics whose false-alarm probabilities are wanted at the given values.
 std::vector<Statistic> statistics_for_values(const ReportSettings& settings,
                                              const Records& records) {
   std::vector<Statistic> held = statistics_in(records);

@@ -65,7 +65,7 @@ void explain_null(Report& report) {
   report.paragraph(meaning);
 }
 
-/// Of the maxima that are known.
+/// The moments of a statistic over the realizations whose maximum was stored.
 struct Bulk {
   std::uint64_t count = 0;
   double mean = not_known;

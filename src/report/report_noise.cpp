@@ -6,7 +6,9 @@
 
 #include "campaign/dataset_names.hpp"
 #include "campaign/noise_names.hpp"
+#include "core/identity.hpp"
 #include "core/messages.hpp"
+#include "core/words.hpp"
 #include "report/report_parts.hpp"
 #include "summary/posterior.hpp"
 
@@ -46,12 +48,9 @@ std::string report_common_process(const Records& records, nlohmann::ordered_json
 }  // namespace
 
 std::optional<std::string> uncorrelated_null_warning(const std::vector<Setting>& identity) {
-  const auto value_of = [&](const char* option, const char* otherwise) {
-    const auto setting = std::ranges::find(identity, option, &Setting::option);
-    return setting == identity.end() ? otherwise : setting->value;
-  };
-  if (value_of("common-amplitude", "0") == "0" || value_of("null-method", "noise") != "noise" ||
-      value_of("common-correlation", "none") != "none") {
+  if (is_one_of(value_among(identity, "common-amplitude"), "none 0") ||
+      !is_one_of(value_among(identity, "null-method"), "none noise") ||
+      value_among(identity, "common-correlation") != "none") {
     return std::nullopt;
   }
   return "the noise realizations have a common process but no correlation between pulsars. A "

@@ -3,13 +3,14 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <boost/locale/encoding_utf.hpp>
 #include <cmath>
 #include <nlohmann/json.hpp>
-#include <sstream>
 
 #include "campaign/dataset_names.hpp"
 #include "core/messages.hpp"
 #include "core/units.hpp"
+#include "core/words.hpp"
 #include "summary/sample.hpp"
 
 namespace cwswarm {
@@ -17,9 +18,7 @@ namespace {
 
 /// Characters, not bytes: a pulsar's name may hold a Unicode minus.
 std::size_t cell_width(const std::string& cell) {
-  return static_cast<std::size_t>(std::count_if(cell.begin(), cell.end(), [](char byte) {
-    return (static_cast<unsigned char>(byte) & 0xC0U) != 0x80U;
-  }));
+  return boost::locale::conv::utf_to_utf<char32_t>(cell).size();
 }
 
 nlohmann::ordered_json position_errors_json(const PositionErrors& errors) {
@@ -35,21 +34,13 @@ nlohmann::ordered_json position_errors_json(const PositionErrors& errors) {
 }  // namespace
 
 void Report::paragraph(const std::string& prose) {
-  constexpr std::size_t terminal_width = 100;
-  if (!text.empty()) text += '\n';
-  std::istringstream words(printable_message(prose));
-  std::string line;
-  for (std::string word; words >> word;) {
-    if (!line.empty() && line.size() + word.size() >= terminal_width) {
-      text += line + '\n';
-      line.clear();
-    }
-    line += line.empty() ? word : ' ' + word;
-  }
-  text += line + '\n';
+  text += (text.empty() ? "" : "\n") + wrapped(printable_message(prose));
 }
 
-void Report::table(const std::vector<std::vector<std::string>>& rows) {
+void Report::table(const std::vector<std::vector<std::string>>& rows) { text += aligned(rows); }
+
+std::string aligned(const std::vector<std::vector<std::string>>& rows) {
+  std::string text;
   std::vector<std::size_t> widths;
   for (const std::vector<std::string>& row : rows) {
     widths.resize(std::max(widths.size(), row.size()));
@@ -66,6 +57,7 @@ void Report::table(const std::vector<std::vector<std::string>>& rows) {
     }
     text += line.substr(0, line.find_last_not_of(' ') + 1) + '\n';
   }
+  return text;
 }
 
 Proportion finished_jobs(const Records& records) {

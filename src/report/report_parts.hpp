@@ -31,9 +31,11 @@ struct Report {
   /// Starts a paragraph. Lines are wrapped at the width of a terminal.
   void paragraph(const std::string& prose);
 
-  /// The first column is aligned to the left, the others to the right.
   void table(const std::vector<std::vector<std::string>>& rows);
 };
+
+/// A table whose first column is aligned to the left, and the others to the right.
+std::string aligned(const std::vector<std::vector<std::string>>& rows);
 
 void report_calibration(Report& report);
 void report_localisation(Report& report);
@@ -48,7 +50,7 @@ void report_noise(Report& report);
 void report_spread_over_noise(Report& report);
 void report_sources(Report& report);
 
-/// For the false-alarm probabilities of a campaign with this identity.
+/// Warns if the noise realizations of this campaign have a common process without its correlation.
 std::optional<std::string> uncorrelated_null_warning(const std::vector<Setting>& identity);
 
 // These add nothing to a campaign without a prior.

@@ -33,7 +33,7 @@ std::string path_from_anywhere(const Option& option, const std::string& path) {
   return error ? path : absolute.string();
 }
 
-/// Not so for a default that a given option contradicts, as --data does that of --array.
+/// A default is left out if a given option contradicts it, as data do the default array.
 bool belongs_in_config(const Option& option, const OptionGroups& groups) {
   return option.in_config && !option.values().empty() &&
          contradiction_of(option, groups) == nullptr;
@@ -106,25 +106,21 @@ const Option* contradiction_of(const Option& option, const OptionGroups& groups)
   const auto excludes = [](const Option& one, const Option& other) {
     return std::ranges::find(one.excludes, other.name) != one.excludes.end();
   };
-  for (const OptionGroup& group : groups) {
-    for (const Option& other : group.options) {
-      if ((excludes(option, other) || excludes(other, option)) && other.given()) return &other;
-    }
+  for (const Option& other : all_options(groups)) {
+    if ((excludes(option, other) || excludes(other, option)) && other.given()) return &other;
   }
   return nullptr;
 }
 
 void validate(const OptionGroups& groups) {
-  for (const OptionGroup& group : groups) {
-    for (const Option& option : group.options) {
-      if (!option.given()) continue;
-      checked_values(option, values_with_units(option), named(option.name));
-      for (const std::string& name : option.excludes) {
-        const Option* other = find_option(groups, name);
-        if (other == nullptr || !other->given()) continue;
-        throw InputError(fmt::format("`{}` and `{}` contradict each other: {}"_msg, option.name,
-                                     name, option.conflict));
-      }
+  for (const Option& option : all_options(groups)) {
+    if (!option.given()) continue;
+    checked_values(option, values_with_units(option), named(option.name));
+    for (const std::string& name : option.excludes) {
+      const Option* other = find_option(groups, name);
+      if (other == nullptr || !other->given()) continue;
+      throw InputError(fmt::format("`{}` and `{}` contradict each other: {}"_msg, option.name, name,
+                                   option.conflict));
     }
   }
 }
@@ -157,19 +153,17 @@ std::vector<Setting> resolved_settings(const OptionGroups& groups) {
 
 std::string config_text(const OptionGroups& groups, const std::map<std::string, Texts>& as_typed) {
   std::string ini;
-  for (const OptionGroup& group : groups) {
-    for (const Option& option : group.options) {
-      if (!belongs_in_config(option, groups)) continue;
-      Texts lines = option.arity == Arity::words ? option.values() : Texts{typed_value(option)};
-      const auto typed = as_typed.find(option.name);
-      if (typed != as_typed.end() && option.type != OptionType::flag) lines = typed->second;
-      const bool is_given = option.given();
-      const bool is_path = option.type == OptionType::input_path && is_given;
-      for (const std::string& value : lines) {
-        // A default stays a comment: once given, it could contradict another option.
-        ini += fmt::format("{}{} = {}\n", is_given ? "" : "# by default, ", option.name,
-                           config_value(is_path ? path_from_anywhere(option, value) : value));
-      }
+  for (const Option& option : all_options(groups)) {
+    if (!belongs_in_config(option, groups)) continue;
+    Texts lines = option.arity == Arity::words ? option.values() : Texts{typed_value(option)};
+    const auto typed = as_typed.find(option.name);
+    if (typed != as_typed.end() && option.type != OptionType::flag) lines = typed->second;
+    const bool is_given = option.given();
+    const bool is_path = option.type == OptionType::input_path && is_given;
+    for (const std::string& value : lines) {
+      // A default stays a comment: once given, it could contradict another option.
+      ini += fmt::format("{}{} = {}\n", is_given ? "" : "# by default, ", option.name,
+                         config_value(is_path ? path_from_anywhere(option, value) : value));
     }
   }
   return ini;
