@@ -9,8 +9,8 @@
 #include <cstdlib>
 
 #include "core/bytes.hpp"
+#include "core/identity.hpp"
 #include "core/messages.hpp"
-#include "cwswarm/errors.hpp"
 #include "kernels/simd_target.hpp"
 #include "mpi/mpi_io.hpp"
 #include "mpi/mpi_mailbox.hpp"
@@ -54,8 +54,8 @@ std::set<std::string> arithmetics_of_all_ranks(const Ranks& ranks, const RunCont
     rank = ranks.first_with(!found.contains(arithmetic_fingerprint()));
   }
   if (places.size() > 1) {
-    send_warning(control, fmt::format("{} round differently, even with one --simd, so the last "
-                                      "digits of a result may depend on the rank that makes it",
+    send_warning(control, fmt::format("{} round differently, even with one `simd`, so the last "
+                                      "digits of a result may depend on the rank that makes it"_msg,
                                       fmt::join(places, " and ")));
   }
   return found;
@@ -70,10 +70,10 @@ void warn_of_shared_cores(const Ranks& ranks, const RunControl& control) {
   ranks.broadcast(where, rank);
   send_warning(
       control,
-      fmt::format("the {0} threads of rank {1} are pinned to {2}, and will take turns. Lower "
-                  "--threads, or use mpirun --bind-to none, mpirun --map-by slot:PE={0} or srun "
-                  "--cpus-per-task={0}",
-                  control.threads, rank, where));
+      fmt::format(
+          "the {0} threads of rank {1} are pinned to {2}, and will take turns. Lower `threads`, or "
+          "use mpirun --bind-to none, mpirun --map-by slot:PE={0} or srun --cpus-per-task={0}"_msg,
+          control.threads, rank, where));
 }
 
 /// Assigns the costliest item first, each to the rank with the least work so far.
@@ -104,11 +104,8 @@ int MpiExecutor::threads_per_job(const RunControl& control) const {
 
 void MpiExecutor::require_same(const std::vector<Setting>& settings) const {
   std::vector<std::string> own{"the version of cwswarm", CWSWARM_VERSION};
-  for (const Setting& setting : settings) {
-    // A setting that is not an option is named without dashes.
-    const bool is_option = setting.option.find(' ') == std::string::npos;
-    own.insert(own.end(), {(is_option ? "--" : "") + setting.option, setting.value});
-  }
+  for (const Setting& setting : settings)
+    own.insert(own.end(), {name_in_identity(setting.option), setting.value});
   const std::vector<std::string> roots = texts_of_root(ranks_, own);
   const int odd = ranks_.first_with(own != roots);
   if (odd == size()) return;
@@ -128,7 +125,7 @@ void MpiExecutor::require_same(const std::vector<Setting>& settings) const {
     const auto value_in = [&](const std::vector<std::string>& texts) {
       return first < texts.size() && texts[first] == item ? texts[first + 1] : "not given";
     };
-    throw InputError(printable(fmt::format(
+    throw InputError(printable_message(fmt::format(
         "the ranks disagree: {} is {} on {}, but {} on {}. Every rank must run the same command, "
         "and find the same files under each path",
         item, value_in(own), odd_place, value_in(roots), roots_place)));

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include "core/messages.hpp"
 
 namespace cwswarm {
 namespace {
@@ -43,12 +44,12 @@ void warn_of_piles(const PosteriorSummary& posterior, std::vector<std::string>& 
         name, end < 0 ? "lower" : "upper", end < 0 ? ends.low : ends.high,
         end < 0 ? "lower" : "raise", end < 0 ? lower_option : upper_option));
   };
-  check("the frequency", &Source::frequency_hz, prior.frequency_hz, "--fmin", "--fmax");
+  check("the frequency", &Source::frequency_hz, prior.frequency_hz, "`fmin`"_msg, "`fmax`"_msg);
   if (!prior.host_distance_mpc)
-    check("h0", &Source::h0, prior.h0, "the start of --prior-h0", "the end of --prior-h0");
+    check("h0", &Source::h0, prior.h0, "the start of `prior-h0`"_msg, "the end of `prior-h0`"_msg);
   if (prior.has_chirp_mass()) {
     check("the chirp mass", &Source::chirp_mass_msun, prior.chirp_mass_msun,
-          "the start of --prior-chirp-mass", "the end of --prior-chirp-mass");
+          "the start of `prior-chirp-mass`"_msg, "the end of `prior-chirp-mass`"_msg);
   }
 }
 
@@ -59,22 +60,22 @@ std::vector<std::string> posterior_warnings(const PosteriorSummary& posterior, d
   if (posterior.sources.empty()) return warnings;
   const double noise_draws = effective_noise_draws(posterior.subbands);
   if (noise_draws < fewest_quiet_noise_draws) {
-    warnings.push_back(fmt::format(
-        "too few noise draws count: {:.1f}, where ln B and its error need {:.0f} or more; raise "
-        "--noise-draws. Noise that was fitted without a source absorbs part of a loud one, and ln "
-        "B "
-        "is then probably too low",
-        noise_draws, fewest_quiet_noise_draws));
+    warnings.push_back(
+        fmt::format("too few noise draws count: {:.1f}, where ln B and its error need {:.0f} or "
+                    "more; raise `noise-draws`. Noise that was fitted without a source absorbs "
+                    "part of a loud one, and ln B is then probably too low"_msg,
+                    noise_draws, fewest_quiet_noise_draws));
   } else if (posterior.whole.bayes.error > largest_quiet_error) {
-    warnings.push_back(fmt::format(
-        "the independent runs disagree: the error of ln B is {:.2f}, and may be larger than they "
-        "show; raise --effort, to 10 times what it is",
-        posterior.whole.bayes.error));
+    warnings.push_back(
+        fmt::format("the independent runs disagree: the error of ln B is {:.2f}, and may be larger "
+                    "than they show; raise `effort`, to 10 times what it is"_msg,
+                    posterior.whole.bayes.error));
   }
   if (posterior.effective_samples < fewest_quiet_samples) {
-    warnings.push_back(fmt::format(
-        "too few effective samples: {:.0f}, where intervals need {:.0f} or more; raise --effort",
-        posterior.effective_samples, fewest_quiet_samples));
+    warnings.push_back(
+        fmt::format("too few effective samples: {:.0f}, where intervals need {:.0f} or more; raise "
+                    "`effort`"_msg,
+                    posterior.effective_samples, fewest_quiet_samples));
   }
   double highest = 0;
   for (const SubbandRuns& subband : posterior.subbands) {
@@ -83,9 +84,8 @@ std::vector<std::string> posterior_warnings(const PosteriorSummary& posterior, d
   if (highest < peak_value - missed_peak_margin) {
     warnings.push_back(fmt::format(
         "the sampler has missed a peak: a search reaches a statistic of {:.1f} and the samples "
-        "only "
-        "{:.1f}, so ln B may be too low and the posterior wrong; raise --effort, or narrow "
-        "--prior-chirp-mass and the band to where search finds the source",
+        "only {:.1f}, so ln B may be too low and the posterior wrong; raise `effort`, or narrow "
+        "`prior-chirp-mass` and the band to where search finds the source"_msg,
         peak_value, highest));
   }
   warn_of_piles(posterior, warnings);

@@ -5,6 +5,7 @@
 #include "campaign/dataset_names.hpp"
 #include "campaign/noise_names.hpp"
 #include "campaign/posterior_names.hpp"
+#include "core/messages.hpp"
 #include "figures/figures.hpp"
 #include "report/posterior_warnings.hpp"
 #include "report/report_parts.hpp"
@@ -158,9 +159,9 @@ void report_subbands(Report& report, const PosteriorSummary& posterior, double r
     if (is_correlated) rows.back().push_back(fixed_point(band.independent.log, 2));
   }
   report.paragraph(fmt::format(
-      "For a source in each frequency bin. A limit is at 95%, for a prior that is uniform in "
-      "the limited quantity. Errors are the sampler's, and --effort lowers them.{} A * marks a "
-      "limit that is set by the end of the prior, as where the array is blind.",
+      "For a source in each frequency bin. A limit is at 95%, for a prior that is uniform in the "
+      "limited quantity. Errors are the sampler's, and `effort` lowers them.{} A * marks a limit "
+      "that is set by the end of the prior, as where the array is blind."_msg,
       has_host
           ? ""
           : fmt::format(" The distance is where a chirp mass of {:g} solar masses gives that h0.",

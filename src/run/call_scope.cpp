@@ -5,8 +5,8 @@
 
 #include <algorithm>
 
+#include "core/messages.hpp"
 #include "core/process_lock.hpp"
-#include "cwswarm/errors.hpp"
 #include "kernels/simd_target.hpp"
 #include "run/clock.hpp"
 #include "run/stop_condition.hpp"
@@ -46,8 +46,8 @@ class Call {
     if (calls == 0) use_simd_target(target);
     if (strcasecmp(target.c_str(), current_simd_target().c_str()) != 0) {
       if (calls_of_thread == 0) return false;
-      throw InputError(
-          fmt::format("--simd is {}, inside a call that uses {}", target, current_simd_target()));
+      throw InputError(fmt::format("`simd` is {}, inside a call that uses {}"_msg, target,
+                                   current_simd_target()));
     }
     ++calls;
     ++calls_of_thread;

@@ -6,7 +6,6 @@
 #include <cmath>
 
 #include "core/messages.hpp"
-#include "cwswarm/errors.hpp"
 #include "kernels/simd_target.hpp"
 #include "run/io_hints.hpp"
 #include "run/machine.hpp"
@@ -34,8 +33,8 @@ void check_rows_fit_in_memory(const CampaignDescription& description, Shard shar
   const double available = usable_memory_bytes(1);
   if (bytes <= available) return;
   throw InputError(
-      fmt::format("with no --out the results would need {} of memory, and there are {}. Name a "
-                  "result file, or ask for fewer realizations",
+      fmt::format("with no `out` the results would need {} of memory, and there are {}. Name a "
+                  "result file, or ask for fewer realizations"_msg,
                   bytes_text(bytes), bytes_text(available)));
 }
 
@@ -125,7 +124,8 @@ RunOutcome CampaignRun::conclude(const std::string& where) {
     try {
       file_->trim();
     } catch (const InputError& error) {
-      send_warning(control_, fmt::format("the unused rows stay in the table: {}", error.what()));
+      send_warning(control_,
+                   fmt::format("the unused rows stay in the table: {}", message_of(error)));
     }
   }
   if (file_) {
@@ -149,7 +149,7 @@ RunOutcome CampaignRun::conclude(const std::string& where) {
 std::string CampaignRun::stop_text(std::uint64_t done) const {
   const std::string count = fmt::format("{} of {} jobs", done, table_.size());
   if (!file_) {
-    return fmt::format("stopped by {} after {}; with --out a run can be resumed", stop_.cause(),
+    return fmt::format("stopped by {} after {}; with `out` a run can be resumed"_msg, stop_.cause(),
                        count);
   }
   if (ending_ != Ending::table_full) {
@@ -162,9 +162,8 @@ std::string CampaignRun::stop_text(std::uint64_t done) const {
   const double needed = std::min(
       jobs, (rows + 5 * std::sqrt(rows) + 5) * jobs / std::max(1.0, static_cast<double>(done)));
   return fmt::format(
-      "stopped: the table of {} kept rows is full after {}. Nothing is lost: run the command "
-      "again with --keep-capacity {:.0f} to go on, or start another file with a higher "
-      "--keep-above",
+      "stopped: the table of {} kept rows is full after {}. Nothing is lost: run the command again "
+      "with `keep-capacity {:.0f}` to go on, or start another file with a higher `keep-above`"_msg,
       file_->header().rows, count, std::ceil(needed));
 }
 
@@ -177,7 +176,7 @@ void rethrow_run_failure(const std::exception_ptr& failure, const RunControl& co
     if (control.out.empty()) throw;
     throw RunError(fmt::format(
         "{}. The jobs that are marked done are safe, and the same command goes on from them",
-        error.what()));
+        message_of(error)));
   }
 }
 

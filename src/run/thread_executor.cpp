@@ -10,7 +10,7 @@
 #include <numeric>
 #include <thread>
 
-#include "cwswarm/errors.hpp"
+#include "core/messages.hpp"
 #include "kernels/simd_target.hpp"
 #include "run/call_scope.hpp"
 #include "run/campaign_run.hpp"
@@ -38,8 +38,8 @@ class Team {
       try {
         threads_.emplace_back([this, work, worker] { serve(work, worker); });
       } catch (const std::system_error& error) {
-        throw InputError(fmt::format("--threads is {}, and only {} can be started: {}", workers,
-                                     worker, error.what()));
+        throw InputError(fmt::format("`threads` is {}, and only {} can be started: {}"_msg, workers,
+                                     worker, message_of(error)));
       }
     }
   }

@@ -8,7 +8,6 @@
 #include <fstream>
 
 #include "core/messages.hpp"
-#include "cwswarm/errors.hpp"
 
 namespace cwswarm {
 namespace {
@@ -49,7 +48,7 @@ bool still_named(const FileDescriptor& descriptor, const std::filesystem::path& 
   const std::string holder = read_lock(FileLock::path_for(file)).holder;
   throw InputError(
       fmt::format("{} is locked: another run{} is writing it. Wait for that run, stop it, or give "
-                  "another --out",
+                  "another `out`"_msg,
                   shown_path(file), holder.empty() ? "" : " (" + printable(holder) + ")"));
 }
 

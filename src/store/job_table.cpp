@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <stdexcept>
 
-#include "cwswarm/errors.hpp"
+#include "core/messages.hpp"
 
 namespace cwswarm {
 
@@ -17,7 +17,7 @@ JobTable::JobTable(const CampaignDescription& description, Shard shard)
   std::uint64_t total = 0;
   for (const std::uint64_t count : description.realizations_per_case) {
     if (count > INT64_MAX - total) {
-      throw InputError("the campaign has more than 2^63 jobs; ask for fewer --realizations");
+      throw InputError("the campaign has more than 2^63 jobs; ask for fewer `realizations`"_msg);
     }
     total += count;
     case_starts_.push_back(size() + case_jobs_before({case_starts_.size() - 1, count}));

@@ -8,7 +8,6 @@
 #include <set>
 
 #include "core/messages.hpp"
-#include "cwswarm/errors.hpp"
 #include "store/build_file.hpp"
 #include "store/result_file.hpp"
 
@@ -44,7 +43,7 @@ FileHeader merged_header(Sources sources, const std::string& command) {
         !std::equal(counts.begin(), counts.end(),
                     source->description().realizations_per_case.begin(), std::greater_equal<>())) {
       difference =
-          fmt::format("{} and {} each have more --realizations or --noise-sets in some case",
+          fmt::format("{} and {} each have more `realizations` or `noise-sets` in some case"_msg,
                       largest.name(), source->name());
     }
     if (difference) throw InputError("the files hold different campaigns: " + *difference);
@@ -148,8 +147,8 @@ void check_replaceable(const std::filesystem::path& out, const MergeSettings& se
       throw InputError(shown_path(out) + " holds results that this merge would not have");
     }
   } catch (const InputError& error) {
-    throw InputError(
-        fmt::format("{}. Give another --out, or --overwrite to replace the file", error.what()));
+    throw InputError(fmt::format("{}. Give another `out`, or `overwrite` to replace the file"_msg,
+                                 message_of(error)));
   }
 }
 

@@ -8,7 +8,6 @@
 #include <memory>
 
 #include "core/messages.hpp"
-#include "cwswarm/errors.hpp"
 #include "store/build_file.hpp"
 #include "store/result_file.hpp"
 
@@ -34,7 +33,7 @@ void check_resumable(const ResultReader& old, const CampaignDescription& descrip
   std::optional<std::string> difference =
       campaign_difference(old.description(), "the file", description, "this command");
   if (!difference && old.header().shard != shard) {
-    difference = fmt::format("--shard is {} in the file and {} in this command",
+    difference = fmt::format("`shard` is {} in the file and {} in this command"_msg,
                              shard_text(old.header().shard), shard_text(shard));
   }
   if (difference) {
@@ -43,10 +42,10 @@ void check_resumable(const ResultReader& old, const CampaignDescription& descrip
   for (std::size_t i = 0; i < description.realizations_per_case.size(); ++i) {
     const std::uint64_t held = old.description().realizations_per_case[i];
     if (held > description.realizations_per_case[i]) {
-      throw InputError(fmt::format(
-          "{} holds a larger campaign: case {} has {} realizations, and this command asks for {}. "
-          "--realizations, --noise-sets and --calibrate can only grow",
-          old.name(), i, held, description.realizations_per_case[i]));
+      throw InputError(
+          fmt::format("{} holds a larger campaign: case {} has {} realizations, and this command "
+                      "asks for {}. `realizations`, `noise-sets` and `calibrate` can only grow"_msg,
+                      old.name(), i, held, description.realizations_per_case[i]));
     }
   }
 }
@@ -65,8 +64,8 @@ std::unique_ptr<ResultReader> open_previous(const CampaignDescription& descripti
     return old;
   } catch (const InputError& error) {
     if (settings.overwrite) return nullptr;
-    throw InputError(
-        fmt::format("{}. Give another --out, or --overwrite to replace the file", error.what()));
+    throw InputError(fmt::format("{}. Give another `out`, or `overwrite` to replace the file"_msg,
+                                 message_of(error)));
   }
 }
 

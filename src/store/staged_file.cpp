@@ -7,7 +7,6 @@
 
 #include "core/messages.hpp"
 #include "core/stop.hpp"
-#include "cwswarm/errors.hpp"
 
 namespace cwswarm {
 namespace {
@@ -47,7 +46,7 @@ std::string bytes_text(double bytes) {
 
 fs::path resolve_output(const fs::path& out) {
   const auto refuse = [&](const std::string& reason) {
-    throw InputError(fmt::format("--out {}: {}", shown_path(out), reason));
+    throw InputError(fmt::format("`out {}`: {}"_msg, shown_path(out), reason));
   };
   constexpr int most_links = 40;
   std::error_code error;
@@ -78,11 +77,11 @@ void check_disk_space(const fs::path& path, double bytes) {
   const bool is_known = !error && space.capacity > 0;
   const auto room = static_cast<double>(is_known ? space.available : INT64_MAX / 2);
   if (bytes <= room) return;
-  throw InputError(fmt::format(
-      "--out {} needs {} of disk space{}, and only {} is free. Free some, write elsewhere, or ask "
-      "for fewer --realizations",
-      shown_path(path), bytes_text(bytes), holds_nothing(path) ? "" : " beside the present file",
-      bytes_text(room)));
+  throw InputError(
+      fmt::format("`out {}` needs {} of disk space{}, and only {} is free. Free some, write "
+                  "elsewhere, or ask for fewer `realizations`"_msg,
+                  shown_path(path), bytes_text(bytes),
+                  holds_nothing(path) ? "" : " beside the present file", bytes_text(room)));
 }
 
 void reserve_holes(const fs::path& path) {

@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "cwswarm/errors.hpp"
+#include "core/messages.hpp"
 #include "io/limits.hpp"
 #include "io/pulsar_names.hpp"
 #include "io/text/ecsv.hpp"
@@ -89,7 +89,7 @@ TextTable::TextTable(const Text& text, const TableKind& kind,
     if (headings.empty()) refuse_missing_header(text, kind);
     header = first_row_for(text, headings);
     if (!header || !kind.is_header(header->headings)) {
-      throw InputError(fmt::format("{}: --columns is {}; it must name every column, with {}",
+      throw InputError(fmt::format("{}: `columns` is {}; it must name every column, with {}"_msg,
                                    origin_, listed(headings, 20), kind.expected));
     }
   }
