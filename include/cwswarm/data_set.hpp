@@ -125,7 +125,7 @@ class DataSet {
  public:
   struct Content;  ///< private to the library
 
-  explicit DataSet(std::shared_ptr<const Content> content) : content_(std::move(content)) {}
+  explicit DataSet(std::shared_ptr<const Content> content);
   [[nodiscard]] const Content& content() const { return *content_; }
 
   [[nodiscard]] std::vector<std::string> pulsar_names() const;
@@ -147,6 +147,7 @@ class DataSet {
 
  private:
   std::shared_ptr<const Content> content_;
+  std::vector<std::string> warnings_;  ///< with their settings spelled
 };
 
 // These throw InputError.

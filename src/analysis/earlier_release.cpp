@@ -72,11 +72,11 @@ void require_same_dm_unit(const std::vector<Setting>& recorded, const Analysis::
   }
   const bool was_temponest = preset == "epta-dr2";
   if (was_temponest == (analysis.prepared(control).reading.dm_scale != 1)) return;
-  throw InputError(fmt::format(
-      "an earlier release began {}, and took its DM amplitudes in {} unit by --noise-preset {}. "
-      "The likelihood prefers the other unit. {}",
-      shown_path(control.out), was_temponest ? "TempoNest's" : "enterprise's", preset,
-      what_remains));
+  throw InputError(
+      fmt::format("an earlier release began {}, and took its DM amplitudes in {} unit by "
+                  "`noise-preset {}`. The likelihood prefers the other unit. {}"_msg,
+                  shown_path(control.out), was_temponest ? "TempoNest's" : "enterprise's", preset,
+                  what_remains));
 }
 
 }  // namespace cwswarm

@@ -5,8 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "core/units.hpp"
-#include "cwswarm/errors.hpp"
+#include "core/messages.hpp"
 #include "data/band_coverage.hpp"
 #include "model/distance_prior.hpp"
 #include "noise/noise_model.hpp"
@@ -43,10 +42,10 @@ std::string obstacle_to_dft(const TimedPulsar& pulsar, const ArrayModel& model) 
 
 void check_dft_applies(const ArrayModel& model) {
   const auto refuse = [](const std::string& why) {
-    throw InputError(fmt::format(
-        "--transform dft needs even sampling and one level of white noise for each pulsar, "
-        "but {}; give --transform likelihood",
-        why));
+    throw InputError(
+        fmt::format("`transform dft` needs even sampling and one level of white noise for each "
+                    "pulsar, but {}; give `transform likelihood`"_msg,
+                    why));
   };
   if (!model.data.content().sampling)
     refuse("the pulsars do not share one set of evenly spaced epochs");
@@ -55,10 +54,10 @@ void check_dft_applies(const ArrayModel& model) {
     const std::string obstacle = obstacle_to_dft(pulsar, model);
     if (!obstacle.empty()) refuse(fmt::format("pulsar {} {}", pulsar.pulsar.name, obstacle));
     if (model.timing_models[j] == TimingModel::none) continue;
-    throw InputError(fmt::format(
-        "--transform dft cannot project out a timing model, and --timing-model is {}; give "
-        "--timing-model none or --transform likelihood",
-        name_of(model.timing_models[j])));
+    throw InputError(
+        fmt::format("`transform dft` cannot project out a timing model, and `timing-model` is {}; "
+                    "give `timing-model none` or `transform likelihood`"_msg,
+                    name_of(model.timing_models[j])));
   }
 }
 
@@ -66,13 +65,13 @@ void require_memory_for(const ArrayModel& model, double available) {
   const auto pulsars = static_cast<double>(model.array.pulsars.size());
   const auto bins = static_cast<double>(model.array.grid.count);
   const std::string what = fmt::format(
-      "{} pulsars up to --fmax {:g} nHz with --oversample {}", pulsars,
+      "{} pulsars up to `fmax {:g}` nHz with `oversample {}`"_msg, pulsars,
       model.array.grid.frequency_hz(model.array.grid.count - 1) * 1e9, model.array.grid.oversample);
   if (model.transform == Transform::dft) {
     const auto samples = static_cast<double>(model.data.content().sampling.value().epochs *
                                              model.array.grid.oversample);
     require_memory(samples * (8 * pulsars + 80) + 64 * bins, available, what,
-                   "take fewer epochs or a lower --oversample");
+                   "take fewer epochs or a lower `oversample`"_msg);
     return;
   }
   const NodeLattice lattice =
@@ -88,8 +87,8 @@ void require_memory_for(const ArrayModel& model, double available) {
   if (model.open_noise.is_used()) kept *= 4;
   require_memory(peak + kept + 40 * static_cast<double>(lattice.fft_size), available, what,
                  model.array.grid.signal_hz > 0
-                     ? "lower the --eccentricity, --chirp-mass or --frequency of the source"
-                     : "lower --fmax or --oversample");
+                     ? "lower the `eccentricity`, `chirp-mass` or `frequency` of the source"_msg
+                     : "lower `fmax` or `oversample`"_msg);
 }
 
 void describe(ArrayModel& model) {

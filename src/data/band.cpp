@@ -1,6 +1,6 @@
 #include <fmt/format.h>
 
-#include "cwswarm/errors.hpp"
+#include "core/messages.hpp"
 #include "data/array_model.hpp"
 #include "spectrum/dft_spectrum.hpp"
 #include "spectrum/sampling_window.hpp"
@@ -21,7 +21,7 @@ double default_top_hz(double fmin_hz, ArrayModel& model) {
   model.sampling_rate_hz = rate_hz;
   model.notes.push_back(
       fmt::format("the epochs lie nearly evenly, {:.3g} d apart, so the band ends below their "
-                  "Nyquist frequency of {:.4g} nHz (--fmax)",
+                  "Nyquist frequency of {:.4g} nHz (`fmax`)"_msg,
                   1 / (*rate_hz * day_s), *rate_hz / 2 * 1e9));
   return top_hz;
 }
@@ -35,9 +35,10 @@ FrequencyGrid chosen_grid(const ModelSettings& settings, ArrayModel& model) {
   const std::optional<double> given_hz = single_hz ? single_hz : settings.fmax_hz;
   const double highest_hz = given_hz ? *given_hz : default_top_hz(fmin_hz, model);
   if (even && highest_hz > 0.5 / even->cadence_s) {
-    throw InputError(fmt::format(
-        "{} is {:g} nHz, above the sampling's Nyquist frequency of {:g} nHz",
-        single_hz ? "--target-frequency" : "--fmax", highest_hz * 1e9, 0.5e9 / even->cadence_s));
+    throw InputError(
+        fmt::format("{} is {:g} nHz, above the sampling's Nyquist frequency of {:g} nHz",
+                    single_hz ? "`target-frequency`"_msg : "`fmax`"_msg, highest_hz * 1e9,
+                    0.5e9 / even->cadence_s));
   }
   const FrequencyGrid grid =
       single_hz ? single_frequency_grid(*single_hz)
@@ -47,8 +48,8 @@ FrequencyGrid chosen_grid(const ModelSettings& settings, ArrayModel& model) {
       (grid.frequency_hz(0) < margin_hz ||
        grid.frequency_hz(grid.count - 1) > 0.5 / even->cadence_s - margin_hz / 2)) {
     model.warnings.emplace_back(
-        "within 1 / span of zero or of Nyquist the DFT's statistics are not chi-square; "
-        "--transform likelihood is exact there, and posterior, evolving and bayes always use it");
+        "within 1 / span of zero or of Nyquist the DFT's statistics are not chi-square; `transform "
+        "likelihood` is exact there, and posterior, evolving and bayes always use it"_msg);
   }
   return grid;
 }

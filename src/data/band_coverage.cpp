@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "core/units.hpp"
+#include "core/messages.hpp"
 #include "spectrum/model_columns.hpp"
 
 namespace cwswarm {
@@ -79,7 +79,7 @@ void warn_of_laws_that_end(bool all_are_exact, ArrayModel& model) {
       "the band reaches {:.3g} nHz, past the last component of the power laws {}, and noise above "
       "those frequencies can pass for a source. Narrow the band, or give more components{}",
       end_hz * 1e9, listed(ends),
-      all_are_exact ? ", or let --noise-model inferred continue the laws" : ""));
+      all_are_exact ? ", or let `noise-model inferred` continue the laws"_msg : ""));
 }
 
 }  // namespace

@@ -7,7 +7,7 @@
 #include <set>
 
 #include "core/digest.hpp"
-#include "cwswarm/errors.hpp"
+#include "core/messages.hpp"
 #include "data/chain_conventions.hpp"
 #include "data/chain_models.hpp"
 #include "noise/common_process.hpp"
@@ -21,7 +21,8 @@ constexpr std::size_t least_samples_of_rare_model = 20;
 NoiseChain chain_of(const ModelSettings& settings) {
   if (settings.noise_samples.empty()) return read_noise_chain(settings.noise_chain);
   if (!settings.noise_chain.empty())
-    throw InputError("--noise-chain names a file, and there are samples in memory too; give one");
+    throw InputError(
+        "`noise-chain` names a file, and there are samples in memory too; give one"_msg);
   NoiseChain chain{.origin = "the chain in memory"};
   std::vector<std::vector<double>> columns;
   for (const auto& [name, values] : settings.noise_samples) {
@@ -149,7 +150,7 @@ void settle_common_columns(const ModelSettings& settings, const NoiseEntries& co
     if (settings.common_amplitude || (is_slope && settings.common_gamma)) {
       draws.offsets.erase(entry.key);
       if (!settings.common_amplitude)
-        notes.push_back("not used, since --common-gamma is given: " + printable(entry.key));
+        notes.push_back("not used, since `common-gamma` is given: "_msg + printable(entry.key));
     } else if (is_slope) {
       draws.common_gamma_key = entry.key;
     } else if (common_parameter_in(entry.term) == "log10_a") {
@@ -163,14 +164,14 @@ void settle_common_columns(const ModelSettings& settings, const NoiseEntries& co
 std::optional<ChainDraws> take_noise_chain(const ModelSettings& settings, ArrayModel& model) {
   if (settings.noise_chain.empty() && settings.noise_samples.empty()) {
     if (settings.noise_burn_in)
-      throw InputError("--noise-burn-in does nothing without --noise-chain");
+      throw InputError("`noise-burn-in` does nothing without `noise-chain`"_msg);
     return std::nullopt;
   }
   if (settings.fit_common_amplitude || *settings.red_noise == RedNoise::fit) {
-    throw InputError(fmt::format(
-        "--{} fit and --noise-chain contradict each other: the noise is either fitted here or "
-        "taken from a chain",
-        settings.fit_common_amplitude ? "common-amplitude" : "red-noise"));
+    throw InputError(
+        fmt::format("`{} fit` and `noise-chain` contradict each other: the noise is either fitted "
+                    "here or taken from a chain"_msg,
+                    settings.fit_common_amplitude ? "common-amplitude" : "red-noise"));
   }
   const NoiseChain chain = chain_of(settings);
   const auto dropped = static_cast<std::size_t>(std::round(

@@ -5,8 +5,7 @@
 #include <cmath>
 
 #include "core/digest.hpp"
-#include "core/units.hpp"
-#include "cwswarm/errors.hpp"
+#include "core/messages.hpp"
 #include "data/data_content.hpp"
 #include "io/data_set_files.hpp"
 #include "io/noise/noise_assignment.hpp"
@@ -138,7 +137,7 @@ DataSet with_noise_entries(const DataSet& data, const std::vector<NoiseEntries>&
     const TimedPulsar& before = data.content().timing.pulsars[j];
     // What is said of the last dictionary would blame --noise for it.
     std::erase_if(pulsars[j].notes, [&](const std::string& note) {
-      return note.starts_with("--noise ") && std::ranges::count(before.notes, note) == 0;
+      return note.starts_with("`noise` "_msg) && std::ranges::count(before.notes, note) == 0;
     });
   }
   content.warnings = reading_warnings(content.timing);
@@ -157,7 +156,7 @@ DataSet data_set_of(InputSettings input) {
   for (const Option& option : reading_options(input.read).options) {
     if (!option.given()) continue;
     throw InputError(
-        fmt::format("--{} applies to the files of --data, not to an array", option.name));
+        fmt::format("`{}` applies to the files of `data`, not to an array"_msg, option.name));
   }
   input.array.choice = input.read.choice;
   return make_array(input.array);
@@ -169,7 +168,10 @@ std::vector<std::string> DataSet::pulsar_names() const {
   return names;
 }
 
-const std::vector<std::string>& DataSet::warnings() const { return content_->warnings; }
+DataSet::DataSet(std::shared_ptr<const Content> content)
+    : content_(std::move(content)), warnings_(content_ ? spelled(content_->warnings) : Texts()) {}
+
+const std::vector<std::string>& DataSet::warnings() const { return warnings_; }
 
 std::string pulsars_fingerprint(const std::vector<Pulsar>& pulsars) {
   Digest digest;

@@ -2,8 +2,7 @@
 
 #include <cmath>
 
-#include "core/units.hpp"
-#include "cwswarm/errors.hpp"
+#include "core/messages.hpp"
 #include "data/data_content.hpp"
 #include "io/pulsar_choice.hpp"
 #include "io/pulsar_names.hpp"
@@ -19,8 +18,8 @@ PulsarTable table_of_array(const std::string& name) {
   std::error_code error;
   if (!std::filesystem::exists(name, error) || std::filesystem::is_directory(name, error)) {
     throw InputError(fmt::format(
-        "--array is '{}', which is not ipta12, ipta30 or a file{}", printable(name),
-        std::filesystem::is_directory(name, error) ? "; for a data set give --data" : ""));
+        "`array` is '{}', which is not ipta12, ipta30 or a file{}"_msg, printable(name),
+        std::filesystem::is_directory(name, error) ? "; for a data set give `data`"_msg : ""));
   }
   return read_pulsar_table(name);
 }
@@ -30,14 +29,14 @@ EvenSampling sampling_from(const ArraySettings& array, std::size_t pulsars) {
        {std::pair{"span", *array.span_s}, {"cadence", *array.cadence_s}}) {
     if (seconds >= 600 && seconds <= 400 * year_s) continue;
     throw InputError(
-        fmt::format("--{} is {:g} s; it must be from 10min to 400yr, and a bare number is in "
-                    "seconds: write 14d or 15yr",
+        fmt::format("`{}` is {:g} s; it must be from 10min to 400yr, and a bare number is in "
+                    "seconds: write 14d or 15yr"_msg,
                     name, seconds));
   }
   const double cadence_s = *array.cadence_s;
   const double epochs = std::ceil(*array.span_s / cadence_s - 1e-6);
   const std::string what =
-      fmt::format("--span {:g}d at --cadence {:g}d", *array.span_s / day_s, cadence_s / day_s);
+      fmt::format("`span {:g}d` at `cadence {:g}d`"_msg, *array.span_s / day_s, cadence_s / day_s);
   if (epochs < 4)
     throw InputError(fmt::format("{} gives {} epochs; at least 4 are needed", what, epochs));
   require_memory(80 * epochs * static_cast<double>(pulsars), in_process().memory_bytes(), what,
@@ -54,12 +53,12 @@ DataSet make_array(const ArraySettings& settings) {
   for (const std::size_t j : chosen_pulsars(all, settings.choice)) {
     if (!all[j].rms_s) {
       throw InputError(
-          fmt::format("{}: pulsar {} has no white-noise level; --array needs a column rms_ns",
+          fmt::format("{}: pulsar {} has no white-noise level; `array` needs a column rms_ns"_msg,
                       printable(*settings.array), all[j].name));
     }
     pulsars.push_back(all[j]);
   }
-  if (pulsars.empty()) throw InputError("--exclude leaves no pulsars");
+  if (pulsars.empty()) throw InputError("`exclude` leaves no pulsars"_msg);
   const EvenSampling sampling = sampling_from(settings, pulsars.size());
   const std::vector<double> zeros(sampling.epochs);
   const std::string name = lower_case(*settings.array);

@@ -4,8 +4,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "core/units.hpp"
-#include "cwswarm/errors.hpp"
+#include "core/messages.hpp"
 #include "data/data_content.hpp"
 #include "data/noise_reading.hpp"
 #include "noise/noise_model.hpp"
@@ -26,7 +25,7 @@ auto spans_by_term(const TimingData& timing, const ReadSettings& read) {
   const std::map<std::string, NoiseSpan>& given = read.noise_span->by_term;
   for (const auto& [word, span] : given) {
     if (word.empty() || is_power_law_word(word)) continue;
-    throw InputError(fmt::format("--noise-span has the term {}, which is none of {}",
+    throw InputError(fmt::format("`noise-span` has the term {}, which is none of {}"_msg,
                                  in_quotes(word), power_law_words()));
   }
   const NoisePreset* preset = noise_preset_named(read.noise_preset);
@@ -49,12 +48,12 @@ auto components_by_term(const std::vector<std::string>& given) {
     const bool named = equals != std::string::npos;
     const std::string word = named ? lower_case(trimmed(text.substr(0, equals))) : "";
     const std::uint64_t count =
-        parse_count(named ? text.substr(equals + 1) : text, "--noise-components");
+        parse_count(named ? text.substr(equals + 1) : text, "`noise-components`"_msg);
     if ((named && !is_power_law_word(word)) || count < 1 || count > most_noise_components ||
         !components.emplace(word, count).second) {
       throw InputError(
-          fmt::format("--noise-components has {}; it takes N or TERM=N, each once, with N from 1 "
-                      "to {} and TERM one of {}",
+          fmt::format("`noise-components` has {}; it takes N or TERM=N, each once, with N from 1 "
+                      "to {} and TERM one of {}"_msg,
                       in_quotes(text), most_noise_components, power_law_words()));
     }
   }
@@ -87,11 +86,10 @@ void build_by_likelihood(TimedPulsar& pulsar, NoiseSettings settings) {
   build_noise_model(raw, settings);
   const double gain = table_log_likelihood(raw) - table_log_likelihood(pulsar);
   if (gain > 0) pulsar = std::move(raw);
-  add_verdict(
-      fmt::format(
-          "the uncertainties are taken as {}, which makes ln L higher by {:.1f} (--uncertainties)",
-          gain > 0 ? "raw" : "already scaled by EFAC and EQUAD", std::abs(gain)),
-      gain, pulsar.notes, pulsar.warnings);
+  add_verdict(fmt::format("the uncertainties are taken as {}, which makes ln L higher by {:.1f} "
+                          "(`uncertainties`)"_msg,
+                          gain > 0 ? "raw" : "already scaled by EFAC and EQUAD", std::abs(gain)),
+              gain, pulsar.notes, pulsar.warnings);
 }
 
 void settle_negative_gammas(TimedPulsar& pulsar, NegativeGamma choice) {
@@ -100,8 +98,8 @@ void settle_negative_gammas(TimedPulsar& pulsar, NegativeGamma choice) {
   for (const PowerLaw& law : pulsar.power_laws) {
     if (choice != NegativeGamma::keep || !law.has_doubtful_slope()) continue;
     pulsar.warnings.push_back(
-        fmt::format("the {} noise has a negative gamma, probably RNIDX's sign carried over; it "
-                    "is used as it stands, unless you give --negative-gamma flip",
+        fmt::format("the {} noise has a negative gamma, probably RNIDX's sign carried over; it is "
+                    "used as it stands, unless you give `negative-gamma flip`"_msg,
                     law.name));
   }
 }

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "core/units.hpp"
+#include "core/messages.hpp"
 
 namespace cwswarm {
 namespace {
@@ -78,18 +78,18 @@ NoiseReading likeliest_reading(const ArrayModel& model,
   if ((open & temponest_bit) != 0) {
     const double gain = totals.at(best) - totals.at(best ^ temponest_bit);
     add_verdict(fmt::format("the DM amplitudes are taken in {} unit, which makes ln L higher by "
-                            "{:.1f} than {} does (--dm-unit)",
+                            "{:.1f} than {} does (`dm-unit`)"_msg,
                             unit, gain, reading.dm_scale == 1 ? "TempoNest's" : "enterprise's"),
                 gain, notes, warnings);
     warn_of_dissenters(temponest_bit, "the DM noise fits clearly better in the other unit than in");
   } else if (std::ranges::any_of(pulsars, has_dm_noise)) {
-    notes.push_back(fmt::format("the DM amplitudes are taken in {} unit, by --dm-unit", unit));
+    notes.push_back(fmt::format("the DM amplitudes are taken in {} unit, by `dm-unit`"_msg, unit));
   }
   if ((open & flipped_bit) != 0) {
     const double gain = totals.at(best) - totals.at(best ^ flipped_bit);
     add_verdict(
         fmt::format(
-            "each negative gamma is {}, which makes ln L higher by {:.1f} (--negative-gamma)",
+            "each negative gamma is {}, which makes ln L higher by {:.1f} (`negative-gamma`)"_msg,
             reading.flipped ? "flipped, as RNIDX's sign carried over" : "kept as it stands", gain),
         gain, notes, warnings);
     warn_of_dissenters(flipped_bit,

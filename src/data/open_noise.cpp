@@ -6,8 +6,7 @@
 #include <cmath>
 #include <set>
 
-#include "core/units.hpp"
-#include "cwswarm/errors.hpp"
+#include "core/messages.hpp"
 #include "data/array_model.hpp"
 #include "noise/common_process.hpp"
 #include "noise/noise_settings.hpp"
@@ -29,7 +28,7 @@ void take_stated_common_process(ModelSettings& settings, ArrayModel& model) {
     }
     model.notes.push_back(fmt::format("not used, since {}: {}",
                                       settings.common_amplitude
-                                          ? "--common-amplitude gives the common process"
+                                          ? "`common-amplitude` gives the common process"_msg
                                           : "the common process has no amplitude",
                                       joined({keys.begin(), keys.end()}, ", ")));
     return;
@@ -51,7 +50,7 @@ void add_common_process(ModelSettings settings, ArrayModel& model) {
   take_stated_common_process(settings, model);
   if (!settings.common_amplitude) {
     if (settings.common_gamma || settings.common_components.given()) {
-      throw InputError(fmt::format("--common-{} needs --common-amplitude",
+      throw InputError(fmt::format("`common-{}` needs `common-amplitude`"_msg,
                                    settings.common_gamma ? "gamma" : "components"));
     }
     const auto is_real = [](const TimedPulsar& pulsar) {
@@ -60,7 +59,7 @@ void add_common_process(ModelSettings settings, ArrayModel& model) {
     if (std::ranges::any_of(model.timing().pulsars, is_real)) {
       model.warnings.emplace_back(
           "no common red process is modelled. Recent data hold one, and a search can take it for a "
-          "binary of a few nHz; give --common-amplitude, such as 2.4e-15, fit, or 0 for none");
+          "binary of a few nHz; give `common-amplitude`, such as 2.4e-15, fit, or 0 for none"_msg);
     }
   }
   const double amplitude = settings.common_amplitude.value_or(0);
@@ -69,8 +68,8 @@ void add_common_process(ModelSettings settings, ArrayModel& model) {
   const bool is_correlated = model.open_noise.is_correlated;
   if (amplitude == 0 && is_correlated) {
     throw InputError(
-        "--common-correlation hellings-downs needs a common process; give --common-amplitude, such "
-        "as 2.4e-15");
+        "`common-correlation hellings-downs` needs a common process; give `common-amplitude`, such "
+        "as 2.4e-15"_msg);
   }
   if (amplitude == 0) return;
   PowerLaw law{.name = "common",
@@ -96,7 +95,7 @@ bool has_red_noise(const TimedPulsar& pulsar) {
 void plan_fit(const ModelSettings& settings, ArrayModel& model) {
   OpenNoiseModel& open = model.open_noise;
   if (!model.observed()) {
-    throw InputError(fmt::format("--{} fit needs residuals, and an array has none; give --data",
+    throw InputError(fmt::format("`{} fit` needs residuals, and an array has none; give `data`"_msg,
                                  open.fits_common ? "common-amplitude" : "red-noise"));
   }
   const std::vector<TimedPulsar>& pulsars = model.timing().pulsars;
@@ -104,7 +103,7 @@ void plan_fit(const ModelSettings& settings, ArrayModel& model) {
     model.warnings.emplace_back(
         "each pulsar's red noise stays as its files have it. If that was fitted without a common "
         "process, it holds the common process too, and the fitted amplitude is too low; give "
-        "--red-noise fit, or --red-noise file to keep it");
+        "`red-noise fit`, or `red-noise file` to keep it"_msg);
   }
   if (!open.fits_red_noise) return;
   model.identity.push_back({"red-noise", "fit"});
@@ -152,8 +151,8 @@ void follow_chain(const ChainDraws& chain, ArrayModel& model) {
   }
   if (!held.empty()) {
     model.warnings.push_back(
-        "only power laws are averaged over, so these columns of --noise-chain are held at their "
-        "medians, as far as the noise model has their terms: " +
+        "only power laws are averaged over, so these columns of `noise-chain` are held at their "
+        "medians, as far as the noise model has their terms: "_msg +
         joined(held, ", "));
   }
   model.identity.push_back({"noise-chain", chain.fingerprint});
@@ -176,12 +175,12 @@ void give_every_pulsar_red_noise(ArrayModel& model) {
     for (const auto& [key, value] :
          {std::pair{"red_noise_log10_a", least_red_noise.log10_amplitude},
           {"red_noise_gamma", least_red_noise.gamma}}) {
-      entries.push_back({.key = key, .origin = "--red-noise fit", .value = value, .term = key});
+      entries.push_back({.key = key, .origin = "`red-noise fit`"_msg, .value = value, .term = key});
     }
   }
   model.data = with_noise_entries(model.data, added, {});
   if (!std::ranges::all_of(model.timing().pulsars, has_red_noise))
-    throw InputError("--red-noise fit needs the term red, which --noise-terms leaves out");
+    throw InputError("`red-noise fit` needs the term red, which `noise-terms` leaves out"_msg);
 }
 
 void model_open_noise(const ModelSettings& settings, const std::optional<ChainDraws>& chain,
@@ -204,8 +203,8 @@ void model_open_noise(const ModelSettings& settings, const std::optional<ChainDr
   if (open.draws == 0) return;
   if (!chain && !open.fits()) {
     throw InputError(
-        "--noise-draws needs noise that is uncertain; give --common-amplitude fit, --red-noise fit "
-        "or --noise-chain");
+        "`noise-draws` needs noise that is uncertain; give `common-amplitude fit`, `red-noise fit` "
+        "or `noise-chain`"_msg);
   }
   model.identity.push_back({"noise-draws", text_of(Count{open.draws})});
 }

@@ -5,7 +5,7 @@
 #include <set>
 
 #include "core/digest.hpp"
-#include "cwswarm/errors.hpp"
+#include "core/messages.hpp"
 #include "data/array_model.hpp"
 #include "spectrum/missing_columns.hpp"
 #include "spectrum/pulsar_fit.hpp"
@@ -21,13 +21,13 @@ TimingModel timing_model_for(const TimedPulsar& pulsar, std::optional<TimingMode
       given.value_or(has_design ? TimingModel::design : TimingModel::astrometric);
   if (model == TimingModel::design && !has_design) {
     throw InputError(fmt::format(
-        "--timing-model is design, but pulsar {} has no design matrix; take astrometric",
+        "`timing-model` is design, but pulsar {} has no design matrix; take astrometric"_msg,
         pulsar.pulsar.name));
   }
   if (model != TimingModel::design && pulsar.size() <= timing_columns(pulsar, model)) {
     throw InputError(fmt::format(
         "pulsar {} has {} arrival times, and {} takes up {}", pulsar.pulsar.name, pulsar.size(),
-        fmt::format("{} {}", given ? "--timing-model" : "the timing model", name_of(model)),
+        fmt::format("{} {}", given ? "`timing-model`"_msg : "the timing model", name_of(model)),
         timing_columns(pulsar, model)));
   }
   return model;

@@ -5,8 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "core/units.hpp"
-#include "cwswarm/errors.hpp"
+#include "core/messages.hpp"
 #include "io/par/par_design.hpp"
 #include "io/pulsar_names.hpp"
 #include "io/text/pulsar_table.hpp"
@@ -45,7 +44,7 @@ void Catalogue::add(const InputFile& file, TimingData& remarks) {
       flags_.merge(jump_flags(*par.file.lines));
     } catch (const InputError& error) {
       par.file.pulsar.name = catalogue_name_in(par.stem).value_or(par.stem);
-      par.error = error.what();
+      par.error = message_of(error);
     }
     pars_.push_back(std::move(par));
   }

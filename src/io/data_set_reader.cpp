@@ -4,9 +4,8 @@
 #include <cmath>
 #include <set>
 
+#include "core/messages.hpp"
 #include "core/stop.hpp"
-#include "core/units.hpp"
-#include "cwswarm/errors.hpp"
 #include "io/catalogue.hpp"
 #include "io/data_set_files.hpp"
 #include "io/noise/noise_assignment.hpp"
@@ -106,8 +105,8 @@ class PulsarFinder {
     for (const InputFile& file : files) account_for_unread(file);
     if (!data.saved_options.empty() && found_.size() > saved_pulsars_) {
       throw InputError(
-          fmt::format("the saved data set has its own --{}, which must not act on the files named "
-                      "beside it; read all from their own files",
+          fmt::format("the saved data set has its own `{}`, which must not act on the files named "
+                      "beside it; read all from their own files"_msg,
                       data.saved_options.begin()->first));
     }
     for (const Catalogue::Listed& row : catalogue_.table_rows()) {
@@ -115,7 +114,7 @@ class PulsarFinder {
       found_.push_back(
           {.timed = {.pulsar = row.pulsar},
            .error = fmt::format(
-               "{} lists {}, but there is no {}.csv beside it; --exclude leaves a pulsar out",
+               "{} lists {}, but there is no {}.csv beside it; `exclude` leaves a pulsar out"_msg,
                row.origin, row.pulsar.name, file_stem_for(row.pulsar.name))});
     }
     if (!passed_over_.empty())
@@ -181,7 +180,7 @@ class PulsarFinder {
         passed_over_.push_back(file.path.filename().string());
       }
     } catch (const InputError& error) {
-      add_failure(file, error.what());
+      add_failure(file, message_of(error));
     }
   }
 
@@ -226,7 +225,7 @@ class PulsarFinder {
         check_pulsar(found.timed);
         if (par != nullptr) add_par_design(found.timed, par->lines, std::move(flags));
       } catch (const InputError& error) {
-        found.error = error.what();
+        found.error = message_of(error);
       }
     }
   }
@@ -272,7 +271,7 @@ class PulsarFinder {
     if (file.kind == FileKind::json && settings_.noise_files.empty() &&
         settings_.noise_in_memory.empty()) {
       data_.warnings.push_back(
-          fmt::format("{0} is not used; if it is the noise model, give --noise {0}", name));
+          fmt::format("{0} is not used; if it is the noise model, give `noise {0}`"_msg, name));
     }
     const bool orphan =
         catalogue_.is_named_after_a_pulsar(file.path) && !has(catalogue_.name_for(file.path));
@@ -385,7 +384,7 @@ void assemble(std::vector<FoundPulsar> found, const FileSettings& settings, Timi
     chosen.push_back(std::move(found[j]));
     pulsars.push_back(everyone[j]);
   }
-  if (chosen.empty()) throw InputError("too few pulsars: --exclude leaves none");
+  if (chosen.empty()) throw InputError("too few pulsars: `exclude` leaves none"_msg);
   refuse_double_counting(chosen);
   refuse_mixed_origins(chosen);
   const std::optional<std::string> warning = names_contradict_positions(pulsars);

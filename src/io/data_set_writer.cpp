@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
+#include "core/messages.hpp"
 #include "core/stop.hpp"
-#include "cwswarm/errors.hpp"
 #include "io/data_set_files.hpp"
 #include "io/input_files.hpp"
 #include "io/output_files.hpp"
@@ -112,8 +112,9 @@ void check_data_set_output(const std::filesystem::path& folder, std::size_t rows
   std::error_code error;
   if (std::filesystem::is_directory(folder, error) && !std::filesystem::is_empty(folder, error) &&
       !overwrite) {
-    throw InputError(fmt::format(
-        "{} already holds files; choose another folder, or give --overwrite", shown_path(folder)));
+    throw InputError(
+        fmt::format("{} already holds files; choose another folder, or give `overwrite`"_msg,
+                    shown_path(folder)));
   }
   std::filesystem::path existing = std::filesystem::absolute(folder);
   while (existing.has_relative_path() && !std::filesystem::exists(existing, error))

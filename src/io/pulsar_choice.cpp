@@ -2,8 +2,7 @@
 
 #include <fmt/core.h>
 
-#include "core/units.hpp"
-#include "cwswarm/errors.hpp"
+#include "core/messages.hpp"
 #include "io/pulsar_names.hpp"
 #include "io/text/text.hpp"
 
@@ -35,10 +34,10 @@ std::vector<std::size_t> chosen_pulsars(const std::vector<Pulsar>& pulsars,
                                         const PulsarChoice& choice) {
   std::vector<bool> kept(pulsars.size(), choice.only.empty());
   for (const std::string& name : choice.only) {
-    for (const std::size_t j : pulsars_called(pulsars, name, "--pulsars")) kept[j] = true;
+    for (const std::size_t j : pulsars_called(pulsars, name, "`pulsars`"_msg)) kept[j] = true;
   }
   for (const std::string& name : choice.excluded) {
-    for (const std::size_t j : pulsars_called(pulsars, name, "--exclude")) kept[j] = false;
+    for (const std::size_t j : pulsars_called(pulsars, name, "`exclude`"_msg)) kept[j] = false;
   }
   std::vector<std::size_t> chosen;
   for (std::size_t j = 0; j < pulsars.size(); ++j) {

@@ -4,8 +4,8 @@
 
 #include <cmath>
 
+#include "core/messages.hpp"
 #include "core/words.hpp"
-#include "cwswarm/errors.hpp"
 #include "noise/power_law.hpp"
 
 namespace cwswarm {
@@ -58,8 +58,7 @@ std::optional<StatedCommonProcess> stated_common_process(
       stated.parameters[parameter] = &first;
       if (first.value == entry.value) continue;
       throw InputError(
-          fmt::format("{} and {} give two common processes; choose one by "
-                      "--common-amplitude",
+          fmt::format("{} and {} give two common processes; choose one by `common-amplitude`"_msg,
                       item_of(first), item_of(entry)));
     }
   }

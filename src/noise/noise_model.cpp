@@ -4,9 +4,8 @@
 
 #include <algorithm>
 
-#include "core/units.hpp"
+#include "core/messages.hpp"
 #include "core/words.hpp"
-#include "cwswarm/errors.hpp"
 
 namespace cwswarm {
 namespace {
@@ -63,8 +62,8 @@ class NoiseBuilder {
     refuse(draft_.without_rows, "match no arrival time");
     if (stated_.expected && stated_.dictionaries.empty()) {
       pulsar_.warnings.emplace_back(
-          "there is no noise model, so the uncertainties are used as they stand; give --noise "
-          "FILE.json");
+          "there is no noise model, so the uncertainties are used as they stand; give `noise` "
+          "FILE.json"_msg);
     }
   }
 
@@ -166,9 +165,10 @@ class NoiseBuilder {
     std::erase(kept, "");
     std::erase(replaced, "");
     constexpr std::size_t most = 40;
-    if (!replaced.empty()) pulsar_.notes.push_back("--noise replaces " + listed(replaced, most));
+    if (!replaced.empty())
+      pulsar_.notes.push_back("`noise` replaces "_msg + listed(replaced, most));
     if (!kept.empty())
-      pulsar_.notes.push_back("--noise leaves these as they were: " + listed(kept, most));
+      pulsar_.notes.push_back("`noise` leaves these as they were: "_msg + listed(kept, most));
   }
 
   [[nodiscard]] bool is_in_last_dictionary(const NoiseEntry* entry) const {
@@ -196,8 +196,8 @@ class NoiseBuilder {
       return;
     }
     pulsar_.warnings.emplace_back(
-        "the EFAC and EQUAD of --noise are left out: the table's uncertainties already hold such "
-        "terms (--uncertainties)");
+        "the EFAC and EQUAD of `noise` are left out: the table's uncertainties already hold such "
+        "terms (`uncertainties`)"_msg);
   }
 
   void add_instances(const NoiseTerm& term, const std::vector<TermInstance>& instances) {
@@ -234,7 +234,7 @@ class NoiseBuilder {
     if (!named) {
       refuse(absent,
              "name backends, but the arrival times have none (add a column backend, or give keys "
-             "without a backend by --noise)");
+             "without a backend by `noise`)"_msg);
     } else if (covered.empty()) {
       refuse(absent, fmt::format("name none of its backends, which are {}", listed(bare)));
     } else if (!absent.empty()) {
@@ -295,10 +295,10 @@ void refuse_noise_keys(const std::vector<std::string>& keys, std::string_view ow
         fmt::format("these noise keys {} and are left out: {}", trouble, listed(keys, 100)));
     return;
   }
-  throw InputError(fmt::format(
-      "{}: these noise keys {}: {}; to go on without them, and risk a false source, give "
-      "--unknown-noise warn",
-      owner, trouble, listed(keys, 20)));
+  throw InputError(
+      fmt::format("{}: these noise keys {}: {}; to go on without them, and risk a false source, "
+                  "give `unknown-noise warn`"_msg,
+                  owner, trouble, listed(keys, 20)));
 }
 
 bool is_understood(const NoiseEntry& entry, TimedPulsar& pulsar) {

@@ -5,9 +5,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "core/units.hpp"
+#include "core/messages.hpp"
 #include "core/words.hpp"
-#include "cwswarm/errors.hpp"
 
 namespace cwswarm {
 namespace {
@@ -18,7 +17,7 @@ void require_preset_if_known(const TermBuilder& term, const PowerLaw& law) {
   if (release == nullptr || term.draft.settings.preset) return;
   const std::string advice = fmt::format(
       "the keys look like those of {0}, whose files state no numbers of components; give "
-      "--noise-preset {0}, or --noise-components",
+      "`noise-preset {0}`, or `noise-components`"_msg,
       release->name);
   if (!is_one_of(term.word, "red dm chromatic"))
     throw InputError(fmt::format("{}: {}", term.item("log10_a"), advice));

@@ -6,8 +6,8 @@
 #include <Eigen/QR>
 #include <algorithm>
 
+#include "core/messages.hpp"
 #include "core/stop.hpp"
-#include "cwswarm/errors.hpp"
 #include "kernels/gram_kernels.hpp"
 #include "spectrum/block_sizes.hpp"
 #include "spectrum/model_columns.hpp"
@@ -196,7 +196,7 @@ PulsarFit::PulsarFit(const TimedPulsar& pulsar, TimingModel timing_model,
   if (timing.cols() == timing.rows()) {
     throw InputError(
         fmt::format("pulsar {}: the timing model takes up all of its {} arrival times; leave it "
-                    "out with --exclude",
+                    "out with `exclude`"_msg,
                     pulsar.pulsar.name, pulsar.size()));
   }
   numbers = noise_and_data_columns(pulsar, white.order());

@@ -5,9 +5,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/messages.hpp"
 #include "core/stop.hpp"
-#include "core/units.hpp"
-#include "cwswarm/errors.hpp"
 #include "io/input_files.hpp"
 #include "io/limits.hpp"
 #include "io/pulsar_names.hpp"
@@ -64,7 +63,7 @@ class NoiseFiles {
     }
     settle_other_keys();
     if (!not_noise_.empty()) {
-      data.notes.push_back("these keys of --noise are not noise, and are passed over: " +
+      data.notes.push_back("these keys of `noise` are not noise, and are passed over: "_msg +
                            listed({not_noise_.begin(), not_noise_.end()}));
     }
   }
@@ -91,13 +90,13 @@ class NoiseFiles {
       if (!entries.empty()) pulsar.stated_noise.dictionaries.push_back(std::move(entries));
     }
     if (named_ > 0 && pulsar.stated_noise.dictionaries.size() == before)
-      pulsar.warnings.emplace_back("--noise has no key for this pulsar");
+      pulsar.warnings.emplace_back("`noise` has no key for this pulsar"_msg);
   }
 
   void note_unused_keys() const {
     if (used_ >= named_) return;
-    data_.notes.push_back(fmt::format("{} of the {} keys in --noise are for none of these pulsars",
-                                      named_ - used_, named_));
+    data_.notes.push_back(fmt::format(
+        "{} of the {} keys in `noise` are for none of these pulsars"_msg, named_ - used_, named_));
   }
 
  private:
@@ -121,9 +120,9 @@ class NoiseFiles {
     }
     if (files.empty())
       throw InputError(
-          fmt::format("--noise is the folder {}, which holds no JSON file", shown_path(path)));
+          fmt::format("`noise` is the folder {}, which holds no JSON file"_msg, shown_path(path)));
     if (!others.empty())
-      data_.notes.push_back("not JSON, and passed over by --noise: " + listed(others));
+      data_.notes.push_back("not JSON, and passed over by `noise`: "_msg + listed(others));
     return files;
   }
 

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <tuple>
 
+#include "core/messages.hpp"
 #include "io/labels.hpp"
 #include "io/pulsar_files.hpp"
 #include "io/text/table.hpp"
@@ -23,12 +24,12 @@ constexpr std::string_view uncertainty_headings =
 constexpr std::string_view radio_headings = "frequency freq freqs radiofrequency obsfreq nu";
 constexpr std::string_view backend_headings = "backend backendflags flag system sys group f";
 
-constexpr TableKind residual_kind{
-    [](const Headings& headings) {
-      return find_heading(headings, time_headings) && find_heading(headings, residual_headings);
-    },
-    "a time and a residual (mjd,residual_us,uncertainty_us); for a table without a header give "
-    "--columns"};
+constexpr TableKind residual_kind{[](const Headings& headings) {
+                                    return find_heading(headings, time_headings) &&
+                                           find_heading(headings, residual_headings);
+                                  },
+                                  "a time and a residual (mjd,residual_us,uncertainty_us); for a "
+                                  "table without a header give `columns`"_msg};
 
 struct ScaledColumn {
   std::size_t index = 0;
@@ -67,11 +68,12 @@ ScaledColumn delay_column(const TextTable& table, std::size_t index,
   if (heading.unit.empty() && assumed) {
     notes.push_back(
         fmt::format("the column {} is in units of {:g} s, {}", in_quotes(heading.text), *assumed,
-                    settings.residual_unit_s ? "by --residual-unit" : "as tempo2 prints it"));
+                    settings.residual_unit_s ? "by `residual-unit`"_msg : "as tempo2 prints it"));
     return {index, *assumed};
   }
-  return {index, table.unit(index, Quantity::duration,
-                            fmt::format("{0}_us or {0}_s, or give --residual-unit", heading.name))};
+  return {index,
+          table.unit(index, Quantity::duration,
+                     fmt::format("{0}_us or {0}_s, or give `residual-unit`"_msg, heading.name))};
 }
 
 /// Nothing if the unit is not stated. The column is then named as one that is not used.

@@ -1,4 +1,5 @@
 // The variance of an arrival time: efac^2 (sigma^2 + t2equad^2) + tnequad^2, by backend.
+#include "core/messages.hpp"
 #include "noise/noise_term.hpp"
 
 namespace cwswarm {
@@ -25,8 +26,8 @@ void add_efac_equad(TermBuilder& term) {
   for (const auto& [name, entry] : term.instance.parameters) {
     if (!split_key(entry->term, "equad")) continue;
     term.draft.note_once(name == "t2equad"
-                             ? "a bare equad is taken as tempo2's, inside EFAC (--equad)"
-                             : "a bare equad is taken as TempoNest's, outside EFAC (--equad)");
+                             ? "a bare equad is taken as tempo2's, inside EFAC (`equad`)"_msg
+                             : "a bare equad is taken as TempoNest's, outside EFAC (`equad`)"_msg);
   }
 }
 
