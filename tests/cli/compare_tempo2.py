@@ -41,8 +41,9 @@ def test_with_and_without_tempo2_the_residuals_are_those_of_tempo2(tmp_path, nam
         assert pulsar.toaerrs * 1e6 == pytest.approx(errors_us)
     assert pulsars[0].toas == pytest.approx(pulsars[-1].toas, abs=20)  # TCB against TDB
     assert pulsars[0].freqs == pytest.approx(pulsars[-1].freqs, rel=1e-7)
-    assert pulsars[0].Mmat.shape == pulsars[-1].Mmat.shape
-    if name != "barycentre":
+    # At the barycentre tempo2 has columns for the position and DM, which change no residual there.
+    if CASES[name].sites != ("@",):
+        assert pulsars[0].Mmat.shape == pulsars[-1].Mmat.shape
         first, last = (np.linalg.qr(pulsar.Mmat)[0] for pulsar in (pulsars[0], pulsars[-1]))
         assert np.linalg.svd(first.T @ last, compute_uv=False).min() > 0.99
 

@@ -139,6 +139,24 @@ CASES = {
     "t2-stig": Case(f"BINARY T2; {ORTHOMETRIC}; STIG 0.8"),
     "t2-h4": Case(f"BINARY T2; {ORTHOMETRIC}; H4 6e-7; NHARM 7"),
     "t2-h3": Case(f"BINARY T2; {ORTHOMETRIC}"),
+    "dds": Case(f"BINARY DDS; {KEPLER}; SHAPMAX 4"),
+    "ddgr": Case(
+        "BINARY DDGR; PB 1.19 1; A1 2.2; T0 55001.2; OM 140; ECC 0.1; M2 0.4; MTOT 1.8",
+        refused="DDGR",
+    ),
+    "dd-small-terms": Case(
+        f"BINARY DD; {KEPLER}; SINI 0.9; DR 1e-5; DTH 1e-5; A0 1e-6; B0 1e-6",
+        refused="A0",
+    ),
+    "rates-in-tempos-units": Case(f"BINARY DD; {KEPLER}; PBDOT 2; XDOT 0.01; EDOT 0.01"),
+    "ell1-rates": Case(f"BINARY ELL1; {ROUND}; EPS1DOT 1e-14; EPS2DOT 2e-14"),
+    "ell1-frequencies": Case(
+        "BINARY ELL1; FB0 8e-5 1; FB1 1e-20 1; FB2 1e-28; A1 0.04 1; TASC 55001.2; EPS1 0; EPS2 0"
+    ),
+    "ell1k": Case(f"BINARY ELL1k; {ROUND}; OMDOT 0.5", refused="ELL1K"),
+    "period": Case("P0 0.00452009 1; P1 1.6e-5 1"),
+    "steps": Case("SIFUNC 0 0; IFUNC1 53900 1e-5 0; IFUNC2 55000 -1e-5 0; IFUNC3 56300 0 0"),
+    "dip-without-index": Case("EXPEP_1 54800; EXPPH_1 2e-6; EXPTAU_1 150"),
     "glitch": Case("GLEP_1 55100; GLPH_1 0.1; GLF0_1 1e-9 1; GLF0D_1 1e-9; GLTD_1 90; F2 1e-26"),
     "waves": Case("WAVEEPOCH 55000; WAVE_OM 0.002; WAVE1 1e-5 2e-5; WAVE2 -3e-6 1e-6"),
     "interpolated": Case("SIFUNC 2 0; IFUNC1 53900 1e-5 0; IFUNC2 55000 -1e-5 0; IFUNC3 56300 0 0"),
@@ -164,7 +182,8 @@ def write_case(folder, name, shifts_s=None):
     case = CASES[name]
     if shifts_s is None:
         shifts_s = dict(zip(*recorded(name)[:2]))
-    texts = {"a.par": [SPIN, case.place, case.mark, case.par]}
+    spin = SPIN.replace("F0 221.234567 1; F1 -8e-16 1;", "") if "P0" in case.par else SPIN
+    texts = {"a.par": [spin, case.place, case.mark, case.par]}
     texts |= {"a.tim": ["FORMAT 1"], "more.tim": ["FORMAT 1"]}
     shifts = [Decimal(f"{shifts_s.get(row, 0):.9f}") / 86400 for row in range(ROWS)]
     days = [54000 + Decimal("55.37") * row + shift for row, shift in enumerate(shifts)]
@@ -185,7 +204,7 @@ def write_case(folder, name, shifts_s=None):
 
 def clock_folder(folder):
     """Corrections of zero, as tempo2 assumes for a telescope of which it has none."""
-    (folder / "index.txt").write_text("gps2utc.clk inf --- zero\n")
+    (folder / "index.txt").write_text("gps2utc.clk inf --- zero\npks2gps.clk inf --- none\n")
     (folder / "gps2utc.clk").write_text("# UTC(GPS) UTC\n40000 0\n70000 0\n")
     return folder
 

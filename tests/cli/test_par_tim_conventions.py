@@ -83,6 +83,13 @@ def test_jump_commands_make_a_column(plain, offset_turns):
     assert np.std(pulsar.residuals[inside]) < 1e-4 * PERIOD_S
 
 
+def test_track_follows_a_drift_through_whole_turns(plain):
+    added(plain, "EPHVER 5\nF0 221.23456701 1\n", before={0: "ESET 900"})
+    drift_s = 1e-8 * PERIOD_S * 55.37 * 86400 * np.arange(ROWS)
+    assert np.ptp(change_s(plain)) < PERIOD_S < drift_s[-1]
+    assert change_s(added(plain, "TRACK 100\n")) == pytest.approx(drift_s, abs=1e-4 * PERIOD_S)
+
+
 def test_tempo_states_the_value_of_a_jump_command_by_its_number(plain):
     added(plain, "JUMP_0001 2e-5\n", before={10: "JUMP"})
     assert change_s(plain) == pytest.approx(2e-5 * (np.arange(ROWS) >= 10), abs=2 * TOLERANCE_S)
@@ -143,3 +150,10 @@ def test_a_row_just_below_the_horizon_is_refused_without_tempo2(tmp_path):
 def test_what_cannot_be_applied_is_refused_by_name(plain, change, message):
     with pytest.raises(ValueError, match=message):
         read(added(plain, **change))
+
+
+def test_a_clock_file_that_cannot_be_read_is_not_passed_over(plain):
+    edit(plain / "a.tim", "AXIS", "parkes")
+    (plain / "pks2gps.clk").write_text("# UTC(PKS) UTC(GPS)\n70000 0\n40000 0\n")
+    with pytest.raises(ValueError, match="pks2gps.clk"):
+        read(plain)

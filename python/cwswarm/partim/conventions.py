@@ -94,8 +94,7 @@ def _with_spin_frequency(lines: list[Line]) -> list[Line]:
     frequency = 1 / value_of(periods["P0"])
     spin = [["F0", str(frequency), *periods["P0"][2:3]]]
     if "P1" in periods:
-        rate = value_of(periods["P1"])
-        rate = rate.scaleb(-15) if abs(rate) > 1e-9 else rate  # tempo's unit
+        rate = value_of(periods["P1"]).scaleb(-15)  # the unit of tempo and tempo2
         spin.append(["F1", str(-rate * frequency**2), *periods["P1"][2:3]])
     return without(lines, "P[01]") + spin
 

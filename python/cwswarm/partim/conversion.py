@@ -14,7 +14,7 @@ from .conventions import PACKAGES, Reading, marked_package, possible_packages, r
 from .par_file import ParFile, read_par, without
 from .pint_model import astrometry_model
 from .pint_setup import ephemeris_name, pint_set_up
-from .pint_timing import PintTimer
+from .pint_timing import NotBarycentred, PintTimer
 from .selection import Selector
 from .tempo2_timing import NotForTempo2, Tempo2
 from .text import PathLike, number
@@ -73,7 +73,7 @@ def _timing_of_rival(reading: Reading, rows: list[Row], tim: TimFile, timers: _T
     """PINT's default clock needs a download. Without it the reading can still lose, but not win."""
     try:
         return _timing(reading, rows, tim, timers)
-    except Exception as error:
+    except NotBarycentred as error:
         if reading.word("CLK") or "BIPM" not in str(error):
             raise
         on_tai = replace(reading, lines=[*reading.lines, ["CLK", "TT(TAI)"]])
@@ -93,7 +93,9 @@ def _best_timing(
         try:
             timed.append((reading, _timing_of_rival(reading, rows, tim, timers)))
         except Exception as error:
-            if len(candidates) == 1:
+            # Asked again, PINT would go on without a clock file that it could not read.
+            by_tempo2 = any(timing.timer == "tempo2" for _, timing in timed)
+            if isinstance(error, NotBarycentred) and not by_tempo2:
                 raise
             failures.append((reading.label, error))
     if not timed:
@@ -141,7 +143,9 @@ def _convert(
     packages, tim = _packages_and_tim(par, path, package)
     rows = tim.rows if packages == ["pint"] else rows_in_fit(par, tim.rows)
     if len(rows) < 2:
-        raise ValueError(f"{len(rows)} rows are left to time; {'; '.join(tim.notes) or 'too few'}")
+        raise ValueError("; ".join([f"the tim file has {len(rows)} rows to time", *tim.notes]))
+    if not par.has("F0|P0"):
+        raise ValueError("the par file has no F0")
     lines = with_tim_jumps(par.timing_lines(), tim)
     if ephemeris is not None:
         lines = without(lines, "EPHEM|EPH(EM)?_FILE") + [["EPHEM", ephemeris_name(ephemeris)]]

@@ -73,6 +73,8 @@ def _spelled_out(reading: Reading) -> list[Line]:
     lines = _each_key_once(reading)
     if reading.package == "tempo2":
         lines = _with_tempo2s_chromatic_terms(lines, reading)
+        indices = (line[0].replace("EXPEP_", "EXPINDEX_") for line in lines if "EXPEP_" in line[0])
+        lines = lines + [[key, "-2"] for key in indices if not reading.word(key)]
     keys = {line[0] for line in lines}
     lines += [[key, value] for key, value in DEFAULTS[reading.package].items() if key not in keys]
     if not any(re.fullmatch(ECLIPTIC_KEY, key) for key in keys):
@@ -100,8 +102,15 @@ def _refuse_what_differs(reading: Reading) -> None:
             f"PINT has no CLK {clock}, only TT(TAI) and TT(BIPMyyyy); install tempo2, or give "
             "--ignore CLK to use TT(TAI)"
         )
-    differing = ["SWM"] if reading.word("SWM").strip("0.") else []
-    if reading.word("BINARY") == "T2" and reading.word("KIN") and reading.word("SINI") != "KIN":
+    model = reading.word("BINARY")
+    if reading.package == "tempo2" and model in ("DDGR", "ELL1K"):
+        raise ValueError(
+            f"PINT's BINARY {model} is not tempo2's; install tempo2, or give --package pint and "
+            "leave the difference to the fit"
+        )
+    keys = ["SWM", "A0", "B0", "DR", "DTH"] + ["MTOT"] * (model == "T2")
+    differing = [key for key in keys if number(reading.word(key) or "0", key) != 0]
+    if model == "T2" and reading.word("KIN") and reading.word("SINI") != "KIN":
         sine = math.sin(math.radians(number(reading.word("KIN"), "KIN")))
         if abs(float(number(reading.word("SINI") or "0", "SINI")) - sine) > 1e-4:
             differing.append("KIN")  # tempo2 keeps it apart from SINI
@@ -128,6 +137,8 @@ def _from_tempo2(line: Line, reading: Reading) -> Line:
         line = [key, str(value_of(line) + TDB_OFFSET_DAYS), *line[2:]]  # which PINT leaves out
     if key == "DM" and reading.is_in_tcb() and not reading.is_on("DILATEFREQ"):
         return scaled(line, TCB_RATE**-2)  # PINT's conversion from TCB takes it as dilated
+    if key in ("EPS1DOT", "EPS2DOT") and abs(value_of(line)) < 1e-7:
+        line = scaled(line, 10**12)  # PINT has only tempo's unit for these
     if key.endswith("EPOCH"):
         return line[:2]
     return [*line[:2], "1", *line[3:]] if line[2:3] == ["2"] else line  # a fit of many pulsars

@@ -25,6 +25,10 @@ TOLERANCE_S = 5e-9
 TCB_EPOCH_MJD = Decimal("43144.0003725")
 
 
+class NotBarycentred(ValueError):
+    """A telescope, its clock corrections or the ephemeris is lacking, whatever the reading."""
+
+
 def _for_pint(row: Row, reading: Reading) -> Row:
     row = replace(row, flags=[f for f in row.flags if f[0] not in ("-pn", "-padd")])
     if reading.package != "tempo2" or site_name(row.site) != "barycenter":
@@ -115,7 +119,10 @@ class PintTimer:
         if key not in self._barycentred:
             with warnings.catch_warnings(record=True) as caught:
                 warnings.simplefilter("always")
-                toas = get_TOAs(io.StringIO(text), model=model)
+                try:
+                    toas = get_TOAs(io.StringIO(text), model=model)
+                except Exception as error:
+                    raise NotBarycentred(str(error) or repr(error)) from error
             notes = sorted({str(w.message) for w in caught if "clock" in str(w.message).lower()})
             self._barycentred[key] = toas, notes
         return self._barycentred[key]
