@@ -14,7 +14,7 @@ from .conventions import PACKAGES, Reading, marked_package, possible_packages, r
 from .par_file import ParFile, read_par, without
 from .pint_model import astrometry_model
 from .pint_setup import ephemeris_name, pint_set_up
-from .pint_timing import NotBarycentred, PintTimer
+from .pint_timing import TOLERANCE_S, NotBarycentred, PintTimer
 from .selection import Selector
 from .tempo2_timing import NotForTempo2, Tempo2
 from .text import PathLike, number
@@ -105,7 +105,7 @@ def _best_timing(
         return scatter_s(candidate[1].toas_s, candidate[1].residuals_s, _errors_s(rows))
 
     def differs(one: Timing, other: Timing) -> bool:
-        return bool(np.std(one.residuals_s - other.residuals_s) > 1e-9)
+        return bool(np.std(one.residuals_s - other.residuals_s) > TOLERANCE_S)
 
     best = min(timed, key=misfit)[1]
     reading, timing = next(one for one in timed if not differs(one[1], best))

@@ -94,7 +94,10 @@ def timing_input(reading: Reading, rows: list[Row], tim: TimFile) -> TimingInput
             chosen = ~chosen  # tempo2 moves all the other telescopes
         for index in np.flatnonzero(chosen):
             flags[index].append((f"-line{count}", "on"))
+        values = line[1 + length :] or ["0", "1"]
+        if reading.package == "tempo2" and line[0] == "JUMP" and len(values) == 1:
+            values.append("1")  # tempo2 fits a jump unless it is told not to
         if chosen.any():
-            lines.append([line[0], f"-line{count}", "on", *(line[1 + length :] or ["0", "1"])])
+            lines.append([line[0], f"-line{count}", "on", *values])
     plain = [replace(row, flags=own) for row, own in zip(rows, flags)]
     return TimingInput(replace(reading, lines=lines), plain, numbers is not None)
