@@ -11,6 +11,7 @@
 #include "cwswarm/candidate.hpp"
 #include "cwswarm/data_set.hpp"
 #include "cwswarm/errors.hpp"
+#include "cwswarm/likelihood.hpp"
 #include "cwswarm/run_control.hpp"
 #include "cwswarm/settings.hpp"
 #include "cwswarm/table.hpp"
@@ -126,6 +127,13 @@ class Analysis {
   /// have samples of equal weight. If it is stopped, the table has no samples.
   [[nodiscard]] Table posterior(const PosteriorSettings& settings = {},
                                 const RunControl& control = {}) const;
+
+  /// The natural log of each source's likelihood ratio in the observed data, averaged over the
+  /// pulsars' phases and distances. It is minus infinity for a binary that a posterior leaves out
+  /// because it evolves too fast.
+  [[nodiscard]] std::vector<double> log_likelihood(const SourceColumns& sources,
+                                                   const LikelihoodSettings& settings = {},
+                                                   const RunControl& control = {}) const;
 
   /// Runs a campaign, or the jobs that control.out still lacks. If it is stopped, the table has
   /// fewer finished rows than jobs.

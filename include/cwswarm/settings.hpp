@@ -102,11 +102,6 @@ struct Level {
 /// That many positions spread evenly over the sky, a table of them, or the positions themselves.
 using Locations = std::variant<Count, std::filesystem::path, std::vector<SkyPosition>>;
 
-/// The two ends of a sky map's prior on h0.
-inline Defaulted<std::vector<double>> default_sky_map_prior() {
-  return by_default<std::vector<double>>({1e-17, 1e-11});
-}
-
 /// `cwswarm search`: the best candidate in observed data, and what is checked of it.
 struct CandidateSettings {
   SearchSettings search;
@@ -115,7 +110,7 @@ struct CandidateSettings {
   bool vet = false;
   std::filesystem::path sky_map;  ///< a FITS file
   bool keep_sky_map = false;      ///< make the map even if there is no file to write it to
-  Defaulted<std::vector<double>> prior_h0 = default_sky_map_prior();
+  Defaulted<std::vector<double>> prior_h0 = by_default<std::vector<double>>({1e-18, 1e-11});
   Defaulted<Count> sources = by_default<Count>(1);
   bool importance_sampling = false;
 };
@@ -134,7 +129,7 @@ struct LocalizeSettings {
   SourceSettings source;
   Defaulted<Count> realizations = by_default<Count>(500);
   bool sky_maps = false;
-  Defaulted<std::vector<double>> prior_h0 = default_sky_map_prior();
+  Defaulted<std::vector<double>> prior_h0 = by_default<std::vector<double>>({1e-18, 1e-11});
 };
 
 struct RocSettings {

@@ -37,4 +37,5 @@ NB_MODULE(_core, core) {
   bind_data(core);
   bind_tables(core);
   bind_analysis(core);
+  bind_likelihood(core);
 }

@@ -11,6 +11,7 @@ void bind_keywords(nb::module_& core);
 void bind_data(nb::module_& core);
 void bind_tables(nb::module_& core);
 void bind_analysis(nb::module_& core);
+void bind_likelihood(nb::module_& core);
 
 /// `members` maps names of members of PulsarData to their values.
 PulsarData pulsar_of(const nb::dict& members);

@@ -15,6 +15,7 @@ from ._chains import Chain, is_in_memory
 from ._data import DataSet, Path
 from ._declarations import DECLARATIONS, keyword_of, keywords_of
 from ._keywords import Values, as_typed, listed, takes, values_of
+from ._likelihood import source_columns
 from ._messages import InputError, Listener, Stopped, warn
 from ._pulsar import floats
 from ._record import Record
@@ -225,6 +226,25 @@ class Analysis:
         if result.finished == result.jobs:
             result._warn()
         return result
+
+    def log_likelihood(
+        self, model: str | None = None, *, per_pulsar: bool = False, **parameters: Any
+    ) -> Any:
+        """The natural log of the likelihood ratio, averaged over the pulsars' phases and distances.
+
+        Give the model's parameters under the names of a posterior's samples, as numbers or as
+        arrays that broadcast together. The model is by default the analysis's own, or "evolving".
+        per_pulsar=True adds a last axis with each pulsar's term, in the data set's order.
+        """
+        name = self._defaults.get("model", ["evolving"])[0] if model is None else model
+        columns, shape = source_columns(parameters)
+        with self._listening("log_likelihood") as listener:
+            values = _core.log_likelihood(
+                self._core, str(name), columns, bool(per_pulsar), listener
+            )
+        if per_pulsar:
+            return values.reshape((*shape, len(self.data.names)))
+        return values.reshape(shape) if shape else float(values[0])
 
     def check(self, method: str, /, **options: Any) -> Record:
         """As --check: the settings, the jobs and the cost of this method with these keywords."""

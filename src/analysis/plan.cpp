@@ -54,7 +54,9 @@ void plan_importance_sampling(Planning& planning) {
           "--importance-sampling cannot be trusted for --statistic bayes at a known host; leave "
           "out --target-distance and --target-redshift, or calibrate without weights");
     }
-    if (info(statistic).tail_shape && !(is_bayes && study.search.prior.value().evolves)) continue;
+    if (info(statistic).tail_shape &&
+        !(is_bayes && study.search.prior.value().model->kernel != TunedKernel::sinusoids))
+      continue;
     throw InputError(fmt::format(
         "--importance-sampling cannot be trusted for --statistic {}{}: it raises the noise at one "
         "frequency, and an evolving binary gathers noise from many. It is for full, earth, "
@@ -62,15 +64,6 @@ void plan_importance_sampling(Planning& planning) {
         info(statistic).name, is_bayes ? " with --model evolving" : ""));
   }
   study.is_weighted = true;
-}
-
-SkyPosteriorSettings prior_of(const std::vector<double>& ends, const Planning& planning) {
-  if (ends.size() != 2 || ends[0] >= ends[1]) {
-    throw InputError(
-        fmt::format("--prior-h0 is {}; it must be a lower and a higher strain, as in 1e-15,1e-14",
-                    find_option(planning.options, "prior-h0")->setting().value));
-  }
-  return {.h0_min = ends[0], .h0_max = ends[1], .effort = planning.plan.study.search.effort};
 }
 
 void plan_several_sources(Count count, Planning& planning) {
@@ -102,10 +95,9 @@ void plan_jobs(const CandidateSettings& task, const ModelSettings& /*model*/, Pl
   if (task.importance_sampling) plan_importance_sampling(planning);
   if (maps) {
     check_searchable(Statistic::marginal, {}, planning.model.array.pulsars.size());
-    planning.plan.sky_map = prior_of(*task.prior_h0, planning);
+    planning.plan.sky_map = true;
   }
   planning.identify({{"sky-map", maps ? "a file" : "none"}});
-  planning.identify_by({"prior-h0"});
 }
 
 /// One level for each of the study's statistics.
@@ -158,8 +150,8 @@ SourceRequest source_request(const SourceSettings& source, const ModelSettings& 
                              const Planning& planning) {
   const SearcherSettings& search = planning.plan.study.search;
   SourceRequest request{source, search.fixed_position, model.target_frequency_hz};
-  if (*source.preset == SourcePreset::prior && find_option(planning.options, "model")->given())
-    request.model_prior = search.prior;
+  if (*source.preset == SourcePreset::prior) request.prior = search.prior;
+  request.names_model = find_option(planning.options, "model")->given();
   return request;
 }
 
@@ -172,9 +164,10 @@ std::vector<Injection> checked_injections(const SourceRequest& source, Planning&
 void plan_sky_maps(const LocalizeSettings& task, Planning& planning) {
   Study& study = planning.plan.study;
   const bool from_prior =
-      study.cases.front().injection.value().strength.kind == Strength::Kind::h0_range;
+      study.cases.front().injection.value().strength.kind == Strength::Kind::prior;
   if (!task.sky_maps) {
-    if (task.prior_h0.given() && !from_prior && !study.search.prior) {
+    if (task.prior_h0.given() && !from_prior && !study.has(Statistic::bayes) &&
+        !task.search.prior.model) {
       throw InputError(
           "--prior-h0 does nothing here: it is for --sky-maps, for --statistic bayes, or for "
           "--source prior with no "
@@ -183,7 +176,7 @@ void plan_sky_maps(const LocalizeSettings& task, Planning& planning) {
     return;
   }
   if (!sky_maps_available()) throw InputError("--sky-maps needs a build with HEALPix");
-  study.sky_maps = prior_of(*task.prior_h0, planning);
+  study.sky_maps = true;
   for (const Statistic mapped : {Statistic::earth, Statistic::marginal}) {
     check_searchable(mapped, study.search, planning.model.array.pulsars.size());
     if (!study.has(mapped)) study.statistics.push_back(mapped);
@@ -197,18 +190,14 @@ void plan_sky_maps(const LocalizeSettings& task, Planning& planning) {
 }
 
 void plan_jobs(const LocalizeSettings& task, const ModelSettings& model, Planning& planning) {
-  SourceRequest source = source_request(task.source, model, planning);
-  source.prior = prior_of(*task.prior_h0, planning);
+  const SourceRequest source = source_request(task.source, model, planning);
   planning.plan.study.cases = {{checked_injections(source, planning).front(), *task.realizations}};
   plan_sky_maps(task, planning);
   planning.identify(source_identity(source, planning.options));
-  planning.identify_by({"prior-h0"});
 }
 
 void plan_jobs(const RocSettings& task, const ModelSettings& model, Planning& planning) {
   const SourceRequest source = source_request(task.source, model, planning);
-  if (*task.source.preset == SourcePreset::prior && !source.model_prior)
-    throw InputError("--source prior needs --model steady or --model evolving in roc");
   std::vector<Case>& cases = planning.plan.study.cases;
   cases = {{.realizations = task.null.empty() ? *task.noise_sets : 0}};
   for (const Injection& one : checked_injections(source, planning))
@@ -251,6 +240,11 @@ void plan_jobs(const PosteriorSettings& task, const ModelSettings& /*model*/, Pl
   plan_posterior(task, planning);
 }
 
+bool uses_distances(const Study& study) {
+  return study.has(Statistic::bayes) || study.draws_distances() ||
+         study.search.prior.value().has_chirp_mass();
+}
+
 /// A search gives these notes with its result.
 void note_distances(const Task& task, Planning& planning) {
   const ArrayModel& model = planning.model;
@@ -259,7 +253,7 @@ void note_distances(const Task& task, Planning& planning) {
   if (study.fits_chirp_mass()) {
     if (!std::holds_alternative<CandidateSettings>(task))
       notes = evolving_notes(model, study.search);
-  } else if (study.search.prior) {
+  } else if (study.search.prior && uses_distances(study)) {
     notes = distance_notes(model.timing(), model.distance_error);
   } else if (study.draws_distances()) {
     notes = distance_notes(model.timing(), model.distance_error);

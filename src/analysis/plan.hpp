@@ -24,7 +24,7 @@ struct CampaignPlan {
   Study study;
   std::optional<LimitGoal> limit;
   std::optional<PosteriorGoal> posterior;
-  std::optional<SkyPosteriorSettings> sky_map;  ///< of the observed data
+  bool sky_map = false;  ///< of the observed data
 
   std::vector<Setting> search_identity;  ///< the array's and the search's part of the identity
   CampaignDescription description;       ///< without the command and the config
@@ -64,9 +64,9 @@ struct SourceRequest {
   const SourceSettings& source;
   std::optional<SkyPosition> target;
   std::optional<double> target_frequency_hz;
-  bool is_placed = true;  ///< false if the campaign puts it at many positions in turn
-  std::optional<SkyPosteriorSettings> prior;
-  std::optional<BinaryPrior> model_prior;  ///< of --source prior with --model
+  bool is_placed = true;             ///< false if the campaign puts it at many positions in turn
+  std::optional<BinaryPrior> prior;  ///< of --source prior
+  bool names_model = false;          ///< the settings may then not describe another binary
 };
 
 /// The source's direction, orientation and frequency. In a targeted search it lies at the target
@@ -109,7 +109,10 @@ double signal_reach_hz(const Study& study, const SearchedArray& array);
 
 // plan_prior.cpp
 
-/// Gives the study its prior, if it has a Bayes factor or draws sources for one.
+/// Refuses a correlated background that would not fit in memory.
+void check_background_size(const ArrayModel& model);
+
+/// Gives the study its prior, if it has a Bayes factor or a sky map, or draws its sources from one.
 void plan_prior(Request& request, Planning& planning);
 void plan_posterior(const PosteriorSettings& task, Planning& planning);
 

@@ -24,8 +24,12 @@ BinaryPrior binary_prior(const PriorSettings& given, const ModelSettings& band,
                          const Planning& planning) {
   const FrequencyGrid& grid = planning.model.array.grid;
   const SinusoidBasis basis = wideband_basis(planning.model);
-  BinaryPrior prior{.evolves = given.model != SourceModel::steady,
+  const Study& study = planning.plan.study;
+  const SourceModel model = given.model.value_or(study.has(Statistic::bayes) ? SourceModel::evolving
+                                                                             : SourceModel::steady);
+  BinaryPrior prior{.model = offered_models().at(static_cast<std::size_t>(model)),
                     .frequency_hz = {grid.frequency_hz(0), grid.frequency_hz(grid.count - 1)},
+                    .target = study.search.fixed_position,
                     .host_distance_mpc = given.target_distance_mpc,
                     .span_s = basis.span_s,
                     .highest_hz = basis.highest_hz};
@@ -40,7 +44,7 @@ BinaryPrior binary_prior(const PriorSettings& given, const ModelSettings& band,
       ends_of(given.chirp_mass_msun, prior.chirp_mass_msun, "prior-chirp-mass", "1e8,1e10");
   if (given.target_redshift)
     prior.host_distance_mpc = luminosity_distance_mpc(*given.target_redshift);
-  if (prior.host_distance_mpc && !planning.plan.study.search.fixed_position) {
+  if (prior.host_distance_mpc && !prior.target) {
     throw InputError(
         fmt::format("--target-{} belongs to a host; give its --target-ra and --target-dec",
                     given.target_redshift ? "redshift" : "distance"));
@@ -60,7 +64,7 @@ BinaryPrior binary_prior(const PriorSettings& given, const ModelSettings& band,
   return prior;
 }
 
-/// A search's and a localisation's --prior-h0 also serves their sky maps.
+/// A search and a localisation hold --prior-h0 apart from the other settings of the prior.
 PriorSettings given_prior(Task& task) {
   PriorSettings given = search_of(task).prior;
   std::visit(
@@ -82,14 +86,23 @@ bool injects_from_prior(const Task& task) {
       task);
 }
 
+bool makes_sky_maps(const Task& task) {
+  if (const auto* search = std::get_if<CandidateSettings>(&task))
+    return search->keep_sky_map || !search->sky_map.empty();
+  const auto* localize = std::get_if<LocalizeSettings>(&task);
+  return localize != nullptr && localize->sky_maps;
+}
+
 void refuse_unused(PriorSettings prior) {
   for (const Option& option : prior_options(prior, true).options) {
     if (!option.given()) continue;
     throw InputError(fmt::format(
-        "--{} does nothing here: it is for --statistic bayes, or for --source prior with --model",
+        "--{} does nothing here: it is for --statistic bayes, for sky maps, or for --source prior",
         option.name));
   }
 }
+
+}  // namespace
 
 void check_background_size(const ArrayModel& model) {
   const std::size_t pulsars = model.array.pulsars.size();
@@ -100,15 +113,14 @@ void check_background_size(const ArrayModel& model) {
       "lower --common-components");
 }
 
-}  // namespace
-
 void plan_prior(Request& request, Planning& planning) {
   Study& study = planning.plan.study;
   const SearchSettings& search = search_of(request.task);
-  const bool is_posterior = std::holds_alternative<PosteriorSettings>(request.task);
-  const bool injects = injects_from_prior(request.task) && search.prior.model;
-  if (injects && !search.statistics.given()) study.statistics.push_back(Statistic::bayes);
-  if (!study.has(Statistic::bayes) && !injects) return refuse_unused(search.prior);
+  const bool injects = injects_from_prior(request.task);
+  const bool maps = makes_sky_maps(request.task);
+  if (injects && search.prior.model && !search.statistics.given())
+    study.statistics.push_back(Statistic::bayes);
+  if (!study.has(Statistic::bayes) && !injects && !maps) return refuse_unused(search.prior);
   if (std::holds_alternative<LimitSettings>(request.task)) {
     throw InputError(
         "--statistic bayes has no value at one frequency for limit to use; posterior gives "
@@ -119,19 +131,19 @@ void plan_prior(Request& request, Planning& planning) {
       study.search.prior.emplace(binary_prior(given, request.model, planning));
   study.host_redshift = given.target_redshift;
   const ArrayModel& model = planning.model;
-  if (study.has(Statistic::bayes)) {
+  if (study.has(Statistic::bayes))
     check_searchable(Statistic::bayes, study.search, model.array.pulsars.size());
+  if (study.has(Statistic::bayes) || (maps && !prior.model->search_kernel))
     check_wideband_size(model);
-  }
-  planning.identify({{"model", prior.evolves ? "evolving" : "steady"},
-                     {"fmin and --fmax of the prior", ends_text(prior.frequency_hz)}});
-  planning.identify_by({"target-distance", "target-redshift"});
+  planning.identify({{"model", std::string(prior.model->name)}});
   if (prior.has_chirp_mass())
     planning.identify({{"prior-chirp-mass", ends_text(prior.chirp_mass_msun)}});
-  // Elsewhere that name stands for the prior of a sky map, which has another default.
-  if (!prior.host_distance_mpc)
-    planning.identify(
-        {{is_posterior ? "prior-h0" : "prior-h0 of the Bayes factor", ends_text(prior.h0)}});
+  if (!prior.host_distance_mpc) planning.identify({{"prior-h0", ends_text(prior.h0)}});
+  // The rows of a search do not depend on its sky map.
+  if (std::holds_alternative<CandidateSettings>(request.task) && !study.has(Statistic::bayes))
+    return;
+  planning.identify({{"fmin and --fmax of the prior", ends_text(prior.frequency_hz)}});
+  planning.identify_by({"target-distance", "target-redshift"});
   if (!study.fits_chirp_mass()) planning.identify(distance_identity(model));
 }
 

@@ -20,10 +20,7 @@ std::vector<Strength> strengths_of(const SourceRequest& request) {
   for (const double h0 : given.h0) strengths.push_back({Kind::h0, h0});
   for (const double mpc : given.distance_mpc) strengths.push_back({Kind::distance_mpc, mpc});
   if (!strengths.empty()) return strengths;
-  if (request.model_prior) return {{Kind::prior}};
-  if (*given.preset == SourcePreset::prior && request.prior) {
-    return {{Kind::h0_range, request.prior->h0_min, request.prior->h0_max}};
-  }
+  if (request.prior) return {{Kind::prior}};
   const Injection source = injection_of(request);
   const SkyPosition virgo = virgo_source().position;
   if (!given.chirp_mass_msun.empty() && request.is_placed && source.ra_rad == virgo.ra_rad &&
@@ -73,7 +70,7 @@ void check_distances(const std::vector<Injection>& sources, const std::vector<Pu
                                         std::count_if(first, pulsars.end(), unplaced),
                                         pulsars.size(), printable(first->name));
   for (const Injection& source : sources) {
-    if (source.evolves && !source.assumed_distance_kpc) {
+    if (source.waveform && !source.assumed_distance_kpc) {
       throw InputError(fmt::format(
           "the pulsar terms of an evolving source (--chirp-mass {:g}) need distances, and none is "
           "known for {}; assume one with --pulsar-distance 1kpc, draw them with "
@@ -84,6 +81,11 @@ void check_distances(const std::vector<Injection>& sources, const std::vector<Pu
   remarks.notes.push_back(fmt::format(
       "No distance is known for {}, so their pulsar phases are drawn at random for each job.",
       which));
+}
+
+std::optional<Waveform> waveform_of(const SourceSettings& given, double mass_msun) {
+  if (mass_msun == 0 || given.no_evolution) return std::nullopt;
+  return given.waveform.value_or(Waveform::paper);
 }
 
 void take_evolution(const SourceSettings& given, Injection& source) {
@@ -98,7 +100,6 @@ void take_evolution(const SourceSettings& given, Injection& source) {
         "--waveform is paper, but an orbit with an --eccentricity always evolves through the span; "
         "leave --waveform out");
   }
-  source.chirps = given.waveform == Waveform::chirp;
   source.random_distances = given.random_distances;
   source.eccentricity = given.eccentricity;
   source.mass_ratio = given.mass_ratio.value_or(1);
@@ -106,9 +107,16 @@ void take_evolution(const SourceSettings& given, Injection& source) {
   source.mean_anomaly_rad = given.mean_anomaly_rad;
 }
 
-void take_prior(const SourceSettings& given, BinaryPrior prior, Injection& source) {
-  if (!given.chirp_mass_msun.empty() || given.eccentricity || given.no_evolution ||
-      given.waveform == Waveform::paper) {
+void take_prior(const SourceRequest& request, Injection& source) {
+  const SourceSettings& given = request.source;
+  BinaryPrior prior = request.prior.value();
+  const bool describes_binary = !given.chirp_mass_msun.empty() || given.eccentricity ||
+                                given.no_evolution || given.waveform == Waveform::paper;
+  if (describes_binary && !request.names_model) {
+    // The prior then draws only the frequency and h0.
+    prior.model = &steady_model();
+    prior.host_distance_mpc.reset();
+  } else if (describes_binary) {
     throw InputError(fmt::format(
         "--{} contradicts --source prior with --model, which draws a circular binary of that "
         "model; use --source random, or change --prior-chirp-mass",
@@ -123,10 +131,9 @@ void take_prior(const SourceSettings& given, BinaryPrior prior, Injection& sourc
         "at --frequency {:g} nHz no binary of --prior-chirp-mass outlasts the span; lower either",
         1e9 * prior.frequency_hz.low));
   }
-  source.evolves = source.chirps = prior.evolves;
   source.random_distances = true;
-  source.random_phases = given.random_phases;
   source.prior = prior;
+  if (source.draws_chirp_mass()) source.waveform = Waveform::chirp;
 }
 
 }  // namespace
@@ -161,11 +168,11 @@ Injection injection_of(const SourceRequest& request) {
   take(given.psi_rad, source.psi_rad);
   take(given.phi0_rad, source.phi0_rad);
   source.chirp_mass_msun = given.chirp_mass_msun.empty() ? 0 : given.chirp_mass_msun.front();
-  source.evolves = source.chirp_mass_msun > 0 && !given.no_evolution;
-  source.random_phases = given.random_phases || preset == SourcePreset::prior;
+  source.waveform = waveform_of(given, source.chirp_mass_msun);
+  source.random_phases = given.random_phases;
   if (given.pulsar_distance_mpc) source.assumed_distance_kpc = *given.pulsar_distance_mpc * 1e3;
   take_evolution(given, source);
-  if (request.model_prior) take_prior(given, *request.model_prior, source);
+  if (request.prior) take_prior(request, source);
   return source;
 }
 
@@ -176,7 +183,7 @@ std::vector<Injection> injections_of(const SourceRequest& request) {
   std::vector<Injection> sources;
   for (const double mass_msun : masses_msun) {
     source.chirp_mass_msun = mass_msun;
-    if (!source.prior) source.evolves = mass_msun > 0 && !request.source.no_evolution;
+    if (!source.draws_chirp_mass()) source.waveform = waveform_of(request.source, mass_msun);
     for (const Strength& strength : strengths_of(request)) {
       source.strength = strength;
       sources.push_back(source);
@@ -207,7 +214,7 @@ void check_sources(const std::vector<Injection>& sources, const SearchedArray& a
         source.frequency_hz.value_or(array.grid.frequency_hz(array.grid.count - 1));
     check_in_band(frequency_hz, array);
     check_binary(source, frequency_hz, array.span_s);
-    if (followed_up_to_hz(source, frequency_hz, array.span_s) > 0 || !source.evolves) continue;
+    if (followed_up_to_hz(source, frequency_hz, array.span_s) > 0 || !source.waveform) continue;
     const Source binary{.frequency_hz = frequency_hz, .chirp_mass_msun = source.chirp_mass_msun};
     largest_drift_hz =
         std::max(largest_drift_hz, frequency_at(binary, array.span_s) - frequency_hz);
@@ -230,7 +237,9 @@ std::vector<Setting> source_identity(const SourceRequest& request, const OptionG
   std::vector<Setting> identity;
   for (const Option& option :
        std::ranges::find(options, source_group_title, &OptionGroup::title)->options) {
-    if (option.name == "waveform" && (!source.chirps || source.prior)) continue;
+    if (option.name == "waveform" &&
+        (request.source.waveform != Waveform::chirp || source.draws_chirp_mass()))
+      continue;
     Setting& setting = identity.emplace_back(option.setting());
     if (option.name == "ra") setting.value = shown(source.ra_rad);
     if (option.name == "dec") setting.value = shown(source.dec_rad);

@@ -6,7 +6,6 @@
 #include "campaign/posterior_names.hpp"
 #include "core/stop.hpp"
 #include "io/fits/sky_map_fits.hpp"
-#include "posterior/tuning.hpp"
 #include "statistics/bayes.hpp"
 #include "summary/posterior.hpp"
 
@@ -34,14 +33,14 @@ class ExtendedRecords final : public Records {
   CampaignDescription description_;
 };
 
-void refuse_if_too_loud(double power, const LikelihoodPeak& found_peak) {
-  if (power <= tuning::posterior::sharpest_power) return;
+void refuse_if_too_loud(double power, const LikelihoodPeak& peak) {
+  if (power <= most_resolved_power) return;
   throw InputError(fmt::format(
       "{} an S/N of {:.0f}, and a posterior resolves at most {:.0f}; {}",
-      found_peak.value > power / 2 ? "the data hold" : "the faintest binaries of the prior have",
-      std::sqrt(power), std::sqrt(tuning::posterior::sharpest_power),
-      found_peak.value > power / 2 ? "check the residuals' unit and the noise model, or use search"
-                                   : "start --prior-h0, or a host's --prior-chirp-mass, lower"));
+      peak.value > power / 2 ? "the data hold" : "the faintest binaries of the prior have",
+      std::sqrt(power), std::sqrt(most_resolved_power),
+      peak.value > power / 2 ? "check the residuals' unit and the noise model, or use search"
+                             : "start --prior-h0, or a host's --prior-chirp-mass, lower"));
 }
 
 /// Collective. Finds the peak, and makes a small run in each subband to see where the work lies.
@@ -51,38 +50,37 @@ void plan_workloads(const Analysis::Content& analysis, CampaignPlan& plan,
   const ArraySpectrum& prepared = *analysis.prepared(control).spectrum;
   const SearcherSettings& search = plan.study.search;
   const BinaryPrior& prior = search.prior.value();
-  LikelihoodPeak found_peak;
+  LikelihoodPeak peak;
   executor.together([&] {
     analysis.with_workspace([&](Workspace& workspace) {
       Spectrum& data = workspace.data();
-      found_peak =
-          PeakSearch(data, search).find(data, {.seed = plan.study.seed}, data.grid().all());
+      peak = PeakSearch(data, search).find(data, {.seed = plan.study.seed}, data.grid().all());
     });
-    refuse_if_too_loud(found_peak.value, found_peak);
+    refuse_if_too_loud(peak.value, peak);
   });
 
   std::vector<SubbandRuns> subbands = empty_subbands(prior);
-  std::vector<std::unique_ptr<OwnSampler>> samplers(executor.workers(control));
+  std::vector<std::unique_ptr<OwnLikelihood>> likelihoods(executor.workers(control));
   const auto pilot = [&](std::size_t subband, std::size_t worker) {
-    if (!samplers[worker]) samplers[worker] = std::make_unique<OwnSampler>(prepared.fork(), search);
-    PosteriorSampler& sampler = samplers[worker]->sampler;
-    const Workload work = pilot_workload(subbands[subband].band_hz, found_peak);
-    refuse_if_too_loud(sampler.power_in(work), found_peak);
+    std::unique_ptr<OwnLikelihood>& own = likelihoods[worker];
+    if (!own) own = std::make_unique<OwnLikelihood>(prepared.fork(), *prior.model);
+    const Workload work = pilot_workload(subbands[subband].band_hz, peak);
+    refuse_if_too_loud(power_in(own->likelihood, prior, work), peak);
     RandomStream random({plan.study.seed, subband}, Purpose::posterior, 1);
-    const SamplerRun run = sampler.run(work, 1, random, samplers[worker]->data->background());
+    const SamplerRun run =
+        run_sampler(own->likelihood, prior, work, 1, random, own->data->background());
     return std::vector{run.log_bayes_factor, run.highest_value, run.independent_log_bayes_factor,
                        run.background_spread};
   };
   const auto found = executor.share_work(subbands.size(), pilot, control);
   for (std::size_t s = 0; s < subbands.size(); ++s)
-    subbands[s].runs.push_back({found[s][0], found[s][1], {}, found[s][2], found[s][3]});
+    subbands[s].runs.push_back({found[s][0], found[s][1], {}, 0, found[s][2], found[s][3]});
   PosteriorGoal& goal = plan.posterior.value();
   goal.workloads = (goal.is_correlated ? correlated_workloads : main_workloads)(
-      subbands, prior, found_peak, goal.size, goal.weight);
-  Source peak = found_peak.source;
-  peak.chirp_mass_msun = std::max(peak.chirp_mass_msun, 0.0);
+      subbands, prior, peak, goal.size, goal.weight);
+
   plan.description.fixed.push_back(
-      one_number(dataset::posterior_peak, "1", prior.holds(peak) ? found_peak.value : not_known));
+      one_number(dataset::posterior_peak, "1", prior.holds(peak.source) ? peak.value : not_known));
 }
 
 void add_samples(const PosteriorSummary& posterior, const CampaignPlan& plan,
@@ -90,12 +88,12 @@ void add_samples(const PosteriorSummary& posterior, const CampaignPlan& plan,
   RandomStream random({plan.study.seed}, Purpose::posterior, 2);
   const auto count = static_cast<std::size_t>(usual_stored_samples *
                                               std::sqrt(std::max(1.0, plan.study.search.effort)));
-  const std::vector<Source> sources = equal_draws(pooled_draws(posterior.subbands), count, random);
-  for (const dataset::SourceField& field : dataset::source_fields) {
-    if (std::string_view(field.name) == "chirp_mass_msun" && !posterior.prior.has_chirp_mass())
-      continue;
-    fixed.push_back(dataset_over(dataset::samples(field.name), field.units, sources,
-                                 [&](Source source) { return field.of(source); }));
+  const SignalModel& model = *posterior.prior.model;
+  const std::vector<ModelSource> sources =
+      equal_draws(model, pooled_draws(posterior.subbands), count, random);
+  for (const Parameter* parameter : sampled_parameters(posterior.prior)) {
+    fixed.push_back(dataset_over(dataset::samples(parameter->name), parameter->units, sources,
+                                 std::bind_front(&Parameter::of, parameter)));
   }
   if (posterior.prior.has_chirp_mass()) {
     fixed.push_back(dataset_over(dataset::sample_distance, "Mpc", sources, [&](const Source& one) {
@@ -103,11 +101,11 @@ void add_samples(const PosteriorSummary& posterior, const CampaignPlan& plan,
           distance_mpc(one.chirp_mass_msun, one.h0, one.frequency_hz));
     }));
   }
-  fixed.push_back(
-      {dataset::sample_pulsar_distances, "kpc",
-       OwnSampler(prepared.fork(), plan.study.search)
-           .sampler.draw_distances_kpc(sources, plan.posterior.value().workloads, random),
-       prepared.pulsars().size()});
+  OwnLikelihood own(prepared.fork(), model);
+  fixed.push_back({dataset::sample_pulsar_distances, "kpc",
+                   draw_distances_kpc(own.likelihood, posterior.prior, sources,
+                                      plan.posterior.value().workloads, random),
+                   prepared.pulsars().size()});
 }
 
 SkyMap map_of(const PosteriorSummary& posterior) {
@@ -127,13 +125,11 @@ Table concluded(Table rows, const Analysis::Content& analysis, const CampaignPla
   const ArraySpectrum& prepared = *analysis.prepared(control).spectrum;
   CampaignDescription description = plan.description;
   add_samples(posterior, plan, prepared, description.fixed);
-  if (!plan.study.search.fixed_position && sky_maps_available()) {
+  if (!posterior.prior.target && posterior.prior.model->has(parameter::ra) &&
+      sky_maps_available()) {
     const SkyMap map = map_of(posterior);
     add_sky_map(map, description.fixed);
-    const BinaryPrior& prior = posterior.prior;
-    if (!map_file.empty()) {
-      write_map_file(map_file, map, prior.h0, prior.frequency_hz, "log frequency", control);
-    }
+    if (!map_file.empty()) write_map_file(map_file, map, posterior.prior, control);
   }
   if (control.out.empty())
     return {std::make_shared<ExtendedRecords>(std::move(rows), std::move(description)), {}};

@@ -116,7 +116,6 @@ void reuse_calibration(const std::filesystem::path& null, const RunControl& cont
     executor.broadcast(log_weights[s]);
     if (log_weights[s].empty()) continue;
     fixed.push_back({dataset::null_log_weights(statistic), "1", log_weights[s]});
-    plan.description.format = 2;  // an older reader would take the values for plain ones
   }
 }
 

@@ -8,13 +8,6 @@
 namespace cwswarm {
 namespace {
 
-void write_map(const SearchResult::Content& result, const RunControl& control) {
-  const SkyPosteriorSettings& prior = result.plan.sky_map.value();
-  const FrequencyGrid& grid = result.model().array.grid;
-  write_map_file(result.sky_map_file, result.observed.sky_map.value(), {prior.h0_min, prior.h0_max},
-                 {grid.frequency_hz(0), grid.frequency_hz(grid.count - 1)}, "frequency", control);
-}
-
 /// Collective. The draws are shared out over the ranks and threads.
 void search_under_noise_draws(const Analysis::Content& analysis, const Study& study,
                               const RunControl& control, Observed& observed) {
@@ -50,16 +43,16 @@ CampaignDescription whole_description(const SearchResult::Content& result) {
 
 }  // namespace
 
-void write_map_file(const std::filesystem::path& file, const SkyMap& map, LogRange h0,
-                    LogRange band_hz, const std::string& frequency_scale,
+void write_map_file(const std::filesystem::path& file, const SkyMap& map, const BinaryPrior& prior,
                     const RunControl& control) {
   write_sky_map(file, map,
                 {{"CREATOR", "cwswarm " CWSWARM_VERSION, ""},
                  {"COMMAND", control.command, ""},
-                 {"H0MIN", h0.low, "the prior is uniform in log h0"},
-                 {"H0MAX", h0.high, ""},
-                 {"FMIN", band_hz.low, "[Hz] the prior is uniform in " + frequency_scale},
-                 {"FMAX", band_hz.high, "[Hz]"},
+                 {"MODEL", std::string(prior.model->name), "of the source"},
+                 {"H0MIN", prior.h0.low, "the prior is uniform in log h0"},
+                 {"H0MAX", prior.h0.high, ""},
+                 {"FMIN", prior.frequency_hz.low, "[Hz] the prior is uniform in log frequency"},
+                 {"FMAX", prior.frequency_hz.high, "[Hz]"},
                  {"AREA50", area_deg2(map, 0.5), "[deg2] of the 50% credible region"},
                  {"AREA90", area_deg2(map, 0.9), "[deg2] of the 90% credible region"}});
 }
@@ -131,7 +124,12 @@ SearchResult Analysis::search(const CandidateSettings& settings, const RunContro
   search_under_noise_draws(analysis, study, control, result->observed);
   if (*task.sources > 1) find_sources(analysis, study, *task.sources, control, result->observed);
   examine(analysis, result->plan, task.vet || !control.out.empty(), control, result->observed);
-  if (!task.sky_map.empty()) analysis.executor.on_root([&] { write_map(*result, control); });
+  if (!task.sky_map.empty()) {
+    analysis.executor.on_root([&] {
+      write_map_file(task.sky_map, result->observed.sky_map.value(), study.search.prior.value(),
+                     control);
+    });
+  }
   if (task.calibrate || !control.out.empty()) {
     result->plan.description = whole_description(*result);
     result->table = run_jobs(analysis, result->plan, control);

@@ -72,11 +72,11 @@ nlohmann::ordered_json search_values(const SearchResult::Content& result) {
   json["fmax_hz"] = model.array.grid.frequency_hz(model.array.grid.count - 1);
   if (!result.alarms.empty()) json["null_method"] = name_of(result.plan.study.null_method);
   if (const std::optional<SkyMap>& map = result.observed.sky_map) {
-    const SkyPosteriorSettings& prior = result.plan.sky_map.value();
+    const LogRange h0 = result.plan.study.search.prior.value().h0;
     json["sky_map"] = {{"file", result.sky_map_file.string()},
                        {dataset::field::area_50, area_deg2(*map, 0.5)},
                        {dataset::field::area_90, area_deg2(*map, 0.9)},
-                       {"prior_h0", {prior.h0_min, prior.h0_max}}};
+                       {"prior_h0", {h0.low, h0.high}}};
   }
   if (const Study& study = result.plan.study; study.search.prior)
     add_prior_json(*study.search.prior, study.host_redshift.value_or(not_known), json);

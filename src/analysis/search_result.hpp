@@ -43,12 +43,11 @@ Summary noise_and_sources(const SearchResult::Content& result, nlohmann::ordered
 
 /// What `marginal` finds, for a search that leaves --statistic at its default and so has the
 /// position of `full`, which is often a false maximum. Nothing if that is not the case, or if
-/// `marginal` cannot be maximised. Any one rank may call it.
+/// `marginal` cannot be maximised. It is not collective.
 std::optional<StatisticResult> trusted_position(const SearchResult::Content& result);
 
-/// As a FITS file, with its prior, which is uniform in `frequency_scale`.
-void write_map_file(const std::filesystem::path& file, const SkyMap& map, LogRange h0,
-                    LogRange band_hz, const std::string& frequency_scale,
+/// As a FITS file, with its prior.
+void write_map_file(const std::filesystem::path& file, const SkyMap& map, const BinaryPrior& prior,
                     const RunControl& control);
 
 // several_sources.cpp

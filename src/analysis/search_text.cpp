@@ -129,17 +129,13 @@ std::string vetting_text(const SearchResult::Content& result, Statistic statisti
 
 std::string sky_map_text(const SearchResult::Content& result, const std::string& figure) {
   const SkyMap& map = result.observed.sky_map.value();
-  const SkyPosteriorSettings& prior = result.plan.sky_map.value();
   return fmt::format(
-      "\nSky map: {}{}\n{}{}",
+      "\nSky map: {}{}\n{}",
       result.sky_map_file.empty() ? "kept with the results"
                                   : printable(result.sky_map_file.string()),
       figure.empty() ? "" : fmt::format(", drawn in {}", printable(figure)),
       labelled_line("credible areas", fmt::format("50%: {:.5g} deg2; 90%: {:.5g} deg2",
-                                                  area_deg2(map, 0.5), area_deg2(map, 0.9))),
-      labelled_line("prior", fmt::format("uniform in log h0 from {:g} to {:g}, and in frequency, "
-                                         "direction, orientation and phases",
-                                         prior.h0_min, prior.h0_max)));
+                                                  area_deg2(map, 0.5), area_deg2(map, 0.9))));
 }
 
 std::optional<std::string> notice_of_evolution(const SearchResult::Content& result) {

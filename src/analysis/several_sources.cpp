@@ -3,7 +3,7 @@
 #include <cmath>
 
 #include "analysis/search_result.hpp"
-#include "posterior/fitted_signals.hpp"
+#include "likelihood/likelihood.hpp"
 
 namespace cwswarm {
 namespace {
@@ -11,14 +11,34 @@ namespace {
 constexpr int most_refits = 6;
 constexpr double settled_change = 0.01;  ///< of the statistic, from one refit to the next
 
+/// Minus an evolving binary's signals, with each pulsar term at the median of its posterior.
+std::vector<PulsarSignal> opposite_chirps(const Candidate& found, Spectrum& data) {
+  const Source& source = found.source;
+  Likelihood likelihood(source.chirp_mass_msun > 0 ? evolving_model() : steady_model(), data);
+  likelihood.enter({source.frequency_hz, source.frequency_hz});
+  const TrialSource trial = ModelSource(source);
+  const std::vector<TermChoice> medians(likelihood.pulsars(), {0.5, 0.5});
+  std::vector<PulsarSignal> signals;
+  for (const TermPair& pair :
+       likelihood.choose_terms({&trial, 1}, std::max(found.value, 1.0), medians)) {
+    const auto series = [pair,
+                         middle_s = data.reference_time_s()](std::span<const double> times_s) {
+      std::vector<double> values;
+      for (const double time_s : times_s)
+        values.push_back((pair.earth.from(time_s - middle_s).amplitude_s +
+                          pair.pulsar.from(time_s - middle_s).amplitude_s)
+                             .real());
+      return values;
+    };
+    signals.push_back({.series = series, .series_scale = -1});
+  }
+  return signals;
+}
+
 /// What must be added to the data to take the candidate out, with its pulsar terms.
 std::vector<PulsarSignal> opposite_of(const Candidate& found, Statistic statistic, Spectrum& data) {
   std::vector<PulsarSignal> signals;
-  if (info(statistic).has_chirp_mass) {
-    signals = fitted_chirps(data, found.source, std::max(found.value, 1.0));
-    for (PulsarSignal& signal : signals) signal.series_scale = -1;
-    return signals;
-  }
+  if (info(statistic).has_chirp_mass) return opposite_chirps(found, data);
   Source opposite = found.source;
   opposite.h0 = -opposite.h0;
   for (std::size_t j = 0; j < found.phases_rad.size(); ++j)

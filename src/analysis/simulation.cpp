@@ -158,14 +158,14 @@ nlohmann::ordered_json truth_json(const RunControl& control,
        {"chirp_mass_msun", mass_msun},
        {"distance_mpc",
         mass_msun > 0 ? distance_mpc(mass_msun, source.h0, source.frequency_hz) : not_known},
-       {"evolves", simulation.injection->evolves},
+       {"evolves", simulation.injection->waveform.has_value()},
        {"pulsar_snr", truth.pulsar_snr},
        {"phases_rad", truth.phases_rad}});
   for (std::size_t j = 0; j < pulsars.size(); ++j) {
     json["separation_rad"].push_back(separation_rad(source.position, pulsars[j].position));
     json["pulsar_term_frequency_hz"].push_back(truth.signals[j].pulsar_term.frequency_hz);
   }
-  if (simulation.injection->chirps) json["waveform"] = "chirp";
+  if (simulation.injection->waveform == Waveform::chirp) json["waveform"] = "chirp";
   if (simulation.injection->random_distances) json["pulsar_distance_kpc"] = truth.distances_kpc;
   if (simulation.injection->eccentricity) {
     json.update({{"eccentricity", truth.orbit.eccentricity},
@@ -177,9 +177,10 @@ nlohmann::ordered_json truth_json(const RunControl& control,
 }
 
 std::string evolution_text(const Injection& source) {
-  const std::string pace = !source.evolves                        ? "not evolving"
-                           : source.chirps || source.eccentricity ? "evolving through the span"
-                                                                  : "evolving";
+  const std::string pace = !source.waveform ? "not evolving"
+                           : source.waveform == Waveform::chirp || source.eccentricity
+                               ? "evolving through the span"
+                               : "evolving";
   return source.eccentricity ? fmt::format("eccentricity {:g}, {}", *source.eccentricity, pace)
                              : pace;
 }

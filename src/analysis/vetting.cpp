@@ -4,6 +4,7 @@
 
 #include "analysis/search_result.hpp"
 #include "campaign/spectrum_view.hpp"
+#include "statistics/sky_posterior.hpp"
 
 namespace cwswarm {
 namespace {
@@ -86,11 +87,11 @@ void add_vetting_items(StatisticResult& result, const SearcherSettings& search, 
 }
 
 /// The sampler's steps follow one another, so the map is one item beside the others.
-Item sky_map_item(const SkyPosteriorSettings& prior, RandomKey key, SkyMap& map) {
+Item sky_map_item(const SearcherSettings& search, RandomKey key, SkyMap& map) {
   const auto sample = [=](Workspace& workspace) {
     Numbers numbers;
     for (const SkyPixel& pixel :
-         sky_posterior(Statistic::marginal, workspace.data(), prior, key).pixels) {
+         sky_posterior(search.prior.value(), workspace.data(), search.effort, key).pixels) {
       numbers.insert(numbers.end(), {static_cast<double>(pixel.order),
                                      static_cast<double>(pixel.index), pixel.probability});
     }
@@ -149,7 +150,7 @@ void examine(const Analysis::Content& analysis, const CampaignPlan& plan, bool v
   search.threads = analysis.executor.threads_per_job(control);
 
   std::vector<Item> items;
-  if (plan.sky_map) items.push_back(sky_map_item(*plan.sky_map, key, observed.sky_map.emplace()));
+  if (plan.sky_map) items.push_back(sky_map_item(search, key, observed.sky_map.emplace()));
   for (StatisticResult& result : observed.results) {
     if (vet) add_vetting_items(result, search, key, analysis.model.array, items);
   }

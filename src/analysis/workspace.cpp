@@ -1,6 +1,7 @@
 #include "analysis/workspace.hpp"
 
 #include "kernels/simd_target.hpp"
+#include "likelihood/point_likelihood.hpp"
 
 namespace cwswarm {
 
@@ -13,6 +14,12 @@ Searcher& Workspace::searcher(const SearcherSettings& settings) {
   if (searchers_.size() == most_kept) searchers_.pop_back();
   searchers_.push_front({settings, target, Searcher(*data_, settings)});
   return searchers_.front().searcher;
+}
+
+PointLikelihood& Workspace::likelihood(const SignalModel& model) {
+  std::shared_ptr<PointLikelihood>& kept = likelihoods_[&model];
+  if (!kept) kept = std::make_shared<PointLikelihood>(model, *data_);
+  return *kept;
 }
 
 void WorkspacePool::with_one(const ArraySpectrum& prepared,

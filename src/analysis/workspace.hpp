@@ -12,14 +12,17 @@
 
 namespace cwswarm {
 
-/// What one thread needs to search the observed data. It keeps their transform and its searchers
-/// from one call to the next; no result depends on that.
+class PointLikelihood;
+
+/// What one thread needs to search the observed data. It keeps their transform, its searchers and
+/// likelihoods from one call to the next; no result depends on that.
 class Workspace {
  public:
   explicit Workspace(const ArraySpectrum& prepared) : data_(prepared.fork()) {}
 
   [[nodiscard]] Spectrum& data() { return *data_; }
   Searcher& searcher(const SearcherSettings& settings);
+  PointLikelihood& likelihood(const SignalModel& model);
 
  private:
   struct KeptSearcher {
@@ -30,6 +33,7 @@ class Workspace {
 
   std::unique_ptr<ArraySpectrum> data_;
   std::list<KeptSearcher> searchers_;  ///< the newest first
+  std::map<const SignalModel*, std::shared_ptr<PointLikelihood>> likelihoods_;
 };
 
 /// Lends each calling thread a workspace of its own.

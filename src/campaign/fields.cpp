@@ -93,11 +93,9 @@ CandidateFields result_fields(Statistic statistic, const Study& study, std::size
         {key::value_at_truth, "1", [](const Candidate& f) { return single(f.value_at_truth); }});
   }
   if (info(statistic).is_bayes_factor && study.records_quantiles()) {
-    fields.push_back(
-        {key::quantiles, "1", [](const Candidate& f) { return Numbers(f.truth_quantiles); },
-         free_parameters(study.search.prior.value(), study.search.fixed_position.has_value())
-                 .size() +
-             pulsars});
+    fields.push_back({key::quantiles, "1",
+                      [](const Candidate& f) { return Numbers(f.truth_quantiles); },
+                      free_parameters(study.search.prior.value()).size() + pulsars});
   }
   if (study.maps(statistic)) {
     fields.push_back(

@@ -28,7 +28,7 @@ Source draw_unit_source(const Injection& injection, const FrequencyGrid& grid,
           .cos_inclination = injection.cos_inclination.value_or(cos_inclination),
           .psi_rad = injection.psi_rad.value_or(psi_rad),
           .phi0_rad = injection.phi0_rad.value_or(phi0_rad),
-          .chirp_mass_msun = injection.evolves ? injection.chirp_mass_msun : 0};
+          .chirp_mass_msun = injection.waveform ? injection.chirp_mass_msun : 0};
 }
 
 PulsarSignal draw_pulsar_signal(const Injection& injection, const Source& source,
@@ -67,16 +67,13 @@ PulsarSignal draw_eccentric_signal(const Injection& injection, const EccentricBi
   return binary.signal(pulsar, delay_s, has_own_phase ? std::nullopt : std::optional(drawn));
 }
 
-double strain_for(const Injection& injection, const InjectedSignal& unit, double uniform,
-                  double drawn_h0) {
+double strain_for(const Injection& injection, const InjectedSignal& unit, double drawn_h0) {
   const Strength& strength = injection.strength;
   switch (strength.kind) {
     case Strength::Kind::h0:
       return strength.value;
     case Strength::Kind::distance_mpc:
       return strain(injection.chirp_mass_msun, strength.value, unit.source.frequency_hz);
-    case Strength::Kind::h0_range:
-      return strength.value * std::pow(strength.high / strength.value, uniform);
     case Strength::Kind::prior:
       return drawn_h0;
     case Strength::Kind::snr:
@@ -116,21 +113,20 @@ InjectedSignal InjectedSignal::scaled(double factor) const {
 }
 
 double followed_up_to_hz(const Injection& injection, double frequency_hz, double span_s) {
-  if (injection.prior) {
-    if (!injection.evolves) return 0;
-    const BinaryPrior& prior = *injection.prior;
+  if (injection.draws_chirp_mass()) {
+    const BinaryPrior& prior = injection.prior.value();
     const double top_hz = prior.kept_band_hz().high;
     const Source fastest{.frequency_hz = top_hz, .chirp_mass_msun = prior.chirp_mass_msun.high};
     return prior.keeps(top_hz, fastest.chirp_mass_msun) ? frequency_at(fastest, prior.span_s)
                                                         : prior.highest_hz;
   }
   const Source source{.frequency_hz = frequency_hz,
-                      .chirp_mass_msun = injection.evolves ? injection.chirp_mass_msun : 0};
+                      .chirp_mass_msun = injection.waveform ? injection.chirp_mass_msun : 0};
   if (injection.eccentricity) {
     return EccentricBinary(source, {*injection.eccentricity, injection.mass_ratio}, span_s)
         .highest_hz();
   }
-  if (!injection.chirps || !injection.evolves) return 0;
+  if (injection.waveform != Waveform::chirp) return 0;
   check_orbit_lasts(source, span_s);
   return frequency_at(source, span_s);
 }
@@ -138,11 +134,11 @@ double followed_up_to_hz(const Injection& injection, double frequency_hz, double
 InjectedSignal draw_signal(const Injection& injection, const ArraySpectrum& array, RandomKey key) {
   RandomStream random(key, Purpose::source);
   InjectedSignal unit{.source = draw_unit_source(injection, array.grid(), random)};
-  const double uniform = random.uniform();
+  random.bits();  // every release skips one number here, so a job has the same phases in all
   if (injection.prior) {
     RandomStream own(key, Purpose::prior);
     injection.prior->draw_into(unit.source, own);
-    if (!injection.evolves) unit.source.chirp_mass_msun = 0;
+    if (!injection.waveform) unit.source.chirp_mass_msun = 0;
   }
   const double drawn_h0 = std::exchange(unit.source.h0, 1);
   double snr_squared = 0;
@@ -151,7 +147,7 @@ InjectedSignal draw_signal(const Injection& injection, const ArraySpectrum& arra
     unit.orbit = draw_orbit(injection, unit.source, random);
     binary.emplace(unit.source, unit.orbit, 2 * array.reference_time_s());
   }
-  const bool chirps = injection.chirps && injection.evolves && !binary;
+  const bool chirps = injection.waveform == Waveform::chirp && !binary;
   if (chirps) check_orbit_lasts(unit.source, 2 * array.reference_time_s());
   for (std::size_t j = 0; j < array.pulsars().size(); ++j) {
     Pulsar pulsar = array.pulsars()[j];
@@ -171,7 +167,7 @@ InjectedSignal draw_signal(const Injection& injection, const ArraySpectrum& arra
     snr_squared += snr * snr;
   }
   unit.snr = std::sqrt(snr_squared);
-  InjectedSignal injected = unit.scaled(strain_for(injection, unit, uniform, drawn_h0));
+  InjectedSignal injected = unit.scaled(strain_for(injection, unit, drawn_h0));
   // Users select rows by the S/N they asked for, so it must not be off by a rounding.
   if (injection.strength.kind == Strength::Kind::snr) injected.snr = injection.strength.value;
   return injected;

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "core/random.hpp"
+#include "cwswarm/choices.hpp"
 #include "model/binary_prior.hpp"
 #include "model/eccentric.hpp"
 #include "model/source.hpp"
@@ -17,13 +18,11 @@ struct Strength {
     snr,           ///< the network S/N (Zhu et al. 2016, eq. 25)
     h0,            ///< the strain itself
     distance_mpc,  ///< with the chirp mass, by eq. 9
-    h0_range,      ///< uniform in log h0 from `value` to `high`
     prior,         ///< as the injection's prior draws it
   };
 
   Kind kind = Kind::snr;
   double value = 0;
-  double high = 0;
 };
 
 /// A population of sources. What is left empty is drawn for each job: directions and orientations
@@ -37,16 +36,13 @@ struct Injection {
   std::optional<double> phi0_rad;
   Strength strength;
   double chirp_mass_msun = 0;
-  bool evolves = false;
+  std::optional<Waveform> waveform;  ///< empty for a source that does not evolve
 
   /// Draws every pulsar phase uniformly. That of a pulsar with no distance is drawn in any case.
   bool random_phases = false;
 
   /// For the frequency of an evolving source's pulsar term, where the pulsar has no distance.
   std::optional<double> assumed_distance_kpc;
-
-  /// An evolving source is followed through the span, and is not the paper's two sinusoids.
-  bool chirps = false;
 
   /// Draws every pulsar's distance from its DistancePrior, but for one that is assumed.
   bool random_distances = false;
@@ -58,8 +54,12 @@ struct Injection {
   std::optional<double> periastron_rad;
   std::optional<double> mean_anomaly_rad;
 
-  /// If set, it draws the frequency and the chirp mass.
+  /// If set, it draws the frequency, and the chirp mass if its model has one.
   std::optional<BinaryPrior> prior;
+
+  [[nodiscard]] bool draws_chirp_mass() const {
+    return prior && prior->model->has(parameter::chirp_mass);
+  }
 };
 
 /// One source, and what it does to each pulsar.

@@ -2,6 +2,7 @@
 
 #include "campaign/fields.hpp"
 #include "campaign/posterior_names.hpp"
+#include "posterior/parameters.hpp"
 
 namespace cwswarm {
 namespace {
@@ -10,11 +11,6 @@ namespace {
 std::size_t draws_per_run(const PosteriorGoal& goal) { return goal.noise_draws > 0 ? 96 : 256; }
 
 }  // namespace
-
-OwnSampler::OwnSampler(std::unique_ptr<ArraySpectrum> observed, const SearcherSettings& search)
-    : data(std::move(observed)), sampler(*data, search.prior.value(), search.fixed_position) {
-  sampler.load(*data);
-}
 
 PosteriorCampaign::PosteriorCampaign(Study study, CampaignDescription description,
                                      PosteriorGoal goal, const ArraySpectrum& data)
@@ -25,20 +21,21 @@ PosteriorCampaign::PosteriorCampaign(Study study, CampaignDescription descriptio
 
 bool PosteriorCampaign::run(JobKey job, std::span<double> row) {
   const bool has_draws = goal_.noise_draws > 0;
+  const BinaryPrior& prior = study_.search.prior.value();
   if (has_draws || !own_) {
     own_.reset();
     own_.emplace(has_draws ? data_.under_noise_draw(goal_.first_noise_draw +
                                                     job.realization % goal_.noise_draws)
                            : data_.fork(),
-                 study_.search);
+                 *prior.model);
   }
   const CorrelatedBackground* background = own_->data->background();
   std::vector<SamplerRun> runs;
   for (std::uint64_t subband = 0; subband < goal_.workloads.size(); ++subband) {
     if (!has_draws && subband != job.case_index) continue;
     RandomStream random({study_.seed, subband, job.realization}, Purpose::posterior);
-    runs.push_back(
-        own_->sampler.run(goal_.workloads[subband], draws_per_run(goal_), random, background));
+    runs.push_back(run_sampler(own_->likelihood, prior, goal_.workloads[subband],
+                               draws_per_run(goal_), random, background));
   }
   auto cell = row.begin();
   for (const SamplerRun& run : runs) *cell++ = run.log_bayes_factor;
@@ -46,9 +43,9 @@ bool PosteriorCampaign::run(JobKey job, std::span<double> row) {
   for (const SamplerRun& run : runs) {
     for (const WeightedDraw& draw : run.draws) *cell++ = draw.weight;
   }
-  for (const dataset::SourceField& field : dataset::source_fields) {
+  for (const Parameter* parameter : stored_parameters(*prior.model)) {
     for (SamplerRun& run : runs) {
-      for (WeightedDraw& draw : run.draws) *cell++ = field.of(draw.source);
+      for (WeightedDraw& draw : run.draws) *cell++ = parameter->in(draw.source);
     }
   }
   if (background == nullptr) return true;
@@ -63,15 +60,13 @@ CampaignDescription describe_posterior(const Study& study, const SearchedArray& 
   description.has_uneven_jobs = true;
   const std::vector<SubbandRuns> subbands = empty_subbands(study.search.prior.value());
   const bool has_draws = goal.noise_draws > 0;
-  // An older reader would take such a row for one subband's.
-  if (has_draws) description.format = 2;
   const std::size_t runs = has_draws ? subbands.size() : 0;
   const std::size_t draws = std::max<std::size_t>(runs, 1) * draws_per_run(goal);
   description.columns = {{dataset::run_log_bayes_factor, "1", runs},
                          {dataset::run_highest_value, "1", runs},
                          {dataset::run_weights, "1", draws}};
-  for (const dataset::SourceField& field : dataset::source_fields)
-    description.columns.push_back({dataset::run_draws(field), field.units, draws});
+  for (const Parameter* parameter : stored_parameters(*study.search.prior.value().model))
+    description.columns.push_back({dataset::run_draws(parameter->name), parameter->units, draws});
   if (goal.is_correlated) {
     description.columns.push_back({dataset::run_independent_log_bayes_factor, "1", runs});
     description.columns.push_back({dataset::run_log_likelihood_gain, "1"});

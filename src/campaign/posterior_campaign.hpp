@@ -1,7 +1,7 @@
 #pragma once
 
 #include "campaign/study.hpp"
-#include "posterior/sampler.hpp"
+#include "posterior/annealing.hpp"
 
 namespace cwswarm {
 
@@ -16,12 +16,13 @@ struct PosteriorGoal {
       workloads;  ///< by subband; as for noise, until the data have been looked at
 };
 
-/// A sampler of the observed data, with a spectrum of its own.
-struct OwnSampler {
-  OwnSampler(std::unique_ptr<ArraySpectrum> observed, const SearcherSettings& search);
+/// The likelihood of the observed data, with a spectrum of its own.
+struct OwnLikelihood {
+  OwnLikelihood(std::unique_ptr<ArraySpectrum> observed, const SignalModel& model)
+      : data(std::move(observed)), likelihood(model, *data) {}
 
   std::unique_ptr<ArraySpectrum> data;
-  PosteriorSampler sampler;
+  Likelihood likelihood;
 };
 
 /// Job to row. With fixed noise, a job is one run of the sampler in the subband that is its case.
@@ -40,7 +41,7 @@ class PosteriorCampaign final : public Campaign {
   CampaignDescription description_;
   PosteriorGoal goal_;
   const ArraySpectrum& data_;
-  std::optional<OwnSampler> own_;
+  std::optional<OwnLikelihood> own_;
 };
 
 /// As describe_study, for a study with a prior.

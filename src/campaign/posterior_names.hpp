@@ -1,9 +1,6 @@
 #pragma once
 
-#include <array>
 #include <string>
-
-#include "cwswarm/source.hpp"
 
 // The paths in a result file that belong to Bayes factors; see dataset_names.hpp.
 namespace cwswarm::dataset {
@@ -50,24 +47,7 @@ inline constexpr const char* run_weights = "runs/weight";
 inline constexpr const char* run_independent_log_bayes_factor = "runs/independent_log_bayes_factor";
 inline constexpr const char* run_log_likelihood_gain = "runs/log_likelihood_gain";
 
-/// A number of a source, under runs/ and samples/.
-struct SourceField {
-  const char* name;
-  const char* units;
-  double& (*of)(Source&);
-};
-
-inline constexpr std::array<SourceField, 8> source_fields{
-    {{"ra_rad", "rad", [](Source& s) -> double& { return s.position.ra_rad; }},
-     {"dec_rad", "rad", [](Source& s) -> double& { return s.position.dec_rad; }},
-     {"frequency_hz", "Hz", [](Source& s) -> double& { return s.frequency_hz; }},
-     {"h0", "1", [](Source& s) -> double& { return s.h0; }},
-     {"cos_inclination", "1", [](Source& s) -> double& { return s.cos_inclination; }},
-     {"psi_rad", "rad", [](Source& s) -> double& { return s.psi_rad; }},
-     {"phi0_rad", "rad", [](Source& s) -> double& { return s.phi0_rad; }},
-     {"chirp_mass_msun", "Msun", [](Source& s) -> double& { return s.chirp_mass_msun; }}}};
-
-inline std::string run_draws(const SourceField& field) { return std::string("runs/") + field.name; }
+inline std::string run_draws(const char* parameter) { return std::string("runs/") + parameter; }
 
 // Fixed datasets that are added once all runs are finished: samples of equal weight.
 inline std::string samples(const char* name) { return std::string("samples/") + name; }

@@ -78,7 +78,7 @@ void describe_cases(const std::vector<Case>& cases, Datasets& fixed) {
   add(dataset::case_snr, "1", 0, fixed_snr);
   add(dataset::case_h0, "1", 0, fixed_h0);
   add(dataset::case_chirp_mass, "Msun", 0, [](const Injection& i) {
-    return !i.evolves ? 0 : i.prior ? not_known : i.chirp_mass_msun;
+    return !i.waveform ? 0 : i.draws_chirp_mass() ? not_known : i.chirp_mass_msun;
   });
   add(dataset::case_ra, "rad", not_known,
       [](const Injection& i) { return i.ra_rad.value_or(not_known); });
@@ -113,7 +113,7 @@ void describe_prior(const Study& study, const SearchedArray& array, Datasets& fi
     fixed.push_back({path, units, std::vector{ends.low, ends.high}});
   };
   fixed.push_back(
-      {dataset::prior_model, "1", std::vector<std::string>{prior.evolves ? "evolving" : "steady"}});
+      {dataset::prior_model, "1", std::vector<std::string>{std::string(prior.model->name)}});
   add_ends(dataset::prior_frequency, "Hz", prior.frequency_hz);
   add_ends(dataset::prior_h0, "1", prior.h0);
   add_ends(dataset::prior_chirp_mass, "Msun", prior.chirp_mass_msun);
@@ -124,8 +124,7 @@ void describe_prior(const Study& study, const SearchedArray& array, Datasets& fi
   fixed.push_back(
       one_number(dataset::prior_host_redshift, "1", study.host_redshift.value_or(not_known)));
   std::vector<std::string> names;
-  for (const PosteriorParameter& parameter :
-       free_parameters(prior, study.search.fixed_position.has_value()))
+  for (const PosteriorParameter& parameter : free_parameters(prior))
     names.emplace_back(parameter.name);
   for (const Pulsar& pulsar : array.pulsars) names.push_back(pulsar.name);
   if (study.records_quantiles()) fixed.push_back({dataset::quantile_names, "1", names});
@@ -154,9 +153,8 @@ bool Study::injects() const {
 }
 
 bool Study::draws_chirp_masses() const {
-  return std::ranges::any_of(cases, [](const Case& one) {
-    return one.injection && one.injection->prior && one.injection->evolves;
-  });
+  return std::ranges::any_of(
+      cases, [](const Case& one) { return one.injection && one.injection->draws_chirp_mass(); });
 }
 
 bool Study::records_quantiles() const {
@@ -189,7 +187,6 @@ CampaignDescription describe_study(const Study& study, const SearchedArray& arra
                 description.columns);
   }
   if (study.is_weighted) {
-    description.format = 2;  // an older reader would take the realizations for plain ones
     for (const Statistic statistic : study.statistics)
       description.columns.push_back({dataset::result(statistic, dataset::field::log_weight), "1"});
   }

@@ -11,7 +11,6 @@
 #include "campaign/injection.hpp"
 #include "core/jobs.hpp"
 #include "statistics/searcher.hpp"
-#include "statistics/sky_posterior.hpp"
 
 // What job i is. Every kind of campaign is a list of cases for the same search.
 namespace cwswarm {
@@ -46,8 +45,8 @@ struct Study {
   std::vector<double> keep_above;
   std::uint64_t kept_capacity = 0;
 
-  /// If set, `marginal` and `earth` also record where the truth lies in their sky maps.
-  std::optional<SkyPosteriorSettings> sky_maps;
+  /// `marginal` and `earth` also record where the truth lies in sky maps under search.prior.
+  bool sky_maps = false;
 
   /// Of the host of search.prior, if that gave its distance.
   std::optional<double> host_redshift;
@@ -64,7 +63,7 @@ struct Study {
   [[nodiscard]] bool is_eccentric() const;
   [[nodiscard]] bool fits_chirp_mass() const;
   [[nodiscard]] bool maps(Statistic statistic) const {
-    return sky_maps && info(statistic).sky_map_likelihood;
+    return sky_maps && info(statistic).sky_map_model != nullptr;
   }
   [[nodiscard]] RandomKey random_key(JobKey job) const {
     return {seed, job.case_index, job.realization};

@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "campaign/spectrum_view.hpp"
+#include "statistics/sky_posterior.hpp"
 
 namespace cwswarm {
 namespace {
@@ -23,8 +24,10 @@ void compare_with_truth(Candidate& found, const Study& study, Statistic statisti
                                  : grid.frequency_hz(grid.nearest_bin(reachable.frequency_hz));
   }
   found.value_at_truth = value_at_truth(statistic, data, reachable, truth.phases_rad);
-  if (!study.sky_maps || !study.maps(statistic)) return;
-  const SkyMap map = sky_posterior(statistic, data, *study.sky_maps, key);
+  if (!study.maps(statistic)) return;
+  BinaryPrior prior = study.search.prior.value();
+  prior.model = &info(statistic).sky_map_model(*prior.model);
+  const SkyMap map = sky_posterior(prior, data, study.search.effort, key);
   found.credible_level = map.credible_level(truth.source.position);
   found.area_50_deg2 = map.credible_area_sr(0.5) / (degree_rad * degree_rad);
   found.area_90_deg2 = map.credible_area_sr(0.9) / (degree_rad * degree_rad);

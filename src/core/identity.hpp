@@ -13,6 +13,9 @@ std::string value_among(const std::vector<Setting>& identity, const std::string&
 /// For a message. An entry that is no setting has a name of several words.
 std::string name_in_identity(const std::string& option);
 
+/// False for the settings of a search's sky map, which can be added or redone at any time.
+bool decides_rows(const CampaignDescription& description, const std::string& option);
+
 /// Whether a release that had no --noise-model, 1.1 or earlier, recorded this identity.
 bool predates_noise_models(const std::vector<Setting>& identity);
 

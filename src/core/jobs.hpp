@@ -65,9 +65,6 @@ struct CampaignDescription {
   /// One job's time says nothing of the next one's, so they are handed out singly. It is not
   /// stored.
   bool has_uneven_jobs = false;
-
-  /// The oldest format of result files whose readers understand these rows.
-  std::uint64_t format = 1;
 };
 
 /// How many numbers a job's row holds.

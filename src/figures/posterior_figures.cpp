@@ -130,8 +130,7 @@ Figure quantile_figure(const Records& records, std::uint64_t case_index) {
               .layers = {band_layer(Statistic::bayes, levels, expected)}};
   panel.layers.back().role = "guide";
   panel.layers.back().label = "expected (95%)";
-  const std::size_t parameters =
-      free_parameters(prior_in(records).value(), has_target(records)).size();
+  const std::size_t parameters = free_parameters(prior_in(records).value()).size();
   for (std::size_t p = 0; p < samples.size(); ++p) {
     const std::vector<double>& sorted = samples[p].sorted;
     Layer curve{

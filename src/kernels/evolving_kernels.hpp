@@ -6,7 +6,7 @@
 #include <vector>
 
 // The single-precision SIMD kernels of the search for an evolving binary, chosen at run time for
-// the CPU. Their plain reference is likelihood/evolving_likelihood. Times are in spans, so a
+// the CPU. Their plain reference is likelihood/plain_likelihood. Times are in spans, so a
 // frequency is a number of cycles, and both hold at the middle of the span.
 namespace cwswarm {
 
@@ -107,6 +107,7 @@ struct SteadyTerms {
     linear,
     quadratic = linear + 2,
     log_mean = quadratic + 2,
+    log_ratio,
     field_count
   };
 

@@ -36,7 +36,6 @@ namespace cwswarm::HWY_NAMESPACE {
 #include "kernels/metric_terms-inl.hpp"
 #include "kernels/linear_fits-inl.hpp"
 #include "kernels/descent-inl.hpp"
-#include "kernels/sources-inl.hpp"
 }  // namespace cwswarm::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 // clang-format on
@@ -48,7 +47,6 @@ HWY_EXPORT(descend_on_target);
 HWY_EXPORT(fit_on_target);
 HWY_EXPORT(fit_bases_on_target);
 HWY_EXPORT(guess_on_target);
-HWY_EXPORT(place_on_target);
 HWY_EXPORT(project_on_target);
 
 namespace {
@@ -87,11 +85,6 @@ void guess_amplitudes(const Problem& problem, std::span<ParticleBlock> blocks) {
   in_parts(problem, blocks, [&](std::span<ParticleBlock> part) {
     HWY_DYNAMIC_DISPATCH(guess_on_target)(problem, part);
   });
-}
-
-void place_sources(std::span<const SourceBlock> sources, std::span<const float> t_for_unit_strain,
-                   std::span<ParticleBlock> blocks) {
-  HWY_DYNAMIC_DISPATCH(place_on_target)(sources, t_for_unit_strain, blocks);
 }
 
 float project_on_bases(std::span<const BasisBlock> bases, std::span<const PulsarDatum> data,

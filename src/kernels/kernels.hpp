@@ -54,27 +54,6 @@ void guess_amplitudes(const Problem& problem, std::span<ParticleBlock> blocks);
 void fit_given_phases(const Problem& problem, std::span<ParticleBlock> blocks,
                       std::span<const float> phases_turns);
 
-/// Sources by the parameters in which the prior of a sky map is uniform, one per lane.
-struct alignas(64) SourceBlock {
-  enum Field : std::size_t {
-    longitude,  ///< this and the next two are angles in turns, from 0 to 1
-    left_phase,
-    right_phase,
-    sin_latitude,
-    cos_inclination,
-    log_h0,
-    table_row,  ///< its whole part; so the frequency moves like the others
-    field_count
-  };
-
-  std::array<std::array<float, block_size>, field_count> fields;
-};
-
-/// Makes particles of sources. `t_for_unit_strain` holds, for each row, 1 / the amplitude that
-/// h0 = 1 has in the kernels' units.
-void place_sources(std::span<const SourceBlock> sources, std::span<const float> t_for_unit_strain,
-                   std::span<ParticleBlock> blocks);
-
 /// One pulsar's row of an orthonormal basis of the Earth-term response, at a block of positions.
 struct alignas(64) BasisBlock {
   std::array<float, block_size> first;

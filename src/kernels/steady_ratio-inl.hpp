@@ -48,9 +48,16 @@ HWY_INLINE void steady_on_lanes(const SteadyProblem& problem, SteadyBlock& block
     const PhaseMean over_phase =
         phase_mean(linear, quadratic, allowed_power > all(0), problem.precise);
     const Floats log_mean = over_phase.exponent + hn::Log(LaneTag(), over_phase.factor);
-    total = total + (dot(term, data) - all(0.5F) * (dot(term, weighted) + own_power) + log_mean);
-    const Floats outputs[] = {
-        all(0.5F) * chord_squared, linear.re, linear.im, quadratic.re, quadratic.im, log_mean};
+    const Floats log_ratio =
+        dot(term, data) - all(0.5F) * (dot(term, weighted) + own_power) + log_mean;
+    total = total + log_ratio;
+    const Floats outputs[] = {all(0.5F) * chord_squared,
+                              linear.re,
+                              linear.im,
+                              quadratic.re,
+                              quadratic.im,
+                              log_mean,
+                              log_ratio};
     for (std::size_t field = 0; field < SteadyTerms::field_count; ++field)
       store(outputs[field], &terms[j].fields[field][lane]);
   }

@@ -1,1 +1,1 @@
-cwswarm_module(model USES core)
+cwswarm_module(model USES sampler)

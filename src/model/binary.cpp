@@ -9,6 +9,10 @@ Amplitudes times(std::complex<double> factor, const Amplitudes& amplitudes) {
 
 }  // namespace
 
+std::complex<double> earth_term(const Source& source, Vector3 pulsar) {
+  return earth_term(antenna_pattern(sky_frame(source.position), pulsar), amplitudes_of(source));
+}
+
 Track track_of(const Chirp& chirp, double span_s) {
   const double cycles = chirp.phase_rad(span_s) / two_pi;
   return {cycles, 4 * cycles - 8 * chirp.phase_rad(span_s / 2) / two_pi};
@@ -50,8 +54,7 @@ Source source_of(const Binary& binary, SkyPosition position, double span_s) {
   return source;
 }
 
-Binary binary_of(const Source& source, double span_s) {
-  const Chirp chirp = chirp_of(source);
+Binary binary_of(const Source& source, const Chirp& chirp, double span_s) {
   return {sky_frame(source.position), chirp, times(chirp.wave(span_s / 2), amplitudes_of(source))};
 }
 

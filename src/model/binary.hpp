@@ -18,6 +18,9 @@ inline std::complex<double> earth_term(AntennaPattern pattern, const Amplitudes&
   return pattern.plus * amplitudes.plus + pattern.cross * amplitudes.cross;
 }
 
+/// The same from the first epoch, in the pulsar that lies in this direction.
+std::complex<double> earth_term(const Source& source, Vector3 pulsar);
+
 /// What the data can tell of a chirp, in cycles per span.
 struct Track {
   double cycles = 0;  ///< the mean frequency
@@ -39,7 +42,10 @@ SkyFrame moved(const SkyFrame& sky, double east_rad, double north_rad);
 Amplitudes amplitudes_along(const SkyFrame& axes, const Binary& binary);
 
 Source source_of(const Binary& binary, SkyPosition position, double span_s);
-Binary binary_of(const Source& source, double span_s);
+Binary binary_of(const Source& source, const Chirp& chirp, double span_s);
+inline Binary binary_of(const Source& source, double span_s) {
+  return binary_of(source, chirp_of(source), span_s);
+}
 
 inline double to_eight_thirds(double x) { return x * x * std::cbrt(x * x); }
 

@@ -1,6 +1,5 @@
 #include "model/binary_prior.hpp"
 
-#include "model/chirp.hpp"
 #include "model/source.hpp"
 
 namespace cwswarm {
@@ -19,16 +18,10 @@ double highest_passing(LogRange range, Test passes) {
 
 }  // namespace
 
-bool BinaryPrior::keeps(double at_hz, double mass_msun) const {
-  if (!evolves) return true;
-  const Chirp chirp = chirp_of({.frequency_hz = at_hz, .chirp_mass_msun = mass_msun});
-  return chirp.orbits_until(span_s) && chirp.from(span_s).frequency_hz <= highest_hz;
-}
-
 bool BinaryPrior::holds(const Source& source) const {
   return !host_distance_mpc && frequency_hz.holds(source.frequency_hz) && h0.holds(source.h0) &&
-         (!evolves || (chirp_mass_msun.holds(source.chirp_mass_msun) &&
-                       keeps(source.frequency_hz, source.chirp_mass_msun)));
+         (!has_chirp_mass() || (chirp_mass_msun.holds(source.chirp_mass_msun) &&
+                                keeps(source.frequency_hz, source.chirp_mass_msun)));
 }
 
 double BinaryPrior::heaviest_msun(double at_hz) const {
@@ -55,7 +48,7 @@ void BinaryPrior::draw_into(Source& source, RandomStream& random) const {
   const LogRange masses_msun{chirp_mass_msun.low, heaviest_msun(band_hz.low)};
   do {
     source.frequency_hz = band_hz.at(random.uniform());
-    source.chirp_mass_msun = has_chirp_mass() ? masses_msun.at(random.uniform()) : 0;
+    if (has_chirp_mass()) source.chirp_mass_msun = masses_msun.at(random.uniform());
   } while (!keeps(source.frequency_hz, source.chirp_mass_msun));
   source.h0 = host_distance_mpc
                   ? strain(source.chirp_mass_msun, *host_distance_mpc, source.frequency_hz)

@@ -4,7 +4,7 @@
 #include <optional>
 
 #include "core/random.hpp"
-#include "cwswarm/source.hpp"
+#include "model/signal_model.hpp"
 
 namespace cwswarm {
 
@@ -22,12 +22,15 @@ struct LogRange {
   bool operator==(const LogRange&) const = default;
 };
 
-/// The prior of a Bayes factor. Directions and orientations are isotropic.
+/// A model, and the ranges of its prior. Posteriors, Bayes factors, sky maps and the sources that
+/// test them all take this one.
 struct BinaryPrior {
-  bool evolves = true;
+  const SignalModel* model = &evolving_model();
   LogRange frequency_hz;  ///< the two ends are equal for a known frequency
   LogRange h0{1e-18, 1e-11};
   LogRange chirp_mass_msun{1e7, 1e10};
+
+  std::optional<SkyPosition> target;
 
   /// Of a known host. h0 then follows from the chirp mass, and its own range is not used.
   std::optional<double> host_distance_mpc;
@@ -36,8 +39,12 @@ struct BinaryPrior {
   double span_s = 0;
   double highest_hz = 0;
 
-  [[nodiscard]] bool has_chirp_mass() const { return evolves || host_distance_mpc.has_value(); }
-  [[nodiscard]] bool keeps(double at_hz, double mass_msun) const;
+  [[nodiscard]] bool has_chirp_mass() const {
+    return model->has(parameter::chirp_mass) || host_distance_mpc.has_value();
+  }
+  [[nodiscard]] bool keeps(double at_hz, double mass_msun) const {
+    return model->keeps == nullptr || model->keeps(*this, at_hz, mass_msun);
+  }
   [[nodiscard]] bool holds(const Source& source) const;
 
   /// The lowest mass of the prior if none is kept.
@@ -49,7 +56,7 @@ struct BinaryPrior {
   /// The share of the binaries in this part of the band that are kept.
   [[nodiscard]] double kept_share(LogRange band_hz) const;
 
-  /// Sets the frequency, h0 and the chirp mass, which is 0 if the prior has none.
+  /// Sets the frequency, h0 and the chirp mass if the prior has one.
   void draw_into(Source& source, RandomStream& random) const;
 
   bool operator==(const BinaryPrior&) const = default;

@@ -1,1 +1,1 @@
-cwswarm_module(posterior USES search LIBRARIES Eigen3::Eigen)
+cwswarm_module(posterior USES likelihood TEST_LIBRARIES Eigen3::Eigen)

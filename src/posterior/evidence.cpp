@@ -4,8 +4,8 @@
 #include <map>
 
 #include "core/constants.hpp"
-#include "posterior/population.hpp"
 #include "products/subband_products.hpp"
+#include "sampler/weights.hpp"
 
 namespace cwswarm {
 namespace {
@@ -205,7 +205,7 @@ QuantileEstimate quantile_of_runs(std::span<const SubbandRuns> subbands, const S
                                   const SourceNumber& tilt, double probability) {
   const TiltedValues values(pooled_draws(subbands), value, tilt);
   const double quantile = values.quantile(probability);
-  const auto excess_below = [&](const Source& source) {
+  const auto excess_below = [&](const ModelSource& source) {
     return tilt(source) * ((value(source) <= quantile ? 1 : 0) - probability);
   };
   const double spread =
@@ -224,7 +224,7 @@ double effective_samples(std::span<const SubbandRuns> subbands,
   const std::vector<WeightedDraw> draws = pooled_draws(subbands);
   double variance = 0;
   for (const SourceTest& is_in_half : halves) {
-    const auto side = [&](const Source& source) { return is_in_half(source) ? 1.0 : -1.0; };
+    const auto side = [&](const ModelSource& source) { return is_in_half(source) ? 1.0 : -1.0; };
     variance += variance_between_runs(subbands, runs, side) / static_cast<double>(halves.size());
   }
   double squared_weights = 0;
@@ -240,14 +240,14 @@ double effective_samples(std::span<const SubbandRuns> subbands,
   return 1 / std::max(variance, squared_weights);
 }
 
-std::vector<Source> equal_draws(std::span<const WeightedDraw> draws, std::size_t count,
-                                RandomStream& random) {
+std::vector<ModelSource> equal_draws(const SignalModel& model, std::span<const WeightedDraw> draws,
+                                     std::size_t count, RandomStream& random) {
   std::vector<double> weights;
   for (const WeightedDraw& draw : draws) weights.push_back(draw.weight);
-  std::vector<Source> sources;
+  std::vector<ModelSource> sources;
   for (const std::size_t index : draw_indices(weights, count, random)) {
-    Source& source = sources.emplace_back(draws[index].source);
-    if (random.uniform() < 0.5) continue;
+    ModelSource& source = sources.emplace_back(draws[index].source);
+    if (!model.has_twin_angles() || random.uniform() < 0.5) continue;
     source.psi_rad += pi / 2;
     source.phi0_rad = wrap_positive(source.phi0_rad + pi);
   }

@@ -12,7 +12,7 @@
 namespace cwswarm {
 
 struct WeightedDraw {
-  Source source;  ///< with psi below pi / 2
+  ModelSource source;  ///< with folded angles
   double weight = 0;
 };
 
@@ -21,10 +21,11 @@ struct SamplerRun {
   double log_bayes_factor = 0;      ///< of a source in this subband; B itself is unbiased
   double highest_value = 0;         ///< twice the highest log-likelihood ratio that it met
   std::vector<WeightedDraw> draws;  ///< whose weights add up to 1
+  double moves_among_draws = 0;     ///< that each sample made from its first draw to its last
 
   // With a correlated background.
   double independent_log_bayes_factor = not_known;
-  double background_spread = 0;  ///< see BackgroundTempering::spread
+  double background_spread = 0;  ///< the standard deviation of what it adds to the log-likelihoods
 
   // With draws of the noise, which every subband has the same runs of.
   std::optional<std::size_t> noise_draw;
@@ -59,7 +60,7 @@ double effective_noise_draws(std::span<const SubbandRuns> subbands);
 /// The draws of all runs, with weights that add up to 1. Those of no weight are left out.
 std::vector<WeightedDraw> pooled_draws(std::span<const SubbandRuns> subbands);
 
-using SourceNumber = std::function<double(const Source&)>;
+using SourceNumber = std::function<double(const ModelSource&)>;
 
 /// Under a prior that is `tilt` times the one that was sampled.
 double tilted_quantile(std::span<const WeightedDraw> draws, const SourceNumber& value,
@@ -74,14 +75,14 @@ struct QuantileEstimate {
 QuantileEstimate quantile_of_runs(std::span<const SubbandRuns> subbands, const SourceNumber& value,
                                   const SourceNumber& tilt, double probability);
 
-using SourceTest = std::function<bool(const Source&)>;
+using SourceTest = std::function<bool(const ModelSource&)>;
 
 /// How many independent samples would weigh these halves of the posterior as precisely as the runs
 /// agree on them.
 double effective_samples(std::span<const SubbandRuns> subbands, std::span<const SourceTest> halves);
 
 /// `count` sources of equal weight, in random order, with psi from 0 to pi.
-std::vector<Source> equal_draws(std::span<const WeightedDraw> draws, std::size_t count,
-                                RandomStream& random);
+std::vector<ModelSource> equal_draws(const SignalModel& model, std::span<const WeightedDraw> draws,
+                                     std::size_t count, RandomStream& random);
 
 }  // namespace cwswarm

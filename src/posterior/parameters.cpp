@@ -1,30 +1,39 @@
 #include "posterior/parameters.hpp"
 
-#include "core/constants.hpp"
-
 namespace cwswarm {
 
-std::vector<PosteriorParameter> free_parameters(const BinaryPrior& prior, bool has_target) {
-  using Of = const Source&;
-  std::vector<PosteriorParameter> list;
-  if (!has_target) {
-    list.push_back({"ra_rad", "RA (rad)", [](Of s) { return s.position.ra_rad; }, two_pi});
-    list.push_back({"dec_rad", "Dec (rad)", [](Of s) { return s.position.dec_rad; }});
-  }
-  if (prior.frequency_hz.high > prior.frequency_hz.low)
-    list.push_back({"frequency_hz", "frequency (Hz)", [](Of s) { return s.frequency_hz; }});
-  list.push_back({"log10_h0", "log10 h0", [](Of s) { return std::log10(s.h0); }});
-  if (prior.has_chirp_mass()) {
-    list.push_back({"log10_chirp_mass", "log10 chirp mass",
-                    [](Of s) { return std::log10(s.chirp_mass_msun); }});
-  }
-  list.push_back({"cos_inclination", "cos inclination", [](Of s) { return s.cos_inclination; }});
-  list.push_back({"psi_rad", "psi (rad)", [](Of s) { return s.psi_rad; }, pi / 2});
-  list.push_back({"phi0_rad", "phi0 (rad)", [](Of s) { return s.phi0_rad; }, two_pi});
+std::vector<const Parameter*> sampled_parameters(const BinaryPrior& prior) {
+  std::vector<const Parameter*> list = prior.model->parameters;
+  if (prior.host_distance_mpc && !prior.model->has(parameter::chirp_mass))
+    list.insert(std::ranges::find(list, &parameter::cos_inclination), &parameter::chirp_mass);
   return list;
 }
 
-Source with_folded_angles(Source source) {
+std::vector<PosteriorParameter> free_parameters(const BinaryPrior& prior) {
+  std::vector<PosteriorParameter> list;
+  for (const Parameter* one : sampled_parameters(prior)) {
+    if (prior.target && (one == &parameter::ra || one == &parameter::dec)) continue;
+    if (one == &parameter::frequency && prior.frequency_hz.high == prior.frequency_hz.low) continue;
+    const bool is_log = one->log_name != nullptr;
+    const auto of = [=](const ModelSource& source) {
+      return is_log ? std::log10(one->of(source)) : one->of(source);
+    };
+    list.push_back({is_log ? one->log_name : one->name, one->label, of, one->period});
+  }
+  return list;
+}
+
+std::vector<const Parameter*> stored_parameters(const SignalModel& model) {
+  using namespace parameter;
+  std::vector list{&ra, &dec, &frequency, &h0, &cos_inclination, &psi, &phi0, &chirp_mass};
+  for (const Parameter* one : model.parameters) {
+    if (std::ranges::count(list, one) == 0) list.push_back(one);
+  }
+  return list;
+}
+
+ModelSource with_folded_angles(const SignalModel& model, ModelSource source) {
+  if (!model.has_twin_angles()) return source;
   const double quarter_turns = std::floor(source.psi_rad / (pi / 2));
   source.psi_rad -= quarter_turns * pi / 2;
   source.phi0_rad = wrap_positive(source.phi0_rad + quarter_turns * pi);

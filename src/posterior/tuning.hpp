@@ -7,21 +7,13 @@
 // seeds. `scripts/study_posterior.py error time` measures both.
 namespace cwswarm::tuning::posterior {
 
-// The sampling prior of the amplitude is flat in log S/N below the knee, and rises as the S/N
-// above.
-inline constexpr double knee_snr = 3;
-inline constexpr double flat_level = 0.05;
-
-// The likelihood is sharpened from a squared S/N of `first_power`, by a factor or a step.
+// The likelihood is cooled from a squared S/N of `first_power`, by a factor or a step.
 inline constexpr double first_power = 4;
-inline constexpr double inverse_temperature_factor = 1.35;
+inline constexpr double cooling_factor = 1.35;
 inline constexpr double power_step = 3;
 
-/// Single precision resolves no more than this squared S/N.
-inline constexpr double sharpest_power = 2.5e5;
-
-/// The blur of the phases that distances fix shrinks by this at each step.
-inline constexpr double blur_factor = 0.75;
+/// The extra spread of the phases that distances fix shrinks by this at each step.
+inline constexpr double spread_factor = 0.75;
 
 /// After each step, samples are moved until they have moved some number of times on average, or
 /// until they have tried this many times as often.
@@ -70,3 +62,33 @@ inline constexpr double redrawn_pulsar_terms = 0.3;
 inline constexpr double least_size_with_noise_draws = 0.5;
 
 }  // namespace cwswarm::tuning::posterior
+
+// Those of sky maps. docs/statistics.md has the coverage that they give.
+namespace cwswarm::tuning::sky_map {
+
+inline constexpr double first_search_effort = 0.25;
+
+/// A subband whose bound allows it less than this share of the posterior is not sampled.
+inline constexpr double negligible_share = 1e-4;
+
+inline constexpr std::size_t pilot_samples = 32;
+
+struct Budget {
+  double moves;  ///< of all samples together, so that a map takes about as long at any S/N
+  double moves_per_step;
+};
+
+inline constexpr Budget steady{2.2e5, 3};
+inline constexpr Budget earth_term{1.2e5, 1.5};  ///< its posterior is simpler
+inline constexpr Budget costly_model{6e4, 3};
+
+inline constexpr std::size_t draws_per_sample = 6;
+inline constexpr double moves_between_draws = 8;
+
+/// A random walk in seven dimensions forgets its place in about this many accepted steps.
+inline constexpr double moves_to_forget = 16;
+
+/// This many draws of a first, small run are worth one independent draw.
+inline constexpr double alike_in_a_pilot_run = 2;
+
+}  // namespace cwswarm::tuning::sky_map

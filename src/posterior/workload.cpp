@@ -15,29 +15,29 @@ constexpr double narrow_peak_power = 40;
 
 }  // namespace
 
-Workload pilot_workload(LogRange band_hz, const LikelihoodPeak& found_peak) {
+Workload pilot_workload(LogRange band_hz, const LikelihoodPeak& peak) {
   return {.band_hz = band_hz,
-          .centre = found_peak.source.position,
-          .power = std::max(found_peak.value, power_margin),
+          .centre = peak.source.position,
+          .power = std::max(peak.value, power_margin),
           .samples = tuning::posterior::pilot_samples,
           .moves = tuning::posterior::pilot_moves};
 }
 
 std::vector<Workload> main_workloads(std::span<const SubbandRuns> pilots, const BinaryPrior& prior,
-                                     const LikelihoodPeak& found_peak, double size, double weight) {
+                                     const LikelihoodPeak& peak, double size, double weight) {
   namespace tuned = tuning::posterior;
   const double log_total = bayes_factor(pilots).log;
   // The first runs are less certain for a louder source.
-  const double doubt = std::max(1.0, found_peak.value / 200);
-  const double near_hz = 1 / (prior.span_s * std::sqrt(std::max(found_peak.value, 1.0)));
+  const double doubt = std::max(1.0, peak.value / 200);
+  const double near_hz = 1 / (prior.span_s * std::sqrt(std::max(peak.value, 1.0)));
   std::vector<Workload> workloads;
   for (const SubbandRuns& subband : pilots) {
     const SamplerRun& pilot = subband.runs.front();
-    Workload& work = workloads.emplace_back(pilot_workload(subband.band_hz, found_peak));
+    Workload& work = workloads.emplace_back(pilot_workload(subband.band_hz, peak));
     work.share =
         std::pow(subband.prior_share * std::exp(pilot.log_bayes_factor - log_total), 1 / doubt);
     const LogRange near{subband.band_hz.low - near_hz, subband.band_hz.high + near_hz};
-    if (found_peak.value > narrow_peak_power && near.holds(found_peak.source.frequency_hz)) {
+    if (peak.value > narrow_peak_power && near.holds(peak.source.frequency_hz)) {
       work.share = 1;
     } else {
       work.power = std::max(0.0, pilot.highest_value) + power_margin;
@@ -56,13 +56,12 @@ std::vector<Workload> main_workloads(std::span<const SubbandRuns> pilots, const 
 }
 
 std::vector<Workload> correlated_workloads(std::span<const SubbandRuns> pilots,
-                                           const BinaryPrior& prior,
-                                           const LikelihoodPeak& found_peak, double size,
-                                           double weight) {
+                                           const BinaryPrior& prior, const LikelihoodPeak& peak,
+                                           double size, double weight) {
   namespace tuned = tuning::posterior;
-  std::vector<Workload> workloads = main_workloads(pilots, prior, found_peak, size, weight);
+  std::vector<Workload> workloads = main_workloads(pilots, prior, peak, size, weight);
   const std::vector<Workload> independent =
-      main_workloads(for_independent_pulsars(pilots), prior, found_peak, size, weight);
+      main_workloads(for_independent_pulsars(pilots), prior, peak, size, weight);
   for (std::size_t s = 0; s < workloads.size(); ++s) {
     Workload& work = workloads[s];
     if (independent[s].share > work.share) work = independent[s];

@@ -23,20 +23,20 @@ struct Workload {
   double moves = 0;                  ///< that each sample makes after each step
   double share = 0;                  ///< of the posterior, as far as the first run tells
   std::size_t background_steps = 1;  ///< from independent pulsars to a correlated background
+  std::optional<double> moves_between_draws;  ///< by default at most `moves`
 };
 
 /// For the first, small run in a subband.
-Workload pilot_workload(LogRange band_hz, const LikelihoodPeak& found_peak);
+Workload pilot_workload(LogRange band_hz, const LikelihoodPeak& peak);
 
 /// For the later runs, from subbands that hold the first alone. `size` scales their samples, and
 /// `weight` only those that a large share of the posterior adds.
 std::vector<Workload> main_workloads(std::span<const SubbandRuns> pilots, const BinaryPrior& prior,
-                                     const LikelihoodPeak& found_peak, double size, double weight);
+                                     const LikelihoodPeak& peak, double size, double weight);
 
 /// The same for a correlated background. They serve the Bayes factor of independent pulsars too.
 std::vector<Workload> correlated_workloads(std::span<const SubbandRuns> pilots,
-                                           const BinaryPrior& prior,
-                                           const LikelihoodPeak& found_peak, double size,
-                                           double weight);
+                                           const BinaryPrior& prior, const LikelihoodPeak& peak,
+                                           double size, double weight);
 
 }  // namespace cwswarm

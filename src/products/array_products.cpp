@@ -43,21 +43,30 @@ ArrayProducts::ArrayProducts(Spectrum& spectrum)
     total_weight += weight;
     log_distances += weight * std::log(std::max(pulsars_.back().prior.centre_kpc, 0.01));
   }
+  for (std::size_t j = 0; j < pulsars_.size(); ++j) set_data(j, wideband_.pulsars[j]);
   amplitude_unit_s_ = 1 / std::sqrt(most_weight);
   typical_delay_s_ = std::exp(log_distances / total_weight) * kiloparsec_m / light_speed_m_s;
 }
 
 void ArrayProducts::load(Spectrum& spectrum) {
-  wideband_ = spectrum.wideband();
-  for (std::size_t j = 0; j < pulsars_.size(); ++j) {
-    const WidebandPulsar& given = wideband_.pulsars[j];
-    NoiseProducts& noise = noises_[pulsars_[j].noise];
-    noise.products = given.products;
-    const double gain = std::sqrt(given.weight / noise.scale);
-    pulsars_[j].gain = gain * given.turn;
-    pulsars_[j].data = {0, given.data.size(), given.data};
-    for (double& product : pulsars_[j].data.values) product /= gain;
-  }
+  WidebandData data = spectrum.wideband();
+  for (std::size_t j = 0; j < pulsars_.size(); ++j) set_data(j, std::move(data.pulsars[j]));
+}
+
+void ArrayProducts::set_data(std::size_t pulsar, WidebandPulsar given) {
+  ArrayPulsar& own = pulsars_[pulsar];
+  NoiseProducts& noise = noises_[own.noise];
+  noise.products = given.products;
+  const double gain = std::sqrt(given.weight / noise.scale);
+  own.gain = gain * given.turn;
+  own.data = {0, given.data.size(), given.data};
+  for (double& product : own.data.values) product /= gain;
+  wideband_.pulsars[pulsar] = std::move(given);
+}
+
+void ArrayProducts::set_noise(std::size_t pulsar, WidebandPulsar given) {
+  noises_[pulsars_[pulsar].noise] = noise_of(given.products, wideband_.basis);
+  set_data(pulsar, std::move(given));
 }
 
 double ArrayProducts::weight(std::size_t pulsar, double cycles) const {

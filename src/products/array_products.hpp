@@ -30,13 +30,19 @@ struct ArrayPulsar {
   WaveColumns data;           ///< its products with the functions, in those units
 };
 
-/// An array's wideband data, in the form that the search needs.
+/// An array's wideband data, in the kernels' units.
 class ArrayProducts {
  public:
   explicit ArrayProducts(Spectrum& spectrum);
 
   /// Takes the present data of a spectrum with the same pulsars and noise.
   void load(Spectrum& spectrum);
+
+  /// Replaces one pulsar's data, under the same noise.
+  void set_data(std::size_t pulsar, WidebandPulsar given);
+
+  /// Replaces its noise too, which it must not share with another pulsar.
+  void set_noise(std::size_t pulsar, WidebandPulsar given);
 
   [[nodiscard]] const WidebandData& wideband() const { return wideband_; }
   [[nodiscard]] double span_s() const { return wideband_.basis.span_s; }

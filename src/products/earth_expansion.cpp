@@ -41,6 +41,24 @@ EarthExpansion::EarthExpansion(ArrayProducts& array, const Chirp& centre,
     inner_products(parts_, products_for(noise, parts_), grams_.emplace_back());
 }
 
+void EarthExpansion::update(std::size_t pulsar) {
+  const std::size_t noise = array_.pulsars()[pulsar].noise;
+  const std::size_t cycles = array_.cycle_count();
+  products_[noise] = {};
+  inner_products(parts_, array_.pulsars()[pulsar].data, data_[pulsar]);
+  inner_products(parts_, products_for(noise, parts_), grams_[noise]);
+  std::fill_n(&cross_at_[noise * cycles], cycles, nullptr);
+  for (std::size_t j = 0; j < array_.pulsars().size(); ++j) {
+    if (array_.pulsars()[j].noise == noise) std::fill_n(&table_at_[j * cycles], cycles, nullptr);
+  }
+  // The old tables are freed only all together.
+  if (tables_.size() <= 2 * table_at_.size()) return;
+  std::ranges::fill(table_at_, nullptr);
+  std::ranges::fill(cross_at_, nullptr);
+  tables_.clear();
+  crosses_.clear();
+}
+
 const WaveColumns& EarthExpansion::products_for(std::size_t noise, const WaveColumns& waves) {
   constexpr std::size_t block = 4;
   auto& [columns, is_set] = products_[noise];

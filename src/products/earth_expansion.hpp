@@ -31,6 +31,9 @@ class EarthExpansion final : public CycleTables {
 
   const CycleTable& at(std::size_t pulsar, std::size_t cycle) override;
 
+  /// For that pulsar's new data or noise, once the family has forgotten the old.
+  void update(std::size_t pulsar);
+
   /// Those of a problem's tables, with nulls for the ones that have not been made.
   [[nodiscard]] std::span<const CycleTable* const> tables_of(
       const PulsarTermProblem& problem) const;

@@ -20,6 +20,11 @@ void ExpansionLattice::start(double lowest_hz) {
   expansions_.clear();
 }
 
+void ExpansionLattice::update(std::size_t pulsar) {
+  for (const auto& [rate, family] : families_) family->forget(array_.pulsars()[pulsar].noise);
+  for (const auto& [place, expansion] : expansions_) expansion->update(pulsar);
+}
+
 /// As near to that track as the basis allows.
 Chirp ExpansionLattice::centre_of(const Track& track) const {
   const SinusoidBasis& basis = array_.wideband().basis;

@@ -17,6 +17,9 @@ class ExpansionLattice {
   /// For another subband or other data.
   void start(double lowest_hz);
 
+  /// For one pulsar's new data or noise.
+  void update(std::size_t pulsar);
+
   /// The lattice is finer for a higher squared S/N. The expansion is valid until the next call.
   EarthExpansion& at(const Chirp& chirp, double power);
 

@@ -34,7 +34,7 @@ NodeSpacing::NodeSpacing(ArrayProducts& array) : array_(array) {
 }
 
 const DistanceRule& NodeSpacing::rule(std::size_t pulsar, double cycles, double rate_per_kpc,
-                                      double squared_size, bool precise) {
+                                      double squared_size, bool precise, double density) {
   const Probes& probes = probes_[pulsar][precise ? 1 : 0];
   const auto rate = static_cast<float>(rate_per_kpc);
   const auto squared_snr =
@@ -51,7 +51,8 @@ const DistanceRule& NodeSpacing::rule(std::size_t pulsar, double cycles, double 
                              .maxCoeff();
   const double widths_per_deviate = 3.0 / 8 * cycles * std::sqrt(cycles_curvature * steepest);
   const double step = precise ? precise_node_step : rough_node_step;
-  return array_.rule(pulsar, std::min(precise ? 0.75 : 1.0, step / widths_per_deviate), precise);
+  return array_.rule(pulsar, std::min(precise ? 0.75 : 1.0, step / widths_per_deviate) / density,
+                     precise);
 }
 
 }  // namespace cwswarm

@@ -12,9 +12,10 @@ class NodeSpacing {
  public:
   explicit NodeSpacing(ArrayProducts& array);
 
-  /// The cycles and the squared size are the Earth term's, as in PulsarTermProblem.
+  /// The cycles and the squared size are the Earth term's, as in PulsarTermProblem. `density`
+  /// multiplies the nodes.
   const DistanceRule& rule(std::size_t pulsar, double cycles, double rate_per_kpc,
-                           double squared_size, bool precise);
+                           double squared_size, bool precise, double density);
 
  private:
   /// Where a prior's distance and its derivative by the deviate are looked at, to space the nodes.

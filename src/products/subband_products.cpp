@@ -29,49 +29,77 @@ std::vector<LogRange> subbands_of(const BinaryPrior& prior) {
 SubbandProducts::SubbandProducts(const ArrayProducts& array, WaveFit& fit, LogRange band_hz)
     : band_hz_(band_hz),
       middle_hz_((band_hz.low + band_hz.high) / 2),
-      per_half_width_s_(band_hz.high > band_hz.low ? 2 / (band_hz.high - band_hz.low) : 0) {
-  using Series = std::array<std::array<double, subband_terms>, SubbandPulsar::parts>;
-  std::vector<Series> series(array.pulsars().size());
+      per_half_width_s_(band_hz.high > band_hz.low ? 2 / (band_hz.high - band_hz.low) : 0),
+      pulsars_(array.pulsars().size()),
+      sensitivities_(pulsars_.size()) {
   for (std::size_t point = 0; point < subband_terms; ++point) {
     const double angle_rad = pi * (static_cast<double>(point) + 0.5) / subband_terms;
-    std::array<double, subband_terms> factors{1.0 / subband_terms};
+    factors_[point][0] = 1.0 / subband_terms;
     for (std::size_t n = 1; n < subband_terms; ++n)
-      factors[n] = 2 * std::cos(static_cast<double>(n) * angle_rad) / subband_terms;
-    const Chirp tone{middle_hz_ + std::cos(angle_rad) * (band_hz.high - band_hz.low) / 2};
-    WaveColumns wave = fit.room_for(tone, tone);
-    fit.append([&](double time_s) -> WaveSample { return {1, tone.phase_rad(time_s)}; }, wave);
+      factors_[point][n] = 2 * std::cos(static_cast<double>(n) * angle_rad) / subband_terms;
+    tones_[point] =
+        fit.columns_of({middle_hz_ + std::cos(angle_rad) * (band_hz.high - band_hz.low) / 2});
+  }
+  Metrics metrics{};
+  for (std::size_t j = 0; j < pulsars_.size(); ++j) {
+    const std::size_t noise = array.pulsars()[j].noise;
+    if (j == 0 || noise != array.pulsars()[j - 1].noise)
+      metrics = metrics_of(array.noises()[noise]);
+    set_pulsar(array, j, metrics);
+  }
+  sum_sensitivities();
+}
 
-    std::vector<std::array<double, 4>> metrics;
-    for (const NoiseProducts& noise : array.noises()) {
-      inner_products(wave, products_with_functions(noise.products, wave, wave.first, wave.length),
-                     metrics.emplace_back());
-      for (double& entry : metrics.back()) entry *= noise.scale;
-    }
-    for (std::size_t j = 0; j < series.size(); ++j) {
-      const std::array<double, 4>& metric = metrics[array.pulsars()[j].noise];
-      std::array<double, SubbandPulsar::parts> values{0, 0, (metric[0] + metric[3]) / 2,
-                                                      (metric[0] - metric[3]) / 2, metric[1]};
-      inner_products(wave, array.pulsars()[j].data, std::span(values).first(2));
-      for (std::size_t part = 0; part < values.size(); ++part) {
-        for (std::size_t n = 0; n < subband_terms; ++n)
-          series[j][part][n] += factors[n] * values[part];
-      }
+void SubbandProducts::update(const ArrayProducts& array, std::size_t pulsar) {
+  set_pulsar(array, pulsar, metrics_of(array.noises()[array.pulsars()[pulsar].noise]));
+  sum_sensitivities();
+}
+
+std::pair<std::size_t, std::size_t> SubbandProducts::functions() const {
+  const WaveColumns& highest = tones_.front();
+  return {tones_.back().first, highest.first + highest.length - tones_.back().first};
+}
+
+SubbandProducts::Metrics SubbandProducts::metrics_of(const NoiseProducts& noise) const {
+  Metrics metrics{};
+  for (std::size_t point = 0; point < subband_terms; ++point) {
+    const WaveColumns& tone = tones_[point];
+    inner_products(tone, products_with_functions(noise.products, tone, tone.first, tone.length),
+                   metrics[point]);
+    for (double& entry : metrics[point]) entry *= noise.scale;
+  }
+  return metrics;
+}
+
+void SubbandProducts::set_pulsar(const ArrayProducts& array, std::size_t j,
+                                 const Metrics& metrics) {
+  const ArrayPulsar& member = array.pulsars()[j];
+  std::array<Series, SubbandPulsar::parts> series{};
+  for (std::size_t point = 0; point < subband_terms; ++point) {
+    const std::array<double, 4>& metric = metrics[point];
+    std::array<double, SubbandPulsar::parts> values{0, 0, (metric[0] + metric[3]) / 2,
+                                                    (metric[0] - metric[3]) / 2, metric[1]};
+    inner_products(tones_[point], member.data, std::span(values).first(2));
+    for (std::size_t part = 0; part < values.size(); ++part) {
+      for (std::size_t n = 0; n < subband_terms; ++n)
+        series[part][n] += factors_[point][n] * values[part];
     }
   }
-  for (std::size_t j = 0; j < series.size(); ++j) {
-    const ArrayPulsar& member = array.pulsars()[j];
-    const std::complex<float> gain(member.gain * array.amplitude_unit_s());
-    SubbandPulsar& pulsar =
-        pulsars_.emplace_back(SubbandPulsar{.direction = {static_cast<float>(member.direction.x),
-                                                          static_cast<float>(member.direction.y),
-                                                          static_cast<float>(member.direction.z)},
-                                            .gain = {gain.real(), gain.imag()}});
-    for (std::size_t n = 0; n < subband_terms; ++n) {
-      for (std::size_t part = 0; part < SubbandPulsar::parts; ++part)
-        pulsar.products[part][n] = static_cast<float>(series[j][part][n]);
-      sensitivity_[n] += std::norm(member.gain) * series[j][2][n];
-    }
+  const auto [x, y, z] = member.direction;
+  const std::complex<float> gain(member.gain * array.amplitude_unit_s());
+  pulsars_[j] = {.direction = {static_cast<float>(x), static_cast<float>(y), static_cast<float>(z)},
+                 .gain = {gain.real(), gain.imag()}};
+  for (std::size_t n = 0; n < subband_terms; ++n) {
+    for (std::size_t part = 0; part < SubbandPulsar::parts; ++part)
+      pulsars_[j].products[part][n] = static_cast<float>(series[part][n]);
+    sensitivities_[j][n] = std::norm(member.gain) * series[2][n];
   }
+}
+
+void SubbandProducts::sum_sensitivities() {
+  sensitivity_ = {};
+  for (const Series& own : sensitivities_)
+    std::ranges::transform(sensitivity_, own, sensitivity_.begin(), std::plus());
 }
 
 double SubbandProducts::sensitivity(double frequency_hz) const {

@@ -17,6 +17,12 @@ class SubbandProducts {
   /// `fit` must have the whole margin of the basis: at low frequencies little is left of a wave.
   SubbandProducts(const ArrayProducts& array, WaveFit& fit, LogRange band_hz);
 
+  /// For that pulsar's new data or noise.
+  void update(const ArrayProducts& array, std::size_t pulsar);
+
+  /// The first and the number of the functions of the basis that its sinusoids need.
+  [[nodiscard]] std::pair<std::size_t, std::size_t> functions() const;
+
   [[nodiscard]] LogRange band_hz() const { return band_hz_; }
   [[nodiscard]] const std::vector<SubbandPulsar>& pulsars() const { return pulsars_; }
 
@@ -29,11 +35,21 @@ class SubbandProducts {
   [[nodiscard]] double sensitivity(double frequency_hz) const;
 
  private:
+  using Series = std::array<double, subband_terms>;
+  using Metrics = std::array<std::array<double, 4>, subband_terms>;  ///< of each tone
+
+  [[nodiscard]] Metrics metrics_of(const NoiseProducts& noise) const;
+  void set_pulsar(const ArrayProducts& array, std::size_t j, const Metrics& metrics);
+  void sum_sensitivities();
+
   LogRange band_hz_;
   double middle_hz_;
   double per_half_width_s_;
+  std::array<WaveColumns, subband_terms> tones_;  ///< at Chebyshev's points, highest first
+  std::array<Series, subband_terms> factors_{};   ///< of each tone's value in the series
   std::vector<SubbandPulsar> pulsars_;
-  std::array<double, subband_terms> sensitivity_{};
+  std::vector<Series> sensitivities_;  ///< by pulsar
+  Series sensitivity_{};
 };
 
 }  // namespace cwswarm

@@ -20,6 +20,13 @@ class TermFamily {
   /// The product with one pulsar's data.
   ComplexPolynomial data(std::size_t pulsar, std::size_t cycle);
 
+  /// Those products of the noise have changed.
+  void forget(std::size_t noise) {
+    for (Cycle& cycle : cycles_) {
+      if (!cycle.metrics.empty()) cycle.metrics[noise].reset();
+    }
+  }
+
   [[nodiscard]] std::size_t bytes() const { return bytes_; }
 
  private:

@@ -1,8 +1,8 @@
 // The density of noise times exp(theta 2Fp / 2), for several theta.
 #include <algorithm>
 
-#include "posterior/population.hpp"
 #include "rare_events/tilts.hpp"
+#include "sampler/weights.hpp"
 
 namespace cwswarm {
 namespace {

@@ -7,9 +7,9 @@
 
 #include "core/stop.hpp"
 #include "cwswarm/errors.hpp"
-#include "posterior/population.hpp"
 #include "rare_events/band_cells.hpp"
 #include "rare_events/tilts.hpp"
+#include "sampler/weights.hpp"
 
 namespace cwswarm {
 namespace {

@@ -16,7 +16,7 @@ constexpr double fewest_quiet_noise_draws = 10;
 constexpr double missed_peak_margin = 25;
 
 /// -1 or 1 if a narrow posterior is cut off by the lower or the upper end of its prior, else 0.
-int piled_end(const std::vector<Source>& sources, double Source::*number, LogRange prior) {
+int piled_end(const std::vector<ModelSource>& sources, double Source::*number, LogRange prior) {
   std::vector<double> shares;
   shares.reserve(sources.size());
   for (const Source& source : sources)

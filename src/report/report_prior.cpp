@@ -13,13 +13,12 @@ namespace cwswarm {
 
 std::string prior_text(const BinaryPrior& prior, bool has_target, double host_redshift) {
   const LogRange band_hz = prior.frequency_hz;
-  std::string text = fmt::format(
-      "The prior is for {} binary with an isotropic orientation, {}. Its frequency is {}.",
-      prior.evolves ? "an evolving" : "a steady",
-      has_target ? "at the target" : "anywhere on the sky",
-      band_hz.high > band_hz.low ? fmt::format("log-uniform from {:.4g} to {:.4g} nHz",
-                                               1e9 * band_hz.low, 1e9 * band_hz.high)
-                                 : fmt::format("{:.6g} nHz", 1e9 * band_hz.low));
+  std::string text =
+      fmt::format("The prior is for {} with an isotropic orientation, {}. Its frequency is {}.",
+                  prior.model->description, has_target ? "at the target" : "anywhere on the sky",
+                  band_hz.high > band_hz.low ? fmt::format("log-uniform from {:.4g} to {:.4g} nHz",
+                                                           1e9 * band_hz.low, 1e9 * band_hz.high)
+                                             : fmt::format("{:.6g} nHz", 1e9 * band_hz.low));
   if (prior.has_chirp_mass()) {
     text += fmt::format(" The redshifted chirp mass is log-uniform from {:g} to {:g} solar masses.",
                         prior.chirp_mass_msun.low, prior.chirp_mass_msun.high);
@@ -45,7 +44,7 @@ std::string prior_text(const BinaryPrior& prior, bool has_target, double host_re
 }
 
 void add_prior_json(const BinaryPrior& prior, double host_redshift, nlohmann::ordered_json& json) {
-  json["model"] = prior.evolves ? "evolving" : "steady";
+  json["model"] = std::string(prior.model->name);
   nlohmann::ordered_json& own = json["priors"];
   own["frequency_hz"] = {prior.frequency_hz.low, prior.frequency_hz.high};
   if (!prior.host_distance_mpc) own["h0"] = {prior.h0.low, prior.h0.high};

@@ -305,24 +305,4 @@ inline constexpr int last_steps = 16;
 /// The fine transform costs about as much as this many direct sums per unit of oversampling.
 inline constexpr std::size_t direct_sums_per_transform = 30;
 
-// The sampler of sky maps. docs/statistics.md has the coverage that these give.
-namespace sky_map {
-
-inline constexpr double first_search_effort = 0.25;
-inline constexpr double blocks = 256;
-
-// Each step multiplies the inverse variance of the noise by at most the first, and adds at most the
-// second.
-inline constexpr double inverse_temperature_factor = 1.35;
-inline constexpr double inverse_temperature_step = 0.1;
-
-inline constexpr int moves_per_step = 16;
-inline constexpr int earth_term_moves_per_step = 6;  ///< its posterior is simpler
-inline constexpr int collections = 16;
-
-/// A random walk in seven dimensions forgets its place in about this many accepted steps.
-inline constexpr double moves_to_forget = 16;
-
-}  // namespace sky_map
-
 }  // namespace cwswarm::tuning

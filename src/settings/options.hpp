@@ -46,7 +46,7 @@ OptionGroups search_options(Task& task);
 OptionGroups report_options(ReportSettings& report);
 
 // prior_options.cpp
-Option strain_prior_option(Binding ends, std::string help);
+Option strain_prior_option(Binding ends);
 OptionGroup prior_options(PriorSettings& prior, bool with_h0);
 
 // source_options.cpp

@@ -1,14 +1,15 @@
 #include "core/messages.hpp"
+#include "model/signal_model.hpp"
 #include "settings/options.hpp"
 
 namespace cwswarm {
 
-Option strain_prior_option(Binding ends, std::string help) {
+Option strain_prior_option(Binding ends) {
   return {.name = "prior-h0",
           .member = ends,
           .type = OptionType::number,
           .value_name = "H0",
-          .help = std::move(help),
+          .help = "The two ends of the log-uniform prior on h0, by default 1e-18,1e-11.",
           .min = 1e-22,
           .max = 1e-9,
           .arity = Arity::list,
@@ -17,13 +18,16 @@ Option strain_prior_option(Binding ends, std::string help) {
 
 OptionGroup prior_options(PriorSettings& prior, bool with_h0) {
   const std::string host_conflict = "a host's distance gives h0 from the chirp mass";
+  std::vector<std::string> models;
+  for (const SignalModel* model : offered_models()) models.emplace_back(model->name);
   OptionGroup group{
-      "Prior of a Bayes factor",
+      "Prior",
       {{.name = "model",
         .member = prior.model,
         .type = OptionType::choice,
-        .help = "A binary with one frequency, or by default one that evolves.",
-        .choices = {"steady", "evolving"}},
+        .help = "A binary with one frequency, or one that evolves. The default is evolving where "
+                "there is a Bayes factor, and otherwise steady.",
+        .choices = models},
        {.name = "prior-chirp-mass",
         .member = prior.chirp_mass_msun,
         .type = OptionType::mass,
@@ -53,10 +57,7 @@ OptionGroup prior_options(PriorSettings& prior, bool with_h0) {
         .excludes = {"prior-h0"},
         .conflict = host_conflict}}};
   if (with_h0) {
-    group.options.insert(
-        group.options.begin() + 1,
-        strain_prior_option(
-            prior.h0, "The two ends of the log-uniform prior on h0, by default 1e-18,1e-11."));
+    group.options.insert(group.options.begin() + 1, strain_prior_option(prior.h0));
   }
   return group;
 }

@@ -18,8 +18,7 @@ std::vector<Option> geometry_options(SourceSettings& source, const SourceChoices
   if (choices.offers_prior) {
     preset.choices.emplace_back("prior");
     preset.help +=
-        " prior also draws h0, the frequency and the pulsar phases as sky maps assume; with "
-        "`model`, it draws binaries and pulsar distances from that model's prior."_msg;
+        " prior draws binaries and pulsar distances from the prior of a posterior or a sky map.";
   }
   return {preset,
           {.name = "ra",

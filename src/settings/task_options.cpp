@@ -55,13 +55,6 @@ Option importance_sampling_option(Binding flag) {
               "fixed"};
 }
 
-Option prior_option(Binding ends) {
-  return strain_prior_option(
-      ends,
-      "The two ends of the prior of a sky map or a Bayes factor, which is uniform in log h0. That "
-      "of a Bayes factor starts at 1e-18 unless this is given.");
-}
-
 Option sky_map_option(Binding file) {
   return {.name = "sky-map",
           .member = file,
@@ -110,7 +103,7 @@ OptionGroups own_options(CandidateSettings& task) {
          .max = 20,
          .in_identity = false},
         sky_map_option(task.sky_map),
-        prior_option(task.prior_h0)}}};
+        strain_prior_option(task.prior_h0)}}};
 }
 
 OptionGroups own_options(CalibrateSettings& task) {
@@ -148,7 +141,7 @@ OptionGroups own_options(LocalizeSettings& task) {
              "and the credible level of the truth. Adds the statistics marginal and earth.",
          .excludes = {"target-ra", "target-dec"},
          .conflict = "a search at one position has no sky map"},
-        prior_option(task.prior_h0)}},
+        strain_prior_option(task.prior_h0)}},
       source_options(task.source, {.offers_prior = true})};
 }
 

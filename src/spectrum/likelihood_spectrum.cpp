@@ -103,6 +103,17 @@ class LikelihoodSpectrum final : public ArraySpectrum {
     return data;
   }
 
+  [[nodiscard]] ReducedPulsar free_noise(std::size_t pulsar) const override {
+    const auto is_observed = [](const PulsarChannel& channel) {
+      return channel.given_on_nodes == channel.model.observed &&
+             std::ranges::count(channel.deviates, 0.0) == std::ssize(channel.deviates);
+    };
+    if (prepared_->variation.pulsars.empty() || !is_observed(channels_.at(pulsar)))
+      return Spectrum::free_noise(pulsar);
+    return prepared_->variation.pulsars[pulsar].on_functions(
+        prepared_->wideband(), prepared_->node_offset(channels_[pulsar].model));
+  }
+
   [[nodiscard]] const CorrelatedBackground* background() override {
     return prepared_->background();
   }

@@ -108,6 +108,22 @@ CompressedPulsar ReducedPulsar::compressed(const NodeLattice& lattice,
   return pulsar;
 }
 
+ReducedPulsar ReducedPulsar::on_functions(const WidebandModel& wideband, std::size_t offset) const {
+  using Eigen::MatrixXd;
+  fix_block_sizes();
+  const auto rows = static_cast<Eigen::Index>(columns() + 1);
+  const Eigen::Index nodes = std::ssize(on_nodes) / rows;
+  const auto count = static_cast<Eigen::Index>(wideband.basis.functions());
+  const MatrixXd functions =
+      MatrixXd::Map(wideband.functions.data(), std::ssize(wideband.functions) / count, count)
+          .middleRows(static_cast<Eigen::Index>(offset), nodes);
+  const MatrixXd weighted = MatrixXd::Map(covariance.data(), nodes, nodes) * functions;
+  return {.per_year = per_year,
+          .covariance = entries_of(functions.transpose() * weighted),
+          .on_nodes = entries_of(MatrixXd::Map(on_nodes.data(), rows, nodes) * functions),
+          .gram = gram};
+}
+
 std::vector<double> ReducedPulsar::packed() const {
   std::vector<double> numbers{static_cast<double>(first_node), static_cast<double>(timing_rank),
                               weight, pivot_floor};

@@ -45,6 +45,9 @@ struct ReducedPulsar {
                                             std::span<const PowerLawShape> shapes,
                                             const std::string& name) const;
 
+  /// The same with the wideband functions in place of its nodes, which are theirs from `offset` on.
+  [[nodiscard]] ReducedPulsar on_functions(const WidebandModel& wideband, std::size_t offset) const;
+
   [[nodiscard]] std::vector<double> packed() const;
   static ReducedPulsar unpacked(std::span<const double> numbers);
 };

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <stdexcept>
 
+#include "spectrum/reduced_pulsar.hpp"
+
 namespace cwswarm {
 
 bool Spectrum::may_exceed(double level) {
@@ -18,6 +20,10 @@ WidebandData Spectrum::wideband() {
 
 std::unique_ptr<ArraySpectrum> ArraySpectrum::under_noise_draw(std::size_t /*draw*/) const {
   throw std::logic_error("this spectrum's noise is fixed");
+}
+
+ReducedPulsar Spectrum::free_noise(std::size_t /*pulsar*/) const {
+  throw std::logic_error("this spectrum has no free noise");
 }
 
 std::vector<Projection> slice_at(Spectrum& spectrum, std::size_t bin) {

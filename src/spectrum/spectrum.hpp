@@ -37,6 +37,8 @@ struct Projection {
 /// One Projection per pulsar, at one frequency.
 using Slice = std::span<const Projection>;
 
+struct ReducedPulsar;
+
 /// A data set in the frequency domain. It computes on demand and keeps scratch space, so one
 /// thread uses it at a time.
 class Spectrum {
@@ -73,6 +75,10 @@ class Spectrum {
   /// The same data under the exact likelihood, also where slice() is the paper's transform. The
   /// first call on an array prepares it. A spectrum that holds single frequencies only throws.
   virtual WidebandData wideband();
+
+  /// One pulsar with its free power laws left out, and with the wideband functions in place of its
+  /// nodes. Throws unless the spectrum holds the observed data and has draws of their noise.
+  [[nodiscard]] virtual ReducedPulsar free_noise(std::size_t pulsar) const;
 };
 
 struct CorrelatedBackground;

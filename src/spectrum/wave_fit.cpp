@@ -117,6 +117,16 @@ WaveColumns WaveFit::room_for(const Chirp& lowest, const Chirp& highest) const {
           .length = 2 * count};
 }
 
+WaveColumns WaveFit::columns_of(const Chirp& chirp) {
+  WaveColumns wave = room_for(chirp, chirp);
+  append(
+      [&](double time_s) -> WaveSample {
+        return {chirp.growth(time_s), chirp.phase_rad(time_s)};
+      },
+      wave);
+  return wave;
+}
+
 const WaveFit::Solver& WaveFit::solver(std::size_t sinusoids) {
   Solver& solver = solvers_[sinusoids];
   if (!solver.times_s.empty()) return solver;

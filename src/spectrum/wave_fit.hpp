@@ -56,6 +56,9 @@ class WaveFit {
   /// Adds the two columns of a wave, which is given against the time from the middle of the span.
   void append(const std::function<WaveSample(double time_s)>& wave, WaveColumns& columns);
 
+  /// The two columns of one chirp, whose time counts from the middle of the span.
+  WaveColumns columns_of(const Chirp& chirp);
+
  private:
   /// Least squares for a number of sinusoids. About their central frequency, the cosines fit the
   /// even part of a wave and the sines its odd part.

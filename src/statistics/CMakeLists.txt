@@ -1,1 +1,1 @@
-cwswarm_module(statistics USES posterior LIBRARIES OpenMP::OpenMP_CXX)
+cwswarm_module(statistics USES posterior search)

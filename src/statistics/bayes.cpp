@@ -45,49 +45,48 @@ constexpr StatisticInfo bayes_definition{.name = "bayes",
 constinit const Statistic Statistic::bayes{bayes_definition};
 
 PeakSearch::PeakSearch(Spectrum& array, const SearcherSettings& settings)
-    : evolves_(settings.prior.value().evolves),
+    : statistic_(statistic_named(settings.prior.value().model->statistic)),
       searcher_(array, {.fixed_position = settings.fixed_position,
                         .max_chirp_mass_msun = settings.prior.value().chirp_mass_msun.high}) {}
 
 LikelihoodPeak PeakSearch::find(Spectrum& data, RandomKey key, BinRange bins) {
-  const Candidate best =
-      searcher_.maximise(evolves_ ? Statistic::evolving : Statistic::marginal, data, key, bins);
-  // `marginal` may be under the DFT, and a posterior never is.
-  return {best.source, evolves_ ? best.value : evolving_value(data, best.source)};
+  const Candidate best = searcher_.maximise(statistic_, data, key, bins);
+  // A steady statistic may use the paper's transform, and the sampler needs the exact likelihood.
+  return {best.source,
+          info(statistic_).has_chirp_mass ? best.value : evolving_value(data, best.source)};
 }
 
 BayesSearch::BayesSearch(Spectrum& array, const SearcherSettings& settings)
     : settings_(settings),
       prior_(settings.prior.value()),
       peak_search_(array, settings),
-      sampler_(array, prior_, settings.fixed_position),
-      pulsars_(array.pulsars().size()) {}
+      likelihood_(*prior_.model, array) {}
 
 Candidate BayesSearch::evaluate(Spectrum& data, BinRange bins, RandomStream& random) {
   namespace tuned = tuning::posterior;
-  const LikelihoodPeak found_peak = peak_search_.find(data, {.seed = random.bits()}, bins);
+  const LikelihoodPeak peak = peak_search_.find(data, {.seed = random.bits()}, bins);
   Candidate found{.value = not_known,
-                  .bin = std::clamp(data.grid().nearest_bin(found_peak.source.frequency_hz),
-                                    bins.first, bins.end() - 1),
-                  .source = found_peak.source,
+                  .bin = std::clamp(data.grid().nearest_bin(peak.source.frequency_hz), bins.first,
+                                    bins.end() - 1),
+                  .source = peak.source,
                   .h0_is_constrained = true,
-                  .pulsar_shares = std::vector(pulsars_, not_known)};
+                  .pulsar_shares = std::vector(likelihood_.pulsars(), not_known)};
   const BinaryPrior prior = within_bins(prior_, data.grid(), bins);
   is_resolved_ = prior.keeps(prior.frequency_hz.low, prior.chirp_mass_msun.low);
   if (!is_resolved_) return found;
 
-  sampler_.load(data);
+  likelihood_.load(data);
   subbands_ = empty_subbands(prior);
   for (SubbandRuns& subband : subbands_) {
-    const Workload work = pilot_workload(subband.band_hz, found_peak);
-    subband.runs.push_back(sampler_.run(work, work.samples, random));
+    const Workload work = pilot_workload(subband.band_hz, peak);
+    subband.runs.push_back(run_sampler(likelihood_, prior_, work, work.samples, random));
   }
-  workloads_ = main_workloads(subbands_, prior, found_peak, settings_.effort, 1);
+  workloads_ = main_workloads(subbands_, prior, peak, settings_.effort, 1);
   for (std::size_t s = 0; s < subbands_.size(); ++s) {
     const Workload& work = workloads_[s];
     if (work.share * settings_.effort < tuned::least_share_for_a_second_run) continue;
-    subbands_[s].runs.front() = sampler_.run(work, work.samples, random);
-    is_resolved_ = is_resolved_ && sampler_.power_in(work) <= tuned::sharpest_power;
+    subbands_[s].runs.front() = run_sampler(likelihood_, prior_, work, work.samples, random);
+    is_resolved_ = is_resolved_ && power_in(likelihood_, prior_, work) <= most_resolved_power;
   }
   found.value = bayes_factor(subbands_).log;
   return found;
@@ -96,12 +95,13 @@ Candidate BayesSearch::evaluate(Spectrum& data, BinRange bins, RandomStream& ran
 std::vector<double> BayesSearch::quantiles_of(const Source& source,
                                               std::span<const double> distances_kpc,
                                               RandomStream& random) {
-  const auto parameters = free_parameters(prior_, settings_.fixed_position.has_value());
-  std::vector<double> quantiles(parameters.size() + pulsars_, not_known);
+  const auto parameters = free_parameters(prior_);
+  const std::size_t pulsars = likelihood_.pulsars();
+  std::vector<double> quantiles(parameters.size() + pulsars, not_known);
   if (!is_resolved_) return quantiles;
   const std::vector<WeightedDraw> draws = pooled_draws(subbands_);
   for (std::size_t p = 0; p < parameters.size(); ++p) {
-    const double truth = parameters[p].of(with_folded_angles(source));
+    const double truth = parameters[p].of(with_folded_angles(*prior_.model, source));
     if (!std::isfinite(truth)) continue;
     double below = 0;
     for (const WeightedDraw& draw : draws)
@@ -110,13 +110,13 @@ std::vector<double> BayesSearch::quantiles_of(const Source& source,
   }
   if (distances_kpc.empty() || draws.empty()) return quantiles;
   constexpr std::size_t count = 200;
-  const std::vector<double> drawn_kpc =
-      sampler_.draw_distances_kpc(equal_draws(draws, count, random), workloads_, random);
-  for (std::size_t j = 0; j < pulsars_; ++j) {
+  const std::vector<double> drawn_kpc = draw_distances_kpc(
+      likelihood_, prior_, equal_draws(*prior_.model, draws, count, random), workloads_, random);
+  for (std::size_t j = 0; j < pulsars; ++j) {
     // The truth takes a random place in its gap, so that its quantile is not held to a grid.
     double below = random.uniform();
     for (std::size_t n = 0; n < count; ++n)
-      below += drawn_kpc[n * pulsars_ + j] < distances_kpc[j] ? 1 : 0;
+      below += drawn_kpc[n * pulsars + j] < distances_kpc[j] ? 1 : 0;
     quantiles[parameters.size() + j] = below / (count + 1);
   }
   return quantiles;

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "posterior/sampler.hpp"
+#include "posterior/annealing.hpp"
 #include "statistics/searcher.hpp"
 
 namespace cwswarm {
@@ -12,7 +12,7 @@ class PeakSearch {
   LikelihoodPeak find(Spectrum& data, RandomKey key, BinRange bins);
 
  private:
-  bool evolves_;
+  Statistic statistic_;
   Searcher searcher_;
 };
 
@@ -33,8 +33,7 @@ class BayesSearch {
   SearcherSettings settings_;
   BinaryPrior prior_;
   PeakSearch peak_search_;
-  PosteriorSampler sampler_;
-  std::size_t pulsars_;
+  Likelihood likelihood_;
   std::vector<SubbandRuns> subbands_;
   std::vector<Workload> workloads_;
   bool is_resolved_ = false;

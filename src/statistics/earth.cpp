@@ -42,7 +42,7 @@ constexpr StatisticInfo earth_definition{
     .upper_bound = &power_in_one_bin,
     .sky_profile = earth_profile,
     .degrees_of_freedom = [](std::size_t) -> std::size_t { return 4; },
-    .sky_map_likelihood = PulsarTerms::left_out,
+    .sky_map_model = [](const SignalModel&) -> const SignalModel& { return earth_term_model(); },
     .tail_shape = TailShape::earth_term};
 
 }  // namespace

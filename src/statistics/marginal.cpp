@@ -39,19 +39,20 @@ std::vector<double> marginal_profile(Spectrum& data, const Candidate& found,
   return swarm_sky_profile(PulsarTerms::averaged, data, found.bin, positions);
 }
 
-constexpr StatisticInfo marginal_definition{.name = "marginal",
-                                            .symbol = "L",
-                                            .typeset_symbol = "L",
-                                            .has_position = true,
-                                            .has_phases = true,
-                                            .fewest_pulsars = fewest_pulsars_for_a_position,
-                                            .coherent_numbers_per_pulsar = 2,
-                                            .value_at = marginal_value,
-                                            .maximise = maximise_marginal,
-                                            .upper_bound = &power_in_one_bin,
-                                            .sky_profile = marginal_profile,
-                                            .sky_map_likelihood = PulsarTerms::averaged,
-                                            .tail_shape = TailShape::both_terms};
+constexpr StatisticInfo marginal_definition{
+    .name = "marginal",
+    .symbol = "L",
+    .typeset_symbol = "L",
+    .has_position = true,
+    .has_phases = true,
+    .fewest_pulsars = fewest_pulsars_for_a_position,
+    .coherent_numbers_per_pulsar = 2,
+    .value_at = marginal_value,
+    .maximise = maximise_marginal,
+    .upper_bound = &power_in_one_bin,
+    .sky_profile = marginal_profile,
+    .sky_map_model = [](const SignalModel& model) -> const SignalModel& { return model; },
+    .tail_shape = TailShape::both_terms};
 
 }  // namespace
 

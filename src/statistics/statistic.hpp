@@ -8,7 +8,6 @@
 #include <vector>
 
 #include "cwswarm/candidate.hpp"
-#include "model/pulsar_terms.hpp"
 
 namespace cwswarm {
 
@@ -17,6 +16,7 @@ class Spectrum;
 struct BinRange;
 struct SearcherSettings;
 struct SearchRun;
+struct SignalModel;
 
 /// A level that a statistic is certain not to exceed.
 struct UpperBound {
@@ -77,8 +77,8 @@ struct StatisticInfo {
   /// Of its chi-square distribution in noise at fixed parameters, if it has one.
   std::size_t (*degrees_of_freedom)(std::size_t pulsars) = nullptr;
 
-  /// The likelihood from which its sky map is sampled.
-  std::optional<PulsarTerms> sky_map_likelihood;
+  /// The model of the sky map that a localisation records beside it, given that of the prior.
+  const SignalModel& (*sky_map_model)(const SignalModel&) = nullptr;
 
   /// Without one, --importance-sampling is refused.
   std::optional<TailShape> tail_shape;

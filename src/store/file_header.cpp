@@ -250,9 +250,7 @@ std::optional<std::string> campaign_difference(const CampaignDescription& a,
   if (a.kind != b.kind) return differs("the command", a.kind, b.kind);
   for (const CampaignDescription* side : {&b, &a}) {
     for (const Setting& setting : side->identity) {
-      // No row of a search depends on its sky map, which can be added or redone at any time.
-      if (a.kind == "search" && (setting.option == "sky-map" || setting.option == "prior-h0"))
-        continue;
+      if (!decides_rows(*side, setting.option)) continue;
       const std::string in_a = value_among(migrated(a.identity), setting.option);
       const std::string in_b = value_among(migrated(b.identity), setting.option);
       if (in_a != in_b) return differs(name_in_identity(setting.option), in_a, in_b);

@@ -7,9 +7,11 @@
 #include "campaign/dataset_names.hpp"
 #include "campaign/noise_names.hpp"
 #include "campaign/posterior_names.hpp"
+#include "core/units.hpp"
+#include "cwswarm/errors.hpp"
 #include "model/chirp.hpp"
 #include "model/source.hpp"
-#include "posterior/population.hpp"
+#include "sampler/weights.hpp"
 
 namespace cwswarm {
 namespace {
@@ -43,8 +45,8 @@ double log_mean_noise_weight(const Records& records, bool is_correlated) {
 }
 
 /// The reverse of PosteriorCampaign::run.
-std::vector<SamplerRun> runs_in_row(std::span<const double> row, std::size_t count,
-                                    std::size_t draws, bool is_correlated) {
+std::vector<SamplerRun> runs_in_row(const SignalModel& model, std::span<const double> row,
+                                    std::size_t count, std::size_t draws, bool is_correlated) {
   std::vector<SamplerRun> runs(count, {.draws = std::vector<WeightedDraw>(draws / count)});
   auto cell = row.begin();
   for (SamplerRun& run : runs) run.log_bayes_factor = *cell++;
@@ -52,9 +54,9 @@ std::vector<SamplerRun> runs_in_row(std::span<const double> row, std::size_t cou
   for (SamplerRun& run : runs) {
     for (WeightedDraw& draw : run.draws) draw.weight = *cell++;
   }
-  for (const dataset::SourceField& field : dataset::source_fields) {
+  for (const Parameter* parameter : stored_parameters(model)) {
     for (SamplerRun& run : runs) {
-      for (WeightedDraw& draw : run.draws) field.of(draw.source) = *cell++;
+      for (WeightedDraw& draw : run.draws) parameter->in(draw.source) = *cell++;
     }
   }
   for (SamplerRun& run : runs)
@@ -67,15 +69,22 @@ std::vector<SamplerRun> runs_in_row(std::span<const double> row, std::size_t cou
 std::optional<BinaryPrior> prior_in(const Records& records) {
   const std::span<const std::string> model = fixed_texts(records, dataset::prior_model);
   if (model.empty()) return std::nullopt;
+  const auto known = std::ranges::find(offered_models(), model.front(), &SignalModel::name);
+  if (known == offered_models().end())
+    throw InputError("the file's source model is " + in_quotes(model.front()) +
+                     ", which needs a newer cwswarm");
+  const SkyPosition target{fixed_number(records, dataset::search_target_ra),
+                           fixed_number(records, dataset::search_target_dec)};
   const auto ends = [&](const char* path) {
     return LogRange{fixed_number(records, path, 0), fixed_number(records, path, 1)};
   };
   const double host_mpc = fixed_number(records, dataset::prior_host_distance);
   return BinaryPrior{
-      .evolves = model.front() == "evolving",
+      .model = *known,
       .frequency_hz = ends(dataset::prior_frequency),
       .h0 = ends(dataset::prior_h0),
       .chirp_mass_msun = ends(dataset::prior_chirp_mass),
+      .target = has_target(records) ? std::optional(target) : std::nullopt,
       .host_distance_mpc = std::isnan(host_mpc) ? std::nullopt : std::optional(host_mpc),
       .span_s = fixed_number(records, dataset::prior_span),
       .highest_hz = fixed_number(records, dataset::prior_highest)};
@@ -93,6 +102,7 @@ double log_likelihood_gain(const Records& records) {
 std::vector<SubbandRuns> subbands_in(const Records& records) {
   const double noise_draws = fixed_number(records, dataset::noise_draw_count);
   const bool has_draws = noise_draws > 0;
+  const SignalModel& model = *prior_in(records).value().model;
   const auto listed = [&](const char* name) {
     return fixed_numbers(records, dataset::of_subbands(name, has_draws));
   };
@@ -112,7 +122,7 @@ std::vector<SubbandRuns> subbands_in(const Records& records) {
   for (std::uint64_t index = 0; index < case_count(records); ++index) {
     const auto own = has_draws ? std::span(subbands) : std::span(subbands).subspan(index, 1);
     records.scan(index, paths, [&](JobKey key, std::span<const double> row) {
-      std::vector<SamplerRun> runs = runs_in_row(row, own.size(), row_draws, is_correlated);
+      std::vector<SamplerRun> runs = runs_in_row(model, row, own.size(), row_draws, is_correlated);
       for (std::size_t s = 0; s < runs.size(); ++s) {
         SamplerRun& run = own[s].runs.emplace_back(std::move(runs[s]));
         if (!has_draws) continue;
@@ -173,16 +183,16 @@ MarginalSummary summarise_marginal(std::vector<double> values, double period) {
 PosteriorSummary::PosteriorSummary(const Records& records)
     : prior(prior_in(records).value()),
       subbands(subbands_in(records)),
-      parameters(free_parameters(prior, has_target(records))),
+      parameters(free_parameters(prior)),
       whole(summarise_band(subbands, prior)) {
   if (!std::isfinite(whole.bayes.log)) return;
   RandomStream random({}, Purpose::resampling);
-  sources = equal_draws(pooled_draws(subbands), summarised_samples, random);
-  for (Source& source : sources) source = with_folded_angles(source);
+  sources = equal_draws(*prior.model, pooled_draws(subbands), summarised_samples, random);
+  for (ModelSource& source : sources) source = with_folded_angles(*prior.model, source);
   std::vector<SourceTest> halves;
   for (const PosteriorParameter& parameter : parameters) {
     const double median = summarise_marginal(values_of(parameter)).median;
-    halves.emplace_back([=](const Source& source) { return parameter.of(source) < median; });
+    halves.emplace_back([=](const ModelSource& source) { return parameter.of(source) < median; });
   }
   effective_samples = cwswarm::effective_samples(subbands, halves);
 }

@@ -65,7 +65,7 @@ class PosteriorSummary {
   BandSummary whole;
 
   // These are empty or NaN until every subband has a run.
-  std::vector<Source> sources;  ///< of equal weight, with folded angles
+  std::vector<ModelSource> sources;  ///< of equal weight, with folded angles
   double effective_samples = not_known;
 
   [[nodiscard]] std::vector<double> values_of(const PosteriorParameter& parameter) const;

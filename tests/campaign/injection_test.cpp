@@ -39,7 +39,7 @@ TEST(Injection, AChirpMassChangesTheSignalOnlyIfItEvolves) {
   Injection source = virgo_injection({Kind::h0, 1e-14});
   source.chirp_mass_msun = 3e9;
   EXPECT_NEAR(draw_signal(source, *array, {}).snr, 74.9682, 1e-4);
-  source.evolves = true;
+  source.waveform = Waveform::paper;
   EXPECT_NEAR(draw_signal(source, *array, {}).snr, 62.8845, 1e-4);
 }
 
@@ -53,7 +53,9 @@ TEST(Injection, EveryDrawnParameterFollowsItsPrior) {
   const auto array = spectrum_of(narrow_ipta12());
   const double low_hz = array->grid().frequency_hz(0);
   const double high_hz = array->grid().frequency_hz(array->grid().count - 1);
-  const Injection prior{.strength = {Kind::h0_range, 1e-15, 1e-13}, .random_phases = true};
+  const Injection prior{.strength = {Kind::prior},
+                        .random_phases = true,
+                        .prior = BinaryPrior{&steady_model(), {low_hz, high_hz}, {1e-15, 1e-13}}};
   constexpr std::uint64_t draws = 2000;
   std::vector<std::vector<double>> uniforms(8);
   for (std::uint64_t i = 0; i < draws; ++i) {
@@ -61,7 +63,7 @@ TEST(Injection, EveryDrawnParameterFollowsItsPrior) {
     const Source& s = drawn.source;
     const std::vector<double> mapped{s.position.ra_rad / two_pi,
                                      (1 + std::sin(s.position.dec_rad)) / 2,
-                                     (s.frequency_hz - low_hz) / (high_hz - low_hz),
+                                     std::log(s.frequency_hz / low_hz) / std::log(high_hz / low_hz),
                                      (1 + s.cos_inclination) / 2,
                                      s.psi_rad / pi,
                                      s.phi0_rad / two_pi,
@@ -98,7 +100,7 @@ TEST(Injection, OnlyAPulsarWithoutADistanceGetsARandomPhase) {
   EXPECT_EQ(first.phases_rad[1], second.phases_rad[1]);
 
   source.chirp_mass_msun = 1e9;
-  source.evolves = true;
+  source.waveform = Waveform::paper;
   EXPECT_THROW(draw_signal(source, *array, {}), InputError);
   source.assumed_distance_kpc = 1.19;
   EXPECT_EQ(

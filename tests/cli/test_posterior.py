@@ -164,7 +164,6 @@ def test_a_sampler_that_is_given_too_little_says_so(cwswarm):
         ("posterior", "needs a data set"),
         ("search SET --model steady", "--model does nothing"),
         ("limit --data SET --statistic bayes --out a.h5", "posterior gives"),
-        ("roc --source prior --out a.h5", "needs --model"),
         ("localize --source prior --model steady --chirp-mass 1e9 --out a.h5", "contradicts"),
     ],
 )

@@ -1,7 +1,6 @@
 #include <gtest/gtest.h>
 
-#include "posterior/fitted_signals.hpp"
-#include "posterior/sampler.hpp"
+#include "posterior/annealing.hpp"
 #include "support/correlated_array.hpp"
 
 namespace cwswarm {
@@ -25,19 +24,19 @@ TEST(SubbandBackground, CompletesTheDenseCorrelatedLikelihoodOfASource) {
           signals.emplace_back(chirping(pulsar_signal(source, pulsar.pulsar), source));
       const Chirp earlier =
           chirp_of({.frequency_hz = signal.pulsar_term.frequency_hz, .chirp_mass_msun = mass_msun});
-      terms.push_back({signal.earth_term.amplitude_s * binary.chirp.wave(middle_s),
-                       signal.pulsar_term.amplitude_s * earlier.wave(middle_s),
-                       earlier.from(middle_s)});
+      terms.push_back({WaveTerm{signal.earth_term.amplitude_s, binary.chirp}.from(middle_s),
+                       WaveTerm{signal.pulsar_term.amplitude_s, earlier}.from(middle_s)});
     }
     Eigen::VectorXd left = independent.residuals;
     for (Eigen::Index a = 0; a < left.size(); ++a)
       left[a] -= signals[independent.owners[a]].residual_s(independent.times_s[a]);
     const double expected = correlated.log_likelihood(left) - independent.log_likelihood(left);
 
-    SubbandBackground subband(*data->background(), fit, array.span_s(), {6.5e-9, 8.5e-9},
-                              mass_msun > 0);
+    SubbandBackground subband(
+        *data->background(), fit,
+        mass_msun > 0 ? std::nullopt : std::optional(LogRange{6.5e-9, 8.5e-9}));
     double correction = 0;
-    subband.corrections({&binary, 1}, terms, {&correction, 1});
+    subband.corrections(terms, {&correction, 1});
     EXPECT_GT(std::abs(correction), 0.1);
     EXPECT_NEAR(correction + data->background()->log_likelihood_gain, expected, 1e-6) << mass_msun;
   }
@@ -45,13 +44,12 @@ TEST(SubbandBackground, CompletesTheDenseCorrelatedLikelihoodOfASource) {
 
 TEST(BackgroundTempering, GivesTheBayesFactorOfPlainReweighting) {
   const auto data = testing::correlated_spectrum(testing::correlated_pulsars());
-  const BinaryPrior prior{.evolves = false,
+  const BinaryPrior prior{.model = &steady_model(),
                           .frequency_hz = {7e-9, 8e-9},
                           .h0 = {1e-13, 2e-13},
                           .span_s = testing::uneven_span_s,
                           .highest_hz = 3e-8};
-  PosteriorSampler sampler(*data, prior, {});
-  sampler.load(*data);
+  Likelihood likelihood(steady_model(), *data);
   const auto with_steps = [&](std::size_t steps) {
     std::vector<SubbandRuns> subbands{{prior.frequency_hz}};
     const Workload work{.band_hz = prior.frequency_hz,
@@ -61,7 +59,8 @@ TEST(BackgroundTempering, GivesTheBayesFactorOfPlainReweighting) {
                         .background_steps = steps};
     for (std::uint64_t run = 0; run < 24; ++run) {
       RandomStream random({steps, 0, run}, Purpose::posterior);
-      subbands[0].runs.push_back(sampler.run(work, 16, random, data->background()));
+      subbands[0].runs.push_back(
+          run_sampler(likelihood, prior, work, 16, random, data->background()));
     }
     return std::pair{bayes_factor(subbands), bayes_factor(for_independent_pulsars(subbands))};
   };
@@ -70,23 +69,6 @@ TEST(BackgroundTempering, GivesTheBayesFactorOfPlainReweighting) {
   const double error = std::hypot(reweighted.error, tempered.error);
   EXPECT_NEAR(tempered.log, reweighted.log, 4 * error);
   EXPECT_GT(std::abs(tempered.log - independent.log), 4 * error);
-}
-
-TEST(FittedChirps, LeaveLittleOfALoudSource) {
-  const auto data = testing::uneven_spectrum(testing::uneven_pulsars(), 2e-9, 3e-8);
-  RandomStream random({.seed = 16}, Purpose::source);
-  for (const double mass_msun : {0.0, 3e9}) {
-    constexpr double snr = 60;
-    data->set_zero();
-    const Source source = testing::inject_chirp(
-        *data, testing::random_binary(1.6e-8, mass_msun, random), snr, random);
-    EXPECT_GT(std::ranges::max(data->power()), snr * snr / 4);
-    std::vector<PulsarSignal> signals = fitted_chirps(*data, source, snr * snr);
-    for (PulsarSignal& signal : signals) signal.series_scale = -1;
-    data->add_signals(signals);
-    // The median of a term's posterior lies within about one standard deviation of the truth.
-    EXPECT_LT(std::ranges::max(data->power()), 2.0 * static_cast<double>(signals.size()));
-  }
 }
 
 }  // namespace

@@ -2,15 +2,15 @@
 
 #include <gtest/gtest.h>
 
-#include "posterior/sampler.hpp"
+#include "posterior/annealing.hpp"
 #include "support/signals.hpp"
 
 namespace cwswarm {
 namespace {
 
-BinaryPrior prior_for(Spectrum& data, bool evolves, LogRange band_hz) {
+BinaryPrior prior_for(Spectrum& data, const SignalModel& model, LogRange band_hz) {
   const SinusoidBasis basis = data.wideband().basis;
-  return {.evolves = evolves,
+  return {.model = &model,
           .frequency_hz = band_hz,
           .span_s = basis.span_s,
           .highest_hz = basis.highest_hz};
@@ -79,43 +79,43 @@ TEST(BinaryPrior, HasThePlanck2018Distances) {
 }
 
 /// With binaries too faint to see, the likelihood ratio is 1, whatever the prior leaves out.
-TEST(PosteriorSampler, GivesABayesFactorOfOneForAPriorThatTheDataCannotTest) {
+TEST(Annealing, GivesABayesFactorOfOneForAPriorThatTheDataCannotTest) {
   const auto data = testing::paper_spectrum(testing::ipta12(), 5e-8, 7e-8);
   data->set_noise({});
-  BinaryPrior prior = prior_for(*data, true, {6e-8, 6.2e-8});
+  BinaryPrior prior = prior_for(*data, evolving_model(), {6e-8, 6.2e-8});
   prior.h0 = {1e-20, 1e-18};
   prior.chirp_mass_msun = {3e9, 3e10};
   ASSERT_LT(prior.kept_share(prior.frequency_hz), 0.5);
-  PosteriorSampler sampler(*data, prior, std::nullopt);
-  sampler.load(*data);
+  Likelihood likelihood(*prior.model, *data);
   RandomStream random({}, Purpose::posterior);
   SubbandRuns subband{prior.frequency_hz};
   for (int n = 0; n < 16; ++n)
-    subband.runs.push_back(sampler.run(
-        {.band_hz = subband.band_hz, .power = 10, .samples = 128, .moves = 1}, 128, random));
+    subband.runs.push_back(run_sampler(
+        likelihood, prior, {.band_hz = subband.band_hz, .power = 10, .samples = 128, .moves = 1},
+        128, random));
   const BayesFactor found = bayes_factor({&subband, 1});
   EXPECT_LT(found.error, 0.05);
   EXPECT_NEAR(found.log, 0, 4 * found.error);
 }
 
 /// Over noise, the mean of B is 1. Only for faint binaries do a few hundred sets show it.
-TEST(PosteriorSampler, HasAMeanBayesFactorOfOneInNoise) {
+TEST(Annealing, HasAMeanBayesFactorOfOneInNoise) {
   const auto data = testing::paper_spectrum(testing::ipta12(), 9e-9, 1.1e-8);
-  BinaryPrior prior = prior_for(*data, false, {9.5e-9, 1.05e-8});
+  BinaryPrior prior = prior_for(*data, steady_model(), {9.5e-9, 1.05e-8});
   prior.h0 = {1e-16, 3e-16};
-  PosteriorSampler sampler(*data, prior, std::nullopt);
+  Likelihood likelihood(*prior.model, *data);
   constexpr std::uint64_t sets = 300;
   double sum = 0;
   double squares = 0;
   for (std::uint64_t n = 0; n < sets; ++n) {
     data->set_noise({.realization = n});
-    sampler.load(*data);
+    likelihood.load(*data);
     RandomStream random({.realization = n}, Purpose::posterior);
-    const double factor =
-        std::exp(sampler
-                     .run({.band_hz = prior.frequency_hz, .power = 10, .samples = 128, .moves = 1},
-                          1, random)
-                     .log_bayes_factor);
+    const double factor = std::exp(
+        run_sampler(likelihood, prior,
+                    {.band_hz = prior.frequency_hz, .power = 10, .samples = 128, .moves = 1}, 1,
+                    random)
+            .log_bayes_factor);
     sum += factor;
     squares += (factor - 1) * (factor - 1);
   }

@@ -6,7 +6,7 @@
 
 #include "kernels/simd_target.hpp"
 #include "likelihood/pulsar_phase.hpp"
-#include "posterior/population.hpp"
+#include "sampler/weights.hpp"
 #include "support/correlated_array.hpp"
 
 namespace cwswarm {

@@ -1,10 +1,10 @@
 #include <gtest/gtest.h>
 
 #include "kernels/simd_target.hpp"
-#include "likelihood/evolving_likelihood.hpp"
+#include "likelihood/chirp_slope.hpp"
+#include "likelihood/plain_likelihood.hpp"
 #include "search/evolving/chirp_scan.hpp"
 #include "search/evolving/expansion_store.hpp"
-#include "search/evolving/objective.hpp"
 #include "support/signals.hpp"
 #include "support/uneven_array.hpp"
 
@@ -23,7 +23,8 @@ double plain_value(const ArrayProducts& array, const Spectrum& data, const Binar
                    WaveFit& fit) {
   const Source source = source_of(binary, sky_position(binary.sky.direction), array.span_s());
   double value = 0;
-  for (const EvolvingShare& share : evolving_shares(array.wideband(), data.pulsars(), source, fit))
+  for (const PlainShare& share :
+       plain_shares(evolving_model(), array.wideband(), data.pulsars(), source, fit))
     value += share.value;
   return value;
 }
@@ -56,8 +57,8 @@ TEST_P(EvolvingKernels, GiveThePlainValueAndItsGradient) {
     const Chirp beside{frequency_hz + 0.05 / array.span_s(), binary.chirp.rate_hz};
     EarthExpansion& expansion = expansions.near(beside, {0.1, 1e-6, true});
     Curvature curvature;
-    const Slope slope = Objective(array).at(binary, expansion, {.precise = true, .power = 400},
-                                            binary.chirp.rate_hz, &curvature);
+    const Slope slope =
+        ChirpSlope(array).at(binary, expansion, {.power = 400}, binary.chirp.rate_hz, &curvature);
     EXPECT_NEAR(slope.value, plain_value(array, *data, binary, fit), 0.03) << frequency_hz;
 
     // Along each axis, over about a third of a standard deviation to either side.

@@ -359,33 +359,6 @@ TEST_P(Kernels, FitOnTheSkyCoverEqualsTheSvdUnderOtherMetricsThanItWasMadeFor) {
   }
 }
 
-TEST_P(Kernels, PlacedSourcesHaveThePlainAmplitudes) {
-  testing::GivenSpectrum spectrum = make_data(1, 0);
-  Fitter fitter(pulsars_, {});
-  fitter.start(PulsarTerms::averaged, spectrum, 1);
-  const float t_for_unit_strain =
-      static_cast<float>(two_pi * 1e-8 * fitter.table().amplitude_unit_s(fitter.table().row_of(0)));
-  const Source source = testing::virgo_with(1e-14);
-  const std::array<double, SourceBlock::field_count> fields{
-      source.position.ra_rad / two_pi,
-      wrap_positive(source.phi0_rad + 2 * source.psi_rad) / two_pi,
-      wrap_positive(source.phi0_rad - 2 * source.psi_rad) / two_pi,
-      std::sin(source.position.dec_rad),
-      source.cos_inclination,
-      std::log(source.h0),
-      0.5};
-  SourceBlock block{};
-  for (std::size_t f = 0; f < fields.size(); ++f)
-    block.fields.at(f).fill(static_cast<float>(fields.at(f)));
-  Swarm swarm;
-  swarm.add({});
-  place_sources({&block, 1}, {&t_for_unit_strain, 1}, swarm.blocks());
-  const TrialWave wave = fitter.trial_wave(swarm[0]);
-  EXPECT_LT(separation_rad(wave.position, source.position), 1e-6);
-  EXPECT_LT(std::abs(wave.amplitudes.plus / amplitudes_of(source).plus - 1.0), 1e-5);
-  EXPECT_LT(std::abs(wave.amplitudes.cross / amplitudes_of(source).cross - 1.0), 1e-5);
-}
-
 INSTANTIATE_TEST_SUITE_P(EveryTarget, Kernels, ::testing::ValuesIn(available_simd_targets()),
                          [](const auto& test) { return test.param; });
 

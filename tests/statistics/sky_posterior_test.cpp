@@ -12,13 +12,18 @@
 namespace cwswarm {
 namespace {
 
-constexpr SkyPosteriorSettings narrow_prior{.h0_min = 4e-16, .h0_max = 1.6e-15};
+constexpr LogRange narrow_h0{4e-16, 1.6e-15};
+
+BinaryPrior prior_over(const FrequencyGrid& grid, const SignalModel& model = steady_model()) {
+  return {.model = &model,
+          .frequency_hz = {grid.frequency_hz(0), grid.frequency_hz(grid.count - 1)},
+          .span_s = EvenSampling().span_s()};
+}
 
 Source source_from_prior(RandomStream& random, const FrequencyGrid& grid) {
   return {.position = random.isotropic_position(),
-          .frequency_hz = grid.frequency_hz(random.bits() % grid.count),
-          .h0 = narrow_prior.h0_min *
-                std::pow(narrow_prior.h0_max / narrow_prior.h0_min, random.uniform()),
+          .frequency_hz = prior_over(grid).frequency_hz.at(random.uniform()),
+          .h0 = narrow_h0.at(random.uniform()),
           .cos_inclination = random.uniform(-1, 1),
           .psi_rad = random.uniform(0, pi),
           .phi0_rad = random.uniform(0, two_pi)};
@@ -37,7 +42,7 @@ TEST(SkyPosterior, EqualsPlainIntegrationOverThePrior) {
   for (std::size_t bin = 0; bin < spectrum->grid().count; ++bin)
     slices.push_back(slice_at(exact, bin));
 
-  for (const Statistic likelihood : {Statistic::marginal, Statistic::earth}) {
+  for (const SignalModel* model : {&steady_model(), &earth_term_model()}) {
     RandomStream random({.seed = 2}, Purpose::source);
     std::vector<SkyPosition> positions;
     std::vector<double> weights;
@@ -50,7 +55,7 @@ TEST(SkyPosterior, EqualsPlainIntegrationOverThePrior) {
       double value = exact.power()[bin] - incoherent_power(slice);
       for (std::size_t j = 0; j < slice.size(); ++j) {
         const std::complex<double> earth = earth_term(patterns[j], amplitudes);
-        value += likelihood == Statistic::marginal
+        value += model == &steady_model()
                      ? marginal_term(slice[j], earth)
                      : std::norm(slice[j].whitened) -
                            std::norm(slice[j].whitened - slice[j].metric.whiten(earth));
@@ -61,7 +66,9 @@ TEST(SkyPosterior, EqualsPlainIntegrationOverThePrior) {
     const double total = std::accumulate(weights.begin(), weights.end(), 0.0);
     const double effective =
         total * total / std::inner_product(weights.begin(), weights.end(), weights.begin(), 0.0);
-    const SkyMap map = sky_posterior(likelihood, *spectrum, narrow_prior, {});
+    BinaryPrior prior = prior_over(spectrum->grid(), *model);
+    prior.h0 = narrow_h0;
+    const SkyMap map = sky_posterior(prior, *spectrum, 1, {});
     const std::vector<double> levels = map.credible_levels(positions);
     for (const double level : {0.2, 0.5, 0.9}) {
       double inside = 0;
@@ -82,8 +89,9 @@ TEST(SkyPosterior, LeakageOfThePapersTransformDoesNotMoveAStrongSource) {
   Source source = testing::virgo_with(1e-13);
   source.frequency_hz = spectrum->grid().frequency_hz(72);  // 3.25 cycles leak 5%
   testing::inject(*spectrum, source);
-  EXPECT_LT(sky_posterior(Statistic::marginal, *spectrum, {}, {}).credible_level(source.position),
-            0.5);
+  EXPECT_LT(
+      sky_posterior(prior_over(spectrum->grid()), *spectrum, 1, {}).credible_level(source.position),
+      0.5);
 }
 
 TEST(SkyPosterior, AreaShrinksAsTheSquareOfTheStrengthAndPixelsFollow) {
@@ -97,7 +105,7 @@ TEST(SkyPosterior, AreaShrinksAsTheSquareOfTheStrengthAndPixelsFollow) {
     source.cos_inclination = 0.3;  // near face-on the prior has a spike, which spoils the scaling
     spectrum->set_zero();
     testing::inject(*spectrum, source);
-    maps.push_back(sky_posterior(Statistic::marginal, *spectrum, {}, {}));
+    maps.push_back(sky_posterior(prior_over(spectrum->grid()), *spectrum, 1, {}));
     EXPECT_LT(maps.back().credible_level(source.position), 0.5);
   }
   EXPECT_NEAR(maps[0].credible_area_sr(0.9) / maps[1].credible_area_sr(0.9), 100, 20);

@@ -129,11 +129,11 @@ class Stepper {
   bool on_rate_limit_ = false;
 };
 
-ExpansionStore::Reach reach_for(const Accuracy& accuracy) {
-  if (!accuracy.precise)
+ExpansionStore::Reach reach_for(const Tempering& tempering) {
+  if (!tempering.precise)
     return {tuning::evolving::expansion_cycles, tuning::evolving::expansion_drift, false};
   // Pulsar terms whose drift is off by this lose under 0.01 of the statistic.
-  return {0.1, 0.4 / std::sqrt(accuracy.power + 16), true};
+  return {0.1, 0.4 / std::sqrt(tempering.power + 16), true};
 }
 
 }  // namespace
@@ -143,17 +143,18 @@ double Ascent::rate_floor_hz(double frequency_hz) const {
   return cycles_apart / (3.0 / 8 * frequency_hz * array_.span_s() * array_.typical_delay_s());
 }
 
-void Ascent::climb(Climber& climber, const Terrain& terrain, const Accuracy& accuracy, int steps) {
+void Ascent::climb(Climber& climber, const Terrain& terrain, const Tempering& tempering,
+                   int steps) {
   if (climber.converged) return;
   heed_stop();
   Binary& binary = climber.binary;
   binary.chirp = terrain.limits.nearest(
       {binary.chirp.frequency_hz, terrain.at_most_rate ? 1 : binary.chirp.rate_hz});
   const double floor_hz = rate_floor_hz(binary.chirp.frequency_hz);
-  const ExpansionStore::Reach reach = reach_for(accuracy);
+  const ExpansionStore::Reach reach = reach_for(tempering);
   EarthExpansion* expansion = &expansions_.near(binary.chirp, reach);
   const auto slope_at = [&](const Binary& point, Curvature* curvature = nullptr) {
-    return objective_.at(point, *expansion, accuracy, point.chirp.rate_hz + floor_hz, curvature);
+    return slope_.at(point, *expansion, tempering, point.chirp.rate_hz + floor_hz, curvature);
   };
   const bool is_new = !climber.curvature;
   Curvature& curvature = is_new ? climber.curvature.emplace() : *climber.curvature;
@@ -161,7 +162,7 @@ void Ascent::climb(Climber& climber, const Terrain& terrain, const Accuracy& acc
   if (is_new) add_ridge(curvature);
 
   Stepper stepper(terrain, array_.span_s(), floor_hz, array_.amplitude_unit_s());
-  const double tolerance = accuracy.precise ? 1e-4 : 2e-3;
+  const double tolerance = tempering.precise ? 1e-4 : 2e-3;
   double caution = 1;
   for (int n = 0; n < steps && !climber.converged; ++n) {
     Step step = stepper.newton_step(binary.chirp, here.gradient, curvature);

@@ -2,9 +2,9 @@
 
 #include <optional>
 
+#include "likelihood/chirp_slope.hpp"
 #include "search/evolving/chirp_limits.hpp"
 #include "search/evolving/expansion_store.hpp"
-#include "search/evolving/objective.hpp"
 
 namespace cwswarm::evolving {
 
@@ -12,10 +12,10 @@ namespace cwswarm::evolving {
 struct Climber {
   Binary binary;
   double value = 0;
-  std::optional<Curvature> curvature;  ///< as learnt so far, at one Accuracy
+  std::optional<Curvature> curvature;  ///< as learnt so far, at one Tempering
   bool converged = false;
 
-  /// Forgets what holds only at the present Accuracy and Terrain.
+  /// Forgets what holds only at the present Tempering and Terrain.
   void restart() { *this = {binary}; }
 };
 
@@ -31,10 +31,10 @@ struct Terrain {
 class Ascent {
  public:
   Ascent(ArrayProducts& array, ExpansionStore& expansions)
-      : array_(array), expansions_(expansions), objective_(array) {}
+      : array_(array), expansions_(expansions), slope_(array) {}
 
   /// Sets the climber's value, even with no steps.
-  void climb(Climber& climber, const Terrain& terrain, const Accuracy& accuracy, int steps);
+  void climb(Climber& climber, const Terrain& terrain, const Tempering& tempering, int steps);
 
   /// The rate at which the pulsar terms begin to leave the Earth term.
   [[nodiscard]] double rate_floor_hz(double frequency_hz) const;
@@ -42,7 +42,7 @@ class Ascent {
  private:
   ArrayProducts& array_;
   ExpansionStore& expansions_;
-  Objective objective_;
+  ChirpSlope slope_;
 };
 
 }  // namespace cwswarm::evolving

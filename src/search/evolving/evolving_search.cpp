@@ -3,7 +3,8 @@
 #include <algorithm>
 #include <limits>
 
-#include "likelihood/evolving_likelihood.hpp"
+#include "likelihood/likelihood.hpp"
+#include "likelihood/plain_likelihood.hpp"
 #include "search/evolving/chirp_scan.hpp"
 #include "search/evolving/evolving_tuning.hpp"
 #include "search/evolving/mass_interval.hpp"
@@ -19,7 +20,8 @@ Candidate evolving_candidate(const WidebandData& data, const Spectrum& spectrum,
   Candidate candidate{.bin = spectrum.grid().nearest_bin(source.frequency_hz),
                       .source = source,
                       .h0_is_constrained = true};
-  for (const EvolvingShare& share : evolving_shares(data, spectrum.pulsars(), source, fit)) {
+  for (const PlainShare& share :
+       plain_shares(evolving_model(), data, spectrum.pulsars(), source, fit)) {
     candidate.value += share.value;
     candidate.pulsar_shares.push_back(share.value);
     candidate.phases_rad.push_back(share.phase_rad);
@@ -35,7 +37,8 @@ class EvolvingSearch::State {
  public:
   State(Spectrum& spectrum, const SearcherSettings& settings)
       : settings_(settings),
-        array_(spectrum),
+        likelihood_(evolving_model(), spectrum, Likelihood::Detail::as_searched),
+        array_(likelihood_.products()),
         expansions_(array_),
         ascent_(array_, expansions_),
         scan_(array_),
@@ -52,7 +55,7 @@ class EvolvingSearch::State {
     const Binary steady = steady_maximum(spectrum, bins, run, random);
     evolving::Maxima maxima = explore(terrain, steady, run, random);
     std::vector<evolving::Climber> others = maxima.list();
-    const evolving::Accuracy precise = sharpest(scan_.power(), true);
+    const Tempering precise = coldest(scan_.power(), true);
     maxima.refine(precise, tuned::finalists,
                   tuned::final_margin + tuned::final_share * scan_.power());
     std::vector<evolving::Climber> finalists = maxima.list();
@@ -106,25 +109,27 @@ class EvolvingSearch::State {
         if (scatter == 0 || climber.value > top.value) top = climber;
       }
       top.restart();
-      ascent_.climb(top, terrain, sharpest(power, false), tuning::evolving::second_steps);
-      values.push_back(std::max(top.value, 0.0) / sharpest(power, false).inverse_temperature);
+      ascent_.climb(top, terrain, coldest(power, false), tuning::evolving::second_steps);
+      values.push_back(std::max(top.value, 0.0) / coldest(power, false).inverse_temperature);
     }
     return values;
   }
 
  private:
   void load(Spectrum& spectrum) {
-    array_.load(spectrum);
+    likelihood_.load(spectrum);
     expansions_.clear();
   }
 
-  static evolving::Accuracy tempered(double power) {
+  static Tempering tempered(double power) {
     return {.inverse_temperature = std::min(1.0, tuning::evolving::tempered_power / power),
+            .extra_spread_rad = free_phases,
+            .precise = false,
             .power = power};
   }
 
-  static evolving::Accuracy sharpest(double power, bool precise) {
-    return {std::min(1.0, tuning::evolving::sharpest_power / power), precise, power};
+  static Tempering coldest(double power, bool precise) {
+    return {std::min(1.0, most_resolved_power / power), free_phases, precise, power};
   }
 
   [[nodiscard]] evolving::ChirpLimits at_frequency(double frequency_hz, double mass_msun) const {
@@ -155,7 +160,7 @@ class EvolvingSearch::State {
     return frames;
   }
 
-  /// Ends with the likelihood at its sharpest.
+  /// Ends with the likelihood at its lowest temperature.
   evolving::Maxima explore(const evolving::Terrain& terrain, const Binary& steady, std::size_t run,
                            RandomStream& random) {
     namespace tuned = tuning::evolving;
@@ -168,7 +173,7 @@ class EvolvingSearch::State {
               tuned::scanned_share * effort);
 
     const double power = scan_.power();
-    const evolving::Accuracy accuracy = tempered(power);
+    const Tempering tempering = tempered(power);
     const double band_cycles =
         (terrain.limits.high_hz() - terrain.limits.low_hz()) * array_.span_s();
     const double band_factor =
@@ -177,7 +182,7 @@ class EvolvingSearch::State {
     const std::size_t remembered = at_least_one(tuned::remembered * std::sqrt(effort));
     const int last_steps =
         settings_.iterations > 0 ? static_cast<int>(settings_.iterations) : tuned::last_steps;
-    evolving::Maxima maxima(array_, ascent_, terrain, accuracy, remembered, last_steps);
+    evolving::Maxima maxima(array_, ascent_, terrain, tempering, remembered, last_steps);
     maxima.climb_from({steady});
     maxima.climb_from(scan_.best_starts(at_least_one(tuned::scan_starts * effort * band_factor)));
 
@@ -193,8 +198,8 @@ class EvolvingSearch::State {
         maxima.breed(at_least_one(tuned::offspring * effort), random);
     };
     breed(loud ? tuned::loud_generations : tuned::generations);
-    if (accuracy.inverse_temperature < 1) {
-      maxima.refine(sharpest(power, false), remembered, tuned::tempered_margin);
+    if (tempering.inverse_temperature < 1) {
+      maxima.refine(coldest(power, false), remembered, tuned::tempered_margin);
       maxima.climb_from({steady});
       breed(tuned::sharp_generations);
     }
@@ -213,7 +218,7 @@ class EvolvingSearch::State {
         ascent_.climb(
             moved.emplace_back(evolving::Climber{maximum.binary}),
             {at_frequency(grid.frequency_hz(bin), 0), settings_.fixed_position.has_value()},
-            sharpest(scan_.power(), true), 2 * tuning::evolving::last_steps);
+            coldest(scan_.power(), true), 2 * tuning::evolving::last_steps);
       }
     }
     std::ranges::stable_sort(moved, std::greater(), &evolving::Climber::value);
@@ -229,7 +234,8 @@ class EvolvingSearch::State {
   }
 
   SearcherSettings settings_;
-  ArrayProducts array_;
+  Likelihood likelihood_;
+  ArrayProducts& array_;
   evolving::ExpansionStore expansions_;
   evolving::Ascent ascent_;
   evolving::ChirpScan scan_;

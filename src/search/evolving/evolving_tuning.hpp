@@ -41,9 +41,6 @@ inline constexpr double tempered_power = 600;
 inline constexpr double tempered_margin = 25;  ///< maxima further below the best are then dropped
 inline constexpr int sharp_generations = 1;    ///< follow once it is sharp again
 
-/// Single precision resolves no more than this, so louder data stay flattened to it.
-inline constexpr double sharpest_power = 2.5e5;
-
 /// Where the two terms of a loud source overlap, it has many narrow maxima.
 inline constexpr double loud_power = 150;
 inline constexpr double loud_starts_factor = 3;

@@ -16,7 +16,7 @@ double mass_of(const Climber& climber) { return climber.binary.chirp.chirp_mass_
 struct MassProfile {
   Ascent& ascent;
   const Terrain& terrain;
-  const Accuracy& accuracy;
+  const Tempering& tempering;
   double span_s;
   double level;
 
@@ -31,7 +31,8 @@ struct MassProfile {
       climber.binary =
           with_rate(climber.binary, std::midpoint(rate_hz, climber.binary.chirp.rate_hz), span_s);
     }
-    ascent.climb(climber, held, {accuracy.inverse_temperature, precise, accuracy.power},
+    ascent.climb(climber, held,
+                 {tempering.inverse_temperature, free_phases, precise, tempering.power},
                  profile_steps);
     return climber;
   }
@@ -63,8 +64,8 @@ struct MassProfile {
 }  // namespace
 
 MassInterval mass_interval(const Climber& best, std::span<const Climber> others, Ascent& ascent,
-                           const Terrain& terrain, const Accuracy& accuracy, double span_s) {
-  const MassProfile profile{ascent, terrain, accuracy, span_s, best.value - interval_drop};
+                           const Terrain& terrain, const Tempering& tempering, double span_s) {
+  const MassProfile profile{ascent, terrain, tempering, span_s, best.value - interval_drop};
   const double frequency_hz = best.binary.chirp.frequency_hz;
   const double floor_msun =
       Chirp{frequency_hz, ascent.rate_floor_hz(frequency_hz)}.chirp_mass_msun();

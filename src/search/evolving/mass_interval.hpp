@@ -16,6 +16,6 @@ struct MassInterval {
 /// The lowest and highest mass at which the statistic, maximised over all else, comes within
 /// interval_drop of `best`. `others` are further maxima to start from.
 MassInterval mass_interval(const Climber& best, std::span<const Climber> others, Ascent& ascent,
-                           const Terrain& terrain, const Accuracy& accuracy, double span_s);
+                           const Terrain& terrain, const Tempering& tempering, double span_s);
 
 }  // namespace cwswarm::evolving

@@ -20,7 +20,7 @@ Binary placed_at(const SkyFrame& sky, const Binary& binary, double scatter,
 
 bool Maxima::same_place(const Binary& a, const Binary& b) const {
   // About the width of a maximum, in radians and in relative amplitude.
-  const double width = 1 / std::sqrt(50 + accuracy_.inverse_temperature * accuracy_.power);
+  const double width = 1 / std::sqrt(50 + tempering_.inverse_temperature * tempering_.power);
   const double floor_hz = ascent_.rate_floor_hz(a.chirp.frequency_hz);
   if (length(a.sky.direction - b.sky.direction) > width ||
       std::abs(a.chirp.frequency_hz - b.chirp.frequency_hz) * array_.span_s() > width ||
@@ -54,7 +54,7 @@ void Maxima::climb_from(const std::vector<Binary>& starts) {
   for (const Binary& start : starts) climbers.push_back({start});
   auto count = static_cast<double>(starts.size());
   const auto stage = [&](int steps, double survival) {
-    for (Climber& climber : climbers) ascent_.climb(climber, terrain_, accuracy_, steps);
+    for (Climber& climber : climbers) ascent_.climb(climber, terrain_, tempering_, steps);
     count *= survival;
     keep_best(climbers, static_cast<std::size_t>(std::ceil(count)));
   };
@@ -93,14 +93,14 @@ void Maxima::breed(std::size_t offspring, RandomStream& random) {
   climb_from(starts);
 }
 
-void Maxima::refine(const Accuracy& accuracy, std::size_t count, double margin) {
+void Maxima::refine(const Tempering& tempering, std::size_t count, double margin) {
   const double least = list_.front().value - margin;
   std::erase_if(list_, [&](const Climber& climber) { return climber.value < least; });
   list_.resize(std::min(list_.size(), count));
-  accuracy_ = accuracy;
+  tempering_ = tempering;
   for (Climber& climber : list_) {
     climber.restart();
-    ascent_.climb(climber, terrain_, accuracy_, 2 * last_steps_);
+    ascent_.climb(climber, terrain_, tempering_, 2 * last_steps_);
   }
   keep_best(list_, remembered_);
 }

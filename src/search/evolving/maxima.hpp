@@ -5,15 +5,15 @@
 
 namespace cwswarm::evolving {
 
-/// The best distinct maxima found so far, at one Accuracy.
+/// The best distinct maxima found so far, at one Tempering.
 class Maxima {
  public:
-  Maxima(ArrayProducts& array, Ascent& ascent, const Terrain& terrain, const Accuracy& accuracy,
+  Maxima(ArrayProducts& array, Ascent& ascent, const Terrain& terrain, const Tempering& tempering,
          std::size_t remembered, int last_steps)
       : array_(array),
         ascent_(ascent),
         terrain_(terrain),
-        accuracy_(accuracy),
+        tempering_(tempering),
         remembered_(remembered),
         last_steps_(last_steps) {}
 
@@ -23,8 +23,8 @@ class Maxima {
   /// Climbs from random points near the maxima, most of them near the best.
   void breed(std::size_t offspring, RandomStream& random);
 
-  /// Climbs again at another accuracy. Only the best `count` within `margin` of the highest go on.
-  void refine(const Accuracy& accuracy, std::size_t count, double margin);
+  /// Climbs again at another tempering. Only the best `count` within `margin` of the highest go on.
+  void refine(const Tempering& tempering, std::size_t count, double margin);
 
   /// Highest first.
   [[nodiscard]] const std::vector<Climber>& list() const { return list_; }
@@ -36,7 +36,7 @@ class Maxima {
   ArrayProducts& array_;
   Ascent& ascent_;
   Terrain terrain_;
-  Accuracy accuracy_;
+  Tempering tempering_;
   std::size_t remembered_;
   int last_steps_;
   std::vector<Climber> list_;

@@ -1,0 +1,38 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "likelihood/kernel.hpp"
+#include "spectrum/correlated_background.hpp"
+
+namespace cwswarm {
+
+/// What the correlation of the background adds to the log-likelihood ratio of sources in one
+/// subband.
+class SubbandBackground {
+ public:
+  /// `background` and `fit` must outlive it. Sinusoids in a narrow band reach only a few
+  /// combinations of the background's coefficients. Given that band, it works in those and takes no
+  /// other wave.
+  SubbandBackground(const CorrelatedBackground& background, WaveFit& fit,
+                    std::optional<LogRange> sinusoids_hz);
+
+  /// `terms` is [source][pulsar], from the middle of the span.
+  void corrections(std::span<const TermPair> terms, std::span<double> values);
+
+ private:
+  void keep_what_tones_reach(LogRange band_hz);
+
+  const CorrelatedBackground& whole_;
+  WaveFit& fit_;
+  bool is_reduced_;
+  std::vector<std::size_t> starts_;  ///< of each pulsar's part of v, and last their end
+
+  // If it is reduced, in place of those of the whole background.
+  std::vector<double> coupling_;
+  std::vector<double> pull_;
+  std::vector<std::vector<double>> responses_;
+};
+
+}  // namespace cwswarm

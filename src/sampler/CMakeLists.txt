@@ -1,0 +1,1 @@
+cwswarm_module(sampler USES core)
