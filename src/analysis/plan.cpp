@@ -7,8 +7,6 @@
 
 #include "core/digest.hpp"
 #include "core/messages.hpp"
-#include "core/units.hpp"
-#include "cwswarm/errors.hpp"
 #include "io/text/pulsar_table.hpp"
 #include "report/report_parts.hpp"
 
@@ -21,15 +19,15 @@ void plan_null_method(NullMethod method, Planning& planning) {
   Study& study = planning.plan.study;
   if (method != NullMethod::noise && !planning.model.observed()) {
     throw InputError(fmt::format(
-        "--null-method {} rearranges observed residuals, and --array has none; give --data",
+        "`null-method {}` rearranges observed residuals, and `array` has none; give `data`"_msg,
         name_of(method)));
   }
   for (const Statistic statistic : study.statistics) {
     if (const auto reason = why_null_is_meaningless(method, statistic, study.search,
                                                     planning.model.array.pulsars.size())) {
       throw InputError(
-          fmt::format("--null-method {} can give no probability for --statistic {}: {}; leave that "
-                      "statistic out, or use --null-method noise",
+          fmt::format("`null-method {}` can give no probability for `statistic {}`: {}; leave that "
+                      "statistic out, or use `null-method noise`"_msg,
                       name_of(method), info(statistic).name, *reason));
     }
   }
@@ -39,29 +37,30 @@ void plan_null_method(NullMethod method, Planning& planning) {
 void plan_importance_sampling(Planning& planning) {
   Study& study = planning.plan.study;
   if (study.null_method != NullMethod::noise) {
-    throw InputError(fmt::format("--importance-sampling draws noise, and --null-method {} does not",
-                                 name_of(study.null_method)));
+    throw InputError(
+        fmt::format("`importance-sampling` draws noise, and `null-method {}` does not"_msg,
+                    name_of(study.null_method)));
   }
   if (planning.model.open_noise.draws > 0) {
     throw InputError(
-        "--importance-sampling needs fixed noise, and --noise-draws or --noise-chain varies it; "
-        "leave one of them out");
+        "`importance-sampling` needs fixed noise, and `noise-draws` or `noise-chain` varies it; "
+        "leave one of them out"_msg);
   }
   for (const Statistic statistic : study.statistics) {
     const bool is_bayes = info(statistic).is_bayes_factor;
     if (is_bayes && study.search.prior.value().host_distance_mpc) {
       throw InputError(
-          "--importance-sampling cannot be trusted for --statistic bayes at a known host; leave "
-          "out --target-distance and --target-redshift, or calibrate without weights");
+          "`importance-sampling` cannot be trusted for `statistic bayes` at a known host; leave "
+          "out `target-distance` and `target-redshift`, or calibrate without weights"_msg);
     }
     if (info(statistic).tail_shape &&
         !(is_bayes && study.search.prior.value().model->kernel != TunedKernel::sinusoids))
       continue;
-    throw InputError(fmt::format(
-        "--importance-sampling cannot be trusted for --statistic {}{}: it raises the noise at one "
-        "frequency, and an evolving binary gathers noise from many. It is for full, earth, "
-        "marginal, fp, and bayes with --model steady",
-        info(statistic).name, is_bayes ? " with --model evolving" : ""));
+    throw InputError(
+        fmt::format("`importance-sampling` cannot be trusted for `statistic {}`{}: it raises the "
+                    "noise at one frequency, and an evolving binary gathers noise from many. It is "
+                    "for full, earth, marginal, fp, and bayes with `model steady`"_msg,
+                    info(statistic).name, is_bayes ? " with `model evolving`"_msg : ""));
   }
   study.is_weighted = true;
 }
@@ -70,15 +69,16 @@ void plan_several_sources(Count count, Planning& planning) {
   Study& study = planning.plan.study;
   if (count == 1) return;
   if (study.has(Statistic::bayes))
-    throw InputError("--statistic bayes is for one source, and --sources asks for more");
+    throw InputError("`statistic bayes` is for one source, and `sources` asks for more"_msg);
   if (study.search.fixed_position && planning.model.array.grid.count == 1)
     throw InputError(
-        "--sources has nowhere to look: the target's position and frequency are fixed");
+        "`sources` has nowhere to look: the target's position and frequency are fixed"_msg);
   if (study.has(Statistic::evolving) || study.has(Statistic::marginal)) return;
   try {
     check_searchable(Statistic::marginal, study.search, planning.model.array.pulsars.size());
   } catch (const InputError& error) {
-    throw InputError(std::string("--sources subtracts the fit of marginal, and ") + error.what());
+    throw InputError(std::string("`sources` subtracts the fit of marginal, and "_msg) +
+                     message_of(error));
   }
   study.statistics.push_back(Statistic::marginal);
   std::sort(study.statistics.begin(), study.statistics.end());
@@ -106,8 +106,8 @@ std::vector<double> kept_levels(const CalibrateSettings& task, Planning& plannin
   std::vector<Level> given = task.keep_above;
   if (given.size() == 1 && given_order.size() > 1 && given[0].statistic.empty()) {
     planning.plan.remarks.warnings.emplace_back(
-        "--keep-above has one level for several statistics, whose values in noise differ; give "
-        "one each, as in full=80,earth=55");
+        "`keep-above` has one level for several statistics, whose values in noise differ; give one "
+        "each, as in full=80,earth=55"_msg);
     given.assign(given_order.size(), task.keep_above[0]);
   }
   std::map<std::string, double> by_name;
@@ -121,7 +121,7 @@ std::vector<double> kept_levels(const CalibrateSettings& task, Planning& plannin
     if (level == by_name.end() || given.size() != given_order.size() ||
         !std::isfinite(level->second) || level->second < 0) {
       throw InputError(fmt::format(
-          "--keep-above is {}; it must give one level of at least 0 for each of --statistic {}",
+          "`keep-above` is {}; it must give one level of at least 0 for each of `statistic {}`"_msg,
           in_quotes(find_option(planning.options, "keep-above")->setting().value),
           joined(given_order, ",")));
     }
@@ -141,7 +141,7 @@ void plan_jobs(const CalibrateSettings& task, const ModelSettings& /*model*/, Pl
     study.kept_capacity = std::min(*task.keep_capacity, *task.realizations);
     for (const double level : study.keep_above) levels.push_back(text_of(level));
   } else if (task.keep_capacity.given()) {
-    throw InputError("--keep-capacity sizes the table of --keep-above, which is not given");
+    throw InputError("`keep-capacity` sizes the table of `keep-above`, which is not given"_msg);
   }
   planning.identify({{"keep-above", levels.empty() ? "none" : joined(levels, ",")}});
 }
@@ -169,13 +169,12 @@ void plan_sky_maps(const LocalizeSettings& task, Planning& planning) {
     if (task.prior_h0.given() && !from_prior && !study.has(Statistic::bayes) &&
         !task.search.prior.model) {
       throw InputError(
-          "--prior-h0 does nothing here: it is for --sky-maps, for --statistic bayes, or for "
-          "--source prior with no "
-          "--snr, --h0 or --distance");
+          "`prior-h0` does nothing here: it is for `sky-maps`, for `statistic bayes`, or for "
+          "`source prior` with no `snr`, `h0` or `distance`"_msg);
     }
     return;
   }
-  if (!sky_maps_available()) throw InputError("--sky-maps needs a build with HEALPix");
+  if (!sky_maps_available()) throw InputError("`sky-maps` needs a build with HEALPix"_msg);
   study.sky_maps = true;
   for (const Statistic mapped : {Statistic::earth, Statistic::marginal}) {
     check_searchable(mapped, study.search, planning.model.array.pulsars.size());
@@ -185,7 +184,7 @@ void plan_sky_maps(const LocalizeSettings& task, Planning& planning) {
   if (!from_prior) {
     planning.plan.remarks.notes.emplace_back(
         "Credible regions hold the truth as often as they say only for sources drawn from the "
-        "map's prior; --source prior draws those, unless a strength is given.");
+        "map's prior; `source prior` draws those, unless a strength is given."_msg);
   }
 }
 
@@ -211,14 +210,14 @@ void plan_jobs(const SurveySettings& task, const ModelSettings& model, Planning&
   Study& study = planning.plan.study;
   if (study.search.fixed_position) {
     throw InputError(
-        "a survey measures how well sources all over the sky are located, and --target-ra with "
-        "--target-dec fixes the position; use localize or roc for a target");
+        "a survey measures how well sources all over the sky are located, and `target-ra` with "
+        "`target-dec` fixes the position; use localize or roc for a target"_msg);
   }
   if (std::ranges::none_of(study.statistics,
                            [](Statistic one) { return info(one).has_position; })) {
     throw InputError(
-        fmt::format("--statistic is {}, which finds no position; a survey needs one that does, "
-                    "such as marginal",
+        fmt::format("`statistic` is {}, which finds no position; a survey needs one that does, "
+                    "such as marginal"_msg,
                     joined(*task.search.statistics, ",")));
   }
   SourceRequest source = source_request(task.source, model, planning);
@@ -291,24 +290,25 @@ void Planning::identify(const std::vector<Setting>& settings) {
 void check_candidate_settings(const CandidateSettings& task) {
   const bool maps = task.keep_sky_map || !task.sky_map.empty();
   if (task.null_method.given() && !task.calibrate)
-    throw InputError("--null-method does nothing without --calibrate");
+    throw InputError("`null-method` does nothing without `calibrate`"_msg);
   if (task.importance_sampling && !task.calibrate)
-    throw InputError("--importance-sampling does nothing without --calibrate");
+    throw InputError("`importance-sampling` does nothing without `calibrate`"_msg);
   const auto is_bayes = [](const std::string& name) {
     return lower_case(trimmed(name)) == "bayes";
   };
   if (task.prior_h0.given() && !maps && std::ranges::none_of(*task.search.statistics, is_bayes))
-    throw InputError("--prior-h0 does nothing without --sky-map or --statistic bayes");
-  if (maps && !sky_maps_available()) throw InputError("--sky-map needs a build with HEALPix");
+    throw InputError("`prior-h0` does nothing without `sky-map` or `statistic bayes`"_msg);
+  if (maps && !sky_maps_available()) throw InputError("`sky-map` needs a build with HEALPix"_msg);
   if (maps && task.search.target_ra_rad) {
     throw InputError(
-        "--sky-map and --target-ra contradict each other: a search at one position has no sky map");
+        "`sky-map` and `target-ra` contradict each other: a search at one position has no sky "
+        "map"_msg);
   }
 }
 
 Study study_of(const SearchSettings& search, std::size_t pulsars) {
   if (search.target_ra_rad.has_value() != search.target_dec_rad.has_value()) {
-    throw InputError("--target-ra and --target-dec go together: give both or neither");
+    throw InputError("`target-ra` and `target-dec` go together: give both or neither"_msg);
   }
   Study study{.seed = *search.seed,
               .search = {.optimizer = *search.optimizer,
@@ -335,15 +335,16 @@ std::vector<SkyPosition> plan_locations(const Locations& locations, Planning& pl
   const Count* spread = std::get_if<Count>(&locations);
   const Count count = spread != nullptr ? *spread : positions.size();
   if (count < 1 || count > most_locations) {
-    throw InputError(fmt::format("--locations gives {} positions; it must give from 1 to {}", count,
-                                 most_locations));
+    throw InputError(fmt::format("`locations` gives {} positions; it must give from 1 to {}"_msg,
+                                 count, most_locations));
   }
   while (positions.size() < count) positions.push_back(spiral_point(positions.size(), count));
   Digest digest;
   for (const SkyPosition& position : positions) {
     if (!(std::abs(position.ra_rad) <= two_pi && std::abs(position.dec_rad) <= pi / 2)) {
-      throw InputError(fmt::format("--locations has RA {:g} and Dec {:g}; both must be in radians",
-                                   position.ra_rad, position.dec_rad));
+      throw InputError(
+          fmt::format("`locations` has RA {:g} and Dec {:g}; both must be in radians"_msg,
+                      position.ra_rad, position.dec_rad));
     }
     digest.add(position.ra_rad);
     digest.add(position.dec_rad);

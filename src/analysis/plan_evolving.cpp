@@ -5,7 +5,7 @@
 
 #include "analysis/plan.hpp"
 #include "core/digest.hpp"
-#include "core/units.hpp"
+#include "core/messages.hpp"
 #include "model/distance_prior.hpp"
 #include "search/evolving/chirp_limits.hpp"
 
@@ -32,7 +32,7 @@ Texts distance_notes(const TimingData& data, std::optional<double> distance_erro
   if (without_error > 0) {
     notes.push_back(fmt::format(
         "The distances of {} of the {} pulsars have no error, and are taken as known to {:g}% "
-        "(--distance-error).",
+        "(`distance-error`)."_msg,
         without_error, data.pulsars.size(), 100 * distance_error.value_or(default_distance_error)));
   }
   if (!unknown.empty()) {
@@ -76,7 +76,7 @@ void plan_evolving(const SearchSettings& search, Planning& planning) {
   if (!study.fits_chirp_mass()) {
     if (search.max_chirp_mass_msun) {
       planning.plan.remarks.warnings.emplace_back(
-          "--max-chirp-mass does nothing without --statistic evolving");
+          "`max-chirp-mass` does nothing without `statistic evolving`"_msg);
     }
     return;
   }

@@ -3,7 +3,7 @@
 #include <fmt/ranges.h>
 
 #include "analysis/plan.hpp"
-#include "cwswarm/errors.hpp"
+#include "core/messages.hpp"
 #include "io/fits/sky_map_fits.hpp"
 #include "posterior/tuning.hpp"
 
@@ -14,7 +14,7 @@ LogRange ends_of(const std::vector<double>& ends, LogRange otherwise, const char
                  const char* example) {
   if (ends.empty()) return otherwise;
   if (ends.size() == 2 && ends[0] < ends[1]) return {ends[0], ends[1]};
-  throw InputError(fmt::format("--{} is {}; it must be a lower and a higher value, as in {}",
+  throw InputError(fmt::format("`{}` is {}; it must be a lower and a higher value, as in {}"_msg,
                                option, fmt::join(ends, ","), example));
 }
 
@@ -46,19 +46,19 @@ BinaryPrior binary_prior(const PriorSettings& given, const ModelSettings& band,
     prior.host_distance_mpc = luminosity_distance_mpc(*given.target_redshift);
   if (prior.host_distance_mpc && !prior.target) {
     throw InputError(
-        fmt::format("--target-{} belongs to a host; give its --target-ra and --target-dec",
+        fmt::format("`target-{}` belongs to a host; give its `target-ra` and `target-dec`"_msg,
                     given.target_redshift ? "redshift" : "distance"));
   }
   if (!prior.has_chirp_mass() && !given.chirp_mass_msun.empty()) {
     planning.plan.remarks.notes.emplace_back(
-        "--prior-chirp-mass is not used: --model steady has no chirp mass, except at a known "
-        "host.");
+        "`prior-chirp-mass` is not used: `model steady` has no chirp mass, except at a known "
+        "host."_msg);
   }
   constexpr double least_room = 1.001;
   if (!prior.keeps(prior.frequency_hz.low, least_room * prior.chirp_mass_msun.low)) {
     throw InputError(fmt::format(
-        "--prior-chirp-mass starts at {:g} solar masses, and at {:g} nHz every such binary passes "
-        "its last stable orbit or {:.3g} nHz within the span; start lower",
+        "`prior-chirp-mass` starts at {:g} solar masses, and at {:g} nHz every such binary passes "
+        "its last stable orbit or {:.3g} nHz within the span; start lower"_msg,
         prior.chirp_mass_msun.low, 1e9 * prior.frequency_hz.low, 1e9 * prior.highest_hz));
   }
   return prior;
@@ -96,9 +96,10 @@ bool makes_sky_maps(const Task& task) {
 void refuse_unused(PriorSettings prior) {
   for (const Option& option : prior_options(prior, true).options) {
     if (!option.given()) continue;
-    throw InputError(fmt::format(
-        "--{} does nothing here: it is for --statistic bayes, for sky maps, or for --source prior",
-        option.name));
+    throw InputError(
+        fmt::format("`{}` does nothing here: it is for `statistic bayes`, for sky maps, or for "
+                    "`source prior`"_msg,
+                    option.name));
   }
 }
 
@@ -110,7 +111,7 @@ void check_background_size(const ArrayModel& model) {
   require_memory(
       correlated_background_bytes(pulsars, components), model.memory_bytes,
       fmt::format("the correlation of {} pulsars at {} frequencies", pulsars, components),
-      "lower --common-components");
+      "lower `common-components`"_msg);
 }
 
 void plan_prior(Request& request, Planning& planning) {
@@ -123,8 +124,8 @@ void plan_prior(Request& request, Planning& planning) {
   if (!study.has(Statistic::bayes) && !injects && !maps) return refuse_unused(search.prior);
   if (std::holds_alternative<LimitSettings>(request.task)) {
     throw InputError(
-        "--statistic bayes has no value at one frequency for limit to use; posterior gives "
-        "Bayesian limits");
+        "`statistic bayes` has no value at one frequency for limit to use; posterior gives "
+        "Bayesian limits"_msg);
   }
   const PriorSettings given = given_prior(request.task);
   const BinaryPrior& prior =
@@ -152,7 +153,7 @@ void plan_posterior(const PosteriorSettings& task, Planning& planning) {
   if (!planning.model.observed())
     throw InputError("a posterior needs residuals, and an array has none; simulate some");
   if (!task.sky_map.empty() && !sky_maps_available())
-    throw InputError("--sky-map needs a build with HEALPix");
+    throw InputError("`sky-map` needs a build with HEALPix"_msg);
   Study& study = planning.plan.study;
   const BinaryPrior& prior = study.search.prior.value();
   const bool maps_limit =

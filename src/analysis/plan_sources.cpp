@@ -4,8 +4,7 @@
 #include <cmath>
 
 #include "analysis/plan.hpp"
-#include "core/units.hpp"
-#include "cwswarm/errors.hpp"
+#include "core/messages.hpp"
 
 namespace cwswarm {
 namespace {
@@ -28,35 +27,34 @@ std::vector<Strength> strengths_of(const SourceRequest& request) {
     return {{Kind::distance_mpc, virgo_distance_mpc}};
   }
   throw InputError(
-      "the source needs a strength: give --snr, --h0, or --chirp-mass with --distance");
+      "the source needs a strength: give `snr`, `h0`, or `chirp-mass` with `distance`"_msg);
 }
 
 void check_binary(const Injection& source, double frequency_hz, double span_s) {
   const double mass_msun = source.chirp_mass_msun;
   if (mass_msun > 0 && mass_msun < lightest_binary_msun) {
-    throw InputError(
-        fmt::format("--chirp-mass is {:g} solar masses; it must be 0 or at least {:g}, as in 1e9",
-                    mass_msun, lightest_binary_msun));
+    throw InputError(fmt::format(
+        "`chirp-mass` is {:g} solar masses; it must be 0 or at least {:g}, as in 1e9"_msg,
+        mass_msun, lightest_binary_msun));
   }
   const double merger_s =
       time_to_merger_s({.frequency_hz = frequency_hz, .chirp_mass_msun = mass_msun});
   if (merger_s <= span_s) {
-    throw InputError(fmt::format(
-        "a binary of --chirp-mass {:g} at {:g} nHz merges after {:.3g} yr, within the span of "
-        "{:.3g} yr; lower the mass or the frequency",
-        mass_msun, frequency_hz * 1e9, merger_s / year_s, span_s / year_s));
+    throw InputError(
+        fmt::format("a binary of `chirp-mass {:g}` at {:g} nHz merges after {:.3g} yr, within the "
+                    "span of {:.3g} yr; lower the mass or the frequency"_msg,
+                    mass_msun, frequency_hz * 1e9, merger_s / year_s, span_s / year_s));
   }
   if (source.strength.kind != Strength::Kind::distance_mpc) return;
   if (mass_msun == 0) {
     throw InputError(
-        "h0 follows from a --distance only with a --chirp-mass above 0; give one, or "
-        "give --snr or --h0");
+        "h0 follows from a `distance` only with a `chirp-mass` above 0; give one, or give `snr` or "
+        "`h0`"_msg);
   }
   if (const double h0 = strain(mass_msun, source.strength.value, frequency_hz); h0 > loudest_h0) {
-    throw InputError(
-        fmt::format("--chirp-mass {:g} at --distance {:g} Mpc gives h0 = {:.3g}; at most {:g} is "
-                    "allowed",
-                    mass_msun, source.strength.value, h0, loudest_h0));
+    throw InputError(fmt::format(
+        "`chirp-mass {:g}` at `distance {:g}` Mpc gives h0 = {:.3g}; at most {:g} is allowed"_msg,
+        mass_msun, source.strength.value, h0, loudest_h0));
   }
 }
 
@@ -71,11 +69,11 @@ void check_distances(const std::vector<Injection>& sources, const std::vector<Pu
                                         pulsars.size(), printable(first->name));
   for (const Injection& source : sources) {
     if (source.waveform && !source.assumed_distance_kpc) {
-      throw InputError(fmt::format(
-          "the pulsar terms of an evolving source (--chirp-mass {:g}) need distances, and none is "
-          "known for {}; assume one with --pulsar-distance 1kpc, draw them with "
-          "--random-distances, or give --no-evolution",
-          source.chirp_mass_msun, which));
+      throw InputError(
+          fmt::format("the pulsar terms of an evolving source (`chirp-mass {:g}`) need distances, "
+                      "and none is known for {}; assume one with `pulsar-distance 1kpc`, draw them "
+                      "with `random-distances`, or give `no-evolution`"_msg,
+                      source.chirp_mass_msun, which));
     }
   }
   remarks.notes.push_back(fmt::format(
@@ -90,15 +88,15 @@ std::optional<Waveform> waveform_of(const SourceSettings& given, double mass_msu
 
 void take_evolution(const SourceSettings& given, Injection& source) {
   if (!given.eccentricity && (given.mass_ratio || given.periastron_rad || given.mean_anomaly_rad)) {
-    throw InputError(fmt::format("--{} belongs to an eccentric orbit; give --eccentricity too",
+    throw InputError(fmt::format("`{}` belongs to an eccentric orbit; give `eccentricity` too"_msg,
                                  given.mass_ratio       ? "mass-ratio"
                                  : given.periastron_rad ? "periastron"
                                                         : "mean-anomaly"));
   }
   if (given.eccentricity && given.waveform == Waveform::paper) {
     throw InputError(
-        "--waveform is paper, but an orbit with an --eccentricity always evolves through the span; "
-        "leave --waveform out");
+        "`waveform` is paper, but an orbit with an `eccentricity` always evolves through the span; "
+        "leave `waveform` out"_msg);
   }
   source.random_distances = given.random_distances;
   source.eccentricity = given.eccentricity;
@@ -117,19 +115,20 @@ void take_prior(const SourceRequest& request, Injection& source) {
     prior.model = &steady_model();
     prior.host_distance_mpc.reset();
   } else if (describes_binary) {
-    throw InputError(fmt::format(
-        "--{} contradicts --source prior with --model, which draws a circular binary of that "
-        "model; use --source random, or change --prior-chirp-mass",
-        !given.chirp_mass_msun.empty() ? "chirp-mass"
-        : given.eccentricity           ? "eccentricity"
-        : given.no_evolution           ? "no-evolution"
-                                       : "waveform paper"));
+    throw InputError(
+        fmt::format("`{}` contradicts `source prior` with `model`, which draws a circular binary "
+                    "of that model; use `source random`, or change `prior-chirp-mass`"_msg,
+                    !given.chirp_mass_msun.empty() ? "chirp-mass"
+                    : given.eccentricity           ? "eccentricity"
+                    : given.no_evolution           ? "no-evolution"
+                                                   : "waveform paper"));
   }
   if (source.frequency_hz) prior.frequency_hz = {*source.frequency_hz, *source.frequency_hz};
   if (!prior.keeps(prior.frequency_hz.low, prior.chirp_mass_msun.low)) {
-    throw InputError(fmt::format(
-        "at --frequency {:g} nHz no binary of --prior-chirp-mass outlasts the span; lower either",
-        1e9 * prior.frequency_hz.low));
+    throw InputError(
+        fmt::format("at `frequency {:g}` nHz no binary of `prior-chirp-mass` outlasts the span; "
+                    "lower either"_msg,
+                    1e9 * prior.frequency_hz.low));
   }
   source.random_distances = true;
   source.prior = prior;
@@ -199,11 +198,11 @@ void check_in_band(double frequency_hz, const SearchedArray& array) {
   // --fmin and --fmax may themselves lie up to a step outside the grid.
   const double slack_hz = grid.count > 1 ? grid.step_hz : 0.5 / array.span_s;
   if (frequency_hz > low_hz - slack_hz && frequency_hz < high_hz + slack_hz) return;
-  throw InputError(fmt::format(
-      "the source's --frequency, {:g} nHz, is outside the searched band, {:g} to {:g} nHz; change "
-      "it, or {}",
-      frequency_hz * 1e9, low_hz * 1e9, high_hz * 1e9,
-      grid.count > 1 ? "--fmin and --fmax" : "the frequency that is searched"));
+  throw InputError(
+      fmt::format("the source's `frequency`, {:g} nHz, is outside the searched band, {:g} to {:g} "
+                  "nHz; change it, or {}"_msg,
+                  frequency_hz * 1e9, low_hz * 1e9, high_hz * 1e9,
+                  grid.count > 1 ? "`fmin` and `fmax`"_msg : "the frequency that is searched"));
 }
 
 void check_sources(const std::vector<Injection>& sources, const SearchedArray& array,
@@ -221,11 +220,11 @@ void check_sources(const std::vector<Injection>& sources, const SearchedArray& a
   }
   check_distances(sources, array.pulsars, remarks);
   if (largest_drift_hz * array.span_s > 1) {
-    remarks.warnings.push_back(fmt::format(
-        "a real binary of this chirp mass would drift by up to {:.3g} nHz during the observations, "
-        "more than 1/span; the injected Earth term keeps one frequency, so it is easier to find; "
-        "--waveform chirp follows the drift",
-        largest_drift_hz * 1e9));
+    remarks.warnings.push_back(
+        fmt::format("a real binary of this chirp mass would drift by up to {:.3g} nHz during the "
+                    "observations, more than 1/span; the injected Earth term keeps one frequency, "
+                    "so it is easier to find; `waveform chirp` follows the drift"_msg,
+                    largest_drift_hz * 1e9));
   }
 }
 

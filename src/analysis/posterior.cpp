@@ -4,6 +4,7 @@
 #include "analysis/search_result.hpp"
 #include "campaign/fields.hpp"
 #include "campaign/posterior_names.hpp"
+#include "core/messages.hpp"
 #include "core/stop.hpp"
 #include "io/fits/sky_map_fits.hpp"
 #include "statistics/bayes.hpp"
@@ -40,7 +41,7 @@ void refuse_if_too_loud(double power, const LikelihoodPeak& peak) {
       peak.value > power / 2 ? "the data hold" : "the faintest binaries of the prior have",
       std::sqrt(power), std::sqrt(most_resolved_power),
       peak.value > power / 2 ? "check the residuals' unit and the noise model, or use search"
-                             : "start --prior-h0, or a host's --prior-chirp-mass, lower"));
+                             : "start `prior-h0`, or a host's `prior-chirp-mass`, lower"_msg));
 }
 
 /// Collective. Finds the peak, and makes a small run in each subband to see where the work lies.
@@ -121,7 +122,7 @@ Table concluded(Table rows, const Analysis::Content& analysis, const CampaignPla
                 const std::filesystem::path& map_file, const RunControl& control) {
   const PosteriorSummary posterior(rows.records());
   if (posterior.sources.empty())
-    throw RunError("no run of the sampler kept a sample; widen the prior, or raise --effort");
+    throw RunError("no run of the sampler kept a sample; widen the prior, or raise `effort`"_msg);
   const ArraySpectrum& prepared = *analysis.prepared(control).spectrum;
   CampaignDescription description = plan.description;
   add_samples(posterior, plan, prepared, description.fixed);

@@ -5,7 +5,7 @@
 #include <cmath>
 #include <utility>
 
-#include "cwswarm/errors.hpp"
+#include "core/messages.hpp"
 #include "model/chirp.hpp"
 #include "model/distance_prior.hpp"
 
@@ -91,10 +91,10 @@ double strain_for(const Injection& injection, const InjectedSignal& unit, double
 
 void check_orbit_lasts(const Source& source, double span_s) {
   if (chirp_of(source).orbits_until(span_s)) return;
-  throw InputError(fmt::format(
-      "a binary of --chirp-mass {:g} at {:g} nHz passes its last stable orbit within the {:.3g} yr "
-      "of the data; lower the mass or the frequency",
-      source.chirp_mass_msun, source.frequency_hz * 1e9, span_s / year_s));
+  throw InputError(
+      fmt::format("a binary of `chirp-mass {:g}` at {:g} nHz passes its last stable orbit within "
+                  "the {:.3g} yr of the data; lower the mass or the frequency"_msg,
+                  source.chirp_mass_msun, source.frequency_hz * 1e9, span_s / year_s));
 }
 
 }  // namespace

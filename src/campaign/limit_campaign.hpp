@@ -15,7 +15,7 @@ inline constexpr std::array<double, 8> ladder_snr{0, 2, 4, 6, 8, 11, 15, 22};
 struct LimitGoal {
   double probability = 0.95;  ///< the limit's confidence, or the probability of detection
 
-  /// If set, sources are compared with the threshold of the noise sets in case 0, for a
+  /// If set, sources are compared with the threshold of the noise realizations in case 0, for a
   /// sensitivity curve. Otherwise they are compared with the observed data, for an upper limit.
   std::optional<double> false_alarm;
 
@@ -27,7 +27,7 @@ struct LimitGoal {
 CampaignDescription describe_limit(const Study& study, const SearchedArray& array,
                                    const LimitGoal& goal);
 
-/// Job to row: one source in one noise realization, at every rung of the ladder.
+/// A job is one source in one noise realization, at every rung of the ladder.
 class LimitCampaign final : public Campaign {
  public:
   /// For an upper limit this searches the observed data at each frequency, and adds what it finds

@@ -13,7 +13,7 @@ struct PosteriorGoal {
   double size = 1;
   double weight = 1;
   std::vector<Workload>
-      workloads;  ///< by subband; as for noise, until the data have been looked at
+      workloads;  ///< by subband; those for noise alone until the pilot runs are made
 };
 
 /// The likelihood of the observed data, with a spectrum of its own.
@@ -25,7 +25,7 @@ struct OwnLikelihood {
   Likelihood likelihood;
 };
 
-/// Job to row. With fixed noise, a job is one run of the sampler in the subband that is its case.
+/// With fixed noise, a job is one run of the sampler in the subband that is its case.
 /// With noise draws there is one case, and a job takes one draw and makes a run in every subband.
 class PosteriorCampaign final : public Campaign {
  public:

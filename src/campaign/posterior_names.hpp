@@ -24,7 +24,7 @@ inline constexpr const char* prior_host_redshift = "prior/host_redshift";
 /// Text: what each place in a row of `quantiles` stands for.
 inline constexpr const char* quantile_names = "prior/parameters";
 
-// ---- Of `posterior`, whose cases are subbands of the band, and whose jobs are independent runs
+// ---- Of `posterior`, whose cases are subbands, and whose jobs are independent runs
 // ----
 
 /// With noise draws there is one case, and each job has a run in every subband.

@@ -6,7 +6,7 @@
 
 namespace cwswarm {
 
-/// Job to row: makes one data set and searches it with every statistic.
+/// A job makes one data set and searches it with every statistic.
 class StudyCampaign final : public Campaign {
  public:
   /// `description` comes from describe_study. `array` must outlive the campaign, which replaces

@@ -73,7 +73,7 @@ PulsarTermMean mean_of_pulsar_term(const PulsarTermProblem& problem, std::vector
 float log_mean_of_pulsar_term(const PulsarTermProblem& problem, std::vector<float>& scratch,
                               std::span<float> node_weights = {});
 
-/// Over a subband of the band, a sinusoid's products are Chebyshev series with this many terms.
+/// Over a subband, a sinusoid's products are Chebyshev series with this many terms.
 inline constexpr std::size_t subband_terms = 12;
 
 struct SubbandPulsar {

@@ -65,7 +65,7 @@ struct alignas(64) BasisBlock {
 float project_on_bases(std::span<const BasisBlock> bases, std::span<const PulsarDatum> data,
                        std::span<float> values);
 
-/// A pulsar's chi-square to an Earth term z is z . metric z - 2 pull . z, and a constant.
+/// A pulsar's chi-square with an Earth term z is z . metric z - 2 pull . z, and a constant.
 struct EarthTermForm {
   float re_re;
   float re_im;

@@ -4,7 +4,7 @@
 #include <hwy/targets.h>
 #include <strings.h>
 
-#include "cwswarm/errors.hpp"
+#include "core/messages.hpp"
 
 namespace cwswarm {
 namespace {
@@ -47,7 +47,7 @@ void use_simd_target(const std::string& name) {
     }
     allowed += (allowed.empty() ? "" : ", ") + target_name(target);
   }
-  throw InputError(fmt::format("--simd is '{}'; this machine has {}", name, allowed));
+  throw InputError(fmt::format("`simd` is '{}'; this machine has {}"_msg, name, allowed));
 }
 
 }  // namespace cwswarm

@@ -7,7 +7,10 @@
 namespace cwswarm {
 
 Likelihood::Likelihood(const SignalModel& model, Spectrum& data, Detail detail)
-    : model_(model), detail_(detail), pulsars_(data.pulsars()) {
+    : model_(model),
+      detail_(detail),
+      pulsars_(data.pulsars()),
+      span_s_(2 * data.reference_time_s()) {
   load(data);
 }
 
@@ -63,7 +66,7 @@ std::span<const TrialSource> Likelihood::for_kernel(std::span<const TrialSource>
   converted_.assign(sources.begin(), sources.end());
   for (TrialSource& trial : converted_) {
     if (const auto* source = std::get_if<ModelSource>(&trial))
-      trial = binary_of(*source, model_.chirp(*source), 2 * data_->reference_time_s());
+      trial = binary_of(*source, model_.chirp(*source), span_s_);
   }
   return converted_;
 }

@@ -88,6 +88,7 @@ class Likelihood {
   Detail detail_;
   Spectrum* data_ = nullptr;
   std::vector<Pulsar> pulsars_;
+  double span_s_;
   LogRange band_hz_;
 
   std::optional<GridKernel> grid_;  ///< while it can stand in for the others

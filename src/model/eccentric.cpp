@@ -14,7 +14,7 @@
 #include <cmath>
 #include <vector>
 
-#include "cwswarm/errors.hpp"
+#include "core/messages.hpp"
 #include "model/antenna.hpp"
 
 namespace cwswarm {
@@ -196,13 +196,13 @@ EccentricBinary::EccentricBinary(const Source& source, const EccentricOrbit& orb
   const Elements start{pi * source.frequency_hz, orbit.eccentricity, orbit.mean_anomaly_rad,
                        orbit.periastron_rad};
   if (!(masses.advance(masses.after(start, span_s)) < most_advance)) {
-    throw InputError(fmt::format(
-        "a binary of --chirp-mass {:g}, --eccentricity {:g} and --mass-ratio {:g} at {:g} nHz "
-        "nears "
-        "its last stable orbit within the {:.3g} yr of the data, and its periastron advances by "
-        "more than the {:g} turns per orbit allowed; lower the mass, eccentricity or frequency",
-        source.chirp_mass_msun, orbit.eccentricity, orbit.mass_ratio, source.frequency_hz * 1e9,
-        span_s / year_s, most_advance));
+    throw InputError(
+        fmt::format("a binary of `chirp-mass {:g}`, `eccentricity {:g}` and `mass-ratio {:g}` at "
+                    "{:g} nHz nears its last stable orbit within the {:.3g} yr of the data, and "
+                    "its periastron advances by more than the {:g} turns per orbit allowed; lower "
+                    "the mass, eccentricity or frequency"_msg,
+                    source.chirp_mass_msun, orbit.eccentricity, orbit.mass_ratio,
+                    source.frequency_hz * 1e9, span_s / year_s, most_advance));
   }
   earth_ = std::make_shared<EccentricTerm>(masses, start, span_s, start.n);
 }

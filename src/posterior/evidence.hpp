@@ -27,7 +27,7 @@ struct SamplerRun {
   double independent_log_bayes_factor = not_known;
   double background_spread = 0;  ///< the standard deviation of what it adds to the log-likelihoods
 
-  // With draws of the noise, which every subband has the same runs of.
+  // With draws of the noise, each of which has the same runs in every subband.
   std::optional<std::size_t> noise_draw;
   double log_noise_weight = 0;  ///< the weights have a mean of 1 in each subband
   double independent_log_noise_weight = 0;

@@ -10,7 +10,8 @@
 
 namespace cwswarm {
 
-/// The bins that a search has visited, in the kernels' single precision. Each has a row.
+/// The bins that a search has visited, in the kernels' single precision. Each is a row of the
+/// table.
 class SliceTable {
  public:
   /// Empties the table. The kernels will see the data times `scale`. The isotropic stand-ins are

@@ -7,8 +7,9 @@
 
 namespace cwswarm {
 
-/// Parts of the band that are 1 / span wide, or at low frequencies a third of an octave. They leave
-/// out frequencies at which the prior keeps no binary.
+/// A subband is a part of the band that is sampled on its own: 1 / span wide, or at low frequencies
+/// a third of an octave. Output calls it a frequency bin, but in the code a bin is a searched
+/// frequency. The subbands leave out frequencies at which the prior keeps no binary.
 std::vector<LogRange> subbands_of(const BinaryPrior& prior);
 
 /// The products of a sinusoid with the data and with itself, as Chebyshev series over one subband.

@@ -5,8 +5,8 @@
 #include <algorithm>
 #include <map>
 
+#include "core/messages.hpp"
 #include "core/stop.hpp"
-#include "cwswarm/errors.hpp"
 #include "rare_events/band_cells.hpp"
 #include "rare_events/tilts.hpp"
 #include "sampler/weights.hpp"
@@ -161,9 +161,9 @@ void check_tilts_suit(const BinaryPrior& prior, Spectrum& array) {
   if (prior.h0.low * most_snr_per_h0 <= faint_snr && prior.h0.high * most_snr_per_h0 >= loud_snr)
     return;
   throw InputError(fmt::format(
-      "--importance-sampling cannot be trusted for --statistic bayes with --prior-h0 {:g},{:g}: "
+      "`importance-sampling` cannot be trusted for `statistic bayes` with `prior-h0 {:g},{:g}`: "
       "its false alarms then do not look like one source that is just detectable. For this array "
-      "the prior must start below {:.2g} and end above {:.2g}",
+      "the prior must start below {:.2g} and end above {:.2g}"_msg,
       prior.h0.low, prior.h0.high, faint_snr / most_snr_per_h0, loud_snr / most_snr_per_h0));
 }
 

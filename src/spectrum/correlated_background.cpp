@@ -2,8 +2,8 @@
 
 #include <Eigen/Cholesky>
 
+#include "core/messages.hpp"
 #include "core/stop.hpp"
-#include "cwswarm/errors.hpp"
 #include "spectrum/block_sizes.hpp"
 
 // Given the data, the common coefficients of independent pulsars have a mean b and a precision P.
@@ -75,7 +75,8 @@ CorrelatedBackground::CorrelatedBackground(const HellingsDowns& correlation,
   }
   add_to_each_coefficient(matrix, added);
   if (Eigen::LLT<Eigen::Ref<MatrixXd>>(matrix).info() != Eigen::Success)
-    throw InputError("the common process is too strong to compute with; check --common-amplitude");
+    throw InputError(
+        "the common process is too strong to compute with; check `common-amplitude`"_msg);
   log_determinant += log_determinant_of_root(matrix);
   invert_from_root(matrix, block);
 

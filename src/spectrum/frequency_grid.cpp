@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "cwswarm/errors.hpp"
+#include "core/messages.hpp"
 
 namespace cwswarm {
 
@@ -26,16 +26,17 @@ FrequencyGrid band_grid(double span_s, std::size_t oversample, double fmin_hz, d
   const double first = std::max(1.0, std::ceil(fmin_hz / step_hz - slack));
   const double last = std::floor(fmax_hz / step_hz + slack);
   if (!(first <= last)) {
-    throw InputError(fmt::format(
-        "the band from --fmin {:g} Hz to --fmax {:g} Hz is empty; it must hold a multiple of the "
-        "grid step, {:g} Hz",
-        fmin_hz, fmax_hz, step_hz));
+    throw InputError(
+        fmt::format("the band from `fmin {:g}` Hz to `fmax {:g}` Hz is empty; it must hold a "
+                    "multiple of the grid step, {:g} Hz"_msg,
+                    fmin_hz, fmax_hz, step_hz));
   }
   constexpr double most_bins = 1e8;
   if (last > most_bins) {
-    throw InputError(fmt::format(
-        "--fmax {:g} Hz with --oversample {} needs {:g} frequency bins; at most {:g} are allowed",
-        fmax_hz, oversample, last, most_bins));
+    throw InputError(
+        fmt::format("`fmax {:g}` Hz with `oversample {}` needs {:g} frequency bins; at most {:g} "
+                    "are allowed"_msg,
+                    fmax_hz, oversample, last, most_bins));
   }
   return {.step_hz = step_hz,
           .first_multiple = static_cast<std::size_t>(first),

@@ -6,7 +6,7 @@
 #include <array>
 #include <cmath>
 
-#include "cwswarm/errors.hpp"
+#include "core/messages.hpp"
 #include "spectrum/phasors.hpp"
 #include "spectrum/prepared_pulsars.hpp"
 #include "spectrum/real_fft.hpp"
@@ -282,8 +282,8 @@ class LikelihoodSpectrum final : public ArraySpectrum {
     const std::vector<double> values = fit.on_nodes(samples);
     if (const double lost = fit.share_left_out(samples, values); !(lost <= tolerance)) {
       throw InputError(fmt::format(
-          "{:.2g}% of a signal's amplitude lies above the {:.3g} Hz that the data were "
-          "prepared for, and {:g}% is allowed; raise --fmax",
+          "{:.2g}% of a signal's amplitude lies above the {:.3g} Hz that the data were prepared "
+          "for, and {:g}% is allowed; raise `fmax`"_msg,
           100 * lost, SinusoidBasis::headroom * lattice_.highest_hz(), 100 * tolerance));
     }
     add_deviates(model, std::span(values).subspan(prepared_->node_offset(model)), deviates);
@@ -305,7 +305,7 @@ class LikelihoodSpectrum final : public ArraySpectrum {
     if (frequency_hz > lattice_.highest_hz()) {
       throw InputError(
           fmt::format("a signal at {:g} Hz lies above the {:g} Hz that the data were prepared for; "
-                      "raise --fmax",
+                      "raise `fmax`"_msg,
                       frequency_hz, lattice_.highest_hz()));
     }
     const double scale = 1 / lattice_.gain(frequency_hz);

@@ -6,7 +6,7 @@
 #include <cmath>
 
 #include "core/constants.hpp"
-#include "cwswarm/errors.hpp"
+#include "core/messages.hpp"
 
 namespace cwswarm {
 namespace {
@@ -51,7 +51,7 @@ void SinusoidBasis::check_size(std::size_t pulsars) const {
   const double fmax_hz = highest_hz / headroom;
   throw InputError(fmt::format(
       "an evolving source up to {:.3g} Hz needs {:.1f} GB for these pulsars, and {:g} GB are "
-      "allowed; lower --fmax to {:.2g} Hz or less",
+      "allowed; lower `fmax` to {:.2g} Hz or less"_msg,
       fmax_hz, gigabytes, most_gigabytes, 0.8 * fmax_hz * std::sqrt(most_gigabytes / gigabytes)));
 }
 

@@ -4,8 +4,8 @@
 
 #include <algorithm>
 
+#include "core/messages.hpp"
 #include "core/stop.hpp"
-#include "cwswarm/errors.hpp"
 #include "statistics/bayes.hpp"
 
 namespace cwswarm {
@@ -53,14 +53,14 @@ void check_searchable(Statistic statistic, const SearcherSettings& settings, std
   const StatisticInfo& definition = info(statistic);
   if (settings.optimizer == Optimizer::pso && !definition.allows_pso) {
     throw InputError(
-        fmt::format("--optimizer pso is the paper's, for the statistics full and earth; "
-                    "--statistic {} needs --optimizer swarm",
+        fmt::format("`optimizer pso` is the paper's, for the statistics full and earth; `statistic "
+                    "{}` needs `optimizer swarm`"_msg,
                     definition.name));
   }
   if (pulsars < definition.fewest_pulsars) {
-    throw InputError(
-        fmt::format("too few pulsars: the array has {} pulsar{}; --statistic {} needs at least {}",
-                    pulsars, pulsars == 1 ? "" : "s", definition.name, definition.fewest_pulsars));
+    throw InputError(fmt::format(
+        "too few pulsars: the array has {} pulsar{}; `statistic {}` needs at least {}"_msg, pulsars,
+        pulsars == 1 ? "" : "s", definition.name, definition.fewest_pulsars));
   }
 }
 

@@ -50,6 +50,7 @@ SkyMap sky_posterior(const BinaryPrior& prior, Spectrum& data, double effort, Ra
                                : prior.model->search_kernel == PulsarTerms::left_out
                                    ? tuned::earth_term
                                    : tuned::steady;
+  // How many of a subband's draws are worth one independent draw.
   std::vector<double> alike(subbands.size(), tuned::alike_in_a_pilot_run);
   for (std::size_t s = 0; s < subbands.size(); ++s) {
     Workload& work = workloads[s];

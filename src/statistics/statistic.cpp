@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <string>
 
-#include "cwswarm/errors.hpp"
+#include "core/messages.hpp"
 #include "search/bin_bounds.hpp"
 
 namespace cwswarm {
@@ -26,7 +26,7 @@ Statistic statistic_named(std::string_view name) {
     if (info(statistic).name == name) return statistic;
     allowed += fmt::format("{}{}", allowed.empty() ? "" : ", ", info(statistic).name);
   }
-  throw InputError(fmt::format("--statistic is '{}'; allowed are {}", name, allowed));
+  throw InputError(fmt::format("`statistic` is '{}'; allowed are {}"_msg, name, allowed));
 }
 
 }  // namespace cwswarm

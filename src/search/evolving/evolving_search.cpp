@@ -201,7 +201,7 @@ class EvolvingSearch::State {
     if (tempering.inverse_temperature < 1) {
       maxima.refine(coldest(power, false), remembered, tuned::tempered_margin);
       maxima.climb_from({steady});
-      breed(tuned::sharp_generations);
+      breed(tuned::untempered_generations);
     }
     return maxima;
   }

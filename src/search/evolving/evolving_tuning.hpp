@@ -36,10 +36,10 @@ inline constexpr double offspring = 56;
 inline constexpr int generations = 1;
 inline constexpr int loud_generations = 3;
 
-/// The likelihood of louder data is first flattened to this squared S/N, which needs fewer nodes.
+/// The likelihood of louder data is first tempered to this squared S/N, which needs fewer nodes.
 inline constexpr double tempered_power = 600;
 inline constexpr double tempered_margin = 25;  ///< maxima further below the best are then dropped
-inline constexpr int sharp_generations = 1;    ///< follow once it is sharp again
+inline constexpr int untempered_generations = 1;  ///< follow once the tempering is lifted
 
 /// Where the two terms of a loud source overlap, it has many narrow maxima.
 inline constexpr double loud_power = 150;

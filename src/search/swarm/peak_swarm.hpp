@@ -30,7 +30,7 @@ class PeakSwarm {
   /// Forgets the last search. The fitter and the stream must last until finish().
   void start(Fitter& fitter, const SwarmPlan& plan, RandomStream& random);
 
-  /// The peak that has this row, which is added if it is new.
+  /// The peak whose particles sit in this row of the SliceTable, which is added if it is new.
   ExploredPeak& peak_at(std::int32_t table_row, const Peak& peak);
 
   std::deque<ExploredPeak>& explored_peaks() { return explored_; }
@@ -53,7 +53,7 @@ class PeakSwarm {
   [[nodiscard]] std::size_t starts_for_each_of(std::size_t explored_peaks) const;
 
   /// The new particles descend, and after each stage only the most promising go on.
-  /// `usual_chi-square` is the unit of Stage::weak_power.
+  /// `usual_chi_square` is the unit of Stage::weak_power.
   void evolve(std::span<const tuning::Stage> stages, double usual_chi_square = 0);
 
   /// Takes the best particles to the exact metrics and the nearby bins, and polishes the winner.
