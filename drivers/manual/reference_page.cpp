@@ -29,7 +29,7 @@ std::vector<OptionRow> option_rows() {
   std::vector<OptionRow> rows;
   // The campaigns come first, since their groups decide in which table an option stands.
   std::vector<Command> all = commands();
-  std::ranges::rotate(all, std::ranges::find(all, "calibrate", &Command::name));
+  std::rotate(all.begin(), std::ranges::find(all, "calibrate", &Command::name), all.end());
   for (const Command& command : all) {
     for (const OptionGroup& group : documented_options(command)) {
       for (const Option& option : group.options) {

@@ -1,18 +1,11 @@
 #include "keywords.hpp"
 
-#include <fmt/format.h>
-
 #include <algorithm>
 #include <set>
 #include <stdexcept>
 
 #include "core/messages.hpp"
-#include "cwswarm/errors.hpp"
 #include "topics.hpp"
-
-namespace cwswarm {
-std::vector<std::string_view> settings_named_in(std::string_view message);
-}
 
 namespace cwswarm::python {
 namespace {
@@ -68,21 +61,6 @@ nb::dict declarations() {
     calls[call.c_str()] = described(groups);
   });
   return calls;
-}
-
-/// The text before each option that a message names, that option, and so on to the text's end.
-Texts split_at_options(const std::string& unspelled) {
-  const std::string message = spelled(unspelled);
-  Texts pieces;
-  std::size_t taken = 0;
-  for (const std::string_view name : settings_named_in(message)) {
-    const auto start = static_cast<std::size_t>(name.data() - message.data());
-    pieces.push_back(message.substr(taken, start - 2 - taken));
-    pieces.emplace_back(name);
-    taken = start + name.size();
-  }
-  pieces.push_back(message.substr(taken));
-  return pieces;
 }
 
 std::string keyword_of(std::string setting) {
@@ -142,9 +120,6 @@ Task task_named(const std::string& command) {
   return *task;
 }
 
-void bind_keywords(nb::module_& core) {
-  core.def("declarations", declarations);
-  core.def("split_at_options", split_at_options);
-}
+void bind_keywords(nb::module_& core) { core.def("declarations", declarations); }
 
 }  // namespace cwswarm::python

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import inspect
 import numbers
 import os
@@ -13,7 +14,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from ._declarations import DECLARATIONS, Declaration, keyword_of, keywords_of
-from ._messages import InputError, UnknownKeywordError, respelled
+from ._messages import InputError, UnknownKeywordError
 
 # A pair is a number with its unit.
 Value = bool | int | float | str | tuple[float, str]
@@ -150,12 +151,6 @@ def takes(*calls: str) -> Callable[[Function], Function]:
     return document
 
 
-_paragraphs: dict[str, str] = {}
-
-
+@functools.cache
 def _paragraph(description: str) -> str:
-    if description not in _paragraphs:
-        _paragraphs[description] = textwrap.indent(
-            textwrap.fill(respelled(description), 84), "    "
-        )
-    return _paragraphs[description]
+    return textwrap.indent(textwrap.fill(description, 84), "    ")

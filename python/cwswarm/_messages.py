@@ -4,19 +4,16 @@ from __future__ import annotations
 
 import logging
 import os
-import re
 import sys
 import time
 import warnings
 from types import FrameType, TracebackType
 
-from . import _core
-from ._declarations import DECLARATIONS, keyword_of, keywords_of
+from ._declarations import keyword_of
 
 PROGRESS_DELAY_S = 1.0
 # A log file gets whole lines, and so gets them seldom.
 PROGRESS_INTERVAL_S, LOGGED_PROGRESS_INTERVAL_S = 0.25, 30.0
-ALL_KEYWORDS = keywords_of(*DECLARATIONS)
 LOGGER = logging.getLogger("cwswarm")
 
 
@@ -45,28 +42,9 @@ class CwswarmWarning(UserWarning):
     """Something in the data or the results looks wrong, or was corrected."""
 
 
-def respelled(message: str) -> str:
-    """With fmax= for each --fmax, and effort=10 for --effort 10."""
-    start, *pieces = _core.split_at_options(message)
-    for option, after in zip(pieces[::2], pieces[1::2], strict=True):
-        keyword = keyword_of(option)
-        declared = ALL_KEYWORDS.get(keyword)
-        if declared is None and keyword != "data":
-            start += f"--{option}{after}"
-            continue
-        word = re.match(r" ([\w.+-]*\w)", after)
-        choices = declared.choices if declared else []
-        if word and (word[1] in choices or re.match(r"[-+]?\d|[A-Z]+\b", word[1])):
-            after = after[1:]
-        elif declared and declared.kind == "flag" and not after.startswith((" is '", " has ")):
-            after = "True" + after
-        start += f"{keyword}={after}"
-    return start
-
-
 def exception_of(kind: str, message: str, option: str) -> Exception:
     """The compiled module calls this for each of the library's exceptions."""
-    error = {"input": InputError, "run": RunError, "stopped": Stopped}[kind](respelled(message))
+    error = {"input": InputError, "run": RunError, "stopped": Stopped}[kind](message)
     if isinstance(error, InputError):
         error.setting = keyword_of(option) or None
     return error
@@ -78,7 +56,7 @@ def warn(message: str) -> None:
     frame: FrameType | None = sys._getframe()
     while frame and os.path.dirname(frame.f_code.co_filename) == os.path.dirname(__file__):
         frame, level = frame.f_back, level + 1
-    warnings.warn(respelled(message), CwswarmWarning, stacklevel=level)
+    warnings.warn(message, CwswarmWarning, stacklevel=level)
 
 
 class Listener:
@@ -109,8 +87,7 @@ class Listener:
 
     def note(self, text: str) -> None:
         self.last_note = text
-        if LOGGER.isEnabledFor(logging.INFO):
-            LOGGER.info("%s", respelled(text))
+        LOGGER.info("%s", text)
 
     def warn(self, text: str) -> None:
         if text not in self._already_warned:

@@ -59,9 +59,7 @@ class Record(Mapping[str, Any]):
 
 def record_of(values: dict[str, Any], text: str) -> Record:
     """The compiled module calls this for each result."""
-    from ._messages import respelled
-
-    return Record(_converted(values)._items, respelled(text).rstrip("\n"))
+    return Record(_converted(values)._items, text.rstrip("\n"))
 
 
 def _plain(value: Any) -> Any:

@@ -185,6 +185,27 @@ def test_the_reference_page_follows_the_declarations(cwswarm, project):
     assert page.read_text() == manual
 
 
+def test_the_library_names_no_setting_by_its_option(project):
+    """It puts the name in backquotes and ends the literal with _msg: see core/messages.hpp."""
+    literal = r'"(?:[^"\\\n]|\\.)*"'
+    token = re.compile(rf"//[^\n]*|'(?:[^'\\]|\\.)'|((?:{literal}\s*)+)(_msg)?")
+    page = (project / "docs" / "commands.md").read_text()
+    names = "|".join(re.findall(r"^\| `--([\w-]+)", page, re.MULTILINE))
+    # These speak of a program, or go into a config file or an identity.
+    meant = r"convert-par-tim|give the program| in memory: |and --fmax of the prior"
+    faults, marked = [], 0
+    for file in (project / "src").rglob("*.[ch]pp"):
+        for pieces, suffix in token.findall(file.read_text()):
+            text = "".join(piece[1:-1] for piece in re.findall(literal, pieces))
+            marked += bool(suffix)
+            has_option = re.search(rf"--(({names})(?![\w-])|[\w-]*\{{|$)", text)
+            lacks_suffix = re.search(rf"`({names})[` ]", text) and not suffix
+            if (has_option and not re.search(meant, text)) or lacks_suffix:
+                faults.append((file.name, text))
+    assert marked > 100
+    assert faults == [("errors.cpp", "--")]
+
+
 def test_names_with_any_characters_survive_json(cwswarm):
     name = 'a "b" #c; é'
     printed = cwswarm("simulate", "--array", "ipta12", "--out", name, "--json").stdout

@@ -52,6 +52,28 @@ def test_a_bad_keyword_raises_a_value_error_that_names_it(analysis, keywords, me
         analysis.search(**keywords)
 
 
+def test_an_error_carries_its_keyword_and_leaves_the_users_text_alone(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    folder = tmp_path / "see --fmax `fmax`"
+    cw.simulate(out=folder.name)
+    with pytest.raises(cw.InputError) as refusal:
+        cw.simulate(out=folder.name)
+    assert str(refusal.value).startswith("see --fmax `fmax` already holds files")
+    assert str(refusal.value).endswith("give overwrite=True")
+    assert refusal.value.setting == "overwrite"
+
+
+def test_numbers_reach_the_library_whole(analysis):
+    seed, effort = 2**64 - 1, np.nextafter(0.1, 1)
+    settings = analysis.check("calibrate", seed=np.uint64(seed), effort=effort).settings
+    assert (int(settings.seed), float(settings.effort)) == (seed, effort)
+    for bad in (-1, 2**64, 10**400):
+        with pytest.raises(cw.InputError, match="seed= is .* not a whole number"):
+            analysis.check("calibrate", seed=bad)
+    with pytest.raises(cw.InputError, match="distance= is '16.5', which has no unit"):
+        cw.simulate(distance=16.5, chirp_mass=1e9)
+
+
 def test_a_missing_file_with_a_name_that_is_not_utf8_raises(tmp_path):
     for call in (cw.read, cw.open):
         with pytest.raises(ValueError, match="caf"):

@@ -23,6 +23,7 @@ TEST(Messages, UsersTextIsNeverTakenForASetting) {
   const std::string imitations = shown_path("--fmax `fmax` " + named("fmax"));
   const InputError error(fmt::format("{} is empty; check `noise`"_msg, imitations));
   EXPECT_EQ(error.message(in_brackets), R"(--fmax `fmax` \x02fmax\x03 is empty; check [noise|])");
+  EXPECT_EQ(error.setting(), "noise");
 }
 
 TEST(Messages, NotesAndWarningsTakeTheSpellingOfTheirListener) {
