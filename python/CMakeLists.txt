@@ -37,6 +37,15 @@ if(SKBUILD)
   return()
 endif()
 
+# Build this after changing an option. It renews the two files in the source tree that list them.
+add_custom_target(reference
+                  COMMAND write_manual docs/commands.md
+                  COMMAND ${CMAKE_COMMAND} -E env PYTHONPATH=${CMAKE_CURRENT_BINARY_DIR}
+                          ${Python_EXECUTABLE} -B -P python/write_keyword_types.py
+                          python/cwswarm/_keyword_types.pyi
+                  WORKING_DIRECTORY ${PROJECT_SOURCE_DIR} VERBATIM)
+add_dependencies(reference cwswarm_python)
+
 # With these links the build folder's python/ is the package, for PYTHONPATH.
 file(GLOB files CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} cwswarm/*.py*)
 file(MAKE_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR}/cwswarm)

@@ -10,16 +10,5 @@ add_custom_command(OUTPUT ${manual} ${completion} COMMAND write_manual ${manual}
                    DEPENDS write_manual VERBATIM)
 add_custom_target(manual ALL DEPENDS ${manual} ${completion})
 
-# Build this after changing an option. It renews the two files in the source tree that list them.
-add_custom_target(reference
-                  COMMAND write_manual docs/commands.md
-                  COMMAND ${CMAKE_COMMAND} -E env PYTHONPATH=${PROJECT_BINARY_DIR}/python
-                          ${CWSWARM_PYTHON} -B -P python/write_keyword_types.py
-                          python/cwswarm/_keyword_types.pyi
-                  WORKING_DIRECTORY ${PROJECT_SOURCE_DIR} VERBATIM)
-if(TARGET cwswarm_python)
-  add_dependencies(reference cwswarm_python)
-endif()
-
 install(FILES ${manual} DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
 install(FILES ${completion} DESTINATION share/bash-completion/completions)
