@@ -36,7 +36,7 @@ endif()
 # In the order that includes run: a module may use only those before it.
 foreach(module core sampler model noise kernels spectrum noise_fit products likelihood search
                posterior statistics rare_events campaign summary figures report io store run mpi
-               settings data analysis)
+               settings data analysis tasks)
   if(EXISTS "${PROJECT_SOURCE_DIR}/src/${module}/CMakeLists.txt")
     add_subdirectory(src/${module})
   endif()

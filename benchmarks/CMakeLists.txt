@@ -4,10 +4,10 @@ if(CWSWARM_TESTS)
   cwswarm_compile_options(search_benchmark)
 
   add_executable(repeated_search repeated_search.cpp)
-  target_link_libraries(repeated_search PRIVATE cwswarm_analysis)
+  target_link_libraries(repeated_search PRIVATE cwswarm_tasks)
   cwswarm_compile_options(repeated_search)
 
   add_executable(likelihood_benchmark likelihood_benchmark.cpp)
-  target_link_libraries(likelihood_benchmark PRIVATE cwswarm_analysis)
+  target_link_libraries(likelihood_benchmark PRIVATE cwswarm_tasks)
   cwswarm_compile_options(likelihood_benchmark)
 endif()

@@ -1,6 +1,6 @@
 # The parser of option words, which the installed library's cwswarm::search needs as well.
 add_library(cwswarm_words STATIC options/command_line.cpp options/parsed_options.cpp)
-target_link_libraries(cwswarm_words PUBLIC cwswarm_analysis PRIVATE Boost::program_options)
+target_link_libraries(cwswarm_words PUBLIC cwswarm_tasks PRIVATE Boost::program_options)
 
 # The commands are a library, so that the manual page's generator can walk their table.
 file(GLOB sources CONFIGURE_DEPENDS commands/*.cpp figures/*.cpp)

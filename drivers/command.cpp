@@ -5,8 +5,8 @@
 #include <cerrno>
 #include <cstdio>
 
-#include "analysis/documents.hpp"
 #include "core/messages.hpp"
+#include "tasks/results/documents.hpp"
 
 namespace cwswarm {
 

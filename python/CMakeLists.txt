@@ -24,7 +24,7 @@ set(CMAKE_UNITY_BUILD OFF)
 nanobind_add_module(cwswarm_python STABLE_ABI NOMINSIZE NB_SUPPRESS_WARNINGS ${sources})
 set_target_properties(cwswarm_python PROPERTIES OUTPUT_NAME _core UNITY_BUILD "${unity}"
                       LIBRARY_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR}/cwswarm)
-target_link_libraries(cwswarm_python PRIVATE cwswarm_analysis fmt::fmt nlohmann_json::nlohmann_json)
+target_link_libraries(cwswarm_python PRIVATE cwswarm_tasks fmt::fmt nlohmann_json::nlohmann_json)
 # Another module with a copy of the library, or a class of the same name, must not be mixed with it.
 target_link_options(cwswarm_python PRIVATE LINKER:--exclude-libs,ALL)
 cwswarm_compile_options(cwswarm_python)

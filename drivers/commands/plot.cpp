@@ -7,8 +7,8 @@
 #include "cwswarm/errors.hpp"
 #include "figures/python_plotter.hpp"
 #include "report/json_line.hpp"
-#include "report/report.hpp"
 #include "report/report_parts.hpp"
+#include "tasks/results/report.hpp"
 
 namespace cwswarm {
 namespace {

@@ -1,9 +1,9 @@
-#include "analysis/search_result.hpp"
 #include "commands/data_sets.hpp"
 #include "commands/task_command.hpp"
-#include "figures/figures.hpp"
 #include "report/document.hpp"
-#include "report/report.hpp"
+#include "tasks/results/report.hpp"
+#include "tasks/results/sections.hpp"
+#include "tasks/search/result.hpp"
 
 namespace cwswarm {
 namespace {

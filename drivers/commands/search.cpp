@@ -1,6 +1,6 @@
-#include "analysis/search_result.hpp"
 #include "commands/data_sets.hpp"
 #include "commands/task_command.hpp"
+#include "tasks/search/result.hpp"
 
 namespace cwswarm {
 namespace {

@@ -1,5 +1,5 @@
 #include "command.hpp"
-#include "settings/options.hpp"
+#include "tasks/planning/options.hpp"
 
 namespace cwswarm {
 namespace {

@@ -1,7 +1,7 @@
 # The installed library. Being shared, it spares its users every dependency of ours.
 add_library(cwswarm_library SHARED cwswarm.cpp)
 # Nothing in it calls most of the typed interface, so the linker must be told to keep that.
-target_sources(cwswarm_library PRIVATE $<TARGET_OBJECTS:cwswarm_analysis> $<TARGET_OBJECTS:cwswarm_data>)
+target_sources(cwswarm_library PRIVATE $<TARGET_OBJECTS:cwswarm_tasks> $<TARGET_OBJECTS:cwswarm_data>)
 target_link_libraries(cwswarm_library PRIVATE cwswarm_words)
 target_include_directories(cwswarm_library PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
                                                   $<INSTALL_INTERFACE:include>)

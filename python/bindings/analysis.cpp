@@ -1,10 +1,10 @@
 // Searches and campaigns.
-#include "analysis/documents.hpp"
-#include "analysis/search_result.hpp"
 #include "call.hpp"
 #include "campaign/fields.hpp"
 #include "keywords.hpp"
 #include "results.hpp"
+#include "tasks/results/documents.hpp"
+#include "tasks/search/result.hpp"
 #include "topics.hpp"
 
 namespace cwswarm::python {

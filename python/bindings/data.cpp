@@ -1,11 +1,11 @@
 // Data sets, simulations and waveforms.
-#include "analysis/documents.hpp"
 #include "call.hpp"
 #include "cwswarm/analysis.hpp"
 #include "data/data_content.hpp"
 #include "keywords.hpp"
 #include "results.hpp"
 #include "run/executor.hpp"
+#include "tasks/results/documents.hpp"
 #include "topics.hpp"
 
 namespace cwswarm::python {

@@ -1,13 +1,13 @@
 // The rows of campaigns, with their reports and figures.
 #include <algorithm>
 
-#include "analysis/documents.hpp"
 #include "call.hpp"
-#include "figures/figures.hpp"
 #include "keywords.hpp"
-#include "report/report.hpp"
 #include "results.hpp"
 #include "store/result_file.hpp"
+#include "tasks/results/documents.hpp"
+#include "tasks/results/report.hpp"
+#include "tasks/results/sections.hpp"
 #include "topics.hpp"
 
 namespace cwswarm::python {

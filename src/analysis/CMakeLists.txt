@@ -1,2 +1,2 @@
-cwswarm_module(analysis USES data report LIBRARIES nlohmann_json::nlohmann_json)
+cwswarm_module(analysis USES data TEST_LIBRARIES cwswarm_tasks)
 cwswarm_optimise_lightly(cwswarm_analysis)

@@ -3,6 +3,7 @@
 #include <fmt/ranges.h>
 
 #include "analysis/analysis_content.hpp"
+#include "analysis/memory_checks.hpp"
 #include "core/messages.hpp"
 #include "likelihood/point_likelihood.hpp"
 

@@ -35,11 +35,11 @@ NoiseValues noise_of(const TimedPulsar& pulsar, const std::vector<NoiseEntries>&
       noise.emplace(pulsar.pulsar.name + "_gp_sw_components", law->components);
   }
   std::set<std::optional<std::string>> overruled;
-  for (auto entries = common.rbegin(); entries != common.rend(); ++entries) {
-    for (const NoiseEntry& entry : *entries) {
+  for (std::size_t k = common.size(); k-- > 0;) {
+    for (const NoiseEntry& entry : common[k]) {
       if (!overruled.contains(common_parameter_in(entry.term))) noise[entry.key] = entry.value;
     }
-    for (const NoiseEntry& entry : *entries) overruled.insert(common_parameter_in(entry.term));
+    for (const NoiseEntry& entry : common[k]) overruled.insert(common_parameter_in(entry.term));
   }
   return noise;
 }

@@ -37,26 +37,6 @@ struct Report {
 /// A table whose first column is aligned to the left, and the others to the right.
 std::string aligned(const std::vector<std::vector<std::string>>& rows);
 
-void report_calibration(Report& report);
-void report_localisation(Report& report);
-void report_roc(Report& report);
-void report_survey(Report& report);
-void report_limit(Report& report);
-void report_search(Report& report);
-void report_posterior(Report& report);
-
-// These add nothing to a result that lacks what they report.
-void report_noise(Report& report);
-void report_spread_over_noise(Report& report);
-void report_sources(Report& report);
-
-/// Warns if the noise realizations of this campaign have a common process without its correlation.
-std::optional<std::string> uncorrelated_null_warning(const std::vector<Setting>& identity);
-
-// These add nothing to a campaign without a prior.
-void report_prior(Report& report);
-void report_truth_quantiles(Report& report, std::uint64_t case_index, nlohmann::ordered_json& json);
-
 /// Adds to `json` the quantiles of the fitted chirp masses in one case, and their median error.
 /// Returns those as words.
 std::string summarise_chirp_masses(const Records& records, std::uint64_t case_index,

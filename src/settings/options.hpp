@@ -64,7 +64,7 @@ struct SourceChoices {
 OptionGroup source_options(SourceSettings& source, const SourceChoices& choices = {});
 inline constexpr const char* source_group_title = "Injected source";
 
-// task_options.cpp
+// task_names.cpp
 
 /// "search", "calibrate", ...
 std::string command_of(const Task& task);
@@ -72,13 +72,6 @@ SearchSettings& search_of(Task& task);
 
 /// True for the commands whose operands are observed data sets.
 bool takes_data_sets(const Task& task);
-
-/// The task's own options, without those of its search.
-OptionGroups task_options(Task& task);
-
-/// Every option of the request's command, in the order of its help, but for run_options.
-OptionGroups request_options(Request& request);
-OptionGroups simulate_options(SimulateSettings& simulate);
 
 // run_options.cpp
 

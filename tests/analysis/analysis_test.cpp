@@ -6,8 +6,8 @@
 #include <cstring>
 #include <thread>
 
-#include "analysis/search_result.hpp"
 #include "model/waveform.hpp"
+#include "tasks/search/result.hpp"
 
 namespace cwswarm::testing {
 namespace {

@@ -4,7 +4,7 @@
 
 #include "cwswarm/analysis.hpp"
 #include "model/source_space.hpp"
-#include "summary/posterior.hpp"
+#include "tasks/posterior/summary.hpp"
 
 namespace cwswarm {
 namespace {

@@ -9,7 +9,7 @@ namespace {
 
 /// "fe" for -fe, and "tel" for TEL. Empty for a range.
 std::string flag_of(const ParLine& line) {
-  const std::string word = lower_case(line.text());
+  std::string word = lower_case(line.text());
   if (is_one_of(word, "tel name")) return word;
   return word.starts_with('-') && !parse_number(word) ? word.substr(1) : "";
 }

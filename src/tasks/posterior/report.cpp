@@ -1,0 +1,186 @@
+#include <fmt/core.h>
+
+#include <nlohmann/json.hpp>
+
+#include "campaign/dataset_names.hpp"
+#include "campaign/noise_names.hpp"
+#include "campaign/posterior_names.hpp"
+#include "core/messages.hpp"
+#include "tasks/commands.hpp"
+#include "tasks/posterior/warnings.hpp"
+
+namespace cwswarm {
+namespace {
+
+using Cells = std::vector<std::string>;
+
+std::string limit_cell(BayesianLimit limit) {
+  return significant(limit.value, 3) + (limit.is_set_by_prior ? "*" : " ") + " +- " +
+         fmt::format("{:>4}%", fixed_point(100 * limit.relative_error, 1));
+}
+
+void add_band_json(const BandSummary& band, double redshift, nlohmann::ordered_json& json) {
+  json["log_bayes_factor"] = band.bayes.log;
+  json["log_bayes_error"] = band.bayes.error;
+  if (!std::isnan(band.independent.log)) {
+    json["independent_log_bayes_factor"] = band.independent.log;
+    json["independent_log_bayes_error"] = band.independent.error;
+  }
+  json["h0_upper_limit"] = band.h0.value;
+  json["h0_upper_limit_relative_error"] = band.h0.relative_error;
+  json["limit_set_by_prior"] = band.h0.is_set_by_prior;
+  if (std::isnan(band.chirp_mass_msun.value)) return;
+  json["chirp_mass_upper_limit_msun"] = band.chirp_mass_msun.value;
+  json["chirp_mass_upper_limit_relative_error"] = band.chirp_mass_msun.relative_error;
+  if (!std::isnan(redshift))
+    json["rest_frame_chirp_mass_upper_limit_msun"] = band.chirp_mass_msun.value / (1 + redshift);
+}
+
+std::string bayes_cell(BayesFactor bayes) {
+  return fixed_point(bayes.log, 3) + " +- " + fixed_point(bayes.error, 3);
+}
+
+void add_noise_rows(Report& report, const PosteriorSummary& posterior, std::vector<Cells>& rows) {
+  if (has_column(report.records, dataset::run_log_likelihood_gain)) {
+    const double gain = log_likelihood_gain(report.records);
+    report.json["log_likelihood_gain"] = gain;
+    rows.insert(rows.begin() + 1,
+                {{"  for independent pulsars", bayes_cell(posterior.whole.independent)},
+                 {"gain in ln L of the correlation, with no source", fixed_point(gain, 3)}});
+  }
+  const double draws = fixed_number(report.records, dataset::noise_draw_count);
+  if (std::isnan(draws)) return;
+  const double effective = effective_noise_draws(posterior.subbands);
+  report.json["effective_noise_draws"] = effective;
+  rows.push_back(
+      {"effective noise draws", fmt::format("{} of {}", fixed_point(effective, 1), draws)});
+}
+
+void report_whole_band(Report& report, const PosteriorSummary& posterior, double redshift) {
+  const BandSummary& whole = posterior.whole;
+  add_band_json(whole, redshift, report.json);
+  report.json["effective_samples"] = posterior.effective_samples;
+  report.paragraph("A source against noise alone");
+  std::vector<Cells> rows{{"ln B", bayes_cell(whole.bayes)},
+                          {"effective samples", fixed_point(posterior.effective_samples, 0)},
+                          {"95% limit on h0", limit_cell(whole.h0)}};
+  if (posterior.prior.host_distance_mpc) {
+    BayesianLimit mass = whole.chirp_mass_msun;
+    rows.push_back({"95% limit on the redshifted chirp mass (Msun)", limit_cell(mass)});
+    mass.value /= 1 + redshift;
+    if (!std::isnan(redshift)) rows.push_back({"  in the host's frame", limit_cell(mass)});
+  }
+  add_noise_rows(report, posterior, rows);
+  const SkyMap map = stored_sky_map(report.records);
+  for (const auto& [key, share] :
+       {std::pair{dataset::field::area_50, 0.5}, {dataset::field::area_90, 0.9}}) {
+    if (map.pixels.empty()) break;
+    const double area_deg2 = map.credible_area_sr(share) / (degree_rad * degree_rad);
+    report.json["sky_map"][key] = area_deg2;
+    rows.push_back(
+        {fmt::format("{:g}% of the sky map (deg^2)", 100 * share), significant(area_deg2, 5)});
+  }
+  report.table(rows);
+}
+
+Cells marginal_row(const std::string& label, const MarginalSummary& marginal,
+                   nlohmann::ordered_json& json) {
+  json.update(
+      {{"mean", marginal.mean}, {"median", marginal.median}, {"interval", marginal.interval}});
+  // Enough digits to tell the two ends apart.
+  const double detail =
+      std::abs(marginal.median) / (marginal.interval.high - marginal.interval.low);
+  const int digits = 3 + (detail > 1 ? static_cast<int>(std::min(6.0, std::log10(detail))) : 0);
+  return {label, significant(marginal.median, digits),
+          significant(marginal.interval.low, digits) + " to " +
+              significant(marginal.interval.high, digits)};
+}
+
+void report_parameters(Report& report, const PosteriorSummary& posterior, double redshift) {
+  std::vector<Cells> rows{{"", "median", "central 90%"}};
+  nlohmann::ordered_json& json = report.json["parameters"];
+  for (const PosteriorParameter& parameter : posterior.parameters) {
+    std::vector<double> values = posterior.values_of(parameter);
+    rows.push_back(marginal_row(parameter.label, summarise_marginal(values, parameter.period),
+                                json[parameter.name]));
+    if (std::string_view(parameter.name) != "log10_chirp_mass" || std::isnan(redshift)) continue;
+    for (double& value : values) value -= std::log10(1 + redshift);
+    rows.push_back(marginal_row("  in the host's frame", summarise_marginal(values),
+                                json["log10_rest_frame_chirp_mass"]));
+  }
+  report.paragraph(
+      "The posterior, if there is a source. Its parameters hold at the data's first epoch. Adding "
+      "pi/2 to psi and pi to phi0 gives the same wave.");
+  report.table(rows);
+}
+
+void report_pulsar_distances(Report& report) {
+  const std::span<const std::string> names = fixed_texts(report.records, dataset::array_names);
+  std::vector<Cells> rows{{"", "median", "central 90%", "stated"}};
+  for (std::size_t j = 0; j < names.size(); ++j) {
+    const std::vector<double> drawn_kpc = pulsar_distances_kpc(report.records, j);
+    if (drawn_kpc.empty()) return;
+    nlohmann::ordered_json json{{"name", names[j]}};
+    rows.push_back(marginal_row(names[j], summarise_marginal(drawn_kpc), json));
+    const double stated_kpc = fixed_number(report.records, dataset::array_distance, j);
+    const double error_kpc = fixed_number(report.records, dataset::array_distance_error, j);
+    rows.back().push_back(
+        std::isnan(stated_kpc) ? "-" : fmt::format("{:.4g} +- {:.2g}", stated_kpc, error_kpc));
+    report.json["pulsar_distances_kpc"].push_back(json);
+  }
+  const bool is_simplified = has_column(report.records, dataset::run_log_likelihood_gain) ||
+                             fixed_number(report.records, dataset::noise_draw_count) > 0;
+  report.paragraph(is_simplified
+                       ? "The pulsars' distances (kpc). Given each sample's binary, they "
+                         "are drawn for independent pulsars and the best noise parameters."
+                       : "The pulsars' distances (kpc)");
+  report.table(rows);
+}
+
+void report_subbands(Report& report, const PosteriorSummary& posterior, double redshift) {
+  const bool has_host = posterior.prior.host_distance_mpc.has_value();
+  std::vector<Cells> rows{
+      {"nHz", "ln B", "+-", "h0 below", has_host ? "chirp mass below" : "beyond (Mpc)"}};
+  const bool is_correlated = has_column(report.records, dataset::run_log_likelihood_gain);
+  if (is_correlated) rows[0].emplace_back("ln B, independent");
+  for (const SubbandRuns& subband : posterior.subbands) {
+    const BandSummary band = summarise_band({&subband, 1}, posterior.prior);
+    nlohmann::ordered_json json{{"frequency_hz", band.band_hz.at(0.5)},
+                                {"band_hz", {band.band_hz.low, band.band_hz.high}},
+                                {"prior_share", subband.prior_share}};
+    add_band_json(band, redshift, json);
+    if (!has_host) json["distance_mpc"] = band.distance_mpc;
+    report.json["frequencies"].push_back(json);
+    rows.push_back(
+        {fmt::format("{:.4g} to {:.4g}", 1e9 * band.band_hz.low, 1e9 * band.band_hz.high),
+         fixed_point(band.bayes.log, 2), fixed_point(band.bayes.error, 2), limit_cell(band.h0),
+         has_host ? limit_cell(band.chirp_mass_msun) : significant(band.distance_mpc, 3)});
+    if (is_correlated) rows.back().push_back(fixed_point(band.independent.log, 2));
+  }
+  report.paragraph(fmt::format(
+      "For a source in each frequency bin. A limit is at 95%, for a prior that is uniform in the "
+      "limited quantity. Errors are the sampler's, and `effort` lowers them.{} A * marks a limit "
+      "that is set by the end of the prior, as where the array is blind."_msg,
+      has_host
+          ? ""
+          : fmt::format(" The distance is where a chirp mass of {:g} solar masses gives that h0.",
+                        customary_mass_msun)));
+  report.table(rows);
+}
+
+}  // namespace
+
+void report_posterior(Report& report) {
+  const PosteriorSummary posterior(report.records);
+  const double redshift = fixed_number(report.records, dataset::prior_host_redshift);
+  report_whole_band(report, posterior, redshift);
+  if (!posterior.sources.empty()) report_parameters(report, posterior, redshift);
+  report_pulsar_distances(report);
+  report_subbands(report, posterior, redshift);
+  for (std::string& warning :
+       posterior_warnings(posterior, fixed_number(report.records, dataset::posterior_peak))) {
+    report.warnings.push_back(std::move(warning));
+  }
+}
+
+}  // namespace cwswarm

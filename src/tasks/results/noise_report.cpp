@@ -1,0 +1,122 @@
+// What reports say of noise that is correlated, fitted or drawn.
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <nlohmann/json.hpp>
+
+#include "campaign/dataset_names.hpp"
+#include "campaign/noise_names.hpp"
+#include "core/identity.hpp"
+#include "core/messages.hpp"
+#include "core/words.hpp"
+#include "tasks/posterior/summary.hpp"
+#include "tasks/results/sections.hpp"
+
+namespace cwswarm {
+namespace {
+
+std::string report_common_process(const Records& records, nlohmann::ordered_json& json) {
+  const std::span<const std::string> correlation =
+      fixed_texts(records, dataset::common_correlation);
+  if (correlation.empty()) return {};
+  const double amplitude = fixed_number(records, dataset::common_amplitude);
+  const double gamma = fixed_number(records, dataset::common_gamma);
+  json["common_amplitude"] = amplitude;
+  json["common_gamma"] = gamma;
+  json["common_correlation"] = correlation.front();
+  std::string text = fmt::format(
+      "The common process has the amplitude {:.3g} and the index {:.3g}, {}. ", amplitude, gamma,
+      correlation.front() == "none" ? "independently in each pulsar"
+                                    : "with the Hellings-Downs correlation");
+  const double median = fixed_number(records, dataset::common_median);
+  if (std::isnan(median)) return text;
+  const Interval interval{fixed_number(records, dataset::common_interval, 0),
+                          fixed_number(records, dataset::common_interval, 1)};
+  json["common_amplitude_median"] = median;
+  json["common_amplitude_interval"] = interval;
+  const std::span<const double> density = fixed_numbers(records, dataset::common_density);
+  const bool is_only_bounded = density.front() > 0.01 * std::ranges::max(density);
+  return text + fmt::format(
+                    "That amplitude is the peak of a fit for independent pulsars, whose median is "
+                    "{:.3g} (90%: {:.3g} to {:.3g}). {}",
+                    median, interval.low, interval.high,
+                    is_only_bounded ? "The data do not rule out the lower end of its prior, 1e-18, "
+                                      "so only the upper bound is theirs. "
+                                    : "");
+}
+
+}  // namespace
+
+std::optional<std::string> uncorrelated_null_warning(const std::vector<Setting>& identity) {
+  if (is_one_of(value_among(identity, "common-amplitude"), "none 0") ||
+      !is_one_of(value_among(identity, "null-method"), "none noise") ||
+      value_among(identity, "common-correlation") != "none") {
+    return std::nullopt;
+  }
+  return "the noise realizations have a common process but no correlation between pulsars. A "
+         "gravitational-wave background is correlated, and resembles a binary, so these "
+         "false-alarm probabilities can be far too small; give `common-correlation "
+         "hellings-downs`"_msg;
+}
+
+void report_noise(Report& report) {
+  const Records& records = report.records;
+  nlohmann::ordered_json json;
+  std::string text = report_common_process(records, json);
+  const std::span<const std::string> names = fixed_texts(records, dataset::array_names);
+  const bool fits_red = !fixed_numbers(records, dataset::red_gamma).empty();
+  for (std::size_t j = 0; fits_red && j < names.size(); ++j) {
+    json["red_noise"].push_back(
+        {{"name", names[j]},
+         {"log10_amplitude", fixed_number(records, dataset::red_log10_amplitude, j)},
+         {"gamma", fixed_number(records, dataset::red_gamma, j)}});
+  }
+  if (fits_red)
+    text += "Each pulsar's red noise is the one that fits best, or none if the data favour none. ";
+  if (fits_red || json.contains("common_amplitude_median"))
+    text += "The fit has no source, so it absorbs part of a strong one, which then seems weaker. ";
+  if (const double draws = fixed_number(records, dataset::noise_draw_count); !std::isnan(draws)) {
+    json["draws"] = static_cast<std::uint64_t>(draws);
+    text += fmt::format("There are {} draws of the noise parameters{}. ", draws,
+                        records.description().kind == "posterior"
+                            ? ", which the posterior is averaged over"
+                            : ", which noise realizations take in turn");
+  }
+  if (text.empty()) return;
+  text.pop_back();
+  report.json["noise"] = json;
+  report.paragraph(text);
+}
+
+void report_spread_over_noise(Report& report) {
+  std::vector<std::vector<std::string>> rows{{"", "median", "central 90%", "same peak"}};
+  const double span_s = fixed_number(report.records, dataset::band_span);
+  for (const Statistic statistic : statistics_in(report.records)) {
+    const auto drawn = [&](const char* field) {
+      return fixed_numbers(report.records, dataset::in_noise_draws(statistic, field));
+    };
+    const std::span<const double> values = drawn(dataset::field::value);
+    if (values.empty()) return;
+    const MarginalSummary spread = summarise_marginal({values.begin(), values.end()});
+    const double best_hz =
+        fixed_number(report.records, dataset::observed(statistic, dataset::field::frequency));
+    Proportion same_peak;
+    for (const double frequency_hz : drawn(dataset::field::frequency))
+      same_peak.add(std::abs(frequency_hz - best_hz) * span_s < 1);
+    report.json["results"][name_of(statistic)]["noise_draws"] = {
+        {"count", values.size()},
+        {"median", spread.median},
+        {"interval", spread.interval},
+        {"share_at_same_peak", same_peak.share()}};
+    rows.push_back(
+        {name_of(statistic), fixed_point(spread.median, 2),
+         fixed_point(spread.interval.low, 2) + " to " + fixed_point(spread.interval.high, 2),
+         percent(same_peak.share())});
+  }
+  report.paragraph(
+      "Each statistic's maximum when the data are searched under each draw of the noise. The last "
+      "column is how often it lies within 1 / span of the candidate's frequency.");
+  report.table(rows);
+}
+
+}  // namespace cwswarm

@@ -1,0 +1,30 @@
+#pragma once
+
+#include "figures/figures.hpp"
+#include "report/report_parts.hpp"
+
+// The sections of a report, and the figures, that more than one command has.
+namespace cwswarm {
+
+// These add nothing to a result that lacks what they report.
+void report_noise(Report& report);
+
+void report_spread_over_noise(Report& report);
+
+void report_sources(Report& report);
+
+/// Warns if the noise realizations of this campaign have a common process without its correlation.
+std::optional<std::string> uncorrelated_null_warning(const std::vector<Setting>& identity);
+
+// These add nothing to a campaign without a prior.
+void report_prior(Report& report);
+
+void report_truth_quantiles(Report& report, std::uint64_t case_index, nlohmann::ordered_json& json);
+
+/// The P-P curves of `bayes`. Without panels if the truth's quantiles were not recorded.
+Figure quantile_figure(const Records& records, std::uint64_t case_index);
+
+/// Without pixels if the search made no map.
+SkyMap stored_sky_map(const Records& records);
+
+}  // namespace cwswarm
