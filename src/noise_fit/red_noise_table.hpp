@@ -3,13 +3,9 @@
 #include <span>
 #include <vector>
 
-#include "spectrum/reduced_pulsar.hpp"
+#include "noise_fit/noise_table.hpp"
 
 namespace cwswarm {
-
-// The priors of a pulsar's red noise, which are uniform between these ends.
-inline constexpr PowerLawShape least_red_noise{.log10_amplitude = -20, .gamma = 0};
-inline constexpr PowerLawShape most_red_noise{.log10_amplitude = -11, .gamma = 7};
 
 /// Which power laws a pulsar has free, in this order, and where the second is tried.
 struct NoiseFitGrid {
