@@ -17,6 +17,9 @@ enum class CommonCorrelation { none, hellings_downs };
 /// Where each pulsar's achromatic red noise comes from.
 enum class RedNoise { file, fit };
 
+/// Whether the uncertainties are taken as stated, or their scale and outliers are inferred.
+enum class WhiteNoise { file, fit };
+
 /// Of an injected binary that evolves.
 enum class Waveform {
   paper,  ///< two sinusoids

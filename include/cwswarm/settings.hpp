@@ -39,6 +39,8 @@ struct ModelSettings {
   std::map<std::string, std::vector<double>> noise_samples;  ///< a chain in memory, by parameter
   std::optional<double> noise_burn_in;
   std::optional<NoiseModel> noise_model;
+  Defaulted<WhiteNoise> white_noise = by_default(WhiteNoise::file);
+  bool fit_common_gamma = false;  ///< --common-gamma fit
 };
 
 inline constexpr Count default_seed = 1;

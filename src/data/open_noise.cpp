@@ -7,6 +7,8 @@
 #include <set>
 
 #include "core/messages.hpp"
+#include "core/units.hpp"
+#include "cwswarm/errors.hpp"
 #include "data/array_model.hpp"
 #include "noise/common_process.hpp"
 #include "noise/noise_settings.hpp"
@@ -81,7 +83,8 @@ void add_common_process(ModelSettings settings, ArrayModel& model) {
   if (is_correlated) law.origin_s = model.timing().first_time_s();
   model.common_process = {law};
   model.stated_common_components = law.components;
-  model.identity.push_back({"common-gamma", text_of(law.gamma)});
+  model.identity.push_back(
+      {"common-gamma", settings.fit_common_gamma ? "fit" : text_of(law.gamma)});
   const bool goes_on = model.noise_model == NoiseModel::inferred && !has_given_count;
   model.identity.push_back(
       {"common-components", text_of(*settings.common_components) + (goes_on ? " and more" : "")});
@@ -189,10 +192,15 @@ void model_open_noise(const ModelSettings& settings, const std::optional<ChainDr
   OpenNoiseModel& open = model.open_noise = {
       .is_correlated = *settings.common_correlation == CommonCorrelation::hellings_downs,
       .fits_common = settings.fit_common_amplitude,
+      .fits_common_gamma = settings.fit_common_gamma,
       .fits_red_noise = *settings.red_noise == RedNoise::fit,
+      .fits_white_noise = *settings.white_noise == WhiteNoise::fit,
       .draws = settings.noise_draws.value_or(0),
       .laws = std::vector<std::vector<std::size_t>>(pulsars.size())};
+  if (open.fits_common_gamma && !open.fits_common)
+    throw InputError("`common-gamma fit` needs `common-amplitude fit`"_msg);
   add_common_process(settings, model);
+  if (open.fits_white_noise) model.identity.push_back({"white-noise", "fit"});
   if (chain) {
     follow_chain(*chain, model);
   } else {

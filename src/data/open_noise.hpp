@@ -19,7 +19,9 @@ struct ArrayModel;
 struct OpenNoiseModel {
   bool is_correlated = false;
   bool fits_common = false;
+  bool fits_common_gamma = false;  ///< from 0 to 7, and only with `fits_common`
   bool fits_red_noise = false;
+  bool fits_white_noise = false;  ///< each pulsar's scale; no power law is open for it
   std::size_t draws = 0;
 
   std::vector<std::vector<std::size_t>> laws;  ///< by pulsar: places in ArrayModel::modelled

@@ -43,6 +43,7 @@ bool TimedPulsar::has_doubtful_slope() const {
 }
 
 double TimedPulsar::white_variance(std::size_t row) const {
+  if (!inferred_variances.empty()) return inferred_variances[row];
   const double stated = uncertainties_s[row] * uncertainties_s[row];
   if (backend_of.empty()) return stated;
   const Backend& backend = backends[backend_of[row]];

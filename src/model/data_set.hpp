@@ -115,6 +115,9 @@ struct TimedPulsar {
   DesignMatrix design;
   std::vector<TimingColumn> added_columns;  ///< projected out beside the timing model
 
+  /// By row, in place of what the uncertainties and backends state. Empty unless it was inferred.
+  std::vector<double> inferred_variances;
+
   // What some noise terms need. Each is empty if the file does not have it.
   std::vector<std::uint32_t> group_of;  ///< indices into `groups`
   std::vector<std::string> groups;      ///< the values of the flag -group

@@ -9,26 +9,36 @@
 
 namespace cwswarm {
 
-Binding Binding::of_common_amplitude(ModelSettings& model) {
-  Binding binding(model.common_amplitude);
+template <auto number, auto is_fitted>
+Binding Binding::of_number_or_fit(ModelSettings& model) {
+  Binding binding(model.*number);
   binding.member_ = &model;
   binding.values_ = [](void* at, const Texts& /*choices*/) {
     const auto& own = *static_cast<ModelSettings*>(at);
-    Values values = values_of(own.common_amplitude, {});
-    if (own.fit_common_amplitude) values.emplace_back("fit");
+    Values values = values_of(own.*number, {});
+    if (own.*is_fitted) values.emplace_back("fit");
     return values;
   };
   binding.assign_ = [](void* at, const Values& values, const Texts& /*choices*/) {
     auto& own = *static_cast<ModelSettings*>(at);
-    const auto* number = std::get_if<double>(&values.at(0));
-    own.fit_common_amplitude = number == nullptr;
-    own.common_amplitude = number != nullptr ? std::optional(*number) : std::nullopt;
+    const auto* given = std::get_if<double>(&values.at(0));
+    own.*is_fitted = given == nullptr;
+    own.*number = given != nullptr ? std::optional(*given) : std::nullopt;
   };
   binding.given_ = [](void* at) {
     const auto& own = *static_cast<ModelSettings*>(at);
-    return own.fit_common_amplitude || own.common_amplitude.has_value();
+    return own.*is_fitted || (own.*number).has_value();
   };
   return binding;
+}
+
+Binding Binding::of_common_amplitude(ModelSettings& model) {
+  return of_number_or_fit<&ModelSettings::common_amplitude, &ModelSettings::fit_common_amplitude>(
+      model);
+}
+
+Binding Binding::of_common_gamma(ModelSettings& model) {
+  return of_number_or_fit<&ModelSettings::common_gamma, &ModelSettings::fit_common_gamma>(model);
 }
 
 std::string text_of(const Value& value) {

@@ -57,8 +57,9 @@ class Binding {
         }),
         given_([](void* at) { return is_given(*static_cast<Member*>(at)); }) {}
 
-  /// The common amplitude is a number or "fit", and so takes two members.
+  /// The common amplitude and index are each a number or "fit", and so take two members.
   static Binding of_common_amplitude(ModelSettings& model);
+  static Binding of_common_gamma(ModelSettings& model);
 
   [[nodiscard]] Values values(const Texts& choices) const { return values_(member_, choices); }
   void assign(const Values& values, const Texts& choices) const {
@@ -67,6 +68,9 @@ class Binding {
   [[nodiscard]] bool given() const { return given_(member_); }
 
  private:
+  template <auto number, auto is_fitted>
+  static Binding of_number_or_fit(ModelSettings& model);
+
   template <class T>
   static Value one_value_of(const T& member, const Texts& choices) {
     if constexpr (std::is_enum_v<T>) {

@@ -55,6 +55,11 @@ OptionGroup noise_options(ModelSettings& model) {
   amplitude.help +=
       " With fit it is inferred from the data. By default that of a noise file or a chain, if one "
       "has gw_log10_A.";
+  Option& gamma = options.at(1);
+  gamma.member = Binding::of_common_gamma(model);
+  gamma.value_name = "GAMMA|fit";
+  gamma.choices = {"fit"};
+  gamma.help += " With fit it is inferred from the data, between 0 and 7.";
   options.back().help += " It enters all noise that is drawn, and the likelihood of posterior.";
   options.insert(
       options.end(),
@@ -63,6 +68,13 @@ OptionGroup noise_options(ModelSettings& model) {
         .type = OptionType::choice,
         .help = "Take each pulsar's achromatic red noise from its files, or infer it from the data "
                 "together with the common amplitude.",
+        .choices = {"file", "fit"},
+        .in_identity = false},
+       {.name = "white-noise",
+        .member = model.white_noise,
+        .type = OptionType::choice,
+        .help = "Take the uncertainties as the files state them, or infer a scale for each pulsar, "
+                "add a variance where it has no noise model, and down-weight outliers.",
         .choices = {"file", "fit"},
         .in_identity = false},
        {.name = "noise-draws",
