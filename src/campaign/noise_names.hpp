@@ -19,6 +19,10 @@ inline constexpr const char* common_density = "noise/log10_amplitude_density";
 inline constexpr const char* red_log10_amplitude = "noise/red_log10_amplitude";
 inline constexpr const char* red_gamma = "noise/red_gamma";
 
+/// With --white-noise fit, by pulsar: a last factor on all its fixed noise, fitted beside the best
+/// candidate.
+inline constexpr const char* noise_scale = "noise/scale_beside_candidate";
+
 /// One value: how many draws of the noise parameters there are.
 inline constexpr const char* noise_draw_count = "noise/draws";
 

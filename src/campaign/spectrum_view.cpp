@@ -1,8 +1,63 @@
 #include "campaign/spectrum_view.hpp"
 
+#include <algorithm>
 #include <numeric>
 
 namespace cwswarm {
+
+class SpectrumView::Refit final : public NoiseRefit {
+ public:
+  Refit(SpectrumView view, NoiseRefit& base) : base_(base), weighted_(std::move(view)) {
+    for (std::size_t j = 0; j < weighted_.turns_.size(); ++j) {
+      if (std::ranges::count(weighted_.index_in_base_, j) == 0) left_out_ = j;
+    }
+  }
+
+  NoiseEstimate fit_without(std::optional<std::size_t> pulsar,
+                            std::span<const PulsarSignal> source) override {
+    return base_.fit_without(pulsar ? weighted_.index_in_base_[*pulsar] : left_out_,
+                             in_base(source));
+  }
+
+  Spectrum& under(const NoiseEstimate& noise) override {
+    weighted_.base_ = &base_.under(noise);
+    weighted_.subset_power_.clear();
+    return weighted_;
+  }
+
+  [[nodiscard]] double explained_power(std::span<const PulsarSignal> source) const override {
+    return base_.explained_power(in_base(source));
+  }
+
+  [[nodiscard]] std::vector<double> reddening(const NoiseEstimate& noise,
+                                              double frequency_hz) const override {
+    std::vector<double> ratios = base_.reddening(noise, frequency_hz);
+    if (left_out_) ratios.erase(ratios.begin() + static_cast<std::ptrdiff_t>(*left_out_));
+    return ratios;
+  }
+
+ private:
+  [[nodiscard]] std::vector<PulsarSignal> in_base(std::span<const PulsarSignal> source) const {
+    std::vector<PulsarSignal> signals(source.empty() ? 0 : weighted_.turns_.size());
+    for (std::size_t j = 0; j < source.size(); ++j) {
+      const std::size_t place = weighted_.index_in_base_[j];
+      PulsarSignal& signal = signals[place] = source[j];
+      for (Tone* tone : {&signal.earth_term, &signal.pulsar_term})
+        tone->amplitude_s *= std::conj(weighted_.turns_[place]);
+    }
+    return signals;
+  }
+
+  NoiseRefit& base_;
+  SpectrumView weighted_;
+  std::optional<std::size_t> left_out_;
+};
+
+NoiseRefit* SpectrumView::noise_refit() {
+  NoiseRefit* of_base = base_->noise_refit();
+  if (of_base != nullptr && !refit_) refit_ = std::make_shared<Refit>(*this, *of_base);
+  return refit_.get();
+}
 
 SpectrumView::SpectrumView(Spectrum& base)
     : base_(&base),

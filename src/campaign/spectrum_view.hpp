@@ -3,7 +3,7 @@
 #include <complex>
 #include <vector>
 
-#include "spectrum/spectrum.hpp"
+#include "spectrum/noise_refit.hpp"
 
 namespace cwswarm {
 
@@ -28,7 +28,12 @@ class SpectrumView final : public Spectrum {
   std::span<const double> power() override;
   WidebandData wideband() override;
 
+  /// A source's series is not turned, and its tones are.
+  NoiseRefit* noise_refit() override;
+
  private:
+  class Refit;
+
   explicit SpectrumView(Spectrum& base);
   void alter_into(std::span<Projection> out) const;
 
@@ -38,6 +43,7 @@ class SpectrumView final : public Spectrum {
   std::vector<std::complex<double>> turns_;
   std::vector<Projection> base_slice_;
   std::vector<double> subset_power_;
+  std::shared_ptr<NoiseRefit> refit_;
 };
 
 }  // namespace cwswarm

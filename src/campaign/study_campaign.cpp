@@ -10,7 +10,7 @@ namespace cwswarm {
 namespace {
 
 void compare_with_truth(Candidate& found, const Study& study, Statistic statistic, Spectrum& data,
-                        RandomKey key, const InjectedSignal& truth) {
+                        double correction, RandomKey key, const InjectedSignal& truth) {
   // The truth must be a point that the search could reach, so a target replaces its position.
   Source reachable = truth.source;
   reachable.position = study.search.fixed_position.value_or(reachable.position);
@@ -23,7 +23,7 @@ void compare_with_truth(Candidate& found, const Study& study, Statistic statisti
                                               grid.frequency_hz(grid.count - 1))
                                  : grid.frequency_hz(grid.nearest_bin(reachable.frequency_hz));
   }
-  found.value_at_truth = value_at_truth(statistic, data, reachable, truth.phases_rad);
+  found.value_at_truth = value_at_truth(statistic, data, reachable, truth.phases_rad) + correction;
   if (!study.maps(statistic)) return;
   BinaryPrior prior = study.search.prior.value();
   prior.model = &info(statistic).sky_map_model(*prior.model);
@@ -108,7 +108,10 @@ bool StudyCampaign::search_into(std::span<double> row, Searcher& searcher, Spect
       found = searcher.maximise(statistic, data, key);
       kept = keeps_all || found.value > study_.keep_above[s];
     }
-    if (kept && truth != nullptr) compare_with_truth(found, study_, statistic, data, key, *truth);
+    if (kept && truth != nullptr) {
+      compare_with_truth(found, study_, statistic, searcher.as_searched(data),
+                         searcher.correction(), key, *truth);
+    }
     if (kept && info(statistic).is_bayes_factor && study_.records_quantiles()) {
       const Source unknown{
           {not_known, not_known}, not_known, not_known, not_known, not_known, not_known, not_known};

@@ -7,6 +7,7 @@
 
 #include "core/messages.hpp"
 #include "data/band_coverage.hpp"
+#include "data/noise_fit.hpp"
 #include "model/distance_prior.hpp"
 #include "noise/noise_model.hpp"
 #include "spectrum/pulsar_fit.hpp"
@@ -85,6 +86,7 @@ void require_memory_for(const ArrayModel& model, double available) {
   }
   // Open noise needs a second factor, and the covariance that both come from.
   if (model.open_noise.is_used()) kept *= 4;
+  kept += noise_fit_bytes(model, lattice);
   require_memory(peak + kept + 40 * static_cast<double>(lattice.fft_size), available, what,
                  model.array.grid.signal_hz > 0
                      ? "lower the `eccentricity`, `chirp-mass` or `frequency` of the source"_msg

@@ -37,6 +37,12 @@ struct ArrayModel {
   [[nodiscard]] bool observed() const { return data.content().observed; }
   [[nodiscard]] const TimingData& timing() const { return data.content().timing; }
 
+  /// Then it is the last open law of every pulsar.
+  [[nodiscard]] bool has_open_common_process() const {
+    const std::vector<std::size_t>& laws = open_noise.laws.front();
+    return !laws.empty() && laws.back() == timing().pulsars.front().power_laws.size();
+  }
+
   /// Pulsar `j` with its added columns, the common process, and its power laws continued.
   [[nodiscard]] TimedPulsar modelled(std::size_t j) const;
 };

@@ -12,7 +12,7 @@
 #include "data/array_model.hpp"
 #include "noise/common_process.hpp"
 #include "noise/noise_settings.hpp"
-#include "noise_fit/red_noise_table.hpp"
+#include "noise_fit/noise_table.hpp"
 
 namespace cwswarm {
 namespace {
@@ -208,6 +208,7 @@ void model_open_noise(const ModelSettings& settings, const std::optional<ChainDr
     for (std::size_t j = 0; j < pulsars.size() && (open.is_correlated || open.fits_common); ++j)
       open.laws[j].push_back(pulsars[j].power_laws.size());
   }
+  if (open.is_refitted()) model.identity.push_back({"noise fit", "repeated in each search"});
   if (open.draws == 0) return;
   if (!chain && !open.fits()) {
     throw InputError(

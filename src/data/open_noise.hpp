@@ -29,10 +29,15 @@ struct OpenNoiseModel {
 
   [[nodiscard]] bool fits() const { return fits_common || fits_red_noise; }
 
+  /// Whether each data set that is searched gets a fit of its own. A chain's noise gets none.
+  [[nodiscard]] bool is_refitted() const {
+    return fits() || (fits_white_noise && chain_offsets.empty());
+  }
+
   /// A fitted amplitude has as many draws again for a posterior, which follow the others.
   [[nodiscard]] std::size_t weighted_draws() const { return fits_common ? draws : 0; }
 
-  [[nodiscard]] bool is_used() const { return is_correlated || fits() || draws > 0; }
+  [[nodiscard]] bool is_used() const { return is_correlated || is_refitted() || draws > 0; }
 };
 
 /// The rows that are taken from a chain.

@@ -9,6 +9,7 @@
 #include "core/units.hpp"
 #include "data/noise_fit.hpp"
 #include "noise/noise_model.hpp"
+#include "run/phase_progress.hpp"
 #include "spectrum/dft_spectrum.hpp"
 #include "spectrum/likelihood_spectrum.hpp"
 #include "spectrum/pulsar_fit.hpp"
@@ -70,37 +71,40 @@ class SharedPreparation {
       return values;
     };
     for (std::size_t j = 0; j < pulsars_.size(); ++j) {
-      if (is_open(j)) return executor_.share_work(pulsars_.size(), weigh, control_, costs_);
+      if (is_open(j))
+        return share_with_progress(executor_, "weighing the readings of the noise", pulsars_.size(),
+                                   weigh, control_, costs_);
     }
     return {};
   }
 
   std::vector<CompressedPulsar> compress(NoiseReading reading) {
-    return for_all<CompressedPulsar>([&](std::size_t j) {
+    return for_all<CompressedPulsar>("preparing the pulsars", [&](std::size_t j) {
       return last_use_of_fit(j, reading).compressed(reading.dm_scale_of(pulsars_[j]));
     });
   }
 
   std::vector<ReducedPulsar> reduce(NoiseReading reading) {
-    return for_all<ReducedPulsar>([&](std::size_t j) {
+    return for_all<ReducedPulsar>("preparing the pulsars", [&](std::size_t j) {
       return last_use_of_fit(j, reading)
           .reduced(model_.open_noise.laws[j], reading.dm_scale_of(pulsars_[j]));
     });
   }
 
-  std::vector<CompressedPulsar> compress(const NoiseVariation& noise) {
-    return for_all<CompressedPulsar>([&](std::size_t j) {
-      return noise.pulsars[j].compressed(lattice_, noise.assumed[j], pulsars_[j].pulsar.name);
+  std::vector<CompressedPulsar> compress(const PreparedArray& array, const NoiseVariation& noise) {
+    return for_all<CompressedPulsar>("weighting the pulsars", [&](std::size_t j) {
+      return assumed_pulsar(array, noise, j)
+          .compressed(lattice_, noise.assumed[j], pulsars_[j].pulsar.name);
     });
   }
 
  private:
   template <class Result, class Make>
-  std::vector<Result> for_all(Make make) {
+  std::vector<Result> for_all(const std::string& phase, Make make) {
     const auto work = [&](std::size_t j, std::size_t /*worker*/) { return make(j).packed(); };
     std::vector<Result> results;
     for (std::vector<double>& numbers :
-         executor_.share_work(pulsars_.size(), work, control_, costs_)) {
+         share_with_progress(executor_, phase, pulsars_.size(), work, control_, costs_)) {
       results.push_back(Result::unpacked(std::exchange(numbers, {})));
     }
     return results;
@@ -146,11 +150,14 @@ PreparedArray prepare_for_likelihood(const ArrayModel& model, const Executor& ex
   NoiseVariation noise;
   if (open.is_used()) {
     noise.pulsars = preparation.reduce(array.reading);
-    settle_open_noise(model, executor, control, noise, array);
+    settle_open_noise(model, preparation.lattice(), executor, control, noise, array);
   }
   std::vector<CompressedPulsar> compressed =
-      open.is_used() ? preparation.compress(noise) : preparation.compress(array.reading);
-  if (noise.draws.empty()) noise.pulsars.clear();
+      open.is_used() ? preparation.compress(array, noise) : preparation.compress(array.reading);
+  std::vector<ReducedPulsar> for_draws;
+  for (std::size_t j = 0; !noise.draws.empty() && j < pulsars.size(); ++j)
+    for_draws.push_back(assumed_pulsar(array, noise, j));
+  noise.pulsars = std::move(for_draws);
   for (std::size_t j = 0; model.observed() && j < pulsars.size(); ++j) {
     TimedPulsar pulsar = model.modelled(j);
     if (array.reading.flipped)
@@ -168,8 +175,9 @@ PreparedArray prepare_for_likelihood(const ArrayModel& model, const Executor& ex
     array.input.pulsars.push_back(std::move(summary));
   }
   executor.plan_transforms([&] {
-    array.spectrum = make_likelihood_spectrum(model.array.pulsars, preparation.lattice(),
-                                              std::move(compressed), std::move(noise));
+    array.spectrum =
+        make_likelihood_spectrum(model.array.pulsars, preparation.lattice(), std::move(compressed),
+                                 std::move(noise), free_noise_data(array));
   });
   return array;
 }

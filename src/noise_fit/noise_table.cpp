@@ -106,7 +106,7 @@ class NoiseTable::Bases {
     std::ranges::stable_sort(climbs, std::greater(), &Climb::best);
 
     const Index amplitudes = std::min(choice.amplitudes, variances_.size());
-    std::vector<std::pair<std::size_t, ArrayXd>> found;
+    std::vector<Evaluated> found;
     ArrayXd best = ArrayXd::Constant(amplitudes, std::numeric_limits<double>::lowest());
     for (const Climb& one : climbs) {
       heed_stop();
@@ -115,20 +115,23 @@ class NoiseTable::Bases {
       while (top > one.peak + 1 && one.values[top] < climbs.front().best - choice.depth) --top;
       for (std::size_t n = top + 1; n-- > 0;) {
         const std::size_t cell = first_cells_[one.slope] + n;
-        ArrayXd values = over_amplitudes(seen, cell, index, one.chi_squares[n], amplitudes);
+        Evaluated own = over_amplitudes(seen, cell, index, one.chi_squares[n], amplitudes);
+        const ArrayXd& values = own.values;
         best = best.max(values);
         const bool is_past = !choice.keeps_weaker && n < top &&
-                             (values < found.back().second.min(best - choice.depth)).all();
-        found.emplace_back(cell, std::move(values));
+                             (values < found.back().values.min(best - choice.depth)).all();
+        found.push_back(std::move(own));
         if (is_past) break;
       }
     }
-    std::ranges::sort(found, {}, [](const auto& one) { return one.first; });
-    CellLikelihoods result{.values = Eigen::ArrayXXd(amplitudes, found.size())};
+    std::ranges::sort(found, {}, &Evaluated::cell);
+    CellLikelihoods result{.values = Eigen::ArrayXXd(amplitudes, found.size()),
+                           .chi_squares = Eigen::ArrayXXd(amplitudes, found.size())};
     ArrayXd log_priors(found.size());
-    for (const auto& [cell, values] : found) {
+    for (const auto& [cell, values, chi_squares] : found) {
       const auto place = static_cast<Index>(result.cells.size());
       result.values.col(place) = values;
+      result.chi_squares.col(place) = chi_squares;
       log_priors[place] = cells[cell].log_prior;
       result.cells.push_back(cell);
     }
@@ -140,6 +143,13 @@ class NoiseTable::Bases {
   std::vector<RedNoiseCell> cells;
 
  private:
+  /// One cell, by common amplitude.
+  struct Evaluated {
+    std::size_t cell = 0;
+    ArrayXd values;
+    ArrayXd chi_squares;
+  };
+
   /// One data vector in the bases.
   struct Projected {
     Projected(const Bases& bases, const LawProducts& products)
@@ -183,8 +193,8 @@ class NoiseTable::Bases {
     return result;
   }
 
-  [[nodiscard]] ArrayXd over_amplitudes(const Projected& seen, std::size_t cell, std::size_t index,
-                                        double chi_square, Index count) const {
+  [[nodiscard]] Evaluated over_amplitudes(const Projected& seen, std::size_t cell,
+                                          std::size_t index, double chi_square, Index count) const {
     const LawModes::Slope& slope = modes.slopes[cells[cell].slope];
     const CommonModes& common = common_modes(cell, index);
     const VectorXd weighted = seen.columns.by_slope[cells[cell].slope].col(0).array() /
@@ -202,9 +212,11 @@ class NoiseTable::Bases {
       sums += (squares[k] * second + squares[k + 1] * first) / (first * second);
     }
     sums = (chi_square - variances * sums).max(seen.outside);
-    return -(fit_term(seen.data, sums) + common.log_determinants.head(count) +
-             log_determinants_[cell]) /
-           2;
+    return {cell,
+            -(fit_term(seen.data, sums) + common.log_determinants.head(count) +
+              log_determinants_[cell]) /
+                2,
+            sums};
   }
 
   const CommonModes& common_modes(std::size_t cell, std::size_t index) const {

@@ -93,6 +93,7 @@ struct CellChoice {
 struct CellLikelihoods {
   std::vector<std::size_t> cells;  ///< they rise
   Eigen::ArrayXXd values;          ///< [common amplitude, place in `cells`]
+  Eigen::ArrayXXd chi_squares;     ///< likewise
   Eigen::ArrayXd log_marginals;    ///< by common amplitude, with the red noise averaged out
 };
 

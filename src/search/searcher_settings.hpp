@@ -21,6 +21,7 @@ struct SearcherSettings {
   bool intervals = false;             ///< also finds the interval of the chirp mass
   std::optional<BinaryPrior> prior;   ///< of a Bayes factor
   bool array_used_once = false;       ///< then tables for it must be cheap to make
+  bool refits_noise = true;  ///< where it is fitted; if not, the spectrum's own weights hold
 
   bool operator==(const SearcherSettings&) const = default;
 };

@@ -9,6 +9,16 @@ namespace cwswarm {
 SteadySearch::SteadySearch(Spectrum& spectrum, const SearcherSettings& settings)
     : settings_(settings), fitter_(spectrum.pulsars(), settings), sky_(spectrum, settings) {}
 
+SteadySearch& SteadySearch::with_swarm(Spectrum& array) {
+  if (!swarm_) swarm_.emplace(array, settings_);
+  return *this;
+}
+
+SteadySearch& SteadySearch::with_sky_grid(Spectrum& array) {
+  if (!earth_) earth_.emplace(array, settings_, sky_);
+  return *this;
+}
+
 void SteadySearch::start(PulsarTerms terms, Spectrum& spectrum, const BinBounds& bounds,
                          std::size_t run) {
   fitter_.start(terms, spectrum, bounds[bounds.highest_bin()]);
@@ -20,7 +30,7 @@ void SteadySearch::start(PulsarTerms terms, Spectrum& spectrum, const BinBounds&
 TrialWave SteadySearch::by_swarm(PulsarTerms terms, Spectrum& spectrum, const BinBounds& bounds,
                                  std::size_t run, RandomStream& random) {
   start(terms, spectrum, bounds, run);
-  if (!swarm_) swarm_.emplace(spectrum, settings_);
+  with_swarm(spectrum);
   const Scored best =
       terms == PulsarTerms::averaged
           ? MarginalSearch(settings_, *swarm_, sky_).run(fitter_, spectrum, bounds, random)
@@ -30,7 +40,7 @@ TrialWave SteadySearch::by_swarm(PulsarTerms terms, Spectrum& spectrum, const Bi
 
 TrialWave SteadySearch::by_sky_grid(Spectrum& spectrum, const BinBounds& bounds, std::size_t run) {
   start(PulsarTerms::left_out, spectrum, bounds, run);
-  if (!earth_) earth_.emplace(spectrum, settings_, sky_);
+  with_sky_grid(spectrum);
   return fitter_.trial_wave(earth_->run(fitter_, spectrum.grid(), bounds).particle);
 }
 

@@ -15,6 +15,11 @@ class SteadySearch {
  public:
   SteadySearch(Spectrum& spectrum, const SearcherSettings& settings);
 
+  // These make an optimiser's tables for the array's usual weights, unless it has them. Otherwise
+  // they are made for the first data that it searches.
+  SteadySearch& with_swarm(Spectrum& array);
+  SteadySearch& with_sky_grid(Spectrum& array);
+
   TrialWave by_swarm(PulsarTerms terms, Spectrum& spectrum, const BinBounds& bounds,
                      std::size_t run, RandomStream& random);
 

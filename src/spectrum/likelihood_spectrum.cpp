@@ -1,12 +1,10 @@
 #include "spectrum/likelihood_spectrum.hpp"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 #include <array>
 #include <cmath>
 
-#include "core/messages.hpp"
+#include "spectrum/node_signals.hpp"
 #include "spectrum/phasors.hpp"
 #include "spectrum/prepared_pulsars.hpp"
 #include "spectrum/real_fft.hpp"
@@ -37,10 +35,12 @@ struct PulsarChannel {
 class LikelihoodSpectrum final : public ArraySpectrum {
  public:
   LikelihoodSpectrum(std::vector<Pulsar> pulsars, const NodeLattice& lattice,
-                     std::shared_ptr<const PreparedPulsars> prepared)
+                     std::shared_ptr<const PreparedPulsars> prepared,
+                     std::unique_ptr<FreeNoiseData> free_data)
       : pulsars_(std::move(pulsars)),
         lattice_(lattice),
         prepared_(std::move(prepared)),
+        free_data_(std::move(free_data)),
         fft_(lattice.fft_size),
         power_(lattice.grid.count) {
     std::size_t most_nodes = 0;
@@ -87,7 +87,8 @@ class LikelihoodSpectrum final : public ArraySpectrum {
   }
 
   [[nodiscard]] std::unique_ptr<ArraySpectrum> fork() const override {
-    return std::make_unique<LikelihoodSpectrum>(pulsars_, lattice_, prepared_);
+    return std::make_unique<LikelihoodSpectrum>(pulsars_, lattice_, prepared_,
+                                                free_data_ ? free_data_->fork() : nullptr);
   }
 
   WidebandData wideband() override {
@@ -104,15 +105,18 @@ class LikelihoodSpectrum final : public ArraySpectrum {
   }
 
   [[nodiscard]] ReducedPulsar free_noise(std::size_t pulsar) const override {
+    const std::size_t offset = prepared_->node_offset(channels_.at(pulsar).model);
+    if (free_data_) return free_data_->reduced(pulsar).on_functions(prepared_->wideband(), offset);
     const auto is_observed = [](const PulsarChannel& channel) {
       return channel.given_on_nodes == channel.model.observed &&
              std::ranges::count(channel.deviates, 0.0) == std::ssize(channel.deviates);
     };
     if (prepared_->variation.pulsars.empty() || !is_observed(channels_.at(pulsar)))
       return Spectrum::free_noise(pulsar);
-    return prepared_->variation.pulsars[pulsar].on_functions(
-        prepared_->wideband(), prepared_->node_offset(channels_[pulsar].model));
+    return prepared_->variation.pulsars[pulsar].on_functions(prepared_->wideband(), offset);
   }
+
+  NoiseRefit* noise_refit() override { return free_data_.get(); }
 
   [[nodiscard]] const CorrelatedBackground* background() override {
     return prepared_->background();
@@ -133,6 +137,7 @@ class LikelihoodSpectrum final : public ArraySpectrum {
   void set_observed() override {
     set_zero();
     for (PulsarChannel& channel : channels_) channel.given_on_nodes = channel.model.observed;
+    if (free_data_) free_data_->set_observed();
   }
 
   void set_zero() override {
@@ -140,17 +145,19 @@ class LikelihoodSpectrum final : public ArraySpectrum {
       std::fill(channel.deviates.begin(), channel.deviates.end(), 0.0);
       channel.given_on_nodes.clear();
     }
+    if (free_data_) free_data_->set_zero();
     stage_ = Stage::deviates;
   }
 
   void set_noise(RandomKey key) override {
     set_zero();
-    if (prepared_->variation.is_none()) {
+    if (!free_data_ && prepared_->variation.is_none()) {
       for (std::size_t j = 0; j < channels_.size(); ++j)
         RandomStream(key, Purpose::noise, j).fill_normal(channels_[j].deviates);
       return;
     }
-    auto noise = prepared_->variation.realization(prepared_->models, key);
+    auto noise = free_data_ ? with_assumed_weights(free_data_->set_noise(key, prepared_->variation))
+                            : prepared_->variation.realization(prepared_->models, key);
     for (std::size_t j = 0; j < channels_.size(); ++j) {
       channels_[j].on_nodes = noise[j];
       channels_[j].given_on_nodes = std::move(noise[j]);
@@ -161,6 +168,7 @@ class LikelihoodSpectrum final : public ArraySpectrum {
   void add_signals(std::span<const PulsarSignal> signals) override {
     for (std::size_t j = 0; j < channels_.size(); ++j)
       add_signal(channels_[j], signals[j], channels_[j].deviates);
+    if (free_data_) free_data_->add_signals(signals);
     stage_ = Stage::deviates;
   }
 
@@ -200,11 +208,27 @@ class LikelihoodSpectrum final : public ArraySpectrum {
                        whitening_on_nodes(channel, bin, amounts[2 * j], amounts[2 * j + 1])),
                    channel.deviates);
     }
-    prepared_->variation.add_cross_covariance(prepared_->models, functions, given);
+    const NoiseVariation& variation = prepared_->variation;
+    const auto common = variation.add_cross_covariance(prepared_->models, functions, given);
+    for (std::size_t j = 0; free_data_ && j < channels_.size(); ++j)
+      free_data_->add(j, functions[j], common[j], variation);
     stage_ = Stage::deviates;
   }
 
  private:
+  [[nodiscard]] std::vector<std::vector<double>> with_assumed_weights(
+      std::vector<FreeNoiseData::Weighted> pulsars) const {
+    std::vector<std::vector<double>> all;
+    for (FreeNoiseData::Weighted& data : pulsars) {
+      const double* loading = channels_[all.size()].model.free_noise.loadings.data();
+      for (const double product : data.on_laws) {
+        for (double& value : data.on_nodes) value -= product * *loading++;
+      }
+      all.push_back(std::move(data.on_nodes));
+    }
+    return all;
+  }
+
   /// The weights of the nodes in a sum of the two parts of one bin's whitened data.
   [[nodiscard]] std::vector<double> whitening_on_nodes(const PulsarChannel& channel,
                                                        std::size_t bin, double real,
@@ -276,16 +300,7 @@ class LikelihoodSpectrum final : public ArraySpectrum {
 
   void add_series(const CompressedPulsar& model, const PulsarSignal& signal,
                   std::span<double> deviates) const {
-    constexpr double tolerance = 1e-3;
-    const SeriesFit& fit = prepared_->series_fit;
-    const std::vector<double> samples = signal.residuals_s(fit.times_s());
-    const std::vector<double> values = fit.on_nodes(samples);
-    if (const double lost = fit.share_left_out(samples, values); !(lost <= tolerance)) {
-      throw InputError(fmt::format(
-          "{:.2g}% of a signal's amplitude lies above the {:.3g} Hz that the data were prepared "
-          "for, and {:g}% is allowed; raise `fmax`"_msg,
-          100 * lost, SinusoidBasis::headroom * lattice_.highest_hz(), 100 * tolerance));
-    }
+    const std::vector<double> values = series_on_nodes(lattice_, prepared_->series_fit, signal);
     add_deviates(model, std::span(values).subspan(prepared_->node_offset(model)), deviates);
   }
 
@@ -302,12 +317,7 @@ class LikelihoodSpectrum final : public ArraySpectrum {
   /// With the phase counted from the first epoch, as a Tone's is.
   void compute_response(const CompressedPulsar& model, double frequency_hz,
                         ToneResponse& response) const {
-    if (frequency_hz > lattice_.highest_hz()) {
-      throw InputError(
-          fmt::format("a signal at {:g} Hz lies above the {:g} Hz that the data were prepared for; "
-                      "raise `fmax`"_msg,
-                      frequency_hz, lattice_.highest_hz()));
-    }
+    require_tone_within(lattice_, frequency_hz);
     const double scale = 1 / lattice_.gain(frequency_hz);
     const auto respond = [&](double (*wave)(double), std::vector<double>& deviates) {
       for (std::size_t n = 0; n < model.factor.nodes(); ++n) {
@@ -326,6 +336,7 @@ class LikelihoodSpectrum final : public ArraySpectrum {
   std::vector<Pulsar> pulsars_;
   NodeLattice lattice_;
   std::shared_ptr<const PreparedPulsars> prepared_;
+  std::unique_ptr<FreeNoiseData> free_data_;  ///< null unless the noise is fitted
   std::vector<PulsarChannel> channels_;
   Stage stage_ = Stage::deviates;
   RealFft fft_;
@@ -339,11 +350,12 @@ class LikelihoodSpectrum final : public ArraySpectrum {
 std::unique_ptr<ArraySpectrum> make_likelihood_spectrum(std::vector<Pulsar> pulsars,
                                                         const NodeLattice& lattice,
                                                         std::vector<CompressedPulsar> compressed,
-                                                        NoiseVariation variation) {
+                                                        NoiseVariation variation,
+                                                        std::unique_ptr<FreeNoiseData> free_data) {
   return std::make_unique<LikelihoodSpectrum>(
       std::move(pulsars), lattice,
-      std::make_shared<const PreparedPulsars>(lattice, std::move(compressed),
-                                              std::move(variation)));
+      std::make_shared<const PreparedPulsars>(lattice, std::move(compressed), std::move(variation)),
+      std::move(free_data));
 }
 
 }  // namespace cwswarm

@@ -21,15 +21,7 @@ struct RawMetric {
 
 std::vector<RawMetric> metrics_by_transform(const NodeLattice& lattice,
                                             std::span<const double> covariance, std::size_t nodes) {
-  std::vector<double> diagonals(nodes);
-  std::vector<double> antidiagonals(2 * nodes);
-  for (std::size_t n = 0; n < nodes; ++n) {
-    for (std::size_t m = n; m < nodes; ++m) {
-      const double value = (m == n ? 1 : 2) * covariance[n * nodes + m];
-      diagonals[m - n] += value;
-      antidiagonals[m + n] += value;
-    }
-  }
+  const auto [diagonals, antidiagonals] = diagonal_sums(covariance, nodes);
   RealFft fft(lattice.fft_size);
   const auto transformed = [&](const std::vector<double>& sums) {
     std::vector<double> folded(fft.size());
@@ -79,6 +71,20 @@ RawMetric metric_by_factor(const NodeLattice& lattice, const NodeFactor& factor,
 }
 
 }  // namespace
+
+DiagonalSums diagonal_sums(std::span<const double> covariance, std::size_t nodes) {
+  DiagonalSums sums{std::vector<double>(nodes), std::vector<double>(2 * nodes)};
+  for (std::size_t n = 0; n < nodes; ++n) {
+    const double* column = &covariance[n * nodes];
+    sums.diagonals[0] += column[n];
+    sums.antidiagonals[2 * n] += column[n];
+    for (std::size_t m = n + 1; m < nodes; ++m) {
+      sums.diagonals[m - n] += 2 * column[m];
+      sums.antidiagonals[m + n] += 2 * column[m];
+    }
+  }
+  return sums;
+}
 
 std::vector<Metric> node_metrics(const NodeLattice& lattice, std::int64_t first_node,
                                  std::span<const double> covariance, const NodeFactor& factor,

@@ -65,10 +65,11 @@ std::vector<std::vector<double>> NoiseVariation::realization(
   return on_nodes;
 }
 
-void NoiseVariation::add_cross_covariance(std::span<const CompressedPulsar> models,
-                                          std::span<const std::vector<double>> functions,
-                                          std::span<std::vector<double>* const> on_nodes) const {
-  if (!correlation) return;
+std::vector<std::vector<double>> NoiseVariation::add_cross_covariance(
+    std::span<const CompressedPulsar> models, std::span<const std::vector<double>> functions,
+    std::span<std::vector<double>* const> on_nodes) const {
+  std::vector<std::vector<double>> common(models.size());
+  if (!correlation) return common;
   fix_block_sizes();
   const Eigen::MatrixXd gradients = common_gradients(models, functions);
   const Eigen::Index count = gradients.cols();
@@ -78,7 +79,9 @@ void NoiseVariation::add_cross_covariance(std::span<const CompressedPulsar> mode
     const auto loadings = common_loadings(models[j]);
     on_nodes[j]->resize(models[j].factor.nodes());
     Eigen::VectorXd::Map(on_nodes[j]->data(), loadings.rows()) += loadings * coefficients.col(j);
+    common[j].assign(coefficients.col(j).begin(), coefficients.col(j).end());
   }
+  return common;
 }
 
 void NoiseVariation::set_cross_covariance(std::span<const CompressedPulsar> models,

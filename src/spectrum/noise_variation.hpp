@@ -39,10 +39,11 @@ struct NoiseVariation {
       std::span<const CompressedPulsar> models, RandomKey key) const;
 
   /// A linear function of each pulsar's values on its nodes has some covariance with the values of
-  /// the other pulsars. This adds that to `on_nodes`.
-  void add_cross_covariance(std::span<const CompressedPulsar> models,
-                            std::span<const std::vector<double>> functions,
-                            std::span<std::vector<double>* const> on_nodes) const;
+  /// the other pulsars. This adds that to `on_nodes`, and returns it as each pulsar's
+  /// coefficients of the common process.
+  std::vector<std::vector<double>> add_cross_covariance(
+      std::span<const CompressedPulsar> models, std::span<const std::vector<double>> functions,
+      std::span<std::vector<double>* const> on_nodes) const;
 
   /// Sets the covariances among such functions of different pulsars. Each pulsar has two.
   void set_cross_covariance(std::span<const CompressedPulsar> models,

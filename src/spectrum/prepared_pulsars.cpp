@@ -1,5 +1,7 @@
 #include "spectrum/prepared_pulsars.hpp"
 
+#include "spectrum/node_signals.hpp"
+
 namespace cwswarm {
 
 PreparedPulsars::PreparedPulsars(const NodeLattice& lattice,
@@ -31,15 +33,8 @@ const WidebandModel& PreparedPulsars::wideband() const {
 
 void PreparedPulsars::prepare_wideband() const {
   WidebandModel& model = wideband_;
-  model.basis = SinusoidBasis(lattice_.grid, 2 * (lattice_.reference_s - lattice_.first_epoch_s));
-  model.basis.check_size(models.size());
+  set_wideband_functions(lattice_, series_fit, models.size(), model);
   const std::size_t count = model.basis.functions();
-  const std::size_t times = series_fit.times_s().size();
-  const std::vector<double> samples = model.basis.sampled(series_fit.times_s());
-  for (std::size_t f = 0; f < count; ++f) {
-    const std::vector<double> values = series_fit.on_nodes({&samples[f * times], times});
-    model.functions.insert(model.functions.end(), values.begin(), values.end());
-  }
   const std::size_t nodes = model.functions.size() / count;
   std::vector<double> scratch(nodes);
   for (const CompressedPulsar& pulsar : models) {

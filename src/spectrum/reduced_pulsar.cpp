@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <Eigen/Cholesky>
+#include <numeric>
 
 #include "core/stop.hpp"
 #include "cwswarm/errors.hpp"
@@ -106,6 +107,29 @@ CompressedPulsar ReducedPulsar::compressed(const NodeLattice& lattice,
   subtract_gram(whole, noise);
   parts.rest = NodeFactor(entries, size, pivot_floor);
   return pulsar;
+}
+
+ReducedPulsar ReducedPulsar::with_noise_times(double factor) const {
+  ReducedPulsar scaled = *this;
+  const double share = 1 / (factor * factor);
+  for (std::vector<double>* matrix : {&scaled.covariance, &scaled.on_nodes, &scaled.gram}) {
+    for (double& entry : *matrix) entry *= share;
+  }
+  scaled.weight *= share;
+  scaled.pivot_floor *= share;
+  return scaled;
+}
+
+void ReducedPulsar::shorten_last_law(std::size_t components) {
+  using Eigen::MatrixXd;
+  const auto rows = static_cast<Eigen::Index>(columns() + 1);
+  per_year.back().resize(components);
+  std::vector<Eigen::Index> kept(columns());
+  std::iota(kept.begin(), kept.end(), 0);
+  kept.push_back(rows - 1);
+  const Eigen::Index nodes = std::ssize(on_nodes) / rows;
+  on_nodes = entries_of(MatrixXd::Map(on_nodes.data(), rows, nodes)(kept, Eigen::seqN(0, nodes)));
+  gram = entries_of(MatrixXd::Map(gram.data(), rows, rows)(kept, kept));
 }
 
 ReducedPulsar ReducedPulsar::on_functions(const WidebandModel& wideband, std::size_t offset) const {

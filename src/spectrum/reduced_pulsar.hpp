@@ -12,6 +12,8 @@ namespace cwswarm {
 struct PowerLawShape {
   double log10_amplitude = 0;
   double gamma = 0;
+
+  bool operator==(const PowerLawShape&) const = default;
 };
 
 /// The shape at which a ReducedPulsar holds the columns of its power laws.
@@ -44,6 +46,12 @@ struct ReducedPulsar {
   [[nodiscard]] CompressedPulsar compressed(const NodeLattice& lattice,
                                             std::span<const PowerLawShape> shapes,
                                             const std::string& name) const;
+
+  /// With all its fixed noise times a factor.
+  [[nodiscard]] ReducedPulsar with_noise_times(double factor) const;
+
+  /// Keeps only the first components of the last law.
+  void shorten_last_law(std::size_t components);
 
   /// The same with the wideband functions in place of its nodes, which are theirs from `offset` on.
   [[nodiscard]] ReducedPulsar on_functions(const WidebandModel& wideband, std::size_t offset) const;

@@ -37,6 +37,7 @@ struct Projection {
 /// One Projection per pulsar, at one frequency.
 using Slice = std::span<const Projection>;
 
+class NoiseRefit;
 struct ReducedPulsar;
 
 /// A data set in the frequency domain. It computes on demand and keeps scratch space, so one
@@ -77,8 +78,12 @@ class Spectrum {
   virtual WidebandData wideband();
 
   /// One pulsar with its free power laws left out, and with the wideband functions in place of its
-  /// nodes. Throws unless the spectrum holds the observed data and has draws of their noise.
+  /// nodes. Throws unless the noise is fitted, or the spectrum holds the observed data and has
+  /// draws.
   [[nodiscard]] virtual ReducedPulsar free_noise(std::size_t pulsar) const;
+
+  /// Null unless the noise is fitted to each data set. The spectrum itself keeps fixed weights.
+  virtual NoiseRefit* noise_refit() { return nullptr; }
 };
 
 struct CorrelatedBackground;

@@ -47,7 +47,8 @@ constinit const Statistic Statistic::bayes{bayes_definition};
 PeakSearch::PeakSearch(Spectrum& array, const SearcherSettings& settings)
     : statistic_(statistic_named(settings.prior.value().model->statistic)),
       searcher_(array, {.fixed_position = settings.fixed_position,
-                        .max_chirp_mass_msun = settings.prior.value().chirp_mass_msun.high}) {}
+                        .max_chirp_mass_msun = settings.prior.value().chirp_mass_msun.high,
+                        .refits_noise = false}) {}
 
 LikelihoodPeak PeakSearch::find(Spectrum& data, RandomKey key, BinRange bins) {
   const Candidate best = searcher_.maximise(statistic_, data, key, bins);

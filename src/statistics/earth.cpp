@@ -2,6 +2,7 @@
 
 #include "search/candidate.hpp"
 #include "search/steady_search.hpp"
+#include "statistics/candidate_signals.hpp"
 #include "statistics/searcher.hpp"
 
 namespace cwswarm {
@@ -16,7 +17,8 @@ Candidate maximise_earth(SearchRun& run) {
   auto& search = run.optimiser<SteadySearch>();
   if (run.settings.optimizer == Optimizer::pso)
     return search.by_pso(PulsarTerms::left_out, run.data, *run.bounds, run.random);
-  const TrialWave wave = search.by_sky_grid(run.data, *run.bounds, run.number);
+  const TrialWave wave =
+      search.with_sky_grid(run.array).by_sky_grid(run.data, *run.bounds, run.number);
   return coherent_candidate(run.data, wave.bin, wave.position, {});
 }
 
@@ -39,6 +41,7 @@ constexpr StatisticInfo earth_definition{
     .allows_pso = true,
     .value_at = earth_value,
     .maximise = maximise_earth,
+    .signals_of = steady_signals,
     .upper_bound = &power_in_one_bin,
     .sky_profile = earth_profile,
     .degrees_of_freedom = [](std::size_t) -> std::size_t { return 4; },

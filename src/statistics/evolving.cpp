@@ -3,6 +3,7 @@
 
 #include "search/candidate.hpp"
 #include "search/evolving/evolving_search.hpp"
+#include "statistics/candidate_signals.hpp"
 #include "statistics/searcher.hpp"
 
 namespace cwswarm {
@@ -32,6 +33,7 @@ constexpr StatisticInfo evolving_definition{.name = "evolving",
                                             .coherent_numbers_per_pulsar = 2,
                                             .value_at = evolving_at,
                                             .maximise = maximise_evolving,
+                                            .signals_of = evolving_signals,
                                             .sky_profile = evolving_profile};
 
 }  // namespace

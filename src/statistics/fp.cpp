@@ -1,5 +1,6 @@
 // 2Fp: every pulsar fitted on its own. It is its own upper bound.
 
+#include "statistics/candidate_signals.hpp"
 #include "statistics/searcher.hpp"
 
 namespace cwswarm {
@@ -35,6 +36,7 @@ constexpr StatisticInfo fp_definition{
     .allows_pso = true,  // it needs no optimiser, and so goes with either
     .value_at = fp_value,
     .maximise = maximise_fp,
+    .signals_of = fitted_sinusoids,
     .upper_bound = &power_in_one_bin,
     .degrees_of_freedom = [](std::size_t pulsars) { return 2 * pulsars; },
     .tail_shape = TailShape::power};

@@ -5,6 +5,7 @@
 #include "likelihood/pulsar_phase.hpp"
 #include "search/candidate.hpp"
 #include "search/steady_search.hpp"
+#include "statistics/candidate_signals.hpp"
 #include "statistics/searcher.hpp"
 
 namespace cwswarm {
@@ -20,8 +21,8 @@ Candidate maximise_full(SearchRun& run) {
   auto& search = run.optimiser<SteadySearch>();
   if (run.settings.optimizer == Optimizer::pso)
     return search.by_pso(PulsarTerms::maximised, run.data, *run.bounds, run.random);
-  const TrialWave wave =
-      search.by_swarm(PulsarTerms::maximised, run.data, *run.bounds, run.number, run.random);
+  const TrialWave wave = search.with_swarm(run.array).by_swarm(PulsarTerms::maximised, run.data,
+                                                               *run.bounds, run.number, run.random);
   const std::vector<Projection> slice = slice_at(run.data, wave.bin);
   const std::vector<AntennaPattern> patterns = antenna_patterns(run.data.pulsars(), wave.position);
   std::vector<double> phases_rad(slice.size());
@@ -47,6 +48,7 @@ constexpr StatisticInfo full_definition{
     .allows_pso = true,
     .value_at = full_value,
     .maximise = maximise_full,
+    .signals_of = steady_signals,
     .upper_bound = &power_in_one_bin,
     .sky_profile = full_profile,
     .degrees_of_freedom = [](std::size_t) -> std::size_t { return 4; },

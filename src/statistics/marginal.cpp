@@ -4,6 +4,7 @@
 #include "likelihood/pulsar_phase.hpp"
 #include "search/candidate.hpp"
 #include "search/steady_search.hpp"
+#include "statistics/candidate_signals.hpp"
 #include "statistics/searcher.hpp"
 
 namespace cwswarm {
@@ -29,8 +30,8 @@ double marginal_value(Spectrum& data, const Source& source,
 
 Candidate maximise_marginal(SearchRun& run) {
   return marginal_candidate(
-      run.data, run.optimiser<SteadySearch>().by_swarm(PulsarTerms::averaged, run.data, *run.bounds,
-                                                       run.number, run.random));
+      run.data, run.optimiser<SteadySearch>().with_swarm(run.array).by_swarm(
+                    PulsarTerms::averaged, run.data, *run.bounds, run.number, run.random));
 }
 
 std::vector<double> marginal_profile(Spectrum& data, const Candidate& found,
@@ -49,6 +50,7 @@ constexpr StatisticInfo marginal_definition{
     .coherent_numbers_per_pulsar = 2,
     .value_at = marginal_value,
     .maximise = maximise_marginal,
+    .signals_of = steady_signals,
     .upper_bound = &power_in_one_bin,
     .sky_profile = marginal_profile,
     .sky_map_model = [](const SignalModel& model) -> const SignalModel& { return model; },

@@ -14,6 +14,7 @@ namespace cwswarm {
 class BinBounds;
 class Spectrum;
 struct BinRange;
+struct PulsarSignal;
 struct SearcherSettings;
 struct SearchRun;
 struct SignalModel;
@@ -66,6 +67,10 @@ struct StatisticInfo {
   Candidate (*maximise)(SearchRun&) = nullptr;
 
   // The rest is optional.
+
+  /// What a candidate stands for in each pulsar. Without it, and unless the statistic is a Bayes
+  /// factor, fitted noise is not fitted again beside a candidate.
+  std::vector<PulsarSignal> (*signals_of)(Spectrum&, const Candidate&) = nullptr;
 
   /// Without one no frequency is skipped, and --keep-above searches every realization.
   const UpperBound* upper_bound = nullptr;

@@ -110,9 +110,10 @@ bool LimitCampaign::run(JobKey job, std::span<double> row) {
   injection->strength = {.kind = Strength::Kind::snr, .value = ladder_scale_[job.case_index]};
   const InjectedSignal unit = draw_signal(*injection, array_, key);
   const std::span<double> ladder_h0 = write_fields(truth_fields_, &unit, row);
+  const auto& ladder = array_.noise_refit() != nullptr ? refitted_ladder_snr : ladder_snr;
   std::vector<bool> climbing(statistics, true);
   for (std::size_t rung = 0; rung < rungs; ++rung) {
-    const InjectedSignal signal = unit.scaled(ladder_snr.at(rung));
+    const InjectedSignal signal = unit.scaled(ladder.at(rung));
     ladder_h0[rung] = signal.source.h0;
     if (std::find(climbing.begin(), climbing.end(), true) == climbing.end()) continue;
     array_.set_noise(key);
@@ -123,7 +124,7 @@ bool LimitCampaign::run(JobKey job, std::span<double> row) {
       values[rung] =
           searcher_.maximise(study_.statistics[s], array_, key, bins_of(*injection)).value;
       value_of(s) = values[0];
-      // The statistic is convex in h0: once it rises, it cannot come back down to the level.
+      // Once the statistic rises with h0, it does not come back down to the level.
       const bool rises = rung >= 2 && values[rung] > values[rung - 1];
       climbing[s] = !(rises && values[rung] > high_enough_[job.case_index]);
     }

@@ -12,6 +12,10 @@ namespace cwswarm {
 /// strain, so these few values give the strain at which it crosses any level.
 inline constexpr std::array<double, 8> ladder_snr{0, 2, 4, 6, 8, 11, 15, 22};
 
+/// Where the noise is fitted to each realization. It absorbs a source of low frequency, so that the
+/// statistic rises only as the logarithm of the S/N.
+inline constexpr decltype(ladder_snr) refitted_ladder_snr{0, 3, 5.5, 8, 12, 20, 40, 100};
+
 struct LimitGoal {
   double probability = 0.95;  ///< the limit's confidence, or the probability of detection
 

@@ -1,6 +1,7 @@
 // The steps of a search of observed data.
 #include "core/stop.hpp"
 #include "io/fits/sky_map_fits.hpp"
+#include "run/phase_progress.hpp"
 #include "tasks/results/documents.hpp"
 #include "tasks/results/sections.hpp"
 #include "tasks/search/result.hpp"
@@ -26,7 +27,8 @@ void search_under_noise_draws(const Analysis::Content& analysis, const Study& st
     }
     return numbers;
   };
-  for (const std::vector<double>& numbers : analysis.executor.share_work(draws, work, control)) {
+  for (const std::vector<double>& numbers : share_with_progress(
+           analysis.executor, "searching under the draws of the noise", draws, work, control)) {
     for (std::size_t s = 0; s < observed.results.size(); ++s) {
       observed.results[s].noise_draws.push_back(
           {.value = numbers[2 * s], .source = {.frequency_hz = numbers[2 * s + 1]}});

@@ -2,7 +2,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "likelihood/likelihood.hpp"
 #include "tasks/search/result.hpp"
 
 namespace cwswarm {
@@ -11,38 +10,13 @@ namespace {
 constexpr int most_refits = 6;
 constexpr double settled_change = 0.01;  ///< of the statistic, from one refit to the next
 
-/// Minus an evolving binary's signals, with each pulsar term at the median of its posterior.
-std::vector<PulsarSignal> opposite_chirps(const Candidate& found, Spectrum& data) {
-  const Source& source = found.source;
-  Likelihood likelihood(source.chirp_mass_msun > 0 ? evolving_model() : steady_model(), data);
-  likelihood.enter({source.frequency_hz, source.frequency_hz});
-  const TrialSource trial = ModelSource(source);
-  const std::vector<TermChoice> medians(likelihood.pulsars(), {0.5, 0.5});
-  std::vector<PulsarSignal> signals;
-  for (const TermPair& pair :
-       likelihood.choose_terms({&trial, 1}, std::max(found.value, 1.0), medians)) {
-    const auto series = [pair,
-                         middle_s = data.reference_time_s()](std::span<const double> times_s) {
-      std::vector<double> values;
-      for (const double time_s : times_s)
-        values.push_back((pair.earth.from(time_s - middle_s).amplitude_s +
-                          pair.pulsar.from(time_s - middle_s).amplitude_s)
-                             .real());
-      return values;
-    };
-    signals.push_back({.series = series, .series_scale = -1});
+/// What must be added to the data to take these signals out.
+std::vector<PulsarSignal> opposite_of(std::vector<PulsarSignal> signals) {
+  for (PulsarSignal& signal : signals) {
+    signal.earth_term.amplitude_s *= -1;
+    signal.pulsar_term.amplitude_s *= -1;
+    signal.series_scale *= -1;
   }
-  return signals;
-}
-
-/// What must be added to the data to take the candidate out, with its pulsar terms.
-std::vector<PulsarSignal> opposite_of(const Candidate& found, Statistic statistic, Spectrum& data) {
-  std::vector<PulsarSignal> signals;
-  if (info(statistic).has_chirp_mass) return opposite_chirps(found, data);
-  Source opposite = found.source;
-  opposite.h0 = -opposite.h0;
-  for (std::size_t j = 0; j < found.phases_rad.size(); ++j)
-    signals.push_back(pulsar_signal(opposite, data.pulsars()[j], found.phases_rad[j]));
   return signals;
 }
 
@@ -97,7 +71,8 @@ class SourceFits {
   void fit(std::size_t k, BinRange bins) {
     leave_only(k);
     fits_[k].found = searcher_.maximise(leader_, *data_, key_, bins);
-    fits_[k].opposite = opposite_of(fits_[k].found, leader_, *data_);
+    fits_[k].opposite =
+        opposite_of(info(leader_).signals_of(searcher_.as_searched(*data_), fits_[k].found));
   }
 
   std::unique_ptr<ArraySpectrum> data_;

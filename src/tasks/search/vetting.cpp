@@ -3,6 +3,7 @@
 #include <bit>
 
 #include "campaign/spectrum_view.hpp"
+#include "run/phase_progress.hpp"
 #include "statistics/sky_posterior.hpp"
 #include "tasks/search/result.hpp"
 
@@ -41,6 +42,21 @@ std::function<void(const Numbers&)> unpack_into(std::vector<Candidate>& candidat
   };
 }
 
+/// Fitting the noise again is costly, and changes little for a low peak that no fit can absorb.
+Candidate maximum_in_part(Statistic statistic, SearcherSettings search, Workspace& workspace,
+                          RandomKey key, BinRange part, double best_value) {
+  constexpr double minor_share = 0.5;
+  Spectrum& data = workspace.data();
+  NoiseRefit* refit = data.noise_refit();
+  if (refit != nullptr && !info(statistic).is_bayes_factor) {
+    SearcherSettings fixed = search;
+    fixed.refits_noise = false;
+    Candidate found = workspace.searcher(fixed).maximise(statistic, data, key, part);
+    if (!is_absorbed(found, *refit) && found.value < minor_share * best_value) return found;
+  }
+  return workspace.searcher(search).maximise(statistic, data, key, part);
+}
+
 /// The items fill the result's vetting in their order.
 void add_vetting_items(StatisticResult& result, const SearcherSettings& search, RandomKey key,
                        const SearchedArray& array, std::vector<Item>& items) {
@@ -67,9 +83,8 @@ void add_vetting_items(StatisticResult& result, const SearcherSettings& search, 
            first += width) {
         const BinRange part{first, std::min(width, bins - first)};
         const bool holds_best = best.bin >= part.first && best.bin < part.end();
-        pack(holds_best
-                 ? best
-                 : workspace.searcher(search).maximise(statistic, workspace.data(), key, part),
+        pack(holds_best ? best
+                        : maximum_in_part(statistic, search, workspace, key, part, best.value),
              numbers);
       }
       return numbers;
@@ -80,8 +95,15 @@ void add_vetting_items(StatisticResult& result, const SearcherSettings& search, 
   if (!info(statistic).has_position || search.fixed_position) return;
   items.push_back({50,
                    [=, &best](Workspace& workspace) {
-                     return sky_profile(statistic, workspace.data(), best, search,
-                                        sky_profile_points());
+                     Searcher& searcher = workspace.searcher(search);
+                     Spectrum& data = workspace.data();
+                     if (data.noise_refit() == nullptr)
+                       return sky_profile(statistic, data, best, search, sky_profile_points());
+                     searcher.maximise(statistic, data, key);
+                     Numbers values = sky_profile(statistic, searcher.as_searched(data), best,
+                                                  search, sky_profile_points());
+                     for (double& value : values) value += searcher.correction();
+                     return values;
                    },
                    [&vetting](const Numbers& values) { vetting.sky_profile = values; }});
 }
@@ -161,8 +183,8 @@ void examine(const Analysis::Content& analysis, const CampaignPlan& plan, bool v
     analysis.with_workspace([&](Workspace& workspace) { numbers = items[item].work(workspace); });
     return numbers;
   };
-  const std::vector<Numbers> done =
-      analysis.executor.share_work(items.size(), work, control, costs);
+  const std::vector<Numbers> done = share_with_progress(
+      analysis.executor, "examining the candidates", items.size(), work, control, costs);
   for (std::size_t i = 0; i < items.size(); ++i) items[i].keep(done[i]);
   if (!vet) return;
 

@@ -1,0 +1,174 @@
+#include "noise_fit/refitted_data.hpp"
+
+#include "core/constants.hpp"
+#include "core/stop.hpp"
+
+namespace cwswarm {
+namespace {
+
+using Eigen::Index;
+using Eigen::VectorXd;
+
+VectorXd vector_of(std::span<const double> values) {
+  return VectorXd::Map(values.data(), std::ssize(values));
+}
+
+std::vector<double> numbers_of(const VectorXd& values) { return {values.begin(), values.end()}; }
+
+}  // namespace
+
+RefittedData::RefittedData(std::shared_ptr<const ArrayNoiseFit> fit)
+    : fit_(std::move(fit)), data_(fit_->pulsars.size()), weighted_(*fit_) {
+  RefittedData::set_observed();
+}
+
+std::unique_ptr<FreeNoiseData> RefittedData::fork() const {
+  return std::make_unique<RefittedData>(fit_);
+}
+
+std::vector<DataProducts>& RefittedData::changed_data() {
+  without_source_.reset();
+  weighted_by_.reset();
+  return data_;
+}
+
+void RefittedData::set_observed() {
+  std::ranges::transform(fit_->pulsars, changed_data().begin(), DataProducts::observed);
+}
+
+void RefittedData::set_zero() {
+  std::ranges::transform(fit_->pulsars, changed_data().begin(), DataProducts::zero);
+}
+
+std::vector<FreeNoiseData::Weighted> RefittedData::set_noise(RandomKey key,
+                                                             const NoiseVariation& noise) {
+  std::vector<DataProducts>& data = changed_data();
+  std::vector<std::vector<double>> deviates;
+  for (std::size_t j = 0; j < data.size(); ++j) {
+    heed_stop();
+    RandomStream random(key, Purpose::noise, j);
+    random.fill_normal(deviates.emplace_back(fit_->pulsars[j].columns()));
+    data[j] = DataProducts::fixed_noise(*fit_, j, random);
+  }
+  if (noise.correlation)
+    noise.correlation->correlate(deviates, 2 * fit_->pulsars.front().per_year.back().size());
+  const NoiseShapes& truth =
+      noise.draws.empty() ? noise.assumed : noise.draws[key.realization % noise.equal_draws];
+  std::vector<Weighted> weighted;
+  for (std::size_t j = 0; j < data.size(); ++j) {
+    const ReducedPulsar& pulsar = fit_->pulsars[j];
+    data[j].add_laws(pulsar,
+                     vector_of(pulsar.scales(truth[j])).cwiseProduct(vector_of(deviates[j])));
+    const double share = 1 / (fit_->white_scales[j] * fit_->white_scales[j]);
+    weighted.push_back({numbers_of(share * data[j].on_nodes),
+                        numbers_of(share * vector_of(pulsar.scales(noise.assumed[j]))
+                                               .cwiseProduct(data[j].laws.on_laws))});
+  }
+  return weighted;
+}
+
+void RefittedData::add_signals(std::span<const PulsarSignal> signals) {
+  for (std::size_t j = 0; j < signals.size(); ++j)
+    changed_data()[j].add_series(fit_->pulsars[j], values_on_nodes(*fit_, j, signals[j]));
+}
+
+void RefittedData::add(std::size_t pulsar, std::span<const double> on_nodes,
+                       std::span<const double> common, const NoiseVariation& noise) {
+  const ReducedPulsar& sums = fit_->pulsars[pulsar];
+  DataProducts& data = changed_data()[pulsar];
+  data.add_series(sums, vector_of(on_nodes));
+  if (common.empty()) return;
+  VectorXd coefficients = vector_of(sums.scales(noise.assumed[pulsar]));
+  coefficients.head(coefficients.size() - std::ssize(common)).setZero();
+  coefficients.tail(std::ssize(common)).array() *= vector_of(common).array();
+  data.add_laws(sums, coefficients);
+}
+
+ReducedPulsar RefittedData::reduced(std::size_t pulsar) const {
+  ReducedPulsar sums = fit_->pulsars[pulsar];
+  const DataProducts& data = data_[pulsar];
+  const Index count = data.laws.on_laws.size();
+  Eigen::MatrixXd::Map(sums.on_nodes.data(), count + 1, data.on_nodes.size()).row(count) =
+      data.on_nodes;
+  auto gram = Eigen::MatrixXd::Map(sums.gram.data(), count + 1, count + 1);
+  gram.col(count).head(count) = data.laws.on_laws;
+  gram.row(count).head(count) = data.laws.on_laws;
+  gram(count, count) = data.laws.chi_square;
+  return sums.with_noise_times(fit_->white_scales[pulsar]);
+}
+
+DataProducts RefittedData::less(std::size_t pulsar, std::span<const PulsarSignal> source) const {
+  DataProducts rest = data_[pulsar];
+  if (!source.empty())
+    rest.add_series(fit_->pulsars[pulsar], -values_on_nodes(*fit_, pulsar, source[pulsar]));
+  return rest;
+}
+
+NoisePosterior RefittedData::posterior(std::span<const PulsarSignal> source,
+                                       std::optional<std::size_t> left_out) const {
+  std::vector<std::optional<LawProducts>> products(data_.size());
+  for (std::size_t j = 0; j < data_.size(); ++j) {
+    if (j != left_out) products[j] = fit_->with_scale_prior(j, less(j, source).laws);
+  }
+  return {*fit_, std::move(products)};
+}
+
+NoisePosterior RefittedData::posterior_away_from(std::span<const PulsarSignal> source,
+                                                 double frequency_hz) const {
+  NoisePosterior found = posterior(source);
+  std::vector<VectorXd> on_nodes;
+  for (std::size_t j = 0; j < data_.size(); ++j) on_nodes.push_back(less(j, source).on_nodes);
+  found.disregard(frequency_hz, on_nodes);
+  return found;
+}
+
+NoiseEstimate RefittedData::fit_without(std::optional<std::size_t> pulsar,
+                                        std::span<const PulsarSignal> source) {
+  const bool is_plain = source.empty() && !pulsar;
+  if (is_plain && without_source_) return *without_source_;
+  const NoisePosterior found = posterior(source, pulsar);
+  NoiseEstimate noise = found.likeliest(found.likeliest_common());
+  if (is_plain) without_source_ = noise;
+  return noise;
+}
+
+Spectrum& RefittedData::under(const NoiseEstimate& noise) {
+  if (weighted_by_ && weighted_by_->shapes == noise.shapes && weighted_by_->scales == noise.scales)
+    return weighted_;
+  weighted_by_.reset();
+  weighted_.set(data_, noise);
+  weighted_by_ = noise;
+  return weighted_;
+}
+
+double RefittedData::explained_power(std::span<const PulsarSignal> source) const {
+  double power = 0;
+  for (std::size_t j = 0; j < source.size(); ++j)
+    power += weighted_.explained_power(j, values_on_nodes(*fit_, j, source[j]));
+  return power;
+}
+
+std::vector<double> RefittedData::reddening(const NoiseEstimate& noise, double frequency_hz) const {
+  std::vector<double> ratios(data_.size(), 1.0);
+  for (std::size_t j = 0; j < data_.size(); ++j) {
+    const ReducedPulsar& pulsar = fit_->pulsars[j];
+    const auto gram = laws_gram(pulsar);
+    Index first = 0;
+    for (std::size_t law = 0; law < pulsar.per_year.size(); ++law) {
+      const std::vector<double>& per_year = pulsar.per_year[law];
+      // The fixed noise is judged at the component just below.
+      const Index below = std::max<Index>(
+          0, std::ranges::upper_bound(per_year, frequency_hz * year_s) - per_year.begin() - 1);
+      const PowerLawShape shape = noise.shapes[j][law];
+      const Index k = first + 2 * below;
+      ratios[j] += CellLoadings::variance_of(shape.log10_amplitude) *
+                   std::pow(std::max(per_year[below], frequency_hz * year_s), -shape.gamma) *
+                   (gram(k, k) + gram(k + 1, k + 1)) / 2;
+      first += 2 * std::ssize(per_year);
+    }
+    ratios[j] *= std::pow(noise.scales[j] / fit_->white_scales[j], 2);
+  }
+  return ratios;
+}
+
+}  // namespace cwswarm

@@ -1,0 +1,185 @@
+#include "noise_fit/weighted_spectrum.hpp"
+
+#include <Eigen/Cholesky>
+
+#include "core/stop.hpp"
+#include "kernels/gram_kernels.hpp"
+#include "noise_fit/law_modes.hpp"
+
+namespace cwswarm {
+namespace {
+
+using Eigen::Index;
+using Eigen::MatrixXd;
+using Eigen::VectorXd;
+
+/// A component is left out if its variance is below this share of the fixed noise's.
+constexpr double unnoticed_component = 5e-3;
+
+/// The metric is a difference here, so its blind directions are known less well than in
+/// node_metrics.
+constexpr double least_metric = 100 * blind_tolerance;
+
+template <class Matrix>
+std::span<const double> span_of(const Matrix& matrix) {
+  return {matrix.data(), static_cast<std::size_t>(matrix.size())};
+}
+
+/// The unit number with half the angle, or its opposite.
+std::complex<double> half_turn(std::complex<double> number, double size) {
+  const std::complex<double> sum =
+      number.real() >= 0 ? number + size : std::complex(number.imag(), size - number.real());
+  const double length = std::sqrt(sum.real() * sum.real() + sum.imag() * sum.imag());
+  return length > 0 ? sum / length : 1;
+}
+
+}  // namespace
+
+WeightedSpectrum::WeightedSpectrum(const ArrayNoiseFit& fit)
+    : fit_(fit), folded_(fit.lattice.fft_size), fft_(fit.lattice.fft_size) {
+  for (std::size_t bin = 0; bin < fit.lattice.grid.count; ++bin)
+    gains_.push_back(fit.lattice.gain(fit.lattice.grid.frequency_hz(bin)));
+  for (const ReducedPulsar& pulsar : fit.pulsars) {
+    const auto nodes = static_cast<std::size_t>(node_covariance(pulsar).rows());
+    channels_.push_back({.fixed_sums = diagonal_sums(pulsar.covariance, nodes)});
+  }
+}
+
+std::span<const std::complex<double>> WeightedSpectrum::transform(std::span<const double> values,
+                                                                  std::int64_t first) {
+  std::ranges::fill(folded_, 0.0);
+  const std::int64_t size = std::ssize(folded_);
+  auto place = static_cast<std::size_t>((first % size + size) % size);
+  for (const double value : values) {
+    folded_[place] += value;
+    if (++place == folded_.size()) place = 0;
+  }
+  return fft_(folded_).subspan(grid().first_multiple, grid().count);
+}
+
+void WeightedSpectrum::set_shapes(std::size_t pulsar, const std::vector<PowerLawShape>& shapes) {
+  Channel& channel = channels_[pulsar];
+  if (channel.shapes == shapes) return;
+  channel.shapes.reset();
+  channel.products.clear();
+  const ReducedPulsar& sums = fit_.pulsars[pulsar];
+  const auto gram = laws_gram(sums);
+  const std::vector<double> factors = sums.scales(shapes);
+  channel.columns.clear();
+  for (Index k = 0; k < gram.rows(); k += 2) {
+    if (factors[k] * factors[k] * (gram(k, k) + gram(k + 1, k + 1)) > 2 * unnoticed_component)
+      channel.columns.insert(channel.columns.end(), {k, k + 1});
+  }
+  channel.factors = VectorXd::Map(factors.data(), gram.rows())(channel.columns);
+  const auto scaling = channel.factors.asDiagonal();
+  const auto on_nodes = laws_on_nodes(sums);
+  channel.root = scaling * gram(channel.columns, channel.columns) * scaling;
+  channel.root.diagonal().array() += 1;
+  channel.taken = scaling * on_nodes(channel.columns, Eigen::seqN(0, on_nodes.cols()));
+  if (!channel.columns.empty()) {
+    const Eigen::LLT<Eigen::Ref<MatrixXd>> root(channel.root);
+    if (root.info() != Eigen::Success) refuse_overwhelming_noise(pulsars()[pulsar].name);
+    root.matrixL().solveInPlace(channel.taken);
+  }
+
+  const auto nodes = static_cast<std::size_t>(on_nodes.cols());
+  gram_.assign(nodes * nodes, 0.0);
+  add_gram_matrix(span_of(channel.taken), nodes, -1, gram_);
+  DiagonalSums parts = diagonal_sums(gram_, nodes);
+  const auto add = [](std::vector<double>& change, const std::vector<double>& fixed) {
+    std::ranges::transform(change, fixed, change.begin(), std::plus());
+    return std::span<const double>(change);
+  };
+  channel.isotropic.resize(grid().count);
+  std::ranges::transform(transform(add(parts.diagonals, channel.fixed_sums.diagonals), 0),
+                         channel.isotropic.begin(),
+                         [](std::complex<double> sum) { return sum.real(); });
+  const auto skew =
+      transform(add(parts.antidiagonals, channel.fixed_sums.antidiagonals), 2 * sums.first_node);
+  channel.skew.assign(skew.begin(), skew.end());
+  channel.shapes = shapes;
+}
+
+void WeightedSpectrum::set(std::span<const DataProducts> data, const NoiseEstimate& noise) {
+  power_.clear();
+  for (std::size_t j = 0; j < channels_.size(); ++j) {
+    heed_stop();
+    set_shapes(j, noise.shapes[j]);
+    Channel& channel = channels_[j];
+    channel.scale = noise.scales[j];
+    channel.on_nodes = data[j].on_nodes;
+    if (!channel.columns.empty()) {
+      MatrixXd explained = channel.factors.cwiseProduct(data[j].laws.on_laws(channel.columns));
+      channel.root.triangularView<Eigen::Lower>().solveInPlace(explained);
+      channel.on_nodes -= VectorXd(channel.taken.transpose() * explained.col(0));
+    }
+    const auto sums = transform(span_of(channel.on_nodes), fit_.pulsars[j].first_node);
+    channel.sums.assign(sums.begin(), sums.end());
+  }
+}
+
+double WeightedSpectrum::explained_power(std::size_t pulsar, const VectorXd& values) const {
+  const Channel& channel = channels_[pulsar];
+  const double in_fixed_noise =
+      values.dot(node_covariance(fit_.pulsars[pulsar]).selfadjointView<Eigen::Lower>() * values);
+  return (2 * values.dot(channel.on_nodes) - in_fixed_noise +
+          (channel.taken * values).squaredNorm()) /
+         (channel.scale * channel.scale);
+}
+
+double WeightedSpectrum::least_seen(std::size_t pulsar, std::size_t bin) const {
+  return least_metric * fit_.pulsars[pulsar].weight * gains_[bin] * gains_[bin];
+}
+
+void WeightedSpectrum::slice(std::size_t bin, std::span<Projection> out) {
+  for (std::size_t j = 0; j < channels_.size(); ++j) {
+    const Channel& channel = channels_[j];
+    const std::complex<double> skew = channel.skew[bin];
+    const double size = std::sqrt(skew.real() * skew.real() + skew.imag() * skew.imag());
+    const auto root_of = [&](double squared) {
+      return squared > least_seen(j, bin) ? std::sqrt(squared) : 0;
+    };
+    const double major = root_of((channel.isotropic[bin] + size) / 2);
+    const double minor = root_of((channel.isotropic[bin] - size) / 2);
+    const std::complex<double> axis = half_turn(skew, size);
+    const std::complex<double> sum =
+        Metric{.axis = axis, .major = 1, .minor = 1}.whiten(channel.sums[bin]) / channel.scale;
+    const double unit = 1 / (gains_[bin] * channel.scale);
+    out[j] = {{major > 0 ? sum.real() / major : 0, minor > 0 ? sum.imag() / minor : 0},
+              {.axis = axis, .major = major * unit, .minor = minor * unit}};
+  }
+}
+
+std::span<const double> WeightedSpectrum::power() {
+  if (!power_.empty()) return power_;
+  std::vector<Projection> projections(channels_.size());
+  for (std::size_t bin = 0; bin < grid().count; ++bin) {
+    slice(bin, projections);
+    double& sum = power_.emplace_back(0);
+    for (const auto& [whitened, metric] : projections)
+      sum += whitened.real() * whitened.real() + whitened.imag() * whitened.imag();
+  }
+  return power_;
+}
+
+WidebandData WeightedSpectrum::wideband() {
+  const WidebandModel& model = fit_.wideband();
+  WidebandData data{model.basis};
+  for (std::size_t j = 0; j < channels_.size(); ++j) {
+    Channel& channel = channels_[j];
+    const MatrixXd functions = fit_.functions_on_nodes(j);
+    if (channel.products.empty()) {
+      channel.products.assign(model.products[j].begin(), model.products[j].end());
+      auto products = MatrixXd::Map(channel.products.data(), functions.cols(), functions.cols());
+      products -= gram_of(channel.taken * functions);
+      products.triangularView<Eigen::StrictlyUpper>() = products.transpose();
+    }
+    const double weight = 1 / (channel.scale * channel.scale);
+    const VectorXd sums = weight * (functions.transpose() * channel.on_nodes);
+    data.pulsars.push_back(
+        {.products = channel.products, .weight = weight, .data = {sums.begin(), sums.end()}});
+  }
+  return data;
+}
+
+}  // namespace cwswarm

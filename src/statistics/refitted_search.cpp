@@ -1,0 +1,186 @@
+#include "statistics/refitted_search.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "statistics/candidate_signals.hpp"
+
+namespace cwswarm {
+namespace {
+
+/// A peak counts as absorbed where the fitted noise lowers it by more than this factor.
+constexpr double noticed_absorption = 1.3;
+
+/// The first part of the band ends at this frequency, in units of 1 / span, and each other part at
+/// so many times its start. Red noise changes too much within a wider part for one peak to stand
+/// for it.
+constexpr double part_ratio = 2.5;
+
+/// The noise has settled when it changes by less than this, in its logarithm.
+constexpr double settled_noise = 0.15;
+constexpr int most_searches = 5;
+
+double weight_of(double share) { return std::max(share, 1e-9); }
+
+/// The mean of a number over the pulsars, weighted by their shares in a candidate.
+template <class Number>
+double mean_by_shares(const Candidate& found, Number of_pulsar) {
+  double sum = 0;
+  double weights = 0;
+  for (std::size_t j = 0; j < found.pulsar_shares.size(); ++j) {
+    const double weight = weight_of(found.pulsar_shares[j]);
+    sum += weight * of_pulsar(j);
+    weights += weight;
+  }
+  return sum / weights;
+}
+
+/// The most by which fitted noise could have lowered a candidate, as a factor.
+double absorption_of(const Candidate& found, const NoiseRefit& refit, const NoiseEstimate& noise) {
+  const std::vector<double> ratios = refit.reddening(noise, found.source.frequency_hz);
+  return mean_by_shares(found, [&](std::size_t j) { return std::max(ratios[j], 1.0); });
+}
+
+/// The pulsars share the shift as they share the value.
+void shift_value(Candidate& found, double shift) {
+  double positive = 0;
+  for (const double share : found.pulsar_shares) positive += weight_of(share);
+  for (double& share : found.pulsar_shares) share += shift * weight_of(share) / positive;
+  for (double* value : {&found.value, &found.worst_run_value, &found.steady_value}) *value += shift;
+}
+
+class RefittedSearch {
+ public:
+  RefittedSearch(Statistic statistic, NoiseRefit& refit, BinRange bins, const SearchUnder& search)
+      : statistic_(statistic),
+        refit_(refit),
+        bins_(bins),
+        search_(search),
+        without_source_(refit.fit({})),
+        grid_(refit.under(without_source_).grid()) {}
+
+  RefittedMaximum run() {
+    // All that needs the noise without a source comes first, since a change of noise is costly.
+    const Candidate top = search_(without_source_, bins_);
+    std::vector<Start> starts;
+    std::optional<Trial> unabsorbed;
+    if (is_absorbed(top, refit_)) {
+      starts.push_back(start_at(top));
+    } else {
+      unabsorbed = trial_of(top, without_source_);
+    }
+    for (const BinRange part : reddened_parts()) {
+      if (top.bin < part.first || top.bin >= part.end())
+        starts.push_back(start_at(search_(without_source_, part)));
+    }
+
+    std::optional<RefittedMaximum> best;
+    if (unabsorbed) best = settle(*unabsorbed);
+    for (const Start& start : starts) {
+      const auto is_hopeless = [&](double factor) {
+        return best && factor * start.peak.value < best->candidate.value;
+      };
+      if (is_hopeless(absorption_of(start.peak, refit_, without_source_))) continue;
+      // Least squares is not biased by wrong weights, so this takes out even a source that the
+      // noise has absorbed.
+      const NoiseEstimate lowest = refit_.fit(start.sinusoids);
+      if (is_hopeless(mean_ratio(start.peak, without_source_, lowest, std::identity()))) continue;
+      RefittedMaximum found = settle(search_near(start.peak, lowest));
+      if (!best || found.candidate.value > best->candidate.value) best = std::move(found);
+    }
+    return best.value();
+  }
+
+ private:
+  /// A peak, with the sinusoid that fits each pulsar best at its frequency.
+  struct Start {
+    Candidate peak;
+    std::vector<PulsarSignal> sinusoids;
+  };
+
+  /// A maximum under some noise.
+  struct Trial {
+    Candidate found;
+    NoiseEstimate noise;
+    std::vector<PulsarSignal> signals;
+    double explained_power = 0;
+  };
+
+  Start start_at(const Candidate& peak) {
+    return {peak, fitted_sinusoids(refit_.under(without_source_), peak)};
+  }
+
+  Trial trial_of(const Candidate& found, const NoiseEstimate& noise) {
+    Trial trial{found, noise, info(statistic_).signals_of(refit_.under(noise), found)};
+    trial.explained_power = refit_.explained_power(trial.signals);
+    return trial;
+  }
+
+  Trial search_near(const Candidate& peak, const NoiseEstimate& noise) {
+    return trial_of(search_(noise, bins_.around(peak.bin, grid_.oversample)), noise);
+  }
+
+  /// Fits the noise and the source in turn.
+  RefittedMaximum settle(Trial trial) {
+    for (int searches = 1;; ++searches) {
+      const NoiseEstimate beside = refit_.fit(trial.signals);
+      const double change = mean_ratio(trial.found, trial.noise, beside,
+                                       [](double ratio) { return std::abs(std::log(ratio)); });
+      if (change > settled_noise && searches < most_searches) {
+        trial = search_near(trial.found, beside);
+        continue;
+      }
+      const double correction =
+          2 * (beside.log_evidence - without_source_.log_evidence) - trial.explained_power;
+      shift_value(trial.found, correction);
+      return {std::move(trial.found), std::move(trial.noise), correction};
+    }
+  }
+
+  /// Of a function of the ratio of two noises' variances at a candidate's frequency.
+  template <class Function>
+  [[nodiscard]] double mean_ratio(const Candidate& found, const NoiseEstimate& before,
+                                  const NoiseEstimate& after, Function function) const {
+    const std::vector<double> first = refit_.reddening(before, found.source.frequency_hz);
+    const std::vector<double> second = refit_.reddening(after, found.source.frequency_hz);
+    return mean_by_shares(found, [&](std::size_t j) { return function(first[j] / second[j]); });
+  }
+
+  /// The parts of the bins in which most of the array's sensitivity is lowered by fitted noise.
+  std::vector<BinRange> reddened_parts() {
+    std::vector<BinRange> parts;
+    auto end_multiple = static_cast<double>(grid_.oversample);
+    for (std::size_t first = bins_.first; first < bins_.end();) {
+      end_multiple *= part_ratio;
+      const double end_bin = std::floor(end_multiple) - static_cast<double>(grid_.first_multiple);
+      if (end_bin <= static_cast<double>(first)) continue;
+      const std::size_t end = std::min(static_cast<std::size_t>(end_bin), bins_.end());
+      Candidate sensitivities{.source = {.frequency_hz = grid_.frequency_hz(first)}};
+      for (const Projection& pulsar : slice_at(refit_.under(without_source_), first))
+        sensitivities.pulsar_shares.push_back(pulsar.metric.major * pulsar.metric.major);
+      if (is_absorbed(sensitivities, refit_)) parts.push_back({first, end - first});
+      first = end;
+    }
+    return parts;
+  }
+
+  Statistic statistic_;
+  NoiseRefit& refit_;
+  BinRange bins_;
+  const SearchUnder& search_;
+  NoiseEstimate without_source_;
+  FrequencyGrid grid_;
+};
+
+}  // namespace
+
+bool is_absorbed(const Candidate& found, NoiseRefit& refit) {
+  return absorption_of(found, refit, refit.fit({})) > noticed_absorption;
+}
+
+RefittedMaximum maximise_with_refits(Statistic statistic, NoiseRefit& refit, BinRange bins,
+                                     const SearchUnder& search) {
+  return RefittedSearch(statistic, refit, bins, search).run();
+}
+
+}  // namespace cwswarm
