@@ -4,6 +4,7 @@
 
 #include "core/stop.hpp"
 #include "kernels/gram_kernels.hpp"
+#include "kernels/noise_kernels.hpp"
 #include "spectrum/block_sizes.hpp"
 
 namespace cwswarm {
@@ -24,7 +25,7 @@ constexpr double least_high_share = 1e-6;
 constexpr double high_gamma = 1.5;
 
 /// Of the variance of a mode of the common process, relative to that of the fixed noise.
-constexpr double unnoticed_common_mode = 0.02;
+constexpr double unnoticed_common_mode = 0.05;
 
 VectorXd scales_of(const ReducedPulsar& pulsar, std::size_t law, double gamma, Index count) {
   if (count == 0) return {};
@@ -40,6 +41,11 @@ Modes modes_of(const MatrixXd& covariance, double least_share) {
   const Index count =
       least_share > 0 ? (powers > least_share * powers.maxCoeff()).count() : powers.size();
   return {solver.eigenvectors().rightCols(count), powers.tail(count)};
+}
+
+Index padded(Index count) {
+  constexpr Index block = noise_kernel_block;
+  return (count + block - 1) / block * block;
 }
 
 MatrixXd gram_of(const MatrixXd& columns) {
@@ -81,7 +87,6 @@ LawModes::LawModes(const ReducedPulsar& pulsar, const NoiseGrid& grid) {
   group_counts = ArrayXd::Zero((seen + group_size - 1) / group_size);
   for (Index k = 0; k < seen; ++k) ++group_counts[k / group_size];
 
-  std::vector<MatrixXd> common_modes;
   for (const CommonIndex& index : grid.indices) {
     const MatrixXd columns =
         in_low.rightCols(common) *
@@ -89,18 +94,19 @@ LawModes::LawModes(const ReducedPulsar& pulsar, const NoiseGrid& grid) {
     const Modes own = modes_of(gram_of(columns));
     const double variance = CellLoadings::variance_of(index.log10_ceiling);
     // The leading ones stay in any case, since a realization may hold a loud source.
-    constexpr Index fewest = 12;
-    const Index count =
-        std::max(std::min(fewest, common), (variance * own.powers > unnoticed_common_mode).count());
-    common_modes.emplace_back(columns * own.vectors.rightCols(count));
+    constexpr Index fewest = 16;
+    const Index noticed = (variance * own.powers > unnoticed_common_mode).count();
+    const Index count = std::min(common, padded(std::max(fewest, noticed)));
+    common_in_low.emplace_back(MatrixXd::Zero(padded(count), columns.rows())).topRows(count) =
+        (columns * own.vectors.rightCols(count)).transpose();
   }
 
   for (std::size_t s = 0; s < (grid.has_red_noise ? NoiseTable::slopes : 1); ++s) {
     heed_stop();
     const VectorXd scales = scales_of(pulsar, 0, gamma_of(s), red);
-    Modes own = modes_of(gram_of(scales.asDiagonal() * in_low.leftCols(red).transpose()));
-    Slope& slope = slopes.emplace_back(Slope{.vectors = std::move(own.vectors),
-                                             .powers = std::move(own.powers),
+    const Modes own = modes_of(gram_of(scales.asDiagonal() * in_low.leftCols(red).transpose()));
+    Slope& slope = slopes.emplace_back(Slope{.vectors = own.vectors.rowwise().reverse(),
+                                             .powers = own.powers.reverse(),
                                              .high_powers = ArrayXd::Zero(group_counts.size())});
     const VectorXd ratios = scales.tail(high).cwiseQuotient(high_scales).cwiseAbs2();
     for (Index k = 0; k < seen; ++k) {
@@ -108,17 +114,15 @@ LawModes::LawModes(const ReducedPulsar& pulsar, const NoiseGrid& grid) {
           upper.powers[k] * upper.vectors.col(k).cwiseAbs2().dot(ratios);
     }
     slope.high_powers /= group_counts;
-    for (const MatrixXd& columns : common_modes)
-      slope.overlaps.emplace_back(slope.vectors.transpose() * columns);
+    for (const MatrixXd& common_modes : common_in_low)
+      slope.overlaps.emplace_back(common_modes * slope.vectors);
   }
 }
 
-TableColumns LawModes::project(const Eigen::Ref<const MatrixXd>& on_laws) const {
+TableColumns LawModes::coordinates(const Eigen::Ref<const MatrixXd>& on_laws) const {
   const MatrixXd low = to_low_ * MatrixXd(on_laws(low_columns_, Eigen::seqN(0, on_laws.cols())));
-  TableColumns columns{.high = to_high_ * (on_laws.middleRows(first_high_, high_in_low_.cols()) -
-                                           high_in_low_.transpose() * low)};
-  for (const Slope& slope : slopes) columns.by_slope.emplace_back(slope.vectors.transpose() * low);
-  return columns;
+  return {low, to_high_ * (on_laws.middleRows(first_high_, high_in_low_.cols()) -
+                           high_in_low_.transpose() * low)};
 }
 
 }  // namespace cwswarm

@@ -13,6 +13,9 @@ struct Modes {
 /// Reads the lower triangle. Leaves out the modes whose power is below `least_share` of the most.
 Modes modes_of(const Eigen::MatrixXd& covariance, double least_share = 0);
 
+/// The next length that the noise kernels take.
+Eigen::Index padded(Eigen::Index count);
+
 /// The lower triangle of columns^T columns.
 Eigen::MatrixXd gram_of(const Eigen::MatrixXd& columns);
 
@@ -23,12 +26,12 @@ class LawModes {
   /// So many neighbouring high modes share their mean power.
   static constexpr Eigen::Index group_size = 4;
 
-  /// The powers are for the unit amplitude, in units of the fixed noise.
+  /// The powers are for the unit amplitude, in units of the fixed noise. They fall.
   struct Slope {
     Eigen::MatrixXd vectors;
     Eigen::ArrayXd powers;
     Eigen::ArrayXd high_powers;             ///< by group
-    std::vector<Eigen::MatrixXd> overlaps;  ///< by index: [low mode, mode of the common process]
+    std::vector<Eigen::MatrixXd> overlaps;  ///< by index: [mode of the common process, low mode]
   };
 
   LawModes(const ReducedPulsar& pulsar, const NoiseGrid& grid);
@@ -37,10 +40,14 @@ class LawModes {
     return (static_cast<double>(slope) + 0.5) * most_red_noise.gamma / NoiseTable::slopes;
   }
 
-  [[nodiscard]] TableColumns project(const Eigen::Ref<const Eigen::MatrixXd>& on_laws) const;
+  /// It leaves `by_slope` empty.
+  [[nodiscard]] TableColumns coordinates(const Eigen::Ref<const Eigen::MatrixXd>& on_laws) const;
 
   std::vector<Slope> slopes;    ///< one, without power, if the red noise is not free
   Eigen::ArrayXd group_counts;  ///< of the high modes
+
+  /// By index: [mode of the common process, low direction]. The number of modes is padded.
+  std::vector<Eigen::MatrixXd> common_in_low;
 
  private:
   std::vector<Eigen::Index> low_columns_;

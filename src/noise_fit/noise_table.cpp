@@ -1,9 +1,11 @@
 #include "noise_fit/noise_table.hpp"
 
 #include <algorithm>
+#include <atomic>
 #include <mutex>
 
 #include "core/stop.hpp"
+#include "kernels/noise_kernels.hpp"
 #include "noise_fit/law_modes.hpp"
 
 namespace cwswarm {
@@ -19,23 +21,30 @@ constexpr double unnoticed_distance = 0.02;
 constexpr double cell_distance = 1.5;
 constexpr double widest_cell = 0.25;  ///< in log10 of the amplitude
 
+/// A cell leaves out the modes of its red noise that have less than this share of the fixed noise.
+constexpr double unnoticed_red_mode = 3e-3;
+
 constexpr double log_variance_per_decade = 2 * std::numbers::ln10;
 constexpr double slope_step = most_red_noise.gamma / NoiseTable::slopes;
 
 /// The common process beside the red noise of one cell.
 struct CommonModes {
   std::once_flag is_made;
-  MatrixXd rotation;  ///< from the modes that it has without red noise
+  std::atomic<bool> is_ready = false;  ///< quicker to ask
+  MatrixXd rotation;                   ///< from the modes that it has without red noise
   ArrayXd powers;
-  ArrayXd log_determinants;  ///< by amplitude
+  ArrayXd log_determinants;  ///< by amplitude, with that of the red noise
 };
 
-template <class ChiSquare>
-ChiSquare fit_term(const LawProducts& data, const ChiSquare& chi_square) {
-  using std::log;
-  const double freedom = data.degrees_of_freedom;
-  if (freedom == 0) return chi_square;
-  return freedom * log(chi_square / freedom);
+/// The red noise of one cell, in the modes of its slope.
+struct RedModes {
+  ArrayXd shares;       ///< of each noticed low mode's variance
+  ArrayXd high_shares;  ///< by group; empty if none is noticed
+  double log_determinant = 0;
+};
+
+std::span<double> entries(auto& vector) {
+  return {vector.data(), static_cast<std::size_t>(vector.size())};
 }
 
 }  // namespace
@@ -57,16 +66,15 @@ LawProducts LawProducts::of(const ReducedPulsar& pulsar, double degrees_of_freed
 
 ArrayXd log_sums(const Eigen::ArrayXXd& log_terms) {
   const ArrayXd peaks = log_terms.rowwise().maxCoeff();
-  ArrayXd sums = ArrayXd::Zero(peaks.size());
-  // The floor keeps the slow subnormal numbers out.
-  for (const auto& column : log_terms.colwise()) sums += (column - peaks).max(-100).exp();
-  return peaks + sums.log();
+  return peaks + (log_terms.colwise() - peaks).exp().rowwise().sum().log();
 }
 
 class NoiseTable::Bases {
  public:
   Bases(const ReducedPulsar& pulsar, const NoiseGrid& grid)
-      : modes(pulsar, grid), variances_(static_cast<Index>(grid.log10_common.size())) {
+      : modes(pulsar, grid),
+        amplitudes_(std::ssize(grid.log10_common)),
+        variances_(ArrayXd::Zero(padded(amplitudes_))) {
     std::ranges::transform(grid.log10_common, variances_.begin(), CellLoadings::variance_of);
     if (!grid.has_red_noise) {
       first_cells_.push_back(0);
@@ -79,155 +87,181 @@ class NoiseTable::Bases {
 
   [[nodiscard]] CellLoadings loadings(std::size_t cell, std::size_t index,
                                       const TableColumns& series) const {
-    const LawModes::Slope& slope = modes.slopes[cells[cell].slope];
-    const MatrixXd& low = series.by_slope[cells[cell].slope];
+    const RedModes& red = red_[cell];
+    const Index count = red.shares.size();
+    const auto low = series.by_slope[cells[cell].slope].topRows(count);
     const CommonModes& common = common_modes(cell, index);
-    const ArrayXd kept = 1 / (1 + red_variances_[cell] * slope.powers);
-    CellLoadings result{.red = MatrixXd(low.rows() + series.high.rows(), low.cols()),
-                        .common = common.rotation * (slope.overlaps[index].transpose() *
-                                                     (kept.matrix().asDiagonal() * low)),
+    const MatrixXd left = modes.common_in_low[index] * series.low -
+                          modes.slopes[cells[cell].slope].overlaps[index].leftCols(count) *
+                              (red.shares.matrix().asDiagonal() * low);
+    const Index high = red.high_shares.size() > 0 ? series.high.rows() : 0;
+    CellLoadings result{.red = MatrixXd(count + high, low.cols()),
+                        .common = common.rotation * left,
                         .powers = common.powers,
-                        .log_determinant = log_determinants_[cell]};
-    result.red.topRows(low.rows()) =
-        (red_variances_[cell] * slope.powers * kept).sqrt().matrix().asDiagonal() * low;
-    for (Index k = 0; k < series.high.rows(); ++k) {
-      const double ratio = red_variances_[cell] * slope.high_powers[k / LawModes::group_size];
-      result.red.row(low.rows() + k) = std::sqrt(ratio / (1 + ratio)) * series.high.row(k);
-    }
+                        .log_determinant = red.log_determinant};
+    result.red.topRows(count) = red.shares.sqrt().matrix().asDiagonal() * low;
+    for (Index k = 0; k < high; ++k)
+      result.red.row(count + k) =
+          std::sqrt(red.high_shares[k / LawModes::group_size]) * series.high.row(k);
     return result;
   }
 
   [[nodiscard]] CellLikelihoods log_likelihoods(const LawProducts& data, std::size_t index,
                                                 const CellChoice& choice) const {
-    const Projected seen(*this, data);
+    heed_stop();
+    Projected seen(modes, data, index);
     std::vector<Climb> climbs;
+    std::vector<double> chi_squares;  // without a common process, of the cells that were climbed
+    std::vector<double> values;
     for (std::size_t slope = 0; slope < modes.slopes.size(); ++slope)
-      climbs.push_back(climb(seen, slope, choice.depth));
-    std::ranges::stable_sort(climbs, std::greater(), &Climb::best);
+      climbs.push_back(climb(seen, slope, choice.depth, chi_squares, values));
+    std::vector<Climb*> best_first;
+    for (Climb& one : climbs) best_first.push_back(&one);
+    std::ranges::stable_sort(best_first, std::greater(),
+                             [&](const Climb* one) { return values[one->peak]; });
+    const double least_value = values[best_first.front()->peak] - choice.depth;
 
-    const Index amplitudes = std::min(choice.amplitudes, variances_.size());
-    std::vector<Evaluated> found;
-    ArrayXd best = ArrayXd::Constant(amplitudes, std::numeric_limits<double>::lowest());
-    for (const Climb& one : climbs) {
-      heed_stop();
+    const Index count = std::min(choice.amplitudes, amplitudes_);
+    CellLikelihoods all{.values = Eigen::ArrayXXd(padded(count), values.size()),
+                        .chi_squares = Eigen::ArrayXXd(padded(count), values.size())};
+    ArrayXd best = ArrayXd::Constant(padded(count), std::numeric_limits<double>::lowest());
+    for (Climb* one : best_first) {
       // The common process only lowers the red noise that the data need.
-      std::size_t top = one.values.size() - 1;
-      while (top > one.peak + 1 && one.values[top] < climbs.front().best - choice.depth) --top;
-      for (std::size_t n = top + 1; n-- > 0;) {
-        const std::size_t cell = first_cells_[one.slope] + n;
-        Evaluated own = over_amplitudes(seen, cell, index, one.chi_squares[n], amplitudes);
-        const ArrayXd& values = own.values;
-        best = best.max(values);
-        const bool is_past = !choice.keeps_weaker && n < top &&
-                             (values < found.back().values.min(best - choice.depth)).all();
-        found.push_back(std::move(own));
-        if (is_past) break;
+      while (one->last > one->peak + 1 && values[one->last] < least_value) --one->last;
+      for (Index n = one->last; n >= one->first; --n) {
+        evaluate(seen, one->cell_at(n), chi_squares[n], &all.chi_squares(0, n),
+                 entries_of_column(all.values, n));
+        best = best.max(all.values.col(n));
+        if (!choice.keeps_weaker && n < one->last &&
+            (all.values.col(n) < all.values.col(n + 1).min(best - choice.depth)).head(count).all())
+          one->first = n;
       }
     }
-    std::ranges::sort(found, {}, &Evaluated::cell);
-    CellLikelihoods result{.values = Eigen::ArrayXXd(amplitudes, found.size()),
-                           .chi_squares = Eigen::ArrayXXd(amplitudes, found.size())};
-    ArrayXd log_priors(found.size());
-    for (const auto& [cell, values, chi_squares] : found) {
-      const auto place = static_cast<Index>(result.cells.size());
-      result.values.col(place) = values;
-      result.chi_squares.col(place) = chi_squares;
-      log_priors[place] = cells[cell].log_prior;
-      result.cells.push_back(cell);
+
+    CellLikelihoods kept;
+    std::vector<Index> places;
+    ArrayXd sums = ArrayXd::Zero(best.size());
+    for (const Climb& one : climbs) {
+      for (Index n = one.first; n <= one.last; ++n) {
+        places.push_back(n);
+        const std::size_t cell = kept.cells.emplace_back(one.cell_at(n));
+        add_exponentials(&all.values(0, n), cells[cell].log_prior, best.data(), entries(sums));
+      }
     }
-    result.log_marginals = log_sums(result.values.rowwise() + log_priors.transpose());
-    return result;
+    kept.values = all.values(Eigen::seqN(0, count), places);
+    kept.chi_squares = all.chi_squares(Eigen::seqN(0, count), places);
+    kept.log_marginals = (best + sums.log()).head(count);
+    return kept;
   }
 
   LawModes modes;
   std::vector<RedNoiseCell> cells;
 
  private:
-  /// One cell, by common amplitude.
-  struct Evaluated {
-    std::size_t cell = 0;
-    ArrayXd values;
-    ArrayXd chi_squares;
-  };
-
-  /// One data vector in the bases.
+  /// One data vector in the bases, with space to work in.
   struct Projected {
-    Projected(const Bases& bases, const LawProducts& products)
-        : data(products), columns(bases.modes.project(products.on_laws)) {
-      high_squares = ArrayXd::Zero(bases.modes.group_counts.size());
+    Projected(const LawModes& modes, const LawProducts& products, std::size_t common_index)
+        : data(products),
+          index(common_index),
+          columns(modes.coordinates(products.on_laws)),
+          on_common(modes.common_in_low[index] * columns.low.col(0)),
+          high_squares(ArrayXd::Zero(modes.group_counts.size())),
+          by_slope(columns.low.rows(), modes.slopes.size()),
+          taken(columns.low.rows()) {
       for (Index k = 0; k < columns.high.rows(); ++k)
         high_squares[k / LawModes::group_size] += columns.high(k, 0) * columns.high(k, 0);
       outside = std::max(std::numeric_limits<double>::min(),
-                         data.chi_square - columns.by_slope[0].squaredNorm() - high_squares.sum());
+                         data.chi_square - columns.low.squaredNorm() - high_squares.sum());
     }
 
     const LawProducts& data;
+    std::size_t index;
     TableColumns columns;
-    ArrayXd high_squares;  ///< by group
-    double outside = 0;    ///< the chi-square that no free law reaches
+    VectorXd on_common;
+    ArrayXd high_squares;      ///< by group
+    double outside = 0;        ///< the chi-square that no free law reaches
+    Eigen::ArrayXXd by_slope;  ///< the modes that the climbed cells notice
+    ArrayXd taken;
+    VectorXd left;
+    VectorXd overlaps;
   };
 
-  /// The cells of one slope without a common process, upward until they hold too much noise.
+  /// Some cells of one slope, by their places among all that were climbed.
   struct Climb {
-    std::size_t slope = 0;
-    std::vector<double> chi_squares;
-    std::vector<double> values;
-    std::size_t peak = 0;
-    double best = 0;
+    Index offset = 0;  ///< from a place to its cell
+    Index first = 0;
+    Index peak = 0;
+    Index last = 0;
+
+    [[nodiscard]] std::size_t cell_at(Index place) const {
+      return static_cast<std::size_t>(place + offset);
+    }
   };
 
-  [[nodiscard]] Climb climb(const Projected& seen, std::size_t slope, double depth) const {
-    const LawModes::Slope& basis = modes.slopes[slope];
-    const ArrayXd squares = seen.columns.by_slope[slope].array().square();
-    Climb result{.slope = slope};
+  static std::span<double> entries_of_column(Eigen::ArrayXXd& matrix, Index column) {
+    return {&matrix(0, column), static_cast<std::size_t>(matrix.rows())};
+  }
+
+  /// Appends a slope's cells without a common process, upward until they hold too much noise.
+  Climb climb(Projected& seen, std::size_t slope, double depth, std::vector<double>& chi_squares,
+              std::vector<double>& values) const {
+    const Index first = std::ssize(values);
+    Climb result{static_cast<Index>(first_cells_[slope]) - first, first, first, first};
+    auto own = seen.by_slope.col(static_cast<Index>(slope));
+    const double freedom = seen.data.degrees_of_freedom;
+    Index known = 0;
     for (std::size_t cell = first_cells_[slope]; cell < first_cells_[slope + 1]; ++cell) {
-      const double variance = red_variances_[cell];
-      const double chi_square = result.chi_squares.emplace_back(
-          seen.outside + (squares / (1 + variance * basis.powers)).sum() +
-          (seen.high_squares / (1 + variance * basis.high_powers)).sum());
-      result.values.push_back(-(fit_term(seen.data, chi_square) + log_determinants_[cell]) / 2);
-      if (result.values.back() > result.values[result.peak]) result.peak = result.values.size() - 1;
-      result.best = result.values[result.peak];
-      if (result.values.back() < result.best - depth) break;
+      const RedModes& red = red_[cell];
+      for (; known < red.shares.size(); ++known)
+        own[known] = modes.slopes[slope].vectors.col(known).dot(seen.columns.low.col(0));
+      const double taken = (own.head(known).square() * red.shares).sum() +
+                           (seen.high_squares.head(red.high_shares.size()) * red.high_shares).sum();
+      const double chi_square =
+          chi_squares.emplace_back(std::max(seen.outside, seen.data.chi_square - taken));
+      const double fit = freedom > 0 ? freedom * std::log(chi_square / freedom) : chi_square;
+      result.last = std::ssize(values);
+      values.push_back(-(fit + red.log_determinant) / 2);
+      if (values.back() > values[result.peak]) result.peak = result.last;
+      if (values.back() < values[result.peak] - depth) break;
     }
     return result;
   }
 
-  [[nodiscard]] Evaluated over_amplitudes(const Projected& seen, std::size_t cell,
-                                          std::size_t index, double chi_square, Index count) const {
-    const LawModes::Slope& slope = modes.slopes[cells[cell].slope];
-    const CommonModes& common = common_modes(cell, index);
-    const VectorXd weighted = seen.columns.by_slope[cells[cell].slope].col(0).array() /
-                              (1 + red_variances_[cell] * slope.powers);
-    const VectorXd plain = slope.overlaps[index].transpose() * weighted;
-    const ArrayXd squares = (common.rotation * plain).array().square();
-    const auto variances = variances_.head(count);
-    ArrayXd sums = ArrayXd::Zero(count);
-    // Two modes share a division.
-    Index k = squares.size() % 2;
-    if (k == 1) sums = squares[0] / (1 + variances * common.powers[0]);
-    for (; k < squares.size(); k += 2) {
-      const auto first = 1 + variances * common.powers[k];
-      const auto second = 1 + variances * common.powers[k + 1];
-      sums += (squares[k] * second + squares[k + 1] * first) / (first * second);
-    }
-    sums = (chi_square - variances * sums).max(seen.outside);
-    return {cell,
-            -(fit_term(seen.data, sums) + common.log_determinants.head(count) +
-              log_determinants_[cell]) /
-                2,
-            sums};
+  /// One cell at as many common amplitudes as there are values.
+  void evaluate(Projected& seen, std::size_t cell, double chi_square, double* chi_squares,
+                std::span<double> values) const {
+    const std::size_t slope = cells[cell].slope;
+    const CommonModes& common = common_modes(cell, seen.index);
+    const Index count = red_[cell].shares.size();
+    seen.taken.head(count) =
+        -red_[cell].shares * seen.by_slope.col(static_cast<Index>(slope)).head(count);
+    seen.left = seen.on_common;
+    add_matrix_product(modes.slopes[slope].overlaps[seen.index].data(),
+                       entries(seen.taken).first(count), entries(seen.left));
+    seen.overlaps.setZero(seen.left.size());
+    add_matrix_product(common.rotation.data(), entries(seen.left), entries(seen.overlaps));
+    likelihoods_over_variances({.overlaps = entries(seen.overlaps),
+                                .powers = {common.powers.data(), entries(seen.overlaps).size()},
+                                .chi_square = chi_square,
+                                .least_chi_square = seen.outside,
+                                .degrees_of_freedom = seen.data.degrees_of_freedom},
+                               {variances_.data(), values.size()}, common.log_determinants.data(),
+                               chi_squares, values.data());
   }
 
   const CommonModes& common_modes(std::size_t cell, std::size_t index) const {
     CommonModes& common = common_[index * cells.size() + cell];
+    if (common.is_ready.load(std::memory_order_acquire)) return common;
+    heed_stop();
     std::call_once(common.is_made, [&] {
-      const LawModes::Slope& slope = modes.slopes[cells[cell].slope];
-      const VectorXd kept = (1 + red_variances_[cell] * slope.powers).rsqrt();
-      const Modes found = modes_of(gram_of(kept.asDiagonal() * slope.overlaps[index]));
+      const MatrixXd& overlaps = modes.slopes[cells[cell].slope].overlaps[index];
+      ArrayXd kept = ArrayXd::Ones(overlaps.cols());
+      kept.head(red_[cell].shares.size()) -= red_[cell].shares;
+      const Modes found =
+          modes_of(gram_of(kept.sqrt().matrix().asDiagonal() * overlaps.transpose()));
       common.rotation = found.vectors.transpose();
       common.powers = found.powers;
-      common.log_determinants = ArrayXd::Zero(variances_.size());
+      common.log_determinants = ArrayXd::Constant(variances_.size(), red_[cell].log_determinant);
       constexpr Index modes_per_logarithm = 8;
       ArrayXd product = ArrayXd::Ones(variances_.size());
       for (Index k = common.powers.size(); k-- > 0;) {
@@ -236,6 +270,7 @@ class NoiseTable::Bases {
         common.log_determinants += product.log();
         product.setOnes();
       }
+      common.is_ready.store(true, std::memory_order_release);
     });
     return common;
   }
@@ -283,18 +318,22 @@ class NoiseTable::Bases {
 
   void add_cell(const RedNoiseCell& cell) {
     cells.push_back(cell);
-    const double variance =
-        red_variances_.emplace_back(CellLoadings::variance_of(cell.shape.log10_amplitude));
+    const double variance = CellLoadings::variance_of(cell.shape.log10_amplitude);
     const LawModes::Slope& slope = modes.slopes[cell.slope];
-    log_determinants_.push_back(
-        (1 + variance * slope.powers).log().sum() +
-        (modes.group_counts * (1 + variance * slope.high_powers).log()).sum());
+    const ArrayXd low =
+        variance * slope.powers.head((variance * slope.powers > unnoticed_red_mode).count());
+    const ArrayXd high = variance * slope.high_powers;
+    RedModes& red = red_.emplace_back(
+        RedModes{.shares = low / (1 + low), .log_determinant = (1 + low).log().sum()});
+    if (!(high > unnoticed_red_mode).any()) return;
+    red.high_shares = high / (1 + high);
+    red.log_determinant += (modes.group_counts * (1 + high).log()).sum();
   }
 
-  ArrayXd variances_;                     ///< of the common process
+  Index amplitudes_;
+  ArrayXd variances_;                     ///< of the common process, padded
   std::vector<std::size_t> first_cells_;  ///< of each slope, and the end
-  std::vector<double> red_variances_;     ///< by cell
-  std::vector<double> log_determinants_;  ///< by cell
+  std::vector<RedModes> red_;             ///< by cell
   mutable std::vector<CommonModes> common_;
 };
 
@@ -308,7 +347,10 @@ NoiseTable::~NoiseTable() = default;
 const std::vector<RedNoiseCell>& NoiseTable::cells() const { return bases_->cells; }
 
 TableColumns NoiseTable::project(const Eigen::Ref<const MatrixXd>& on_laws) const {
-  return bases_->modes.project(on_laws);
+  TableColumns columns = bases_->modes.coordinates(on_laws);
+  for (const LawModes::Slope& slope : bases_->modes.slopes)
+    columns.by_slope.emplace_back(slope.vectors.transpose() * columns.low);
+  return columns;
 }
 
 CellLoadings NoiseTable::loadings(std::size_t cell, std::size_t index,

@@ -41,8 +41,9 @@ struct RedNoiseCell {
 
 /// Time series in the bases of a NoiseTable, one in each column.
 struct TableColumns {
-  std::vector<Eigen::MatrixXd> by_slope;
+  Eigen::MatrixXd low;
   Eigen::MatrixXd high;
+  std::vector<Eigen::MatrixXd> by_slope;
 };
 
 /// What the free noise of one cell takes from the products a^T W b of some time series. At a common
@@ -101,8 +102,9 @@ struct CellLikelihoods {
 ///
 /// One eigenbasis for each slope gives every red amplitude, and a small one in each cell gives
 /// every common amplitude. Neither depends on the data. The second is made when first needed, by
-/// any thread. Red noise of up to `exact_components` is exact. Of a longer law, what the leading 30
-/// components do not span counts as independent modes, each with its true variance.
+/// any thread. Red noise of up to `exact_components` is exact, but for its modes below 0.3% of the
+/// fixed noise. Of a longer law, what the leading 30 components do not span counts as independent
+/// modes, each with its true variance.
 class NoiseTable {
  public:
   static constexpr std::size_t exact_components = 48;
