@@ -36,7 +36,8 @@ void add_tables(ArrayNoiseFit& fit, const Executor& executor, const RunControl& 
     const NoiseTable& table = tables[j].emplace(fit.pulsars[j], fit.grid);
     const LawProducts data = fit.with_scale_prior(j, LawProducts::of(fit.pulsars[j]));
     for (std::size_t index = 0; index < fit.grid.indices.size(); ++index)
-      std::ignore = table.log_likelihoods(data, index, {.depth = NoisePosterior::cell_depth, .amplitudes = 1});
+      std::ignore = table.log_likelihoods(data, index,
+                                          {.depth = NoisePosterior::cell_depth, .amplitudes = 1});
     return std::vector<double>();
   };
   share_with_progress(executor, "fitting the noise", count, make, control);

@@ -15,8 +15,6 @@ using Eigen::Index;
 using Eigen::MatrixXd;
 using Eigen::VectorXd;
 
-constexpr Index leading_components = 30;
-
 // Directions that the columns reach with less of their power are lost in rounding, or too faint.
 constexpr double least_low_share = 1e-10;
 constexpr double least_high_share = 1e-6;
@@ -62,7 +60,7 @@ LawModes::LawModes(const ReducedPulsar& pulsar, const NoiseGrid& grid) {
   const auto gram = MatrixXd::Map(pulsar.gram.data(), size, size);
   const auto red = static_cast<Index>(grid.has_red_noise ? 2 * pulsar.per_year.front().size() : 0);
   const auto common = static_cast<Index>(2 * grid.common_components);
-  first_high_ = red > 2 * Index{NoiseTable::exact_components} ? 2 * leading_components : red;
+  first_high_ = std::min(red, 2 * Index{NoiseTable::exact_components});
   const Index high = red - first_high_;
   for (Index k = 0; k < red + common; ++k) {
     if (k < first_high_ || k >= red) low_columns_.push_back(k);

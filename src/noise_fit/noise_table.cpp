@@ -16,10 +16,10 @@ using Eigen::Index;
 using Eigen::MatrixXd;
 using Eigen::VectorXd;
 
-// In units of the scatter of a measured amplitude. Steps of 1.5 sum a Gaussian to 3e-4.
-constexpr double unnoticed_distance = 0.02;
-constexpr double cell_distance = 1.5;
-constexpr double widest_cell = 0.25;  ///< in log10 of the amplitude
+// In units of the scatter of a measured amplitude. Steps of 1.8 sum a Gaussian to 0.5%.
+constexpr double unnoticed_distance = 0.05;
+constexpr double cell_distance = 1.8;
+constexpr double widest_cell = 0.3;  ///< in log10 of the amplitude
 
 /// A cell leaves out the modes of its red noise that have less than this share of the fixed noise.
 constexpr double unnoticed_red_mode = 3e-3;
@@ -365,7 +365,7 @@ CellLikelihoods NoiseTable::log_likelihoods(const LawProducts& data, std::size_t
 
 double NoiseTable::bytes(std::size_t red_components, std::size_t common_components,
                          std::size_t indices) {
-  constexpr double used_cells = 500;
+  constexpr double used_cells = 250;
   const auto red = static_cast<double>(2 * red_components);
   const auto common = static_cast<double>(2 * common_components);
   const double low = std::max(std::min<double>(red, 2 * exact_components), common);

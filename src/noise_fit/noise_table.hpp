@@ -103,12 +103,11 @@ struct CellLikelihoods {
 /// One eigenbasis for each slope gives every red amplitude, and a small one in each cell gives
 /// every common amplitude. Neither depends on the data. The second is made when first needed, by
 /// any thread. Red noise of up to `exact_components` is exact, but for its modes below 0.3% of the
-/// fixed noise. Of a longer law, what the leading 30 components do not span counts as independent
-/// modes, each with its true variance.
+/// fixed noise. What a longer law adds counts as independent modes, each with its true variance.
 class NoiseTable {
  public:
-  static constexpr std::size_t exact_components = 48;
-  static constexpr std::size_t slopes = 21;
+  static constexpr std::size_t exact_components = 30;
+  static constexpr std::size_t slopes = 14;
 
   NoiseTable(const ReducedPulsar& pulsar, const NoiseGrid& grid);
   NoiseTable(NoiseTable&&) noexcept;

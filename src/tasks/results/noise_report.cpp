@@ -37,7 +37,7 @@ std::string report_common_process(const Records& records, nlohmann::ordered_json
   const std::span<const double> density = fixed_numbers(records, dataset::common_density);
   const bool is_only_bounded = density.front() > 0.01 * std::ranges::max(density);
   return text + fmt::format(
-                    "That amplitude is the peak of a fit for independent pulsars, whose median is "
+                    "A fit without a source, for independent pulsars, has the median amplitude "
                     "{:.3g} (90%: {:.3g} to {:.3g}). {}",
                     median, interval.low, interval.high,
                     is_only_bounded ? "The data do not rule out the lower end of its prior, 1e-18, "
@@ -73,8 +73,14 @@ void report_noise(Report& report) {
   }
   if (fits_red)
     text += "Each pulsar's red noise is the one that fits best, or none if the data favour none. ";
-  if (fits_red || json.contains("common_amplitude_median"))
-    text += "The fit has no source, so it absorbs part of a strong one, which then seems weaker. ";
+  if (std::ranges::count(records.description().identity, "noise fit", &Setting::option) == 0) {
+    if (fits_red || json.contains("common_amplitude_median"))
+      text += "This file's fit had no source, so it absorbed part of any strong one. ";
+  } else if (records.description().kind != "posterior") {
+    text +=
+        "Realizations are drawn from this noise, which the best candidate has not inflated. Every "
+        "statistic is averaged over the noise, which is fitted anew to each data set. ";
+  }
   if (const double draws = fixed_number(records, dataset::noise_draw_count); !std::isnan(draws)) {
     json["draws"] = static_cast<std::uint64_t>(draws);
     text += fmt::format("There are {} draws of the noise parameters{}. ", draws,

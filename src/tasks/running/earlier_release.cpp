@@ -44,6 +44,11 @@ std::string change_of_reading(const std::vector<Setting>& recorded,
   const auto differs = [&](const std::string& option) {
     return value_among(recorded, option) != value_among(ours, option);
   };
+  if (!recorded.empty() && predates_noise_models(recorded) && differs("noise fit")) {
+    return fmt::format(
+        ". An earlier release began it, which did not fit the noise again in each search. {}",
+        what_remains);
+  }
   if (recorded.empty() || !predates_noise_models(recorded) || differs("data") ||
       value_among(ours, "noise-model") != "stated") {
     return {};
