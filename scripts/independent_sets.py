@@ -130,7 +130,7 @@ def binary_delays(binary: Binary, pulsar: Pulsar, pulsar_phase_rad: float) -> np
         size_s = binary.h0 / (2 * np.pi * binary.frequency_hz) * left ** (1 / 8)
         cos_i = binary.cos_inclination
         return np.asarray(
-            size_s * (plus * (1 + cos_i**2) / 2 * np.sin(phase) + cross * cos_i * np.cos(phase))
+            size_s * (plus * (1 + cos_i**2) * np.sin(phase) + 2 * cross * cos_i * np.cos(phase))
         )
 
     return term(pulsar.distance_kpc * KPC_S * behind, pulsar_phase_rad) - term(0, binary.phase_rad)

@@ -1,6 +1,6 @@
 """Judges searches under inferred noise, on data sets that share no code with the program.
 
-    python3 scripts/study_refits.py alarms detection
+python3 scripts/study_refits.py alarms detection
 """
 
 import json
@@ -50,7 +50,7 @@ def detection(study: Study) -> Table:
     """Sources above all of 19 realizations: as `roc` foresees from each set without its source, and
     as `search` finds with it"""
     yield ["nHz", "h0", "Sets", "`roc`", "`search`"]
-    for frequency_nhz, h0 in [(5, 4e-14), (20, 3e-14)]:
+    for frequency_nhz, h0 in [(5, 3e-14), (20, 1.2e-14)]:
         foreseen, found = [], []
         for seed in range(1000, 1000 + study.count(100)):
             source = f"--source random --random-phases --frequency {frequency_nhz}nHz --h0 {h0}"

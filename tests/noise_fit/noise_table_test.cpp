@@ -67,7 +67,7 @@ TEST(NoiseTable, EachCellHasTheWholeLikelihood) { EXPECT_LT(largest_error(red_pu
 
 TEST(NoiseTable, ALongLawIsNearlyRight) { EXPECT_LT(largest_error(red_pulsar(60)), 1.0); }
 
-TEST(NoiseTable, ItsMarginalsAreThoseOfAFineEvenGrid) {
+TEST(NoiseTable, ItsMarginalsAreThoseOfAFineEvenGridSlow) {
   const TimedPulsar pulsar = red_pulsar(10);
   const NoiseGrid grid = small_grid();
   const ReducedPulsar sums = reduced(pulsar);
