@@ -14,7 +14,7 @@ namespace {
 
 /// A continued common process keeps the components that matter at the best noise or in any draw.
 void drop_unnoticed_components(const ArrayModel& model, const NoiseVariation& noise,
-                               std::vector<ReducedPulsar>& pulsars) {
+                               std::size_t fewest, std::vector<ReducedPulsar>& pulsars) {
   PowerLawShape strongest = noise.assumed.front().back();
   for (const NoiseShapes& draw : noise.draws) {
     // Above the leading components, at about 3 / yr.
@@ -23,7 +23,7 @@ void drop_unnoticed_components(const ArrayModel& model, const NoiseVariation& no
     };
     if (level(draw.front().back()) > level(strongest)) strongest = draw.front().back();
   }
-  const std::size_t count = noticed_common_components(model, strongest);
+  const std::size_t count = std::max(fewest, noticed_common_components(model, strongest));
   for (ReducedPulsar& pulsar : pulsars) pulsar.shorten_last_law(count);
 }
 
@@ -85,7 +85,8 @@ void settle_open_noise(const ArrayModel& model, const NodeLattice& lattice,
   if (model.open_noise.is_refitted())
     fit = fit_observed_noise(model, lattice, executor, control, noise, array.noise_datasets);
   if (model.has_open_common_process())
-    drop_unnoticed_components(model, noise, fit ? fit->pulsars : noise.pulsars);
+    drop_unnoticed_components(model, noise, fit ? fit->grid.common_components : 0,
+                              fit ? fit->pulsars : noise.pulsars);
   if (model.open_noise.is_correlated) noise.correlation.emplace(model.array.pulsars);
   describe_noise(model, noise, array.noise_datasets);
   array.noise_fit = std::move(fit);

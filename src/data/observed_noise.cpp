@@ -53,16 +53,19 @@ void add_tables(ArrayNoiseFit& fit, const Executor& executor, const RunControl& 
 struct ObservedFits {
   NoisePosterior without_source;
   NoisePosterior away_from_candidate;
+  double best_value = 0;
 
-  /// A candidate may be the background, and realizations that lacked it would make it seem rare. So
-  /// they keep all of it that the other frequencies allow, within one standard error.
+  /// A weak candidate may be the background, and realizations that lacked it would make it seem
+  /// rare. So they keep all of it that the other frequencies allow, within one standard error.
   [[nodiscard]] NoisePosterior::Common common(const ArrayNoiseFit& fit) const {
     NoisePosterior::Common chosen = away_from_candidate.likeliest_common();
-    if (fit.fits_amplitude()) {
-      chosen.log10_amplitude =
-          std::min(without_source.amplitude_at(chosen.index).peak(),
-                   away_from_candidate.amplitude_at(chosen.index).end_of_plateau(0.5));
-    }
+    if (!fit.fits_amplitude()) return chosen;
+    // Noise gives `marginal` this value about once in 10,000 data sets.
+    constexpr double beyond_doubt = 45;
+    if (best_value < beyond_doubt)
+      chosen.log10_amplitude = away_from_candidate.amplitude_at(chosen.index).end_of_plateau(0.5);
+    chosen.log10_amplitude =
+        std::min(chosen.log10_amplitude, without_source.amplitude_at(chosen.index).peak());
     return chosen;
   }
 };
@@ -74,8 +77,10 @@ ObservedFits observed_fits(RefittedData& data, std::size_t pulsars) {
       pulsars < fewest_pulsars_for_a_position ? Statistic::fp : Statistic::marginal;
   const Candidate best = Searcher(weighted, {.array_used_once = true})
                              .maximise(statistic, data, weighted, {}, weighted.grid().all());
-  return {data.posterior({}), data.posterior_away_from(info(statistic).signals_of(weighted, best),
-                                                       best.source.frequency_hz)};
+  return {data.posterior({}),
+          data.posterior_away_from(info(statistic).signals_of(weighted, best),
+                                   best.source.frequency_hz),
+          best.value};
 }
 
 /// From amplitudes in units of a factor on each pulsar's noise.
@@ -174,6 +179,12 @@ std::shared_ptr<ArrayNoiseFit> fit_observed_noise(const ArrayModel& model,
                                           std::exchange(noise.pulsars, {}), grid_of(model, noise),
                                           rows);
   });
+  // Free red noise stands in for the common process above its leading components.
+  for (const CommonIndex& index : fit->grid.indices) {
+    std::size_t& count = fit->grid.common_components;
+    if (count > 0 && !open.fits_red_noise)
+      count = std::max(count, noticed_common_components(model, {index.log10_ceiling, index.gamma}));
+  }
   add_tables(*fit, executor, control);
   std::optional<RefittedData> data;
   executor.plan_transforms([&] { data.emplace(fit); });
