@@ -29,8 +29,7 @@ inline constexpr const char* noise_draw_count = "noise/draws";
 /// By draw, if the common process is among the noise that is drawn.
 inline constexpr const char* drawn_common_amplitude = "noise/drawn_common_amplitude";
 
-// With --common-amplitude fit, by draw: the other draws that a posterior takes, and their weights.
-inline constexpr const char* weighted_common_amplitude = "noise/weighted_common_amplitude";
+/// By draw, in a posterior of format 2 with a fitted amplitude.
 inline constexpr const char* noise_log_weight = "noise/log_weight";
 
 }  // namespace cwswarm::dataset

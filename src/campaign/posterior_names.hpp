@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <string>
 
 // The paths in a result file that belong to Bayes factors; see dataset_names.hpp.
@@ -46,6 +47,33 @@ inline constexpr const char* run_weights = "runs/weight";
 // Columns with a correlated background.
 inline constexpr const char* run_independent_log_bayes_factor = "runs/independent_log_bayes_factor";
 inline constexpr const char* run_log_likelihood_gain = "runs/log_likelihood_gain";
+
+// Columns with sampled noise. A weight is the prior times the likelihood without a source, for
+// independent pulsars, over the density of the draw. The null's are of a second draw, from the
+// posterior without a source, and NaN in a job that makes none.
+inline constexpr const char* run_stratum = "runs/noise_stratum";
+inline constexpr const char* run_log_noise_weight = "runs/log_noise_weight";
+inline constexpr const char* run_null_log_weight = "runs/null_log_weight";
+inline constexpr const char* run_null_gain = "runs/null_log_likelihood_gain";
+inline constexpr const char* run_pulsar_distances = "runs/pulsar_distance_kpc";  ///< of the first draws
+
+/// A free parameter of the noise, under runs/ and samples/.
+struct NoiseParameter {
+  const char* name;
+  const char* label;
+  bool is_by_pulsar;
+};
+inline constexpr std::array<NoiseParameter, 4> noise_parameters{
+    {{"log10_common_amplitude", "log10 common amplitude", false},
+     {"common_gamma", "common gamma", false},
+     {"log10_red_noise_amplitude", "log10 amplitude", true},
+     {"red_noise_gamma", "gamma", true}}};
+
+/// One value: 1 if no effort was given, so that runs were added until they were precise enough.
+inline constexpr const char* goes_on_until_precise = "sampler/until_precise";
+
+/// With a chain, one value: how much too low ln B is, for want of draws at noise that a source lowers.
+inline constexpr const char* chain_shortfall = "sampler/chain_shortfall";
 
 inline std::string run_draws(const char* parameter) { return std::string("runs/") + parameter; }
 

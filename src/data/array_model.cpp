@@ -62,7 +62,7 @@ void check_dft_applies(const ArrayModel& model) {
   }
 }
 
-void require_memory_for(const ArrayModel& model, double available) {
+void require_memory_for(ArrayModel& model, double available) {
   const auto pulsars = static_cast<double>(model.array.pulsars.size());
   const auto bins = static_cast<double>(model.array.grid.count);
   const std::string what = fmt::format(
@@ -87,6 +87,7 @@ void require_memory_for(const ArrayModel& model, double available) {
   // Open noise needs a second factor, and the covariance that both come from.
   if (model.open_noise.is_used()) kept *= 4;
   kept += noise_fit_bytes(model, lattice);
+  model.prepared_bytes = kept;
   require_memory(peak + kept + 40 * static_cast<double>(lattice.fft_size), available, what,
                  model.array.grid.signal_hz > 0
                      ? "lower the `eccentricity`, `chirp-mass` or `frequency` of the source"_msg

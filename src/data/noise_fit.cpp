@@ -66,10 +66,10 @@ void describe_noise(const ArrayModel& model, const NoiseVariation& noise,
   }
   if (noise.draws.empty()) return;
   fixed.push_back(
-      one_number(dataset::noise_draw_count, "1", static_cast<double>(noise.equal_draws)));
+      one_number(dataset::noise_draw_count, "1", static_cast<double>(noise.draws.size())));
   if (!is_open) return;
-  std::vector<double> amplitudes(noise.equal_draws);
-  std::ranges::transform(std::span(noise.draws).first(noise.equal_draws), amplitudes.begin(),
+  std::vector<double> amplitudes(noise.draws.size());
+  std::ranges::transform(noise.draws, amplitudes.begin(),
                          amplitude_in);
   fixed.push_back({dataset::drawn_common_amplitude, "1", amplitudes});
 }
@@ -79,7 +79,6 @@ void describe_noise(const ArrayModel& model, const NoiseVariation& noise,
 void settle_open_noise(const ArrayModel& model, const NodeLattice& lattice,
                        const Executor& executor, const RunControl& control, NoiseVariation& noise,
                        PreparedArray& array) {
-  noise.equal_draws = model.open_noise.draws;
   take_stated_shapes(model, array.reading, noise);
   std::shared_ptr<ArrayNoiseFit> fit;
   if (model.open_noise.is_refitted())

@@ -143,19 +143,6 @@ void settle_fit(const std::shared_ptr<ArrayNoiseFit>& fit, const OpenNoiseModel&
       noise.draws.push_back(
           absolute_shapes(fits.away_from_candidate.draw(share, random), *fit, best.scales));
     }
-    std::vector<double> weighted;
-    std::vector<double> log_weights;
-    for (const double x : stratified(open.weighted_draws(), random)) {
-      // The quantile rises as x^4 from 0, and with the slope 1 to 1.
-      noise.draws.push_back(absolute_shapes(
-          fits.without_source.draw(x * x * x * x * (4 - 3 * x), random), *fit, best.scales));
-      weighted.push_back(std::pow(10.0, noise.draws.back().front().back().log10_amplitude));
-      log_weights.push_back(std::log(x * x * x * (16 - 15 * x)));
-    }
-    if (!weighted.empty()) {
-      fixed.push_back({dataset::weighted_common_amplitude, "1", weighted});
-      fixed.push_back({dataset::noise_log_weight, "1", log_weights});
-    }
     fit->white_scales = best.scales;
     return;
   }

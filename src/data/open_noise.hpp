@@ -34,9 +34,6 @@ struct OpenNoiseModel {
     return fits() || (fits_white_noise && chain_offsets.empty());
   }
 
-  /// A fitted amplitude has as many draws again for a posterior, which follow the others.
-  [[nodiscard]] std::size_t weighted_draws() const { return fits_common ? draws : 0; }
-
   [[nodiscard]] bool is_used() const { return is_correlated || is_refitted() || draws > 0; }
 };
 

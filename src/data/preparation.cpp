@@ -154,6 +154,7 @@ PreparedArray prepare_for_likelihood(const ArrayModel& model, const Executor& ex
   }
   std::vector<CompressedPulsar> compressed =
       open.is_used() ? preparation.compress(array, noise) : preparation.compress(array.reading);
+  array.assumed_noise = noise.assumed;
   std::vector<ReducedPulsar> for_draws;
   for (std::size_t j = 0; !noise.draws.empty() && j < pulsars.size(); ++j)
     for_draws.push_back(assumed_pulsar(array, noise, j));

@@ -56,11 +56,14 @@ class ChirpKernel final : public LikelihoodKernel {
   }
 
   std::vector<double> draw_distances_kpc(const TrialSource& binary, double power,
-                                         RandomStream& random) override {
+std::span<const TermChoice> choices, RandomStream& random) override {
     std::vector<double> distances_kpc;
     for_each_pulsar(std::get<Binary>(binary), {.power = power}, [&](const Term& term) {
-      distances_kpc.push_back(term.tie ? term.tie->draw_kpc(term.prior, random)
-                                       : draw_free_kpc(term, random));
+      std::optional<double> quantile;
+      if (const std::size_t j = term.problem.pulsar; !choices.empty())
+        quantile = term.tie ? choices[j].phase : choices[j].distance;
+      distances_kpc.push_back(term.tie ? term.tie->draw_kpc(term.prior, random, quantile)
+                                       : draw_free_kpc(term, random, quantile));
     });
     distances_kpc.resize(array_.pulsars().size(), std::numeric_limits<double>::quiet_NaN());
     return distances_kpc;
@@ -229,7 +232,7 @@ class ChirpKernel final : public LikelihoodKernel {
     return {{earth_s, middle}, {growth * u * earth_s, middle.from(-delay_s)}};
   }
 
-  double draw_free_kpc(const Term& term, RandomStream& random) {
+  double draw_free_kpc(const Term& term, RandomStream& random, std::optional<double> quantile) {
     // A draw is uniform between nodes, so they must lie closer than for a mean.
     constexpr double finer = 4;
     PulsarTermProblem problem = term.problem;
@@ -241,7 +244,7 @@ class ChirpKernel final : public LikelihoodKernel {
     std::vector<float> shares(problem.rule->log_weights.size());
     log_mean_of_pulsar_term(problem, scratch_, shares);
     const std::vector<double> weights(shares.begin(), shares.end());
-    const double place = static_cast<double>(draw_indices(weights, 1, random).front());
+    const double place = static_cast<double>(chosen_index(weights, quantile, random));
     return prior.distance_kpc(prior.lowest_deviate + range * (place + random.uniform()) /
                                                          static_cast<double>(shares.size()));
   }

@@ -49,6 +49,7 @@ class LikelihoodKernel {
   virtual void evaluate(std::span<const TrialSource> sources, const Tempering& tempering,
                         std::span<double> log_ratios, std::span<double> per_pulsar) = 0;
   virtual std::vector<double> draw_distances_kpc(const TrialSource& source, double power,
+                                                 std::span<const TermChoice> choices,
                                                  RandomStream& random) = 0;
   virtual std::vector<TermPair> choose_terms(std::span<const TrialSource> sources, double power,
                                              std::span<const TermChoice> choices) = 0;

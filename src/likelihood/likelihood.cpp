@@ -1,10 +1,17 @@
 #include "likelihood/likelihood.hpp"
 
+#include <Eigen/Cholesky>
 #include <stdexcept>
 
 #include "likelihood/tied_phase.hpp"
 
 namespace cwswarm {
+namespace {
+
+/// Of the variance of the other noise. All that is left out changes a log-likelihood by about 0.01.
+constexpr double unnoticed_component = 2e-4;
+
+}  // namespace
 
 Likelihood::Likelihood(const SignalModel& model, Spectrum& data, Detail detail)
     : model_(model),
@@ -22,6 +29,7 @@ void Likelihood::load(Spectrum& data) {
     kernel_.reset();
     array_.reset();
   }
+  correlation_.reset();
   noise_updates_.clear();
   subtracted_.clear();
   if (array_) array_->load(data);
@@ -40,6 +48,7 @@ void Likelihood::enter(LogRange band_hz) {
   if (band_hz == band_hz_) return;
   band_hz_ = band_hz;
   subband_.reset();
+  correlation_.reset();
   if (grid_) grid_->enter(band_hz);
 }
 
@@ -52,11 +61,12 @@ LikelihoodKernel& Likelihood::kernel() {
                   ? make_chirp_kernel(array)
                   : make_plain_kernel(model_, array, pulsars_, fit_.value());
   }
-  if (subband_) return *kernel_;
+  if (subband_ && !has_new_noise_) return *kernel_;
+  has_new_noise_ = false;
   background_.reset();
-  SubbandProducts& subband = subband_.emplace(array, fit_.value(), band_hz_);
+  if (!subband_) subband_.emplace(array, fit_.value(), band_hz_);
+  kernel_->enter(*subband_);
   for (const auto& [pulsar, update] : noise_updates_) take_noise(pulsar);
-  kernel_->enter(subband);
   return *kernel_;
 }
 
@@ -100,31 +110,95 @@ void Likelihood::take_noise(std::size_t pulsar) {
 double Likelihood::set_noise(std::size_t pulsar, std::span<const PowerLawShape> shapes) {
   auto update = noise_updates_.find(pulsar);
   if (update == noise_updates_.end()) {
-    NoiseUpdate made(data_->free_noise(pulsar), pulsars_[pulsar].name);
+    NoiseUpdate made(std::make_shared<ReducedPulsar>(data_->free_noise(pulsar)), pulsars_[pulsar].name);
     if (subtracted_.contains(pulsar)) made.subtract(subtracted_[pulsar]);
     made.set(shapes);
     update = noise_updates_.emplace(pulsar, std::move(made)).first;
   } else {
     update->second.set(shapes);
   }
+  correlation_.reset();
   take_noise(pulsar);
   return update->second.log_likelihood();
 }
 
+double Likelihood::set_noise(const OpenPulsars& open, const NoiseShapes& shapes) {
+  grid_.reset();
+  correlation_.reset();
+  has_new_noise_ = true;
+  double sum = 0;
+  for (std::size_t j = 0; j < pulsars(); ++j) {
+    const auto [update, is_new] = noise_updates_.try_emplace(j, open[j], pulsars_[j].name);
+    if (is_new && subtracted_.contains(j)) update->second.subtract(subtracted_[j]);
+    update->second.set(shapes[j], unnoticed_component);
+    sum += update->second.log_likelihood();
+  }
+  return sum;
+}
+
+double Likelihood::correlate(const HellingsDowns& correlation) {
+  std::vector<const NoiseUpdate*> updates;
+  for (std::size_t j = 0; j < pulsars(); ++j) updates.push_back(&noise_updates_.at(j));
+  return correlation_.emplace(correlation, std::move(updates)).log_likelihood_gain();
+}
+
+WaveColumns Likelihood::on_functions(const TermPair& signal) {
+  products();
+  const std::array waves{fit_.value().columns_of(signal.earth.chirp),
+                         fit_.value().columns_of(signal.pulsar.chirp)};
+  const std::size_t first = std::min(waves[0].first, waves[1].first);
+  const std::size_t length =
+      std::max(waves[0].first + waves[0].length, waves[1].first + waves[1].length) - first;
+  WaveColumns sum{first, length, std::vector<double>(length)};
+  for (std::size_t k = 0; k < waves.size(); ++k) {
+    const WaveColumns& wave = waves[k];
+    const std::complex<double> amplitude_s = (k == 0 ? signal.earth : signal.pulsar).amplitude_s;
+    for (std::size_t f = 0; f < wave.length; ++f) {
+      sum.values[wave.first - first + f] +=
+          amplitude_s.real() * wave.values[f] + amplitude_s.imag() * wave.values[wave.length + f];
+    }
+  }
+  return sum;
+}
+
+WaveColumns Likelihood::fitted_sinusoids(std::size_t pulsar) {
+  kernel();
+  const WidebandPulsar& own = products().wideband().pulsars[pulsar];
+  WaveFit& fit = fit_.value();
+  const auto [first, length] = subband_.value().functions();
+  const auto rows = static_cast<Eigen::Index>(length);
+  constexpr Eigen::Index tones = 3;
+  Eigen::MatrixXd waves = Eigen::MatrixXd::Zero(rows, 2 * tones);
+  for (Eigen::Index n = 0; n < tones; ++n) {
+    const WaveColumns tone = fit.columns_of({band_hz_.at((static_cast<double>(n) + 0.5) / tones)});
+    const auto size = static_cast<Eigen::Index>(tone.length);
+    waves.block(static_cast<Eigen::Index>(tone.first - first), 2 * n, size, 2) =
+        Eigen::MatrixXd::Map(tone.values.data(), size, 2);
+  }
+  const auto all = static_cast<Eigen::Index>(own.data.size());
+  const auto start = static_cast<Eigen::Index>(first);
+  Eigen::MatrixXd metric =
+      own.weight * waves.transpose() *
+      Eigen::MatrixXd::Map(own.products.data(), all, all).block(start, start, rows, rows) * waves;
+  constexpr double ridge = 1e-5;
+  metric.diagonal().array() += ridge * metric.trace();
+  const Eigen::VectorXd sum =
+      waves * metric.ldlt().solve(waves.transpose() * Eigen::VectorXd::Map(&own.data[first], rows));
+  return {first, length, {sum.begin(), sum.end()}};
+}
+
 void Likelihood::subtract(std::span<const TermPair> signal) {
+  correlation_.reset();
   ArrayProducts& array = products();
   const std::size_t functions = array.wideband().basis.functions();
   for (std::size_t j = 0; j < pulsars(); ++j) {
     WidebandPulsar pulsar = array.wideband().pulsars[j];
     WaveColumns sum{0, functions, std::vector<double>(functions)};
-    for (const WaveTerm& term : {signal[j].earth, signal[j].pulsar}) {
-      const WaveColumns wave = fit_.value().columns_of(term.chirp);
-      const std::complex<double> amplitude_s = pulsar.turn * term.amplitude_s;
-      for (std::size_t f = 0; f < wave.length; ++f) {
-        sum.values[wave.first + f] +=
-            amplitude_s.real() * wave.values[f] + amplitude_s.imag() * wave.values[wave.length + f];
-      }
-    }
+    TermPair turned = signal[j];
+    turned.earth.amplitude_s *= pulsar.turn;
+    turned.pulsar.amplitude_s *= pulsar.turn;
+    const WaveColumns own = on_functions(turned);
+    std::ranges::copy(own.values, &sum.values[own.first]);
     std::vector<double>& total = subtracted_.try_emplace(j, functions).first->second;
     std::ranges::transform(total, sum.values, total.begin(), std::plus());
     if (const auto update = noise_updates_.find(j); update != noise_updates_.end()) {
@@ -146,23 +220,24 @@ std::vector<TermPair> Likelihood::choose_terms(std::span<const TrialSource> sour
   return kernel().choose_terms(for_kernel(sources), power, choices);
 }
 
-void Likelihood::correlation_terms(const CorrelatedBackground& background,
+void Likelihood::correlation_terms(const CorrelatedBackground* background,
                                    std::span<const TrialSource> sources, double power,
                                    std::span<const TermChoice> choices, std::span<double> values) {
-  if (!noise_updates_.empty() || !subtracted_.empty())
+  if (background != nullptr && !(noise_updates_.empty() && subtracted_.empty()))
     throw std::logic_error("the correlated background belongs to other data or noise");
   const std::vector<TermPair> terms = choose_terms(sources, power, choices);
+  if (background == nullptr) return correlation_.value().corrections(terms, fit_.value(), values);
   if (!background_) {
     background_.emplace(
-        background, fit_.value(),
+        *background, fit_.value(),
         model_.kernel == TunedKernel::sinusoids ? std::optional(band_hz_) : std::nullopt);
   }
   background_->corrections(terms, values);
 }
 
 std::vector<double> Likelihood::draw_distances_kpc(const TrialSource& source, double power,
-                                                   RandomStream& random) {
-  return kernel().draw_distances_kpc(for_kernel({&source, 1}).front(), power, random);
+RandomStream& random, std::span<const TermChoice> choices) {
+  return kernel().draw_distances_kpc(for_kernel({&source, 1}).front(), power, choices, random);
 }
 
 std::function<double(double)> Likelihood::sensitivity() {

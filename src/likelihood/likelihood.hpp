@@ -3,10 +3,13 @@
 #include <map>
 
 #include "likelihood/grid_kernel.hpp"
-#include "likelihood/subband_background.hpp"
-#include "products/noise_update.hpp"
+#include "likelihood/noise_correlation.hpp"
+#include "spectrum/noise_variation.hpp"
 
 namespace cwswarm {
+
+/// Each pulsar's Spectrum::free_noise, which the likelihoods of all threads share.
+using OpenPulsars = std::vector<std::shared_ptr<const ReducedPulsar>>;
 
 /// The working likelihood ratio of any model's sources, averaged over every pulsar's distance, and
 /// over its phase as far as the distance leaves that free. Its reference is plain_likelihood.hpp.
@@ -43,6 +46,20 @@ class Likelihood {
   /// log-likelihood of its data without a source, up to a constant. See Spectrum::free_noise.
   double set_noise(std::size_t pulsar, std::span<const PowerLawShape> shapes);
 
+  /// The same for all pulsars, without the components that are too weak to matter.
+  double set_noise(const OpenPulsars& open, const NoiseShapes& shapes);
+
+  /// Correlates the common process of that noise, until the noise, the data or the band change.
+  /// Returns what this adds to the log-likelihood without a source. See correlation_terms.
+  double correlate(const HellingsDowns& correlation);
+  [[nodiscard]] bool is_correlated() const { return correlation_.has_value(); }
+
+  /// One pulsar's signal, as one column on the functions of the basis.
+  WaveColumns on_functions(const TermPair& signal);
+
+  /// The sum of sinusoids of the entered band that fits one pulsar's data best, as such a column.
+  WaveColumns fitted_sinusoids(std::size_t pulsar);
+
   /// Takes a signal out of the data: one pair for each pulsar, as choose_terms gives them.
   void subtract(std::span<const TermPair> signal);
 
@@ -52,14 +69,16 @@ class Likelihood {
                                      std::span<const TermChoice> choices);
 
   /// What the correlation of the background adds to the log-likelihood ratios of those signals. It
-  /// must be the background of the loaded data and noise.
-  void correlation_terms(const CorrelatedBackground& background,
+  /// must be the background of the loaded data and noise, or null after `correlate`.
+  void correlation_terms(const CorrelatedBackground* background,
                          std::span<const TrialSource> sources, double power,
                          std::span<const TermChoice> choices, std::span<double> values);
 
-  /// Each pulsar's distance, from its posterior given this source.
+  /// Each pulsar's distance, from its posterior given this source. With `choices` they belong to
+  /// the terms that those choose.
   std::vector<double> draw_distances_kpc(const TrialSource& source, double power,
-                                         RandomStream& random);
+                                         RandomStream& random,
+                                         std::span<const TermChoice> choices = {});
 
   /// The squared S/N of a sinusoid of one second in every pulsar, within the entered band.
   [[nodiscard]] std::function<double(double frequency_hz)> sensitivity();
@@ -99,6 +118,8 @@ class Likelihood {
   std::unique_ptr<LikelihoodKernel> kernel_;
   std::optional<SubbandProducts> subband_;
   std::optional<SubbandBackground> background_;
+  std::optional<NoiseCorrelation> correlation_;
+  bool has_new_noise_ = false;  ///< which the products lack
 
   // By pulsar.
   std::map<std::size_t, NoiseUpdate> noise_updates_;

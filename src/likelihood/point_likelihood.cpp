@@ -107,7 +107,7 @@ double PointLikelihood::correlation_term(const TrialSource& source, double power
       heed_stop();
       for (TermChoice& choice : choices) choice = {random.uniform(), random.uniform()};
       logs.resize(logs.size() + batch);
-      likelihood_.correlation_terms(background, copies, power, choices,
+      likelihood_.correlation_terms(&background, copies, power, choices,
                                     std::span(logs).last(batch));
     }
     const double log_mean = log_mean_exp(logs);

@@ -15,8 +15,9 @@ Eigen::Map<const MatrixXd> with_rows(std::size_t rows, const std::vector<double>
 }
 
 /// The columns of a pulsar's responses that a wave needs.
-auto responses_to(const WaveColumns& wave, std::size_t rows, const std::vector<double>& responses) {
-  return MatrixXd::Map(responses.data() + wave.first * rows, static_cast<Index>(rows),
+auto responses_to(const WaveColumns& wave, std::size_t rows, const std::vector<double>& responses,
+                  std::size_t first_function = 0) {
+  return MatrixXd::Map(responses.data() + (wave.first - first_function) * rows, static_cast<Index>(rows),
                        static_cast<Index>(wave.length));
 }
 
@@ -73,28 +74,38 @@ void SubbandBackground::keep_what_tones_reach(LogRange band_hz) {
   }
 }
 
-void SubbandBackground::corrections(std::span<const TermPair> terms, std::span<double> values) {
-  const std::vector<std::vector<double>>& responses = is_reduced_ ? responses_ : whole_.responses;
-  const auto size = static_cast<Index>(starts_.back());
-  MatrixXd products = MatrixXd::Zero(size, static_cast<Index>(values.size()));
+std::vector<double> responses_to_signals(std::span<const TermPair> terms, WaveFit& fit,
+                                         std::span<const std::vector<double>> responses,
+                                         std::span<const std::size_t> starts,
+                                         std::size_t first_function) {
+  const std::size_t count = terms.size() / responses.size();
+  std::vector<double> products(starts.back() * count);
   VectorXd signal;
-  for (std::size_t b = 0; b < values.size(); ++b) {
-    const WaveColumns earth = fit_.columns_of(terms[b * responses.size()].earth.chirp);
+  for (std::size_t b = 0; b < count; ++b) {
+    const WaveColumns earth = fit.columns_of(terms[b * responses.size()].earth.chirp);
     for (std::size_t j = 0; j < responses.size(); ++j) {
-      const std::size_t rows = starts_[j + 1] - starts_[j];
+      const std::size_t rows = starts[j + 1] - starts[j];
+      if (rows == 0) continue;
       const auto add = [&](const WaveColumns& wave, std::complex<double> amplitude_s) {
         const auto parts = with_rows(wave.length, wave.values);
         signal = amplitude_s.real() * parts.col(0) + amplitude_s.imag() * parts.col(1);
-        VectorXd::Map(&products(static_cast<Index>(starts_[j]), static_cast<Index>(b)),
-                      static_cast<Index>(rows))
-            .noalias() += responses_to(wave, rows, responses[j]) * signal;
+        VectorXd::Map(&products[b * starts.back() + starts[j]], static_cast<Index>(rows))
+            .noalias() += responses_to(wave, rows, responses[j], first_function) * signal;
       };
       const auto& [at_earth, at_pulsar] = terms[b * responses.size() + j];
       const bool is_one_wave = at_earth.chirp == at_pulsar.chirp;
       add(earth, is_one_wave ? at_earth.amplitude_s + at_pulsar.amplitude_s : at_earth.amplitude_s);
-      if (!is_one_wave) add(fit_.columns_of(at_pulsar.chirp), at_pulsar.amplitude_s);
+      if (!is_one_wave) add(fit.columns_of(at_pulsar.chirp), at_pulsar.amplitude_s);
     }
   }
+  return products;
+}
+
+void SubbandBackground::corrections(std::span<const TermPair> terms, std::span<double> values) {
+  const auto size = static_cast<Index>(starts_.back());
+  const MatrixXd products = with_rows(
+      starts_.back(),
+      responses_to_signals(terms, fit_, is_reduced_ ? responses_ : whole_.responses, starts_, 0));
   const auto coupling = with_rows(starts_.back(), is_reduced_ ? coupling_ : whole_.coupling);
   MatrixXd factors = coupling.triangularView<Eigen::StrictlyLower>() * products;
   factors += (coupling.diagonal() / 2).asDiagonal() * products;

@@ -105,7 +105,7 @@ double TiedPhase::log_mean(const DistancePrior& prior) const {
   return peak + std::log(sum * nodes.step / (std::sqrt(two_pi) * prior.probability()));
 }
 
-double TiedPhase::draw_kpc(const DistancePrior& prior, RandomStream& random) const {
+double TiedPhase::draw_kpc(const DistancePrior& prior, RandomStream& random, std::optional<double> quantile) const {
   // A draw is uniform between nodes, so they must lie closer than for a mean.
   constexpr double finer = 8;
   DeviateNodes nodes(*this, prior);
@@ -116,7 +116,7 @@ double TiedPhase::draw_kpc(const DistancePrior& prior, RandomStream& random) con
   over_deviates(*this, prior, nodes, [&](double level, auto /*u*/) { weights.push_back(level); });
   const double peak = std::ranges::max(weights);
   for (double& weight : weights) weight = std::exp(weight - peak);
-  const auto node = static_cast<double>(draw_indices(weights, 1, random).front());
+  const auto node = static_cast<double>(chosen_index(weights, quantile, random));
   return prior.distance_kpc(nodes.first + (node + random.uniform(-0.5, 0.5)) * nodes.step);
 }
 

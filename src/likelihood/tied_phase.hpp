@@ -25,8 +25,9 @@ struct TiedPhase {
   /// The log of the mean of that likelihood over the distance.
   [[nodiscard]] double log_mean(const DistancePrior& prior) const;
 
-  /// From the posterior.
-  [[nodiscard]] double draw_kpc(const DistancePrior& prior, RandomStream& random) const;
+  /// From the posterior, or near its quantile.
+  [[nodiscard]] double draw_kpc(const DistancePrior& prior, RandomStream& random,
+                                std::optional<double> quantile = {}) const;
 
   /// The u at this quantile of the posterior.
   [[nodiscard]] std::complex<double> choose(const DistancePrior& prior, double quantile) const;

@@ -39,6 +39,9 @@ struct BinaryPrior {
   double span_s = 0;
   double highest_hz = 0;
 
+  /// The timing model absorbs a wave at 1 / yr, so the subbands are to be narrower there.
+  bool resolves_blind_year = false;
+
   [[nodiscard]] bool has_chirp_mass() const {
     return model->has(parameter::chirp_mass) || host_distance_mpc.has_value();
   }

@@ -53,7 +53,7 @@ std::vector<FreeNoiseData::Weighted> RefittedData::set_noise(RandomKey key,
   if (noise.correlation)
     noise.correlation->correlate(deviates, 2 * fit_->pulsars.front().per_year.back().size());
   const NoiseShapes& truth =
-      noise.draws.empty() ? noise.assumed : noise.draws[key.realization % noise.equal_draws];
+      noise.draws.empty() ? noise.assumed : noise.draws[key.realization % noise.draws.size()];
   std::vector<Weighted> weighted;
   for (std::size_t j = 0; j < data.size(); ++j) {
     const ReducedPulsar& pulsar = fit_->pulsars[j];

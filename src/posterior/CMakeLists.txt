@@ -1,1 +1,1 @@
-cwswarm_module(posterior USES likelihood TEST_LIBRARIES Eigen3::Eigen)
+cwswarm_module(posterior USES likelihood noise_fit LIBRARIES Eigen3::Eigen)

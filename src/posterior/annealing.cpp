@@ -71,7 +71,7 @@ class Annealing {
     return 2 * highest;
   }
 
-  /// `background` is null for independent pulsars.
+  /// `background` is null for independent pulsars, and for a likelihood with its own correlation.
   SamplerRun conclude(std::size_t draws, const CorrelatedBackground* background) {
     if (std::isinf(sampler_.log_evidence())) {
       return {.log_bayes_factor = sampler_.log_evidence(),
@@ -88,10 +88,10 @@ class Annealing {
       moves_made += mix(work_.moves_between_draws.value_or(usual_moves));
       points.add(sampler_.samples().values);
     }
-    SamplerRun run =
-        weighted(points, std::vector<double>(points.size()), background == nullptr ? draws : 0);
+    const bool is_correlated = background != nullptr || likelihood_.is_correlated();
+    SamplerRun run = weighted(points, std::vector<double>(points.size()), is_correlated ? 0 : draws);
     run.moves_among_draws = moves_made;
-    return background == nullptr ? run : correlated(points, *background, draws, run);
+    return is_correlated ? correlated(points, background, draws, run) : run;
   }
 
  private:
@@ -119,7 +119,7 @@ class Annealing {
 
   /// The correlation ties the pulsar terms together, so they cannot be averaged out one by one.
   /// Each sample also holds a choice of them, and the correlation is turned on in equal steps.
-  SamplerRun correlated(const Points& sources, const CorrelatedBackground& background,
+  SamplerRun correlated(const Points& sources, const CorrelatedBackground* background,
                         std::size_t draws, const SamplerRun& independent) {
     namespace tuned = tuning::posterior;
     const std::size_t own = moves_.dimensions();
@@ -134,8 +134,7 @@ class Annealing {
       std::vector<TermChoice> choices;
       for (std::size_t i = 0; i < some.size(); ++i) {
         space_.place(some[i], trials_);
-        for (std::size_t k = own; k < some.dimensions; k += 2)
-          choices.push_back({some[i][k], some[i][k + 1]});
+        add_choices(some[i], choices);
       }
       likelihood_.correlation_terms(background, trials_, tempering_.power, choices, values);
     };
@@ -157,9 +156,25 @@ class Annealing {
     return run;
   }
 
+  /// None for a point without latent numbers.
+  void add_choices(std::span<const double> point, std::vector<TermChoice>& choices) const {
+    for (std::size_t k = moves_.dimensions(); k < point.size(); k += 2)
+      choices.push_back({point[k], point[k + 1]});
+  }
+
+  void add_distances(std::span<const double> point, std::vector<double>& distances_kpc) {
+    trials_.clear();
+    space_.place(point, trials_);
+    std::vector<TermChoice> choices;
+    add_choices(point, choices);
+    std::ranges::copy(
+        likelihood_.draw_distances_kpc(trials_.front(), tempering_.power, moves_.random(), choices),
+        std::back_inserter(distances_kpc));
+  }
+
   /// Weights the samples back to the true prior, and keeps the first `draws`.
   [[nodiscard]] SamplerRun weighted(const Points& points, std::span<const double> log_weights,
-                                    std::size_t draws) const {
+                                    std::size_t draws) {
     const double highest = std::ranges::max(log_weights);
     SamplerRun run;
     double all_weights = 0;
@@ -170,6 +185,7 @@ class Annealing {
       if (i >= draws) continue;
       run.draws.push_back({space_.source_at(points[i]), weight});
       kept_weights += weight;
+      if (i < work_.draws_with_distances) add_distances(points[i], run.distances_kpc);
     }
     for (WeightedDraw& draw : run.draws) draw.weight /= kept_weights;
     run.log_bayes_factor = sampler_.log_evidence() + highest +

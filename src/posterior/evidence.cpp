@@ -49,6 +49,46 @@ double variance_of_sum(std::span<const double> parts) {
   return squares * count / (count - 1);
 }
 
+/// The covariance of two sums over stratified runs, from the differences between neighbours.
+double stratified_covariance(std::span<const double> a, std::span<const double> b) {
+  const auto count = static_cast<double>(a.size());
+  if (count < 2) return not_known;
+  double sum = 0;
+  for (std::size_t i = 1; i < a.size(); ++i) sum += (a[i] - a[i - 1]) * (b[i] - b[i - 1]);
+  return sum / 2 * count / (count - 1);
+}
+
+/// They add up to 1, unless all are 0.
+std::vector<double> shares_of(std::span<const double> log_weights) {
+  const double log_sum = log_mean_exp(log_weights) + std::log(log_weights.size());
+  std::vector<double> shares;
+  for (const double value : log_weights)
+    shares.push_back(std::isfinite(log_sum) ? std::exp(value - log_sum) : 0);
+  return shares;
+}
+
+/// Where the noise hardly changes B, the errors of the two evidences cancel if the same runs give
+/// both. Where a source changes the noise, few of its runs count without one. The two estimates are
+/// mixed for the least variance.
+NullEvidence normalise(std::vector<SamplerRun>& runs, double SamplerRun::*log_weight,
+                       double SamplerRun::*log_bayes_factor, BayesFactor shared) {
+  std::vector<double> without;
+  std::vector<double> with;
+  for (const SamplerRun& run : runs) {
+    without.push_back(run.*log_weight);
+    with.push_back(run.*log_weight + run.*log_bayes_factor);
+  }
+  const std::vector<double> null_shares = shares_of(without);
+  const double variance = shared.error * shared.error;
+  double own = (stratified_covariance(shares_of(with), null_shares) + variance) /
+               (stratified_covariance(null_shares, null_shares) + variance);
+  own = std::isnan(own) ? 1 : std::clamp(own, 0.0, 1.0);
+  const double log_own = log_mean_exp(without);
+  const double log_null = own < 1 ? std::lerp(shared.log, log_own, own) : log_own;
+  for (SamplerRun& run : runs) run.*log_weight -= log_null;
+  return {own, own < 1 ? shared.error : 0};
+}
+
 using RunParts = std::vector<std::vector<double>>;  ///< [subband][run]
 
 bool has_noise_draws(std::span<const SubbandRuns> subbands) {
@@ -72,7 +112,8 @@ std::vector<double> sums_by_noise_draw(std::span<const SubbandRuns> subbands,
 double variance_of_parts(std::span<const SubbandRuns> subbands, const RunParts& parts) {
   if (has_noise_draws(subbands)) return variance_of_sum(sums_by_noise_draw(subbands, parts));
   double variance = 0;
-  for (const std::vector<double>& own : parts) variance += variance_of_sum(own);
+  for (const std::vector<double>& own : parts)
+    variance += subbands.front().null ? stratified_covariance(own, own) : variance_of_sum(own);
   return variance;
 }
 
@@ -155,13 +196,57 @@ BayesFactor bayes_factor(std::span<const SubbandRuns> subbands) {
     for (std::size_t s = 0; s < parts.size(); ++s)
       std::ranges::transform(parts[s], without_source[s], parts[s].begin(), std::minus());
   }
-  return {runs.log_bayes_factor, std::sqrt(variance_of_parts(subbands, parts))};
+  double shared_error = 0;
+  for (std::size_t s = 0; s < parts.size(); ++s) {
+    const std::optional<NullEvidence>& null = subbands[s].null;
+    if (!null) continue;
+    const double share = std::accumulate(parts[s].begin(), parts[s].end(), 0.0);
+    shared_error += share * (1 - null->own_part) * null->shared_error;
+    std::vector<double> log_weights;
+    for (const SamplerRun& run : subbands[s].runs) log_weights.push_back(run.log_noise_weight);
+    const std::vector<double> without_source = shares_of(log_weights);
+    for (std::size_t r = 0; r < parts[s].size(); ++r)
+      parts[s][r] -= share * null->own_part * without_source[r];
+  }
+  return {runs.log_bayes_factor,
+          std::sqrt(variance_of_parts(subbands, parts) + shared_error * shared_error)};
+}
+
+BayesFactor stratified_log_mean(std::span<const double> log_weights) {
+  if (log_weights.empty()) return {};
+  const std::vector<double> shares = shares_of(log_weights);
+  return {log_mean_exp(log_weights), std::sqrt(stratified_covariance(shares, shares))};
+}
+
+void weigh_against_null(SubbandRuns& subband, BayesFactor shared, BayesFactor independent) {
+  subband.null.emplace();
+  if (subband.runs.empty()) return;
+  subband.null =
+      normalise(subband.runs, &SamplerRun::log_noise_weight, &SamplerRun::log_bayes_factor, shared);
+  subband.independent_null = normalise(subband.runs, &SamplerRun::independent_log_noise_weight,
+                                       &SamplerRun::independent_log_bayes_factor, independent);
+}
+
+std::vector<double> posterior_shares(std::span<const SubbandRuns> subbands) {
+  std::vector<double> shares;
+  for (const std::vector<double>& own : RunShares(subbands).shares)
+    shares.push_back(std::accumulate(own.begin(), own.end(), 0.0));
+  return shares;
+}
+
+double effective_runs(std::span<const SubbandRuns> subbands) {
+  double squares = 0;
+  for (const std::vector<double>& own : RunShares(subbands).shares) {
+    for (const double share : own) squares += share * share;
+  }
+  return 1 / squares;
 }
 
 std::vector<SubbandRuns> for_independent_pulsars(std::span<const SubbandRuns> subbands) {
   std::vector<SubbandRuns> independent;
   for (const SubbandRuns& subband : subbands) {
     SubbandRuns& own = independent.emplace_back(SubbandRuns{subband.band_hz, subband.prior_share});
+    if (subband.null) own.null = subband.independent_null;
     for (const SamplerRun& run : subband.runs) {
       own.runs.push_back({.log_bayes_factor = run.independent_log_bayes_factor,
                           .highest_value = run.highest_value,
@@ -173,6 +258,7 @@ std::vector<SubbandRuns> for_independent_pulsars(std::span<const SubbandRuns> su
 }
 
 double effective_noise_draws(std::span<const SubbandRuns> subbands) {
+  if (subbands.front().null) return effective_runs(subbands);
   if (!has_noise_draws(subbands)) return not_known;
   const auto effective = [&](const RunParts& shares) {
     const std::vector<double> sums = sums_by_noise_draw(subbands, shares);
@@ -184,11 +270,12 @@ double effective_noise_draws(std::span<const SubbandRuns> subbands) {
 std::vector<WeightedDraw> pooled_draws(std::span<const SubbandRuns> subbands) {
   const RunShares runs(subbands);
   std::vector<WeightedDraw> draws;
-  for (std::size_t s = 0; s < subbands.size(); ++s) {
-    for (std::size_t r = 0; r < subbands[s].runs.size(); ++r) {
-      for (const WeightedDraw& draw : subbands[s].runs[r].draws) {
-        const double weight = draw.weight * runs.shares[s][r];
-        if (weight > 0) draws.push_back({draw.source, weight});
+  for (std::uint32_t s = 0; s < subbands.size(); ++s) {
+    for (std::uint32_t r = 0; r < subbands[s].runs.size(); ++r) {
+      const std::vector<WeightedDraw>& own = subbands[s].runs[r].draws;
+      for (std::uint32_t place = 0; place < own.size(); ++place) {
+        const double weight = own[place].weight * runs.shares[s][r];
+        if (weight > 0) draws.push_back({own[place].source, weight, s, r, place});
       }
     }
   }
@@ -231,26 +318,30 @@ double effective_samples(std::span<const SubbandRuns> subbands,
   for (const WeightedDraw& draw : draws) squared_weights += draw.weight * draw.weight;
   if (std::isnan(variance)) return not_known;
   // A run that outweighs all others agrees with itself, so the runs' own number is a bound too.
-  double squared_shares = 0;
-  for (const std::vector<double>& own : runs.shares) {
-    for (const double share : own) squared_shares += share * share;
-  }
   constexpr double fewest_runs = 2;
-  if (squared_shares > 1 / fewest_runs) return 1 / squared_shares;
+  if (const double count = effective_runs(subbands); count < fewest_runs) return count;
   return 1 / std::max(variance, squared_weights);
 }
 
-std::vector<ModelSource> equal_draws(const SignalModel& model, std::span<const WeightedDraw> draws,
-                                     std::size_t count, RandomStream& random) {
+std::vector<WeightedDraw> resampled(const SignalModel& model, std::span<const WeightedDraw> draws,
+                                    std::size_t count, RandomStream& random) {
   std::vector<double> weights;
   for (const WeightedDraw& draw : draws) weights.push_back(draw.weight);
-  std::vector<ModelSource> sources;
+  std::vector<WeightedDraw> chosen;
   for (const std::size_t index : draw_indices(weights, count, random)) {
-    ModelSource& source = sources.emplace_back(draws[index].source);
+    ModelSource& source = chosen.emplace_back(draws[index]).source;
+    chosen.back().weight = 1 / static_cast<double>(count);
     if (!model.has_twin_angles() || random.uniform() < 0.5) continue;
     source.psi_rad += pi / 2;
     source.phi0_rad = wrap_positive(source.phi0_rad + pi);
   }
+  return chosen;
+}
+
+std::vector<ModelSource> sources_of(std::span<const WeightedDraw> draws) {
+  std::vector<ModelSource> sources;
+  sources.reserve(draws.size());
+  for (const WeightedDraw& draw : draws) sources.push_back(draw.source);
   return sources;
 }
 

@@ -14,6 +14,11 @@ namespace cwswarm {
 struct WeightedDraw {
   ModelSource source;  ///< with folded angles
   double weight = 0;
+
+  // Where a pooled draw comes from.
+  std::uint32_t subband = 0;
+  std::uint32_t run = 0;
+  std::uint32_t place = 0;
 };
 
 /// What one run finds in one subband.
@@ -27,16 +32,31 @@ struct SamplerRun {
   double independent_log_bayes_factor = not_known;
   double background_spread = 0;  ///< the standard deviation of what it adds to the log-likelihoods
 
-  // With draws of the noise, each of which has the same runs in every subband.
-  std::optional<std::size_t> noise_draw;
-  double log_noise_weight = 0;  ///< the weights have a mean of 1 in each subband
+  // With noise that is drawn or sampled. The weights have a mean of 1, or one that tends to 1.
+  std::optional<std::size_t> noise_draw;  ///< of a chain, which every subband has the same runs of
+  double log_noise_weight = 0;
   double independent_log_noise_weight = 0;
+
+  // With sampled noise.
+  std::vector<double> noise;          ///< its free parameters
+  std::vector<double> distances_kpc;  ///< [draw][pulsar], for the first draws
+};
+
+/// A Bayes factor with sampled noise is a ratio of two evidences. That without a source is
+/// estimated both by the subband's own runs and by draws that all subbands share.
+struct NullEvidence {
+  double own_part = 1;      ///< the weight of the first estimate's logarithm
+  double shared_error = 0;  ///< of the second's
 };
 
 struct SubbandRuns {
   LogRange band_hz;
   double prior_share = 1;
   std::vector<SamplerRun> runs;
+
+  // With sampled noise. The runs are then in the order of their strata.
+  std::optional<NullEvidence> null;
+  NullEvidence independent_null;
 };
 
 /// With no runs yet.
@@ -46,6 +66,19 @@ struct BayesFactor {
   double log = not_known;
   double error = not_known;  ///< of the log; it needs two runs in each subband
 };
+
+/// The log of the mean of stratified weights, which are given in the order of their strata.
+BayesFactor stratified_log_mean(std::span<const double> log_weights);
+
+/// Turns the weights of a subband's sampled noise from evidences into ratios. The shared estimates
+/// are those without a source, with any correlation and without.
+void weigh_against_null(SubbandRuns& subband, BayesFactor shared, BayesFactor independent);
+
+/// Each subband's part in the Bayes factor.
+std::vector<double> posterior_shares(std::span<const SubbandRuns> subbands);
+
+/// How many equal runs would weigh as these do.
+double effective_runs(std::span<const SubbandRuns> subbands);
 
 /// For a source in any of these subbands.
 BayesFactor bayes_factor(std::span<const SubbandRuns> subbands);
@@ -81,8 +114,17 @@ using SourceTest = std::function<bool(const ModelSource&)>;
 /// agree on them.
 double effective_samples(std::span<const SubbandRuns> subbands, std::span<const SourceTest> halves);
 
-/// `count` sources of equal weight, in random order, with psi from 0 to pi.
-std::vector<ModelSource> equal_draws(const SignalModel& model, std::span<const WeightedDraw> draws,
-                                     std::size_t count, RandomStream& random);
+/// `count` draws of equal weight, in random order, with psi from 0 to pi.
+std::vector<WeightedDraw> resampled(const SignalModel& model, std::span<const WeightedDraw> draws,
+                                    std::size_t count, RandomStream& random);
+
+/// Their sources.
+std::vector<ModelSource> sources_of(std::span<const WeightedDraw> draws);
+
+inline std::vector<ModelSource> equal_draws(const SignalModel& model,
+                                            std::span<const WeightedDraw> draws, std::size_t count,
+                                            RandomStream& random) {
+  return sources_of(resampled(model, draws, count, random));
+}
 
 }  // namespace cwswarm

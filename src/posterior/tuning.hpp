@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <cstddef>
 
 // The tuned constants of the sampler. None changes what is estimated: they trade time against the
@@ -18,6 +19,9 @@ inline constexpr double spread_factor = 0.75;
 /// After each step, samples are moved until they have moved some number of times on average, or
 /// until they have tried this many times as often.
 inline constexpr double most_tries_per_move = 8;
+
+/// A few samples fall short of the maximum of the squared S/N by about this.
+inline constexpr double power_margin = 10;
 
 // A first, small run in each subband tells how much the subband matters.
 inline constexpr std::size_t pilot_samples = 64;
@@ -62,6 +66,71 @@ inline constexpr double redrawn_pulsar_terms = 0.3;
 inline constexpr double least_size_with_noise_draws = 0.5;
 
 }  // namespace cwswarm::tuning::posterior
+
+// Those of noise that is sampled with the source.
+namespace cwswarm::tuning::sampled_noise {
+
+// The noise is drawn from its posterior down to these depths in the log-likelihood. That of the
+// common process is widened by a power.
+inline constexpr double cell_depth = 8;
+inline constexpr double common_depth = 14;
+inline constexpr double common_power = 0.75;
+
+// In each draw about this many pulsars take their red noise from a wider density, of which the prior
+// is a share.
+inline constexpr double wide_pulsars = 0.3;
+inline constexpr double most_wide_share = 0.05;
+inline constexpr double prior_share = 0.1;
+
+/// A signal with less than this squared S/N in a pulsar does not change its noise.
+inline constexpr double unnoticed_power = 0.05;
+
+// A chain takes more steps the further its signals move the noise, by their divergence. That also
+// sorts them into kinds.
+inline constexpr double fewest_steps = 3;
+inline constexpr double most_steps = 20;
+inline constexpr double steps_per_divergence = 3;
+inline constexpr std::array kind_ends{0.7, 2.5, 8.0, 25.0};
+
+// The shares of the draws that go to the noise without a source, and to wherever the chains were.
+inline constexpr double null_share = 0.12;
+inline constexpr double visited_share = 0.25;
+
+// Runs are small and many. Above this squared S/N they grow as its root, up to a factor.
+inline constexpr double samples = 96;
+inline constexpr double growing_power = 40;
+inline constexpr double most_growth = 4;
+
+// The first runs: of each subband, and of all.
+inline constexpr double first_runs = 32;
+inline constexpr double first_runs_in_all = 256;
+
+/// In a subband with less than this share of the posterior, only some runs also draw noise for the
+/// evidence without a source.
+inline constexpr double share_for_all_null_draws = 0.1;
+inline constexpr std::size_t runs_per_null_draw = 4;
+
+}  // namespace cwswarm::tuning::sampled_noise
+
+// How a posterior goes on until it is precise enough.
+namespace cwswarm::tuning::convergence {
+
+// The goals, beside the promised errors. With sampled noise the weights have a longer tail, so the
+// error of ln B is held lower.
+inline constexpr double sampled_bayes_error = 0.06;
+inline constexpr double noise_draws = 400;
+inline constexpr double samples = 200;
+
+// A round asks for this much more than the errors imply, but at most for this factor.
+inline constexpr double margin = 1.3;
+inline constexpr double most_growth = 4;
+
+// The caps on one subband's runs.
+inline constexpr std::size_t most_runs_per_first = 16;
+inline constexpr std::size_t most_runs_per_first_of_a_chain = 4;
+inline constexpr double most_noise_draws = 4096;
+
+}  // namespace cwswarm::tuning::convergence
 
 // Those of sky maps. docs/statistics.md has the coverage that they give.
 namespace cwswarm::tuning::sky_map {

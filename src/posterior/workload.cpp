@@ -7,8 +7,7 @@
 namespace cwswarm {
 namespace {
 
-/// A few samples fall short of the maximum by about this.
-constexpr double power_margin = 10;
+using tuning::posterior::power_margin;
 
 /// Above this, a small run may miss the peak.
 constexpr double narrow_peak_power = 40;
@@ -55,6 +54,12 @@ std::vector<Workload> main_workloads(std::span<const SubbandRuns> pilots, const 
   return workloads;
 }
 
+std::size_t background_steps(double spread) {
+  namespace tuned = tuning::posterior;
+  if (!(spread > tuned::reweighted_spread)) return 1;
+  return static_cast<std::size_t>(std::ceil(spread / tuned::spread_per_step));
+}
+
 std::vector<Workload> correlated_workloads(std::span<const SubbandRuns> pilots,
                                            const BinaryPrior& prior, const LikelihoodPeak& peak,
                                            double size, double weight) {
@@ -65,9 +70,8 @@ std::vector<Workload> correlated_workloads(std::span<const SubbandRuns> pilots,
   for (std::size_t s = 0; s < workloads.size(); ++s) {
     Workload& work = workloads[s];
     if (independent[s].share > work.share) work = independent[s];
-    const double spread = pilots[s].runs.front().background_spread;
-    if (spread > tuned::reweighted_spread && work.share > tuned::negligible_share)
-      work.background_steps = static_cast<std::size_t>(std::ceil(spread / tuned::spread_per_step));
+    if (work.share > tuned::negligible_share)
+      work.background_steps = background_steps(pilots[s].runs.front().background_spread);
   }
   return workloads;
 }

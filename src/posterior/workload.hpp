@@ -24,6 +24,7 @@ struct Workload {
   double share = 0;                  ///< of the posterior, as far as the first run tells
   std::size_t background_steps = 1;  ///< from independent pulsars to a correlated background
   std::optional<double> moves_between_draws;  ///< by default at most `moves`
+  std::size_t draws_with_distances = 0;
 };
 
 /// For the first, small run in a subband.
@@ -34,7 +35,10 @@ Workload pilot_workload(LogRange band_hz, const LikelihoodPeak& peak);
 std::vector<Workload> main_workloads(std::span<const SubbandRuns> pilots, const BinaryPrior& prior,
                                      const LikelihoodPeak& peak, double size, double weight);
 
-/// The same for a correlated background. They serve the Bayes factor of independent pulsars too.
+/// For a SamplerRun::background_spread.
+std::size_t background_steps(double spread);
+
+/// As main_workloads, for a correlated background. They serve the Bayes factor of independent pulsars too.
 std::vector<Workload> correlated_workloads(std::span<const SubbandRuns> pilots,
                                            const BinaryPrior& prior, const LikelihoodPeak& peak,
                                            double size, double weight);

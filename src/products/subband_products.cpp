@@ -4,6 +4,22 @@
 #include <utility>
 
 namespace cwswarm {
+namespace {
+
+/// A fitted position and proper motion leave a third of a wave's S/N half a cycle from 1 / yr, and a
+/// thirtieth at 0.15 cycles.
+void cut_around_year(LogRange band_hz, double span_s, std::vector<double>& edges_hz) {
+  const auto offset_of = [&](double hz) { return std::abs(hz - 1 / year_s) * span_s; };
+  constexpr double narrowest = 0.05;
+  std::erase_if(edges_hz, [&](double hz) { return offset_of(hz) < 0.5 + narrowest; });
+  const LogRange inner{band_hz.low + narrowest / span_s, band_hz.high - narrowest / span_s};
+  for (const double cycles : {-0.5, -0.15, 0.15, 0.5}) {
+    if (const double hz = 1 / year_s + cycles / span_s; inner.holds(hz)) edges_hz.push_back(hz);
+  }
+  std::ranges::sort(edges_hz);
+}
+
+}  // namespace
 
 std::vector<LogRange> subbands_of(const BinaryPrior& prior) {
   constexpr double first_whole_cycles = 4;
@@ -14,14 +30,19 @@ std::vector<LogRange> subbands_of(const BinaryPrior& prior) {
   };
   const LogRange band_hz = prior.kept_band_hz();
   constexpr double narrowest = 0.25;
-  std::vector<LogRange> subbands{band_hz};
+  std::vector<double> edges_hz;
   for (auto step = static_cast<long>(std::ceil(steps_at(band_hz.low) + narrowest));
        static_cast<double>(step) < steps_at(band_hz.high) - narrowest; ++step) {
     const auto at = static_cast<double>(step);
     const double cycles =
         step < 0 ? first_whole_cycles * std::exp2(at / 3) : first_whole_cycles + at;
-    subbands.back().high = cycles / prior.span_s;
-    subbands.push_back({cycles / prior.span_s, band_hz.high});
+    edges_hz.push_back(cycles / prior.span_s);
+  }
+  if (prior.resolves_blind_year) cut_around_year(band_hz, prior.span_s, edges_hz);
+  std::vector<LogRange> subbands{band_hz};
+  for (const double edge_hz : edges_hz) {
+    subbands.back().high = edge_hz;
+    subbands.push_back({edge_hz, band_hz.high});
   }
   return subbands;
 }
@@ -40,6 +61,13 @@ SubbandProducts::SubbandProducts(const ArrayProducts& array, WaveFit& fit, LogRa
     tones_[point] =
         fit.columns_of({middle_hz_ + std::cos(angle_rad) * (band_hz.high - band_hz.low) / 2});
   }
+  const WaveColumns lowest = fit.room_for({band_hz.low}, {band_hz.low});
+  const WaveColumns highest = fit.room_for({band_hz.high}, {band_hz.high});
+  // A frequency at an end of the band may be rounded just past it.
+  const std::size_t first = lowest.first - std::min<std::size_t>(lowest.first, 2);
+  const std::size_t end =
+      std::min(highest.first + highest.length + 2, array.wideband().basis.functions());
+  functions_ = {first, end - first};
   Metrics metrics{};
   for (std::size_t j = 0; j < pulsars_.size(); ++j) {
     const std::size_t noise = array.pulsars()[j].noise;
@@ -56,8 +84,7 @@ void SubbandProducts::update(const ArrayProducts& array, std::size_t pulsar) {
 }
 
 std::pair<std::size_t, std::size_t> SubbandProducts::functions() const {
-  const WaveColumns& highest = tones_.front();
-  return {tones_.back().first, highest.first + highest.length - tones_.back().first};
+  return functions_;
 }
 
 SubbandProducts::Metrics SubbandProducts::metrics_of(const NoiseProducts& noise) const {

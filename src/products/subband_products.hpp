@@ -44,6 +44,7 @@ class SubbandProducts {
   void sum_sensitivities();
 
   LogRange band_hz_;
+  std::pair<std::size_t, std::size_t> functions_;
   double middle_hz_;
   double per_half_width_s_;
   std::array<WaveColumns, subband_terms> tones_;  ///< at Chebyshev's points, highest first

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -43,6 +44,12 @@ std::size_t index_at(std::span<const Weight> weights, double quantile) {
   std::size_t index = 0;
   for (; left >= weights[index] && index + 1 < weights.size(); ++index) left -= weights[index];
   return index;
+}
+
+/// That index, or without a quantile one that is drawn.
+inline std::size_t chosen_index(std::span<const double> weights, std::optional<double> quantile,
+                                RandomStream& random) {
+  return quantile ? index_at(weights, *quantile) : draw_indices(weights, 1, random).front();
 }
 
 }  // namespace cwswarm

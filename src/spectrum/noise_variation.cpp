@@ -32,7 +32,7 @@ std::vector<double> NoiseVariation::scatters(const CompressedPulsar& model, std:
                                              RandomKey key) const {
   std::vector<double> ratios(model.free_columns(), 1.0);
   if (draws.empty()) return ratios;
-  std::ranges::transform(pulsars[pulsar].scales(draws[key.realization % equal_draws][pulsar]),
+  std::ranges::transform(pulsars[pulsar].scales(draws[key.realization % draws.size()][pulsar]),
                          pulsars[pulsar].scales(assumed[pulsar]), ratios.begin(), std::divides());
   return ratios;
 }

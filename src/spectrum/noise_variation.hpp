@@ -18,10 +18,8 @@ struct NoiseVariation {
   /// Of the common process, which is then the last free law of every pulsar.
   std::optional<HellingsDowns> correlation;
 
-  /// Of the free laws, if they are uncertain. The first `equal_draws` follow their posterior, and
-  /// any others have weights.
+  /// Of the free laws, if they are uncertain.
   std::vector<NoiseShapes> draws;
-  std::size_t equal_draws = 0;
 
   // These are needed only with draws.
   NoiseShapes assumed;
@@ -30,7 +28,7 @@ struct NoiseVariation {
   [[nodiscard]] bool is_none() const { return !correlation && draws.empty(); }
 
   /// The true scatter of a pulsar's free coefficients in one realization, over the assumed one.
-  /// Realizations take the equal draws in turn.
+  /// Realizations take the draws in turn.
   [[nodiscard]] std::vector<double> scatters(const CompressedPulsar& model, std::size_t pulsar,
                                              RandomKey key) const;
 

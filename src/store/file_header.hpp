@@ -12,7 +12,7 @@
 namespace cwswarm {
 
 /// Every file is written in this format. Raise it only when an older reader would misread a file.
-inline constexpr std::uint64_t format_version = 2;
+inline constexpr std::uint64_t format_version = 3;
 
 namespace stored {
 inline constexpr const char* job_case = "jobs/case";

@@ -42,7 +42,7 @@ inline std::unique_ptr<ArraySpectrum> correlated_spectrum(
   };
   const NodeLattice lattice = node_lattice(band_grid(uneven_span_s, 8, 2e-9, 2e-8), uneven_start_s,
                                            uneven_start_s + uneven_span_s);
-  NoiseVariation noise{.equal_draws = truths.size(), .assumed = shapes_of(timed)};
+  NoiseVariation noise{.assumed = shapes_of(timed)};
   for (const std::vector<TimedPulsar>& truth : truths) noise.draws.push_back(shapes_of(truth));
   std::vector<Pulsar> pulsars;
   std::vector<CompressedPulsar> compressed;

@@ -5,8 +5,8 @@
 #include "figures/figure_parts.hpp"
 #include "summary/distributions.hpp"
 #include "summary/truth_quantiles.hpp"
+#include "tasks/posterior/precision.hpp"
 #include "tasks/commands.hpp"
-#include "tasks/posterior/summary.hpp"
 
 namespace cwswarm {
 namespace {
@@ -25,11 +25,11 @@ Figure frequency_figure(std::span<const BandSummary> bands, bool has_host) {
   const Axis frequency{.label = "frequency (nHz)", .log = true};
   const Layer bayes = step_layer(bands, [](const BandSummary& band) { return band.bayes.log; });
   std::vector<Interval> errors;
-  Layer blind{.kind = "marker", .role = "truth", .label = "set by the prior"};
+  Layer blind{.kind = "marker", .role = "truth", .label = "blind"};
   for (const BandSummary& band : bands) {
     errors.insert(errors.end(), 2,
                   {band.bayes.log - band.bayes.error, band.bayes.log + band.bayes.error});
-    if (!band.h0.is_set_by_prior) continue;
+    if (!band.is_blind) continue;
     blind.x.push_back(1e9 * band.band_hz.at(0.5));
     blind.y.push_back(band.h0.value);
   }
@@ -55,7 +55,7 @@ Figure frequency_figure(std::span<const BandSummary> bands, bool has_host) {
   return figure;
 }
 
-Figure corner_figure(const PosteriorSummary& posterior) {
+Figure corner_figure(const PosteriorSummary& posterior, const Records& records) {
   Panel panel{.kind = "corner"};
   for (const PosteriorParameter& parameter : posterior.parameters) {
     Layer& layer = panel.layers.emplace_back(Layer{.kind = "samples",
@@ -70,6 +70,11 @@ Figure corner_figure(const PosteriorSummary& posterior) {
     if (std::string_view(parameter.name) != "frequency_hz") continue;
     layer.label = "frequency (nHz)";
     layer.x = scaled(layer.x, 1e9);
+  }
+  for (const SampledNoiseParameter& parameter : sampled_noise_parameters(records)) {
+    if (parameter.is_by_pulsar) continue;
+    panel.layers.push_back({.kind = "samples", .role = role_of(Statistic::bayes), .label = parameter.label,
+                            .x = posterior.noise_values(parameter.first)});
   }
   return {.name = "corner", .title = "The posterior, with 50% and 90% regions", .panels = {panel}};
 }
@@ -93,9 +98,12 @@ std::vector<Figure> posterior_figures(const Records& records) {
   std::vector<BandSummary> bands;
   const SubbandRuns* deepest = nullptr;
   double lowest_h0 = std::numeric_limits<double>::infinity();
-  for (const SubbandRuns& subband : posterior.subbands) {
+  const PosteriorPrecision precision(posterior, records);
+  const std::vector<BandSummary> all = summarise_subbands(posterior);
+  for (std::size_t s = 0; s < all.size(); ++s) {
+    const SubbandRuns& subband = posterior.subbands[s];
     if (subband.runs.empty()) continue;
-    bands.push_back(summarise_band({&subband, 1}, posterior.prior));
+    bands.push_back(precision.earned(all[s], all.size() == 1));
     if (!(bands.back().h0.value < lowest_h0)) continue;
     lowest_h0 = bands.back().h0.value;
     deepest = &subband;
@@ -103,7 +111,8 @@ std::vector<Figure> posterior_figures(const Records& records) {
   if (deepest == nullptr) return {};
   std::vector<Figure> figures{
       frequency_figure(bands, posterior.prior.host_distance_mpc.has_value())};
-  if (!posterior.sources.empty()) figures.push_back(corner_figure(posterior));
+  if (precision.withholds_samples) return figures;
+  if (!posterior.sources.empty()) figures.push_back(corner_figure(posterior, records));
   const SkyMap map = stored_sky_map(records);
   if (!map.pixels.empty() && sky_maps_available())
     figures.push_back(sky_map_figure(map, pulsars_in(records)));

@@ -1,20 +1,39 @@
 #pragma once
 
 #include "campaign/study.hpp"
-#include "posterior/annealing.hpp"
+#include "posterior/noise_exploration.hpp"
 
 namespace cwswarm {
+
+/// With sampled noise, so many of a run's draws have the pulsars' distances beside them.
+inline constexpr std::size_t draws_with_distances = 32;
 
 /// What a posterior is asked, and how hard its runs work; see main_workloads.
 struct PosteriorGoal {
   bool is_correlated = false;
-  std::size_t noise_draws = 0;
-  std::size_t first_noise_draw = 0;
+  std::size_t noise_draws = 0;  ///< of a chain
+  FreeNoiseParameters sampled;
   double size = 1;
   double weight = 1;
-  std::vector<Workload>
-      workloads;  ///< by subband; those for noise alone until the pilot runs are made
+
+  /// By subband; those for noise alone until the pilot runs are made.
+  std::vector<Workload> workloads;
+
+  // With sampled noise, once the data have been looked at. Of the workloads it uses the shares.
+  std::shared_ptr<const NoiseExplorer> explorer;
+  std::vector<std::shared_ptr<const NoisePlan>> noise_plans;
+
+  std::uint64_t first_runs = 0;  ///< of each subband
+  bool goes_on = false;          ///< in rounds, until it is precise enough
+  bool has_given_effort = false;
+
+  /// By case: the runs of earlier rounds, if those are not among the jobs.
+  std::vector<std::uint64_t> earlier_runs;
 };
+
+/// `least_draws` is for all subbands together.
+PosteriorGoal sampled_noise_goal(std::vector<Workload> pilots, FreeNoiseParameters free,
+                                 bool is_correlated, double effort, std::size_t least_draws);
 
 /// The likelihood of the observed data, with a spectrum of its own.
 struct OwnLikelihood {
@@ -25,8 +44,8 @@ struct OwnLikelihood {
   Likelihood likelihood;
 };
 
-/// With fixed noise, a job is one run of the sampler in the subband that is its case.
-/// With noise draws there is one case, and a job takes one draw and makes a run in every subband.
+/// With fixed or sampled noise, a job is one run of the sampler in the subband that is
+/// its case. With a chain there is one case, and a job takes one draw and makes a run in every subband.
 class PosteriorCampaign final : public Campaign {
  public:
   /// `data` must outlive the campaign.
@@ -37,6 +56,8 @@ class PosteriorCampaign final : public Campaign {
   bool run(JobKey job, std::span<double> row) override;
 
  private:
+  void run_with_sampled_noise(JobKey job, std::span<double> row);
+
   Study study_;
   CampaignDescription description_;
   PosteriorGoal goal_;

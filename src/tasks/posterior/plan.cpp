@@ -5,6 +5,60 @@
 #include "tasks/commands.hpp"
 
 namespace cwswarm {
+namespace {
+
+/// For one thread. It comes on top of what the prepared pulsars take.
+void check_posterior_size(const ArrayModel& model, const BinaryPrior& prior, bool samples_noise) {
+  const std::size_t pulsars = model.array.pulsars.size();
+  const OpenNoiseModel& open = model.open_noise;
+  const auto functions = static_cast<double>(wideband_basis(model).functions());
+  const auto count = static_cast<double>(pulsars);
+  const auto subbands = static_cast<double>(subbands_of(prior).size());
+  // The products among the functions, and the rows, which a summary copies.
+  double doubles = count * functions * functions * (samples_noise ? 3 : 1);
+  doubles += subbands * tuning::sampled_noise::first_runs * 4 *
+             (3000 + (samples_noise ? count * draws_with_distances : 0));
+  if (samples_noise) {
+    // A density has about 1500 cells in single precision for each pulsar at 30 amplitudes, and an
+    // exploration holds up to nine. The laws have about as many columns as there are functions.
+    const double amplitudes = !open.fits_common ? 1 : open.fits_common_gamma ? 200 : 30;
+    doubles += count * (9 * 750 * amplitudes + 1.5 * functions * functions);
+  }
+  double bytes = sizeof(double) * doubles;
+  if (prior.model->kernel == TunedKernel::chirps) {
+    // The lattice of Earth terms, whose cache is bounded.
+    constexpr double most_cached_bytes = 2.7e8;
+    bytes += std::min(most_cached_bytes, 3e4 * count * functions);
+  }
+  if (open.is_correlated) {
+    if (!samples_noise) check_background_size(model);
+    // Sampled noise keeps only the modes that feel the process.
+    constexpr std::size_t felt_components = 15;
+    const std::size_t components = model.common_process.front().components;
+    bytes += correlated_background_bytes(pulsars, samples_noise ? std::min(components, felt_components) : components);
+  }
+  require_memory(model.prepared_bytes + bytes, model.memory_bytes,
+                 fmt::format("a posterior of {} pulsars up to {:.3g} nHz", pulsars,
+                             1e9 * prior.frequency_hz.high),
+                 "lower `fmax`, or take fewer pulsars or fewer ranks on each host"_msg);
+}
+
+/// An effort scales the goals, since only the runs tell where the posterior lies.
+void plan_with_sampled_noise(const PosteriorSettings& task, Planning& planning) {
+  const OpenNoiseModel& open = planning.model.open_noise;
+  Study& study = planning.plan.study;
+  std::vector<Workload> pilots;
+  for (const LogRange& band_hz : subbands_of(study.search.prior.value()))
+    pilots.push_back(pilot_workload(band_hz, {}));
+  PosteriorGoal& goal = planning.plan.posterior.emplace(sampled_noise_goal(
+      std::move(pilots), {open.fits_common, open.fits_common_gamma, open.fits_red_noise},
+      open.is_correlated, study.search.effort, open.draws));
+  goal.has_given_effort = task.search.effort.given();
+  study.cases.assign(goal.workloads.size(), {.realizations = goal.first_runs});
+  planning.identify({{"noise of the posterior", "sampled with the source"}});
+}
+
+}  // namespace
 
 void plan_jobs(const PosteriorSettings& task, const ModelSettings& /*model*/, Planning& planning) {
   namespace tuned = tuning::posterior;
@@ -13,7 +67,17 @@ void plan_jobs(const PosteriorSettings& task, const ModelSettings& /*model*/, Pl
   if (!task.sky_map.empty() && !sky_maps_available())
     throw InputError("`sky-map` needs a build with HEALPix"_msg);
   Study& study = planning.plan.study;
-  const BinaryPrior& prior = study.search.prior.value();
+  BinaryPrior& prior = study.search.prior.value();
+  const ArrayModel& model = planning.model;
+  const OpenNoiseModel& open = model.open_noise;
+  const auto fits_position = [](TimingModel one) {
+    return one == TimingModel::astrometric || one == TimingModel::design;
+  };
+  const bool samples_noise = open.fits_common || open.fits_red_noise;
+  prior.resolves_blind_year = (samples_noise || model.noise_model == NoiseModel::inferred) &&
+                              std::ranges::any_of(model.timing_models, fits_position);
+  check_posterior_size(model, prior, samples_noise);
+  if (samples_noise) return plan_with_sampled_noise(task, planning);
   const bool maps_limit =
       prior.frequency_hz.low == prior.frequency_hz.high && !study.search.fixed_position;
   const std::vector<LogRange> subbands = subbands_of(prior);
@@ -22,16 +86,16 @@ void plan_jobs(const PosteriorSettings& task, const ModelSettings& /*model*/, Pl
                                 ? tuned::runs_in_a_narrow_band
                                 : tuned::runs_per_subband;
   double runs = std::max(4.0, std::round(usual_runs * std::sqrt(study.search.effort)));
-  const ArrayModel& model = planning.model;
   const auto noise_draws = static_cast<double>(model.open_noise.draws);
   if (noise_draws > 0) runs = noise_draws * std::ceil(runs / noise_draws);
-  if (model.open_noise.is_correlated) check_background_size(model);
   PosteriorGoal& goal = planning.plan.posterior.emplace(
       PosteriorGoal{.is_correlated = model.open_noise.is_correlated,
                     .noise_draws = model.open_noise.draws,
-                    .first_noise_draw = model.open_noise.weighted_draws(),
                     .size = study.search.effort * usual_runs / runs,
-                    .weight = std::min(1.0, tuned::runs_in_a_narrow_band / usual_runs)});
+                    .weight = std::min(1.0, tuned::runs_in_a_narrow_band / usual_runs),
+.first_runs = static_cast<Count>(runs),
+.goes_on = !task.search.effort.given(),
+.has_given_effort = task.search.effort.given()});
   if (noise_draws > 0) {
     goal.size =
         std::max(goal.size, tuned::least_size_with_noise_draws * std::sqrt(study.search.effort));

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <complex>
 #include <numeric>
+#include <ranges>
 
 #include "campaign/dataset_names.hpp"
 #include "campaign/noise_names.hpp"
@@ -42,6 +43,50 @@ double log_mean_noise_weight(const Records& records, bool is_correlated) {
                  logs.push_back(log_weight_of_draw(records, job) + (is_correlated ? row[0] : 0));
                });
   return logs.empty() ? not_known : log_mean_exp(logs);
+}
+
+/// The evidence without a source, with any correlation and without, from the draws made for that.
+std::array<BayesFactor, 2> null_evidences(const Records& records) {
+  std::vector<std::array<double, 3>> draws;
+  for (std::uint64_t index = 0; index < case_count(records); ++index) {
+    records.scan(index, {dataset::run_stratum, dataset::run_null_log_weight, dataset::run_null_gain},
+                 [&](JobKey /*job*/, std::span<const double> row) {
+                   if (!std::isnan(row[1])) draws.push_back({row[0], row[1] + row[2], row[1]});
+                 });
+  }
+  std::ranges::sort(draws);
+  const auto mean_of = [&](std::size_t column) {
+    std::vector<double> logs;
+    for (const auto& draw : draws) logs.push_back(draw.at(column));
+    return stratified_log_mean(logs);
+  };
+  return {mean_of(1), mean_of(2)};
+}
+
+/// Gives one subband's runs their sampled noise, and puts them in the order of its strata.
+void add_sampled_noise(const Records& records, std::uint64_t subband, std::vector<SamplerRun>& runs) {
+  const bool is_correlated = has_column(records, dataset::run_log_likelihood_gain);
+  std::vector<std::pair<double, SamplerRun>> by_stratum;
+  records.scan(subband,
+               {dataset::run_stratum, dataset::run_log_noise_weight,
+                is_correlated ? dataset::run_log_likelihood_gain : dataset::run_stratum,
+                dataset::run_pulsar_distances},
+               [&](JobKey /*job*/, std::span<const double> row) {
+                 SamplerRun run = std::move(runs[by_stratum.size()]);
+                 run.independent_log_noise_weight = row[1];
+                 run.log_noise_weight = row[1] + (is_correlated ? row[2] : 0);
+                 run.distances_kpc.assign(row.begin() + 3, row.end());
+                 by_stratum.emplace_back(row[0], std::move(run));
+               });
+  std::vector<std::string> paths;
+  for (const SampledNoiseParameter& parameter : sampled_noise_parameters(records))
+    paths.push_back(dataset::run_draws(parameter.name));
+  auto next = by_stratum.begin();
+  records.scan(subband, paths, [&](JobKey /*job*/, std::span<const double> row) {
+    (next++)->second.noise.assign(row.begin(), row.end());
+  });
+  std::ranges::stable_sort(by_stratum, {}, [](const auto& one) { return one.first; });
+  std::ranges::move(by_stratum | std::views::values, runs.begin());
 }
 
 /// The reverse of PosteriorCampaign::run.
@@ -94,14 +139,31 @@ bool has_target(const Records& records) {
   return !std::isnan(fixed_number(records, dataset::search_target_ra));
 }
 
+bool samples_noise(const Records& records) { return has_column(records, dataset::run_stratum); }
+
+std::vector<SampledNoiseParameter> sampled_noise_parameters(const Records& records) {
+  std::vector<SampledNoiseParameter> list;
+  std::size_t first = 0;
+  for (const dataset::NoiseParameter& parameter : dataset::noise_parameters) {
+    if (!has_column(records, dataset::run_draws(parameter.name))) continue;
+    list.push_back({parameter, first});
+    first += parameter.is_by_pulsar ? fixed_texts(records, dataset::array_names).size() : 1;
+  }
+  return list;
+}
+
 double log_likelihood_gain(const Records& records) {
   if (!has_column(records, dataset::run_log_likelihood_gain)) return not_known;
+  if (samples_noise(records)) {
+    const auto [correlated, independent] = null_evidences(records);
+    return correlated.log - independent.log;
+  }
   return log_mean_noise_weight(records, true) - log_mean_noise_weight(records, false);
 }
 
 std::vector<SubbandRuns> subbands_in(const Records& records) {
   const double noise_draws = fixed_number(records, dataset::noise_draw_count);
-  const bool has_draws = noise_draws > 0;
+  const bool has_draws = noise_draws > 0 && !samples_noise(records);
   const SignalModel& model = *prior_in(records).value().model;
   const auto listed = [&](const char* name) {
     return fixed_numbers(records, dataset::of_subbands(name, has_draws));
@@ -133,6 +195,12 @@ std::vector<SubbandRuns> subbands_in(const Records& records) {
       }
     });
   }
+  if (!samples_noise(records)) return subbands;
+  const auto [correlated, independent] = null_evidences(records);
+  for (std::uint64_t index = 0; index < subbands.size(); ++index) {
+    add_sampled_noise(records, index, subbands[index].runs);
+    weigh_against_null(subbands[index], correlated, independent);
+  }
   return subbands;
 }
 
@@ -162,6 +230,17 @@ BandSummary summarise_band(std::span<const SubbandRuns> subbands, const BinaryPr
   return band;
 }
 
+std::vector<double> limit_shares(std::span<const SubbandRuns> subbands) {
+  std::vector<double> shares(subbands.size());
+  double total = 0;
+  for (const WeightedDraw& draw : pooled_draws(subbands)) {
+    shares[draw.subband] += draw.weight * draw.source.h0;
+    total += draw.weight * draw.source.h0;
+  }
+  for (double& share : shares) share /= total;
+  return shares;
+}
+
 MarginalSummary summarise_marginal(std::vector<double> values, double period) {
   std::erase_if(values, [](double value) { return std::isnan(value); });
   if (values.empty()) return {};
@@ -187,8 +266,11 @@ PosteriorSummary::PosteriorSummary(const Records& records)
       whole(summarise_band(subbands, prior)) {
   if (!std::isfinite(whole.bayes.log)) return;
   RandomStream random({}, Purpose::resampling);
-  sources = equal_draws(*prior.model, pooled_draws(subbands), summarised_samples, random);
-  for (ModelSource& source : sources) source = with_folded_angles(*prior.model, source);
+  for (const WeightedDraw& draw :
+       resampled(*prior.model, pooled_draws(subbands), summarised_samples, random)) {
+    sources.push_back(with_folded_angles(*prior.model, draw.source));
+    origins.push_back(&subbands[draw.subband].runs[draw.run]);
+  }
   std::vector<SourceTest> halves;
   for (const PosteriorParameter& parameter : parameters) {
     const double median = summarise_marginal(values_of(parameter)).median;
@@ -201,6 +283,33 @@ std::vector<double> PosteriorSummary::values_of(const PosteriorParameter& parame
   std::vector<double> values(sources.size());
   std::ranges::transform(sources, values.begin(), parameter.of);
   return values;
+}
+
+std::vector<double> PosteriorSummary::noise_values(std::size_t place) const {
+  std::vector<double> values(origins.size());
+  std::ranges::transform(origins, values.begin(), [&](const SamplerRun* run) { return run->noise[place]; });
+  return values;
+}
+
+/// The timing model absorbs a wave that is longer than the span, and one of a year's period.
+std::vector<BandSummary> summarise_subbands(const PosteriorSummary& posterior) {
+  std::vector<BandSummary> bands;
+  for (const SubbandRuns& subband : posterior.subbands)
+    bands.push_back(summarise_band({&subband, 1}, posterior.prior));
+  const double resolution_hz = 1 / posterior.prior.span_s;
+  const auto cycles_from_year = [&](const BandSummary& band) {
+    return std::max(band.band_hz.low - 1 / year_s, 1 / year_s - band.band_hz.high) / resolution_hz;
+  };
+  double seen_h0 = not_known;
+  for (const BandSummary& band : bands) {
+    if (cycles_from_year(band) < 2) seen_h0 = std::fmin(seen_h0, band.h0.value);
+  }
+  constexpr double blind_factor = 3;
+  for (BandSummary& band : bands) {
+    band.is_blind = band.h0.is_set_by_prior || band.band_hz.high < 1.001 * resolution_hz ||
+                    (cycles_from_year(band) < 0.5 && band.h0.value > blind_factor * seen_h0);
+  }
+  return bands;
 }
 
 std::vector<double> pulsar_distances_kpc(const Records& records, std::size_t pulsar) {

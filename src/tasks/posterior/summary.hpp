@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include "campaign/posterior_names.hpp"
 #include "posterior/evidence.hpp"
 #include "posterior/parameters.hpp"
 #include "summary/layout.hpp"
@@ -25,6 +26,15 @@ bool has_target(const Records& records);
 /// the mean ratio. NaN without a correlation, or until the first subband has a run.
 double log_likelihood_gain(const Records& records);
 
+/// Whether each run has noise of its own, which was sampled with the source.
+bool samples_noise(const Records& records);
+
+/// One of its free parameters, and where that starts in SamplerRun::noise.
+struct SampledNoiseParameter : dataset::NoiseParameter {
+  std::size_t first = 0;
+};
+std::vector<SampledNoiseParameter> sampled_noise_parameters(const Records& records);
+
 /// The finished runs.
 std::vector<SubbandRuns> subbands_in(const Records& records);
 
@@ -42,9 +52,13 @@ struct BandSummary {
   BayesianLimit h0;                 ///< for a prior uniform in h0
   BayesianLimit chirp_mass_msun;    ///< of a known host, for a prior uniform in the mass
   double distance_mpc = not_known;  ///< at which the customary mass gives that h0
+  bool is_blind = false;            ///< of one subband among its neighbours
 };
 
 BandSummary summarise_band(std::span<const SubbandRuns> subbands, const BinaryPrior& prior);
+
+/// Each subband's part in the posterior for a prior that is uniform in h0.
+std::vector<double> limit_shares(std::span<const SubbandRuns> subbands);
 
 struct MarginalSummary {
   double mean = not_known;
@@ -58,6 +72,8 @@ MarginalSummary summarise_marginal(std::vector<double> values, double period = 0
 class PosteriorSummary {
  public:
   explicit PosteriorSummary(const Records& records);
+  PosteriorSummary(const PosteriorSummary&) = delete;
+  PosteriorSummary& operator=(const PosteriorSummary&) = delete;
 
   BinaryPrior prior;
   std::vector<SubbandRuns> subbands;
@@ -66,10 +82,17 @@ class PosteriorSummary {
 
   // These are empty or NaN until every subband has a run.
   std::vector<ModelSource> sources;  ///< of equal weight, with folded angles
+  std::vector<const SamplerRun*> origins;  ///< of those
   double effective_samples = not_known;
 
   [[nodiscard]] std::vector<double> values_of(const PosteriorParameter& parameter) const;
+
+  /// Of one place in SamplerRun::noise, beside each source.
+  [[nodiscard]] std::vector<double> noise_values(std::size_t place) const;
 };
+
+/// Each subband on its own.
+std::vector<BandSummary> summarise_subbands(const PosteriorSummary& posterior);
 
 /// One pulsar's stored samples. Empty in an unfinished file.
 std::vector<double> pulsar_distances_kpc(const Records& records, std::size_t pulsar);

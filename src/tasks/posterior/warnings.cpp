@@ -3,17 +3,16 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+
+#include "core/messages.hpp"
+#include "core/words.hpp"
 #include "core/messages.hpp"
 
 namespace cwswarm {
 namespace {
 
-constexpr double largest_quiet_error = 0.3;
 constexpr double fewest_quiet_samples = 200;
 constexpr double fewest_quiet_noise_draws = 10;
-
-/// In twice the log-likelihood. Thousands of samples come within a few of a peak that they hold.
-constexpr double missed_peak_margin = 25;
 
 /// -1 or 1 if a narrow posterior is cut off by the lower or the upper end of its prior, else 0.
 int piled_end(const std::vector<ModelSource>& sources, double Source::*number, LogRange prior) {
@@ -53,40 +52,70 @@ void warn_of_piles(const PosteriorSummary& posterior, std::vector<std::string>& 
   }
 }
 
+/// What the runs have not reached, if the sampler had to find out how many it needs.
+void warn_of_cap(const PosteriorSummary& posterior, const PosteriorPrecision& precision,
+                 std::vector<std::string>& warnings) {
+  std::vector<std::string> missing;
+  if (!precision.has_bayes_factor) {
+    missing.push_back(fmt::format("ln B is not good to {:g}{}", promised_bayes_error,
+                                  precision.withholds_bayes_factor ? " and is not given" : ""));
+  }
+  if (precision.rough_limits > 0) {
+    missing.push_back(fmt::format("{} of the limits {} not good to {:g}%", precision.rough_limits,
+                                  precision.rough_limits > 1 ? "are" : "is",
+                                  100 * promised_limit_error));
+  }
+  if (precision.withholds_samples) missing.emplace_back("the parameters are not given");
+  if (missing.empty()) return;
+  std::size_t runs = 0;
+  for (const SubbandRuns& subband : posterior.subbands) runs += subband.runs.size();
+  warnings.push_back(fmt::format(
+      "the sampler has not converged in {} runs: {}. If the work was stopped, run it again. "
+      "Otherwise it has reached its cap: give `effort 30`, on more threads or ranks, or narrow the "
+      "band and the priors"_msg,
+      runs, joined(missing, "; ")));
+}
+
 }  // namespace
 
-std::vector<std::string> posterior_warnings(const PosteriorSummary& posterior, double peak_value) {
+std::vector<std::string> posterior_warnings(const PosteriorSummary& posterior,
+                                            const PosteriorPrecision& precision) {
   std::vector<std::string> warnings;
   if (posterior.sources.empty()) return warnings;
   const double noise_draws = effective_noise_draws(posterior.subbands);
-  if (noise_draws < fewest_quiet_noise_draws) {
-    warnings.push_back(
-        fmt::format("too few noise draws count: {:.1f}, where ln B and its error need {:.0f} or "
-                    "more; raise `noise-draws`. Noise that was fitted without a source absorbs "
-                    "part of a loud one, and ln B is then probably too low"_msg,
-                    noise_draws, fewest_quiet_noise_draws));
-  } else if (posterior.whole.bayes.error > largest_quiet_error) {
-    warnings.push_back(
-        fmt::format("the independent runs disagree: the error of ln B is {:.2f}, and may be larger "
-                    "than they show; raise `effort`, to 10 times what it is"_msg,
-                    posterior.whole.bayes.error));
+  const bool draws_without_source = posterior.subbands.front().runs.front().noise_draw.has_value();
+  if (precision.chain_shortfall > 0) {
+    warnings.push_back(fmt::format(
+        "the noise chain has no draws at the lower red noise that a source leaves, so ln B is too "
+        "low by about {:.1f}, and the errors say so. Sample that noise with the source: in place of "
+        "the chain give `common-amplitude fit` and `red-noise fit`"_msg,
+        precision.chain_shortfall));
+  } else if (draws_without_source && noise_draws < fewest_quiet_noise_draws) {
+    warnings.push_back(fmt::format(
+        "too few noise draws count: {:.1f}, where ln B and its error need {:.0f} or more; raise "
+        "`noise-draws`. Noise that was drawn without a source absorbs part of a loud one, and ln B "
+        "is then probably too low"_msg,
+        noise_draws, fewest_quiet_noise_draws));
+  }
+  if (precision.goes_on()) {
+    warn_of_cap(posterior, precision, warnings);
+  } else if (posterior.whole.bayes.error > largest_given_error) {
+    warnings.push_back(fmt::format(
+        "the independent runs disagree: the error of ln B is {:.2f}, and may be larger than they "
+        "show; leave out `effort`, or raise it to 10 times what it is"_msg,
+        posterior.whole.bayes.error));
   }
   if (posterior.effective_samples < fewest_quiet_samples) {
-    warnings.push_back(
-        fmt::format("too few effective samples: {:.0f}, where intervals need {:.0f} or more; raise "
-                    "`effort`"_msg,
-                    posterior.effective_samples, fewest_quiet_samples));
-  }
-  double highest = 0;
-  for (const SubbandRuns& subband : posterior.subbands) {
-    for (const SamplerRun& run : subband.runs) highest = std::max(highest, run.highest_value);
-  }
-  if (highest < peak_value - missed_peak_margin) {
     warnings.push_back(fmt::format(
-        "the sampler has missed a peak: a search reaches a statistic of {:.1f} and the samples "
-        "only {:.1f}, so ln B may be too low and the posterior wrong; raise `effort`, or narrow "
+        "too few effective samples: {:.0f}, where intervals need {:.0f} or more; raise `effort`"_msg,
+        posterior.effective_samples, fewest_quiet_samples));
+  }
+  if (precision.has_missed_peak) {
+    warnings.push_back(fmt::format(
+        "the sampler has missed a peak: a search reaches a statistic of {:.1f} and the samples only "
+        "{:.1f}, so ln B may be too low and the posterior wrong; raise `effort`, or narrow "
         "`prior-chirp-mass` and the band to where search finds the source"_msg,
-        peak_value, highest));
+        precision.peak_value, precision.highest_value));
   }
   warn_of_piles(posterior, warnings);
   return warnings;

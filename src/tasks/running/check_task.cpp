@@ -4,6 +4,7 @@
 
 #include "core/messages.hpp"
 #include "io/fits/sky_map_fits.hpp"
+#include "tasks/posterior/steps.hpp"
 #include "tasks/running/earlier_release.hpp"
 #include "tasks/running/run.hpp"
 
@@ -109,6 +110,7 @@ CheckedTask check_task(const Analysis& analysis, const Task& task, const RunCont
   make_room_for_sources(checked);
 
   CampaignPlan& plan = checked.plan;
+  if (plan.posterior && !recorded.empty()) take_recorded_runs(executor, control, plan);
   if (const auto* roc = std::get_if<RocSettings>(&task); roc != nullptr && !roc->null.empty()) {
     reuse_calibration(roc->null, control, executor, plan);
   }

@@ -7,6 +7,7 @@
 #include "run/stop_condition.hpp"
 #include "store/job_table.hpp"
 #include "store/result_file.hpp"
+#include "tasks/posterior/steps.hpp"
 #include "tasks/running/run.hpp"
 
 namespace cwswarm {
@@ -39,12 +40,14 @@ JobKey sampled_job(const JobTable& table, std::uint64_t sample) {
 }
 
 /// Throws Stopped if `control` says so before one job is done.
-Trial time_jobs(const ArrayModel& model, const CampaignPlan& plan, const RunControl& control) {
+Trial time_jobs(const ArrayModel& model, CampaignPlan plan, const RunControl& control) {
   const StopCondition stop(control);
   const JobTable table(plan.description, {});
   std::vector<double> row(row_width(plan.description.columns));
   const double start_s = thread_time_s();
   const PreparedArray prepared = prepare_array(model, in_process(), control);
+  if (plan.posterior && plan.posterior->sampled.any())
+    plan_sampled_noise(model, prepared, in_process(), control, plan);
   const std::unique_ptr<Campaign> campaign = make_campaign(plan, plan.study, *prepared.spectrum);
   const double prepared_s = thread_time_s();
   // The first job also makes tables, which the others reuse.
