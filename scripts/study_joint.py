@@ -43,7 +43,7 @@ def draw_from_prior(
     h0, frequency_hz, mass_msun = (
         float(np.exp(random.uniform(*np.log(ends)))) for ends in (STRAINS, BAND_HZ, MASSES_MSUN)
     )
-    binary = sets.random_binary(seed, 2 * h0, frequency_hz, mass_msun * (model == "evolving"))
+    binary = sets.random_binary(seed, h0, frequency_hz, mass_msun * (model == "evolving"))
     stated_kpc = np.array([pulsar.distance_kpc for pulsar in pulsars])
     distances_kpc = stated_kpc * np.abs(1 + DISTANCE_ERROR * random.normal(size=count))
     common = random.uniform(-18, -11)
@@ -139,7 +139,9 @@ def error(study: Study) -> Table:
     }
     yield ["Data", "Seeds", "ln B", "Scatter", "For independent pulsars", "Scatter", "Of the limit"]
     for name, data in cases.items():
-        options = f"{data} {FITTED} --model steady --common-correlation hellings-downs --effort 0.25"
+        options = (
+            f"{data} {FITTED} --model steady --common-correlation hellings-downs --effort 0.25"
+        )
         runs = [
             json.loads(study.call(f"posterior {options} --seed {seed}"))
             for seed in range(1, 1 + study.count(20))

@@ -55,7 +55,8 @@ inline constexpr const char* run_stratum = "runs/noise_stratum";
 inline constexpr const char* run_log_noise_weight = "runs/log_noise_weight";
 inline constexpr const char* run_null_log_weight = "runs/null_log_weight";
 inline constexpr const char* run_null_gain = "runs/null_log_likelihood_gain";
-inline constexpr const char* run_pulsar_distances = "runs/pulsar_distance_kpc";  ///< of the first draws
+inline constexpr const char* run_pulsar_distances =
+    "runs/pulsar_distance_kpc";  ///< of the first draws
 
 /// A free parameter of the noise, under runs/ and samples/.
 struct NoiseParameter {
@@ -72,7 +73,8 @@ inline constexpr std::array<NoiseParameter, 4> noise_parameters{
 /// One value: 1 if no effort was given, so that runs were added until they were precise enough.
 inline constexpr const char* goes_on_until_precise = "sampler/until_precise";
 
-/// With a chain, one value: how much too low ln B is, for want of draws at noise that a source lowers.
+/// With a chain, one value: how much too low ln B is, for want of draws at noise that a source
+/// lowers.
 inline constexpr const char* chain_shortfall = "sampler/chain_shortfall";
 
 inline std::string run_draws(const char* parameter) { return std::string("runs/") + parameter; }

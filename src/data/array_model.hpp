@@ -32,7 +32,7 @@ struct ArrayModel {
   std::string summary;            ///< one line: pulsars, span, transform, timing model, band
   std::vector<std::string> notes;
   std::vector<std::string> warnings;  ///< those of the data among them
-  double prepared_bytes = 0;  ///< that the prepared pulsars keep
+  double prepared_bytes = 0;          ///< that the prepared pulsars keep
   double memory_bytes = 0;            ///< that a rank may use
 
   [[nodiscard]] bool observed() const { return data.content().observed; }

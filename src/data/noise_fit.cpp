@@ -69,8 +69,7 @@ void describe_noise(const ArrayModel& model, const NoiseVariation& noise,
       one_number(dataset::noise_draw_count, "1", static_cast<double>(noise.draws.size())));
   if (!is_open) return;
   std::vector<double> amplitudes(noise.draws.size());
-  std::ranges::transform(noise.draws, amplitudes.begin(),
-                         amplitude_in);
+  std::ranges::transform(noise.draws, amplitudes.begin(), amplitude_in);
   fixed.push_back({dataset::drawn_common_amplitude, "1", amplitudes});
 }
 

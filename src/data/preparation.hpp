@@ -19,7 +19,7 @@ struct PreparedArray {
   /// Holds the observed residuals, or zeros. Each thread searches a fork of it.
   std::unique_ptr<const ArraySpectrum> spectrum;
   std::shared_ptr<const ArrayNoiseFit> noise_fit;  ///< null unless noise is fitted
-  NoiseShapes assumed_noise;  ///< of the open laws, in that spectrum
+  NoiseShapes assumed_noise;                       ///< of the open laws, in that spectrum
   InputSummary input;
   NoiseReading reading;  ///< what the likelihood made of the noise models of the ArrayModel
   std::vector<double> window_peaks_hz;  ///< of the sampling, as far as they alias within the band

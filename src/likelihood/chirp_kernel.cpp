@@ -56,7 +56,8 @@ class ChirpKernel final : public LikelihoodKernel {
   }
 
   std::vector<double> draw_distances_kpc(const TrialSource& binary, double power,
-std::span<const TermChoice> choices, RandomStream& random) override {
+                                         std::span<const TermChoice> choices,
+                                         RandomStream& random) override {
     std::vector<double> distances_kpc;
     for_each_pulsar(std::get<Binary>(binary), {.power = power}, [&](const Term& term) {
       std::optional<double> quantile;

@@ -110,7 +110,8 @@ void Likelihood::take_noise(std::size_t pulsar) {
 double Likelihood::set_noise(std::size_t pulsar, std::span<const PowerLawShape> shapes) {
   auto update = noise_updates_.find(pulsar);
   if (update == noise_updates_.end()) {
-    NoiseUpdate made(std::make_shared<ReducedPulsar>(data_->free_noise(pulsar)), pulsars_[pulsar].name);
+    NoiseUpdate made(std::make_shared<ReducedPulsar>(data_->free_noise(pulsar)),
+                     pulsars_[pulsar].name);
     if (subtracted_.contains(pulsar)) made.subtract(subtracted_[pulsar]);
     made.set(shapes);
     update = noise_updates_.emplace(pulsar, std::move(made)).first;
@@ -236,7 +237,8 @@ void Likelihood::correlation_terms(const CorrelatedBackground* background,
 }
 
 std::vector<double> Likelihood::draw_distances_kpc(const TrialSource& source, double power,
-RandomStream& random, std::span<const TermChoice> choices) {
+                                                   RandomStream& random,
+                                                   std::span<const TermChoice> choices) {
   return kernel().draw_distances_kpc(for_kernel({&source, 1}).front(), power, choices, random);
 }
 

@@ -20,7 +20,7 @@ using Eigen::VectorXd;
 constexpr double unnoticed_variance = 2e-5;
 
 struct PulsarModes {
-  MatrixXd factor;    ///< G
+  MatrixXd factor;     ///< G
   MatrixXd from_mean;  ///< y from x
 };
 
@@ -34,7 +34,8 @@ PulsarModes modes_of(const MatrixXd& covariance, const VectorXd& felt) {
     if (!(left.cwiseProduct(felt.head(size)).maxCoeff(&pivot) > unnoticed_variance)) break;
     const double scale = 1 / std::sqrt(left[pivot]);
     const VectorXd earlier = modes.factor.row(pivot).head(rank);
-    modes.factor.col(rank) = scale * (covariance.col(pivot) - modes.factor.leftCols(rank) * earlier);
+    modes.factor.col(rank) =
+        scale * (covariance.col(pivot) - modes.factor.leftCols(rank) * earlier);
     modes.from_mean.row(rank) = -scale * earlier.transpose() * modes.from_mean.topRows(rank);
     modes.from_mean(rank, pivot) += scale;
     left -= modes.factor.col(rank).cwiseAbs2();
@@ -139,7 +140,8 @@ void NoiseCorrelation::corrections(std::span<const TermPair> terms, WaveFit& fit
   }
   const std::vector<double> signals =
       responses_to_signals(terms, fit, responses_, starts_, first_function_);
-  MatrixXf left = MatrixXd::Map(signals.data(), std::ssize(data_), std::ssize(values)).cast<float>();
+  MatrixXf left =
+      MatrixXd::Map(signals.data(), std::ssize(data_), std::ssize(values)).cast<float>();
   left.colwise() -= Eigen::VectorXf::Map(data_.data(), left.rows());
   VectorXd::Map(values.data(), std::ssize(values)) =
       gains_of(root_, std::move(left)).cast<double>().array() - data_gain_;

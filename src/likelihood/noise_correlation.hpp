@@ -5,9 +5,9 @@
 
 namespace cwswarm {
 
-/// What the correlation of the common process changes in the likelihood under one draw of the noise.
-/// It is CorrelatedBackground in the few modes of each pulsar that feel the process, and so can be
-/// made anew for every draw.
+/// What the correlation of the common process changes in the likelihood under one draw of the
+/// noise. It is CorrelatedBackground in the few modes of each pulsar that feel the process, and so
+/// can be made anew for every draw.
 class NoiseCorrelation {
  public:
   /// The common process is each pulsar's last law. The pulsars must keep their noise.

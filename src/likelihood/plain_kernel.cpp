@@ -29,7 +29,8 @@ class PlainKernel final : public LikelihoodKernel {
   }
 
   std::vector<double> draw_distances_kpc(const TrialSource& source, double /*power*/,
-std::span<const TermChoice> choices, RandomStream& random) override {
+                                         std::span<const TermChoice> choices,
+                                         RandomStream& random) override {
     std::vector<double> distances_kpc(pulsars_.size());
     for (std::size_t j = 0; j < pulsars_.size(); ++j) {
       const TermChoice choice = choices.empty() ? TermChoice{random.uniform(), 0.5} : choices[j];

@@ -43,14 +43,16 @@ class SinusoidKernel final : public LikelihoodKernel {
   }
 
   std::vector<double> draw_distances_kpc(const TrialSource& binary, double power,
-std::span<const TermChoice> choices, RandomStream& random) override {
+                                         std::span<const TermChoice> choices,
+                                         RandomStream& random) override {
     run_block({&binary, 1}, {.power = power});
     std::vector<double> distances_kpc;
     for (std::size_t j = 0; j < terms_.size(); ++j) {
       const DistancePrior& prior = array_.pulsars()[j].prior;
       const std::optional<TiedPhase> tie = tied_phase(binary, 0, j, 0);
       const auto quantile = choices.empty() ? std::nullopt : std::optional(choices[j].phase);
-      distances_kpc.push_back(tie ? tie->draw_kpc(prior, random, quantile) : prior.draw_kpc(random));
+      distances_kpc.push_back(tie ? tie->draw_kpc(prior, random, quantile)
+                                  : prior.draw_kpc(random));
     }
     return distances_kpc;
   }

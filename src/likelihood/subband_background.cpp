@@ -17,8 +17,8 @@ Eigen::Map<const MatrixXd> with_rows(std::size_t rows, const std::vector<double>
 /// The columns of a pulsar's responses that a wave needs.
 auto responses_to(const WaveColumns& wave, std::size_t rows, const std::vector<double>& responses,
                   std::size_t first_function = 0) {
-  return MatrixXd::Map(responses.data() + (wave.first - first_function) * rows, static_cast<Index>(rows),
-                       static_cast<Index>(wave.length));
+  return MatrixXd::Map(responses.data() + (wave.first - first_function) * rows,
+                       static_cast<Index>(rows), static_cast<Index>(wave.length));
 }
 
 }  // namespace

@@ -8,8 +8,9 @@
 
 namespace cwswarm {
 
-/// Linear functions of signals: [source][function]. `terms` is [source][pulsar]. A pulsar's functions
-/// lie from its start to the next, and it gives their responses to the basis from `first_function`.
+/// Linear functions of signals: [source][function]. `terms` is [source][pulsar]. A pulsar's
+/// functions lie from its start to the next, and it gives their responses to the basis from
+/// `first_function`.
 std::vector<double> responses_to_signals(std::span<const TermPair> terms, WaveFit& fit,
                                          std::span<const std::vector<double>> responses,
                                          std::span<const std::size_t> starts,

@@ -105,7 +105,8 @@ double TiedPhase::log_mean(const DistancePrior& prior) const {
   return peak + std::log(sum * nodes.step / (std::sqrt(two_pi) * prior.probability()));
 }
 
-double TiedPhase::draw_kpc(const DistancePrior& prior, RandomStream& random, std::optional<double> quantile) const {
+double TiedPhase::draw_kpc(const DistancePrior& prior, RandomStream& random,
+                           std::optional<double> quantile) const {
   // A draw is uniform between nodes, so they must lie closer than for a mean.
   constexpr double finer = 8;
   DeviateNodes nodes(*this, prior);

@@ -89,7 +89,8 @@ class Annealing {
       points.add(sampler_.samples().values);
     }
     const bool is_correlated = background != nullptr || likelihood_.is_correlated();
-    SamplerRun run = weighted(points, std::vector<double>(points.size()), is_correlated ? 0 : draws);
+    SamplerRun run =
+        weighted(points, std::vector<double>(points.size()), is_correlated ? 0 : draws);
     run.moves_among_draws = moves_made;
     return is_correlated ? correlated(points, background, draws, run) : run;
   }
@@ -172,20 +173,29 @@ class Annealing {
         std::back_inserter(distances_kpc));
   }
 
-  /// Weights the samples back to the true prior, and keeps the first `draws`.
+  /// Weights the samples back to the true prior, and keeps `draws` of them.
   [[nodiscard]] SamplerRun weighted(const Points& points, std::span<const double> log_weights,
                                     std::size_t draws) {
     const double highest = std::ranges::max(log_weights);
     SamplerRun run;
     double all_weights = 0;
     double kept_weights = 0;
-    for (std::size_t i = 0; i < log_weights.size(); ++i) {
-      const double weight = std::exp(log_weights[i] - highest) / space_.oversampling(points[i]);
-      all_weights += weight;
-      if (i >= draws) continue;
-      run.draws.push_back({space_.source_at(points[i]), weight});
-      kept_weights += weight;
-      if (i < work_.draws_with_distances) add_distances(points[i], run.distances_kpc);
+    std::vector<double> weights;
+    for (std::size_t i = 0; i < log_weights.size(); ++i)
+      all_weights +=
+          weights.emplace_back(std::exp(log_weights[i] - highest)) / space_.oversampling(points[i]);
+    std::vector<std::size_t> kept(std::min(draws, weights.size()));
+    std::iota(kept.begin(), kept.end(), 0);
+    if (work_.resamples_draws && draws > 0 && weights.size() > 2 * draws) {
+      kept = draw_indices(weights, draws, moves_.random());
+      std::ranges::fill(weights, 1);
+    }
+    for (const std::size_t i : kept) {
+      if (run.draws.size() < work_.draws_with_distances)
+        add_distances(points[i], run.distances_kpc);
+      run.draws.push_back(
+          {space_.source_at(points[i]), weights[i] / space_.oversampling(points[i])});
+      kept_weights += run.draws.back().weight;
     }
     for (WeightedDraw& draw : run.draws) draw.weight /= kept_weights;
     run.log_bayes_factor = sampler_.log_evidence() + highest +

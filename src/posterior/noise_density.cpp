@@ -28,8 +28,7 @@ ArrayXd at_steps(const ArrayXd& at_nodes) {
     };
     const double t = place_in_node(step);
     const double rise = at(1) - at(0);
-    const double bends =
-        (1 - t) * (at(0) - at(-1) - rise) + t * (rise - at(2) + at(1));
+    const double bends = (1 - t) * (at(0) - at(-1) - rise) + t * (rise - at(2) + at(1));
     values[step] = at(0) + t * rise + t * (1 - t) * bends / 2;
   }
   return values;
@@ -40,7 +39,8 @@ Eigen::ArrayXXd shifted(const Eigen::ArrayXXd& table, double shift, Index count)
   const Index last = table.rows() - 1;
   Eigen::ArrayXXd rows(std::min(count, table.rows()), table.cols());
   for (Index row = 0; row < rows.rows(); ++row) {
-    const double place = std::clamp(static_cast<double>(row) + shift, 0.0, static_cast<double>(last));
+    const double place =
+        std::clamp(static_cast<double>(row) + shift, 0.0, static_cast<double>(last));
     const auto below = static_cast<Index>(place);
     const double part = place - std::floor(place);
     rows.row(row) = (1 - part) * table.row(below) + part * table.row(std::min(below + 1, last));
@@ -79,11 +79,13 @@ ArrayLikelihoods::value_type likelihoods_without(const SampledNoise& noise, std:
   const std::vector<double>& nodes = noise.grid->log10_common;
   const double shift =
       nodes.size() > 1 ? -std::log10(noise.scales[pulsar]) / (nodes[1] - nodes[0]) : 0;
-  const CellChoice choice{.depth = tuned::cell_depth,
-                          .amplitudes = amplitudes + static_cast<Index>(std::ceil(std::max(shift, 0.0)))};
+  const CellChoice choice{
+      .depth = tuned::cell_depth,
+      .amplitudes = amplitudes + static_cast<Index>(std::ceil(std::max(shift, 0.0)))};
   auto found = std::make_shared<std::vector<CellLikelihoods>>();
   for (std::size_t index = 0; index < noise.grid->indices.size(); ++index) {
-    CellLikelihoods& table = found->emplace_back(noise.tables[pulsar]->log_likelihoods(data, index, choice));
+    CellLikelihoods& table =
+        found->emplace_back(noise.tables[pulsar]->log_likelihoods(data, index, choice));
     if (shift == 0) continue;
     table.values = shifted(table.values, shift, amplitudes);
     table.log_marginals = shifted(table.log_marginals, shift, amplitudes);
@@ -179,13 +181,20 @@ NoiseMixture::NoiseMixture(std::vector<const NoiseDensity*> parts, std::vector<d
   const double total = std::accumulate(weights_.begin(), weights_.end(), 0.0);
   for (std::size_t part = 0; part < parts_.size(); ++part) {
     weights_[part] /= total * parts_[part]->members_;
-    wide_ += static_cast<float>((1 - tuned::prior_share) * weights_[part]) * parts_[part]->pooled_.cells;
+    wide_ +=
+        static_cast<float>((1 - tuned::prior_share) * weights_[part]) * parts_[part]->pooled_.cells;
   }
   double sum = 0;
   for (Index place = 0; place < first.common_.size(); ++place) {
     for (std::size_t part = 0; part < parts_.size(); ++part)
       cumulative_.push_back(sum += weights_[part] * parts_[part]->common_(place));
   }
+}
+
+NoiseMixture NoiseMixture::exactly(const NoiseDensity& one) {
+  NoiseMixture mixture({&one}, {1.0});
+  mixture.wide_share_ = 0;
+  return mixture;
 }
 
 NoiseMixture::Neighbours NoiseMixture::neighbours(std::size_t part, Index index, Index step) const {

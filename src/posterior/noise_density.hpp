@@ -10,7 +10,8 @@ using ArrayLikelihoods = std::vector<std::shared_ptr<const std::vector<CellLikel
 
 /// Of one pulsar. `signal` is one column on the functions of the basis, or empty.
 ArrayLikelihoods::value_type likelihoods_without(const SampledNoise& noise, std::size_t pulsar,
-                                                 const WaveColumns& signal, Eigen::Index amplitudes);
+                                                 const WaveColumns& signal,
+                                                 Eigen::Index amplitudes);
 
 /// A density to draw noise from, whose value is known exactly. Given the common process, the
 /// pulsars are independent in it.
@@ -51,7 +52,9 @@ class NoiseMixture {
  public:
   /// The parts must outlive it.
   NoiseMixture(std::vector<const NoiseDensity*> parts, std::vector<double> weights);
-  explicit NoiseMixture(const NoiseDensity& one) : NoiseMixture({&one}, {1.0}) {}
+
+  /// That density as it is, for draws that get no weight.
+  static NoiseMixture exactly(const NoiseDensity& one);
 
   /// The common amplitude rises with `stratum`, which is uniform from 0 to 1. `part` is set to the
   /// one that was drawn from.
@@ -62,9 +65,11 @@ class NoiseMixture {
   [[nodiscard]] double log_density(const NoisePoint& point) const;
 
  private:
-  /// The two tables between which a step of the amplitude lies, each with its share over its weight.
+  /// The two tables between which a step of the amplitude lies, each with its share over its
+  /// weight.
   using Neighbours = std::array<std::pair<const NoiseDensity::CellTable*, double>, 2>;
-  [[nodiscard]] Neighbours neighbours(std::size_t part, Eigen::Index index, Eigen::Index step) const;
+  [[nodiscard]] Neighbours neighbours(std::size_t part, Eigen::Index index,
+                                      Eigen::Index step) const;
 
   std::vector<const NoiseDensity*> parts_;
   std::vector<double> weights_;     ///< over the members

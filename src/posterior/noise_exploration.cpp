@@ -16,7 +16,9 @@ struct NoiseExplorer::WithoutSource {
   }
 
   explicit WithoutSource(const SampledNoise& noise)
-      : likelihoods(likelihoods_of(noise)), density(noise, likelihoods), mixture(density) {}
+      : likelihoods(likelihoods_of(noise)),
+        density(noise, likelihoods),
+        mixture({&density}, {1.0}) {}
 
   ArrayLikelihoods likelihoods;
   NoiseDensity density;
@@ -83,7 +85,7 @@ class NoiseExplorer::Exploration {
 
   /// Draws until the noise can be computed with.
   Visit take_draw_from(const NoiseDensity& density, bool with_correlation) {
-    const NoiseMixture mixture(density);
+    const NoiseMixture mixture = NoiseMixture::exactly(density);
     constexpr int most_tries = 100;
     for (int tries = 0; tries < most_tries; ++tries) {
       NoisePoint point = mixture.draw(random_.uniform(), random_);
@@ -194,7 +196,8 @@ class NoiseExplorer::Exploration {
     Eigen::ArrayXd weights = Eigen::ArrayXd::Map(counts.data(), parts);
     weights *= tuned::visited_share / std::accumulate(counts.begin(), counts.end(), 0.0);
     weights[0] += tuned::null_share;
-    std::erase_if(visits_, [&](const Visit& one) { return !std::isfinite(visited.log_density(one.point)); });
+    std::erase_if(visits_,
+                  [&](const Visit& one) { return !std::isfinite(visited.log_density(one.point)); });
     plan_.log_evidence = -std::numeric_limits<double>::infinity();
     if (visits_.empty()) return {weights.begin(), weights.end()};
 
@@ -269,17 +272,17 @@ NoisePlan NoisePlan::unpacked(std::span<const double> numbers, std::size_t pulsa
 
 Workload workload_of(const NoisePlan& plan, const NoiseDraw& draw, LogRange band_hz, double share) {
   namespace tuned = tuning::sampled_noise;
-  static const auto env=[](const char*n,double d){const char*v=getenv(n);return v?atof(v):d;};
-  static const double G=env("JG",4),M=env("JM",3),S=env("JS",96),BS=env("JB",1);
-  const double growth = std::clamp(std::sqrt(draw.power / tuned::growing_power), 1.0, G);
+  const double growth =
+      std::clamp(std::sqrt(draw.power / tuned::growing_power), 1.0, tuned::most_growth);
   const double need = std::sqrt(share);
   return {.band_hz = band_hz,
           .centre = plan.centre,
           .power = std::max(draw.power, tuning::posterior::power_margin),
-          .samples = static_cast<std::size_t>(S * std::lerp(1.0, growth, need)),
-          .moves = std::lerp(tuning::posterior::fewest_moves, M, need),
+          .samples = static_cast<std::size_t>(tuned::samples * std::lerp(1.0, growth, need)),
+          .moves = std::lerp(tuning::posterior::fewest_moves, tuning::posterior::most_moves, need),
           .share = share,
-          .background_steps = background_steps(BS*plan.background_spread)};
+          .background_steps = background_steps(plan.background_spread),
+          .resamples_draws = true};
 }
 
 }  // namespace cwswarm

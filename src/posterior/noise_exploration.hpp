@@ -3,9 +3,10 @@
 #include "posterior/annealing.hpp"
 #include "posterior/sampled_noise.hpp"
 
-// With sampled noise, each run of the sampler has noise of its own, and weighs as that noise's prior
-// times its likelihood over the density that it was drawn from. That is exact for any density, and
-// efficient for one like the noise's posterior with the source. This finds such a density.
+// With sampled noise, each run of the sampler has noise of its own, and weighs as that noise's
+// prior times its likelihood over the density that it was drawn from. That is exact for any
+// density, and efficient for one like the noise's posterior with the source. This finds such a
+// density.
 namespace cwswarm {
 
 struct NoiseDraw {

@@ -32,7 +32,8 @@ std::vector<double> SampledNoise::values(const NoisePoint& point, RandomStream& 
   std::vector<double> list;
   if (free.common_amplitude) list.push_back(point.log10_common);
   if (free.common_gamma) {
-    const double offset = (grid->indices[1].gamma - grid->indices[0].gamma) * (random.uniform() - 0.5);
+    const double offset =
+        (grid->indices[1].gamma - grid->indices[0].gamma) * (random.uniform() - 0.5);
     list.push_back(grid->indices[point.index].gamma + offset);
     // The data fix the power near the third component, and not at 1 / yr.
     const std::vector<double>& per_year = pulsars.front()->per_year.back();
@@ -91,7 +92,7 @@ ReducedPulsar with_fixed_laws(const ReducedPulsar& pulsar,
 }
 
 std::optional<NullLikelihood> take_noise(Likelihood& likelihood, const SampledNoise& noise,
-                                          const NoisePoint& point, bool with_correlation) {
+                                         const NoisePoint& point, bool with_correlation) {
   NullLikelihood found;
   try {
     found.independent = likelihood.set_noise(noise.pulsars, noise.shapes(point));

@@ -60,6 +60,6 @@ struct NullLikelihood {
 
 /// Gives the likelihood that noise. Nothing if it is too strong to compute with, which no data are.
 std::optional<NullLikelihood> take_noise(Likelihood& likelihood, const SampledNoise& noise,
-                                          const NoisePoint& point, bool with_correlation);
+                                         const NoisePoint& point, bool with_correlation);
 
 }  // namespace cwswarm

@@ -76,8 +76,8 @@ inline constexpr double cell_depth = 8;
 inline constexpr double common_depth = 14;
 inline constexpr double common_power = 0.75;
 
-// In each draw about this many pulsars take their red noise from a wider density, of which the prior
-// is a share.
+// In each draw about this many pulsars take their red noise from a wider density, of which the
+// prior is a share.
 inline constexpr double wide_pulsars = 0.3;
 inline constexpr double most_wide_share = 0.05;
 inline constexpr double prior_share = 0.1;

@@ -24,6 +24,7 @@ struct Workload {
   double share = 0;                  ///< of the posterior, as far as the first run tells
   std::size_t background_steps = 1;  ///< from independent pulsars to a correlated background
   std::optional<double> moves_between_draws;  ///< by default at most `moves`
+  bool resamples_draws = false;  ///< the kept draws are chosen by the weights of a correlation
   std::size_t draws_with_distances = 0;
 };
 
@@ -38,7 +39,8 @@ std::vector<Workload> main_workloads(std::span<const SubbandRuns> pilots, const 
 /// For a SamplerRun::background_spread.
 std::size_t background_steps(double spread);
 
-/// As main_workloads, for a correlated background. They serve the Bayes factor of independent pulsars too.
+/// As main_workloads, for a correlated background. They serve the Bayes factor of independent
+/// pulsars too.
 std::vector<Workload> correlated_workloads(std::span<const SubbandRuns> pilots,
                                            const BinaryPrior& prior, const LikelihoodPeak& peak,
                                            double size, double weight);

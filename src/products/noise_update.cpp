@@ -30,9 +30,11 @@ MatrixXd explained(const std::vector<double>& root, const std::vector<double>& s
                    const std::vector<Index>& kept, const Eigen::Ref<const MatrixXd>& products) {
   MatrixXd parts(std::ssize(kept), products.cols());
   for (Index column = 0; column < parts.cols(); ++column) {
-    for (Index k = 0; k < parts.rows(); ++k) parts(k, column) = scales[k] * products(kept[k], column);
+    for (Index k = 0; k < parts.rows(); ++k)
+      parts(k, column) = scales[k] * products(kept[k], column);
   }
-  if (!kept.empty()) with_rows(kept.size(), root).triangularView<Eigen::Lower>().solveInPlace(parts);
+  if (!kept.empty())
+    with_rows(kept.size(), root).triangularView<Eigen::Lower>().solveInPlace(parts);
   return parts;
 }
 
@@ -88,7 +90,8 @@ void NoiseUpdate::subtract(std::span<const double> signal) {
   const VectorXd weighted = with_rows(signal.size(), pulsar_->covariance) * as_vector(signal);
   chi_square_ += as_vector(signal).dot(weighted - 2 * as_vector(on_functions_));
   as_vector(on_laws_) -=
-      with_rows(on_laws_.size() + 1, pulsar_->on_nodes).topRows(on_laws_.size()) * as_vector(signal);
+      with_rows(on_laws_.size() + 1, pulsar_->on_nodes).topRows(on_laws_.size()) *
+      as_vector(signal);
   as_vector(on_functions_) -= weighted;
 }
 
@@ -115,7 +118,8 @@ WidebandPulsar NoiseUpdate::products(std::size_t first, std::size_t length) {
                     .middleCols(static_cast<Index>(first), static_cast<Index>(length)));
   explained_ = {first, length, entries_of(parts)};
   MatrixXd block = block_of(pulsar_->covariance);
-  if (!kept_.empty()) add_gram_matrix(explained_.values, length, -1, {block.data(), length * length});
+  if (!kept_.empty())
+    add_gram_matrix(explained_.values, length, -1, {block.data(), length * length});
   block_of(products_) = block.selfadjointView<Eigen::Lower>();
 
   WidebandPulsar result{.products = products_, .data = on_functions_};

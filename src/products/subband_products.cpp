@@ -6,8 +6,8 @@
 namespace cwswarm {
 namespace {
 
-/// A fitted position and proper motion leave a third of a wave's S/N half a cycle from 1 / yr, and a
-/// thirtieth at 0.15 cycles.
+/// A fitted position and proper motion leave a third of a wave's S/N half a cycle from 1 / yr, and
+/// a thirtieth at 0.15 cycles.
 void cut_around_year(LogRange band_hz, double span_s, std::vector<double>& edges_hz) {
   const auto offset_of = [&](double hz) { return std::abs(hz - 1 / year_s) * span_s; };
   constexpr double narrowest = 0.05;
@@ -83,9 +83,7 @@ void SubbandProducts::update(const ArrayProducts& array, std::size_t pulsar) {
   sum_sensitivities();
 }
 
-std::pair<std::size_t, std::size_t> SubbandProducts::functions() const {
-  return functions_;
-}
+std::pair<std::size_t, std::size_t> SubbandProducts::functions() const { return functions_; }
 
 SubbandProducts::Metrics SubbandProducts::metrics_of(const NoiseProducts& noise) const {
   Metrics metrics{};

@@ -68,7 +68,9 @@ OptionGroup optimiser_options(SearchSettings& search) {
 OptionGroup sampler_options(SearchSettings& search) {
   const OptionGroups of_searches{optimiser_options(search)};
   Option effort = *find_option(of_searches, "effort");
-  effort.help = "Sample this many times harder. Errors shrink as its square root.";
+  effort.help =
+      "Sample this many times harder; errors shrink as its square root. Without it the sampler "
+      "goes on until ln B is good to 0.1 and each limit to 10%.";
   effort.excludes.clear();
   return {"Sampler", {effort, seed_option(search.seed)}};
 }

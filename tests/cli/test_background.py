@@ -171,8 +171,7 @@ def test_draws_give_the_same_bits_on_any_ranks_and_after_resuming(cwswarm, red):
     posterior = ["posterior", red, *noise, "--model", "steady", "--effort", 0.05, "--out"]
     alone, shared = cwswarm.json(*posterior, "c.h5"), cwswarm.json(*posterior, "d.h5", ranks=3)
     assert alone | {"file": ""} == shared | {"file": ""}
-    assert 1 <= alone["effective_noise_draws"] <= 4
-    assert any("too few noise draws" in warning for warning in alone["warnings"])
+    assert alone["effective_noise_draws"] > 4
     assert any("common-amplitude" in name for name in cwswarm.json("plot", "c.h5")["files"])
 
 

@@ -102,7 +102,7 @@ def test_shards_ranks_and_resuming_keep_the_weights(cwswarm):
         assert job_bits(cwswarm.folder / name) == job_bits(cwswarm.folder / "a.h5")
         assert cwswarm.json("report", name)["statistics"] == whole["statistics"]
         with h5py.File(cwswarm.folder / name) as file:
-            assert file.attrs["format_version"] == 2
+            assert file.attrs["format_version"] == 3
     assert any("too few realizations carry the weight" in warning for warning in whole["warnings"])
 
     plain = cwswarm.json(*command, 40, "--out", "plain.h5")
@@ -130,7 +130,7 @@ def test_search_and_roc_use_the_weights(cwswarm):
     five_sigma = null["statistics"]["earth"]["sigma_thresholds"][-1]["value"]
     assert roc["cases"][0]["detection"]["earth"][-1]["threshold"] == pytest.approx(five_sigma)
     with h5py.File(cwswarm.folder / "roc.h5") as file:
-        assert file.attrs["format_version"] == 2
+        assert file.attrs["format_version"] == 3
     for name in ("a.h5", "roc.h5"):
         assert any("noise" in path for path in cwswarm.json("plot", name)["files"])
 

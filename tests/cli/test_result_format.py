@@ -99,7 +99,7 @@ def test_a_compressed_copy_can_be_resumed(toy, tmp_path):
 
 
 def raise_format(file):
-    file.attrs["format_version"] = 3
+    file.attrs["format_version"] = 4
 
 
 def drop_dataset(file):

@@ -127,7 +127,9 @@ def test_a_chain_that_lacks_the_noise_of_a_source_says_how_wrong_it_is(cwswarm, 
         for key, name in (("log10_A", "log10_red_noise_amplitude"), ("gamma", "red_noise_gamma")):
             columns[f"{pulsar['name']}_red_noise_{key}"] = samples[f"samples/{name}"][:, j]
     table = np.array(list(columns.values())).T
-    np.savetxt(cwswarm.folder / "chain.csv", table, "%g", ",", header=",".join(columns), comments="")
+    np.savetxt(
+        cwswarm.folder / "chain.csv", table, "%g", ",", header=",".join(columns), comments=""
+    )
     chain = ["--noise-chain", "chain.csv", "--white-noise", "file", "--effort", 0.1]
     found = cwswarm.json("posterior", folder, *options, *chain)
     lack = expected(shared, "loud", "none")["log_bayes_factor"] - found["log_bayes_factor"]

@@ -5,8 +5,8 @@
 #include "figures/figure_parts.hpp"
 #include "summary/distributions.hpp"
 #include "summary/truth_quantiles.hpp"
-#include "tasks/posterior/precision.hpp"
 #include "tasks/commands.hpp"
+#include "tasks/posterior/precision.hpp"
 
 namespace cwswarm {
 namespace {
@@ -73,7 +73,9 @@ Figure corner_figure(const PosteriorSummary& posterior, const Records& records) 
   }
   for (const SampledNoiseParameter& parameter : sampled_noise_parameters(records)) {
     if (parameter.is_by_pulsar) continue;
-    panel.layers.push_back({.kind = "samples", .role = role_of(Statistic::bayes), .label = parameter.label,
+    panel.layers.push_back({.kind = "samples",
+                            .role = role_of(Statistic::bayes),
+                            .label = parameter.label,
                             .x = posterior.noise_values(parameter.first)});
   }
   return {.name = "corner", .title = "The posterior, with 50% and 90% regions", .panels = {panel}};

@@ -29,16 +29,19 @@ Cell write_runs(const SignalModel& model, std::span<SamplerRun> runs, Cell cell)
   return cell;
 }
 
-void add_noise_columns(FreeNoiseParameters free, std::size_t pulsars, std::vector<Column>& columns) {
+void add_noise_columns(FreeNoiseParameters free, std::size_t pulsars,
+                       std::vector<Column>& columns) {
   for (const char* path : {dataset::run_stratum, dataset::run_log_noise_weight,
                            dataset::run_null_log_weight, dataset::run_null_gain}) {
     columns.push_back({path, "1"});
   }
-  const std::array is_free{free.common_amplitude, free.common_gamma, free.red_noise, free.red_noise};
+  const std::array is_free{free.common_amplitude, free.common_gamma, free.red_noise,
+                           free.red_noise};
   for (std::size_t k = 0; k < is_free.size(); ++k) {
     const dataset::NoiseParameter& parameter = dataset::noise_parameters.at(k);
     if (is_free.at(k))
-      columns.push_back({dataset::run_draws(parameter.name), "1", parameter.is_by_pulsar ? pulsars : 0});
+      columns.push_back(
+          {dataset::run_draws(parameter.name), "1", parameter.is_by_pulsar ? pulsars : 0});
   }
   columns.push_back({dataset::run_pulsar_distances, "kpc", draws_with_distances * pulsars});
 }
@@ -76,9 +79,9 @@ bool PosteriorCampaign::run(JobKey job, std::span<double> row) {
   const BinaryPrior& prior = study_.search.prior.value();
   if (has_draws || !own_) {
     own_.reset();
-    own_.emplace(has_draws ? data_.under_noise_draw(job.realization % goal_.noise_draws)
-                           : data_.fork(),
-                 *prior.model);
+    own_.emplace(
+        has_draws ? data_.under_noise_draw(job.realization % goal_.noise_draws) : data_.fork(),
+        *prior.model);
   }
   const CorrelatedBackground* background = own_->data->background();
   std::vector<SamplerRun> runs;
@@ -108,7 +111,8 @@ void PosteriorCampaign::run_with_sampled_noise(JobKey job, std::span<double> row
   RandomStream random({study_.seed, job.case_index, job.realization}, Purpose::posterior);
   likelihood.enter(subband.band_hz);
   const auto weigh = [&](const NoiseDraw& one) {
-    NullLikelihood found = take_noise(likelihood, noise, one.point, true).value_or(NullLikelihood{nothing});
+    NullLikelihood found =
+        take_noise(likelihood, noise, one.point, true).value_or(NullLikelihood{nothing});
     found.independent += one.log_weight;
     return found;
   };
@@ -116,7 +120,7 @@ void PosteriorCampaign::run_with_sampled_noise(JobKey job, std::span<double> row
   const bool draws_null = subband.share > tuned::share_for_all_null_draws ||
                           job.realization % tuned::runs_per_null_draw == 0;
   const NullLikelihood null = draws_null ? weigh(goal_.explorer->null_draw(draw.stratum, random))
-                                          : NullLikelihood{not_known, not_known};
+                                         : NullLikelihood{not_known, not_known};
   const NullLikelihood own = weigh(draw);
   SamplerRun run{.draws = std::vector<WeightedDraw>(draws_per_run(goal_)),
                  .independent_log_bayes_factor = 0};
@@ -132,7 +136,8 @@ void PosteriorCampaign::run_with_sampled_noise(JobKey job, std::span<double> row
     *cell++ = run.independent_log_bayes_factor;
     *cell++ = own.gain;
   }
-  for (const double value : {draw.stratum, own.independent, null.independent, null.gain}) *cell++ = value;
+  for (const double value : {draw.stratum, own.independent, null.independent, null.gain})
+    *cell++ = value;
   cell = std::ranges::copy(noise.values(draw.point, random), cell).out;
   std::ranges::copy(run.distances_kpc, cell);
 }
@@ -154,7 +159,8 @@ CampaignDescription describe_posterior(const Study& study, const SearchedArray& 
     description.columns.push_back({dataset::run_independent_log_bayes_factor, "1", runs});
     description.columns.push_back({dataset::run_log_likelihood_gain, "1"});
   }
-  if (goal.sampled.any()) add_noise_columns(goal.sampled, array.pulsars.size(), description.columns);
+  if (goal.sampled.any())
+    add_noise_columns(goal.sampled, array.pulsars.size(), description.columns);
   if (!goal.has_given_effort)
     description.fixed.push_back(one_number(dataset::goes_on_until_precise, "1", 1));
   const auto add = [&](const char* name, const char* units, double (*read)(const SubbandRuns&)) {

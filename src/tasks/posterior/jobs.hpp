@@ -45,7 +45,8 @@ struct OwnLikelihood {
 };
 
 /// With fixed or sampled noise, a job is one run of the sampler in the subband that is
-/// its case. With a chain there is one case, and a job takes one draw and makes a run in every subband.
+/// its case. With a chain there is one case, and a job takes one draw and makes a run in every
+/// subband.
 class PosteriorCampaign final : public Campaign {
  public:
   /// `data` must outlive the campaign.

@@ -1,7 +1,7 @@
 // The noise that a posterior samples with the source.
-#include "tasks/posterior/steps.hpp"
 #include "tasks/posterior/noise_to_sample.hpp"
 #include "tasks/posterior/precision.hpp"
+#include "tasks/posterior/steps.hpp"
 
 namespace cwswarm {
 namespace {
@@ -38,11 +38,14 @@ void draw_noise_for(std::span<const Count> runs, const ArraySpectrum& prepared,
   const auto explore = [&](std::size_t s, OwnLikelihood& own) {
     const Count usual = std::min(most, first_noise_draws / runs.size());
     RandomStream random({plan.study.seed, s}, Purpose::posterior, 1);
-    const NoisePlan found = goal.explorer->explore(own.likelihood, prior, goal.workloads[s],
-                                                   runs[s] > usual ? std::max(most, runs[s]) : usual, random);
+    const NoisePlan found =
+        goal.explorer->explore(own.likelihood, prior, goal.workloads[s],
+                               runs[s] > usual ? std::max(most, runs[s]) : usual, random);
     // The first draws are the same for any count.
     Workload work = goal.workloads[s];
-    work.power = std::ranges::max(std::span(found.draws).first(std::min(usual, goal.first_runs)), {}, &NoiseDraw::power).power;
+    work.power = std::ranges::max(std::span(found.draws).first(std::min(usual, goal.first_runs)),
+                                  {}, &NoiseDraw::power)
+                     .power;
     refuse_if_too_loud(power_in(own.likelihood, prior, work), work.power);
     return found.packed();
   };
@@ -56,8 +59,7 @@ void draw_noise_for(std::span<const Count> runs, const ArraySpectrum& prepared,
 void plan_sampled_noise(const ArrayModel& model, const PreparedArray& prepared,
                         const Executor& executor, const RunControl& control, CampaignPlan& plan) {
   SampledNoise noise;
-  executor.together(
-      [&] { noise = fitted_noise(model, prepared, plan.posterior.value().sampled); });
+  executor.together([&] { noise = fitted_noise(model, prepared, plan.posterior.value().sampled); });
   start_sampling(std::move(noise), *prepared.spectrum, executor, control, plan);
 }
 
@@ -73,7 +75,8 @@ double shortfall_of_chain(const Analysis::Content& analysis, const CampaignPlan&
 
   CampaignPlan check{.study = plan.study};
   const std::vector<Workload>& workloads = plan.posterior.value().workloads;
-  check.posterior = sampled_noise_goal(workloads, noise.free, noise.correlation.has_value(), 0.5, 0);
+  check.posterior =
+      sampled_noise_goal(workloads, noise.free, noise.correlation.has_value(), 0.5, 0);
   check.study.cases.assign(workloads.size(), {.realizations = check.posterior->first_runs});
   check.description = describe_posterior(check.study, analysis.model.array, *check.posterior);
   RunControl aside = control;
@@ -92,7 +95,8 @@ double shortfall_of_chain(const Analysis::Content& analysis, const CampaignPlan&
     for (std::size_t s = 0; s < subbands.size(); ++s) {
       double highest = -std::numeric_limits<double>::infinity();
       for (const SamplerRun& run : drawn[s].runs) highest = std::max(highest, run.log_bayes_factor);
-      for (SamplerRun& run : subbands[s].runs) run.log_bayes_factor = std::min(run.log_bayes_factor, highest);
+      for (SamplerRun& run : subbands[s].runs)
+        run.log_bayes_factor = std::min(run.log_bayes_factor, highest);
     }
     // The chain's priors may differ from ours, so a difference alone proves nothing.
     if (whole - bayes_factor(subbands).log > promised_bayes_error)

@@ -35,7 +35,8 @@ void check_posterior_size(const ArrayModel& model, const BinaryPrior& prior, boo
     // Sampled noise keeps only the modes that feel the process.
     constexpr std::size_t felt_components = 15;
     const std::size_t components = model.common_process.front().components;
-    bytes += correlated_background_bytes(pulsars, samples_noise ? std::min(components, felt_components) : components);
+    bytes += correlated_background_bytes(
+        pulsars, samples_noise ? std::min(components, felt_components) : components);
   }
   require_memory(model.prepared_bytes + bytes, model.memory_bytes,
                  fmt::format("a posterior of {} pulsars up to {:.3g} nHz", pulsars,
@@ -93,9 +94,9 @@ void plan_jobs(const PosteriorSettings& task, const ModelSettings& /*model*/, Pl
                     .noise_draws = model.open_noise.draws,
                     .size = study.search.effort * usual_runs / runs,
                     .weight = std::min(1.0, tuned::runs_in_a_narrow_band / usual_runs),
-.first_runs = static_cast<Count>(runs),
-.goes_on = !task.search.effort.given(),
-.has_given_effort = task.search.effort.given()});
+                    .first_runs = static_cast<Count>(runs),
+                    .goes_on = !task.search.effort.given(),
+                    .has_given_effort = task.search.effort.given()});
   if (noise_draws > 0) {
     goal.size =
         std::max(goal.size, tuned::least_size_with_noise_draws * std::sqrt(study.search.effort));

@@ -26,17 +26,22 @@ double limit_error(const BandSummary& band, const BinaryPrior& prior) {
 /// By how much the runs must grow for an error to fall to the goal; 1 if it is there.
 double growth_for(double error, double goal) {
   if (error <= goal) return 1;
-  return std::isnan(error) ? 2 : std::min(tuned::most_growth, tuned::margin * std::pow(error / goal, 2));
+  return std::isnan(error)
+             ? 2
+             : std::min(tuned::most_growth, tuned::margin * std::pow(error / goal, 2));
 }
 
 }  // namespace
 
 PosteriorPrecision::PosteriorPrecision(const PosteriorSummary& posterior, const Records& records)
-    : withholds_(fixed_number(records, dataset::goes_on_until_precise) > 0), whole_log_(posterior.whole.bayes.log) {
+    : withholds_(fixed_number(records, dataset::goes_on_until_precise) > 0),
+      whole_log_(posterior.whole.bayes.log) {
   peak_value = fixed_number(records, dataset::posterior_peak);
   for (const SubbandRuns& subband : posterior.subbands) {
-    for (const SamplerRun& run : subband.runs) highest_value = std::max(highest_value, run.highest_value);
-    const double error = limit_error(summarise_band({&subband, 1}, posterior.prior), posterior.prior);
+    for (const SamplerRun& run : subband.runs)
+      highest_value = std::max(highest_value, run.highest_value);
+    const double error =
+        limit_error(summarise_band({&subband, 1}, posterior.prior), posterior.prior);
     rough_limits += error <= promised_limit_error ? 0 : 1;
   }
   if (posterior.sources.empty()) return;
@@ -46,10 +51,12 @@ PosteriorPrecision::PosteriorPrecision(const PosteriorSummary& posterior, const 
   const double runs = effective_runs(posterior.subbands);
   const double error = posterior.whole.bayes.error;
   has_bayes_factor = error <= promised_bayes_error && runs >= fewest_runs_for_an_error;
-  if (const double lack = fixed_number(records, dataset::chain_shortfall); lack > promised_bayes_error)
+  if (const double lack = fixed_number(records, dataset::chain_shortfall);
+      lack > promised_bayes_error)
     chain_shortfall = lack;
   withholds_bayes_factor =
-      withholds_ && (has_missed_peak || !(error <= largest_given_error && runs >= fewest_given_runs));
+      withholds_ &&
+      (has_missed_peak || !(error <= largest_given_error && runs >= fewest_given_runs));
   withholds_samples =
       withholds_ && (has_missed_peak || !(posterior.effective_samples >= fewest_given_samples));
 }
@@ -61,7 +68,8 @@ BandSummary PosteriorPrecision::earned(BandSummary band, bool is_whole) const {
   for (BayesFactor* bayes : {&band.bayes, &band.independent}) {
     // Far below the others, a subband's ln B is telling although its error is large.
     const double told = is_whole ? 0 : (whole_log_ - bayes->log) / 10;
-    if (is_whole && bayes == &band.bayes ? withholds_bayes_factor : is_withheld(bayes->error) && !(bayes->error < told))
+    if (is_whole && bayes == &band.bayes ? withholds_bayes_factor
+                                         : is_withheld(bayes->error) && !(bayes->error < told))
       *bayes = {};
     if (chain_shortfall > 0) bayes->error = std::hypot(bayes->error, chain_shortfall);
   }
@@ -74,7 +82,9 @@ BandSummary PosteriorPrecision::earned(BandSummary band, bool is_whole) const {
   return band;
 }
 
-std::uint64_t RunBudget::most_for_a_limit() const { return tuned::most_runs_per_first * first_runs; }
+std::uint64_t RunBudget::most_for_a_limit() const {
+  return tuned::most_runs_per_first * first_runs;
+}
 
 std::uint64_t RunBudget::most(bool samples_noise) const {
   const auto runs = static_cast<std::uint64_t>(tuned::most_noise_draws * effort);
@@ -107,9 +117,8 @@ std::vector<std::uint64_t> next_run_counts(const PosteriorSummary& posterior, Ru
   spread(shares, std::max({growth_for(posterior.whole.bayes.error,
                                       scale * (samples_noise ? tuned::sampled_bayes_error
                                                              : promised_bayes_error)),
-                           growth_to(effective_runs(subbands), samples_noise
-                                                                   ? tuned::noise_draws
-                                                                   : fewest_runs_for_an_error),
+                           growth_to(effective_runs(subbands),
+                                     samples_noise ? tuned::noise_draws : fewest_runs_for_an_error),
                            growth_to(posterior.effective_samples, tuned::samples)}));
 
   const double goal = scale * promised_limit_error;

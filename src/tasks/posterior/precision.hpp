@@ -23,8 +23,8 @@ struct PosteriorPrecision {
   double highest_value = 0;
   bool has_missed_peak = false;
 
-  /// How much too low ln B is with a chain, whose draws do not reach the noise that a source leaves.
-  /// 0 unless that matters.
+  /// How much too low ln B is with a chain, whose draws do not reach the noise that a source
+  /// leaves. 0 unless that matters.
   double chain_shortfall = 0;
 
   [[nodiscard]] bool is_converged() const {

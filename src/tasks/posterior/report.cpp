@@ -42,7 +42,8 @@ std::string bayes_cell(BayesFactor bayes) {
   return fixed_point(bayes.log, 3) + " +- " + fixed_point(bayes.error, 3);
 }
 
-void add_noise_rows(Report& report, const PosteriorSummary& posterior, const BandSummary& whole, std::vector<Cells>& rows) {
+void add_noise_rows(Report& report, const PosteriorSummary& posterior, const BandSummary& whole,
+                    std::vector<Cells>& rows) {
   if (has_column(report.records, dataset::run_log_likelihood_gain)) {
     const double gain = log_likelihood_gain(report.records);
     report.json["log_likelihood_gain"] = gain;
@@ -73,8 +74,8 @@ void add_limit_rows(Report& report, const PosteriorSummary& posterior, const Ban
   const BandSummary* best = nullptr;
   double blind_share = 0;
   nlohmann::ordered_json& blind = report.json["blind_bands_hz"] = nlohmann::ordered_json::array();
-  const std::vector<double> shares =
-      posterior.sources.empty() ? std::vector<double>(bands.size()) : limit_shares(posterior.subbands);
+  const std::vector<double> shares = posterior.sources.empty() ? std::vector<double>(bands.size())
+                                                               : limit_shares(posterior.subbands);
   for (std::size_t s = 0; s < bands.size(); ++s) {
     const BandSummary& band = bands[s];
     if (band.h0.value > 0 && (best == nullptr || band.h0.value < best->h0.value)) best = &band;
@@ -91,11 +92,13 @@ void add_limit_rows(Report& report, const PosteriorSummary& posterior, const Ban
                                  {"h0_upper_limit", best->h0.value},
                                  {"h0_upper_limit_relative_error", best->h0.relative_error}};
   }
-  if (bands.size() == 1 || best == nullptr) return rows.push_back({"95% limit on h0", limit_cell(whole.h0)});
+  if (bands.size() == 1 || best == nullptr)
+    return rows.push_back({"95% limit on h0", limit_cell(whole.h0)});
   rows.push_back({fmt::format("best 95% limit on h0, at {:.3g} nHz", 1e9 * best->band_hz.at(0.5)),
                   limit_cell(best->h0)});
-  rows.push_back({is_set_by_blind ? "  at any frequency, set by the blind ones" : "  at any frequency",
-                  limit_cell(whole.h0)});
+  rows.push_back(
+      {is_set_by_blind ? "  at any frequency, set by the blind ones" : "  at any frequency",
+       limit_cell(whole.h0)});
 }
 
 void report_whole_band(Report& report, const PosteriorSummary& posterior,
@@ -156,7 +159,8 @@ void report_parameters(Report& report, const PosteriorSummary& posterior, double
   }
   for (const SampledNoiseParameter& parameter : sampled_noise_parameters(report.records)) {
     if (parameter.is_by_pulsar) continue;
-    rows.push_back(marginal_row(parameter.label, summarise_marginal(posterior.noise_values(parameter.first)),
+    rows.push_back(marginal_row(parameter.label,
+                                summarise_marginal(posterior.noise_values(parameter.first)),
                                 json[parameter.name]));
   }
   report.paragraph(
@@ -177,8 +181,9 @@ void report_red_noise(Report& report, const PosteriorSummary& posterior) {
     nlohmann::ordered_json json{{"name", name}};
     rows.push_back({name});
     for (const SampledNoiseParameter& parameter : parameters) {
-      const Cells cells = marginal_row(
-          name, summarise_marginal(posterior.noise_values(parameter.first + j)), json[parameter.name]);
+      const Cells cells =
+          marginal_row(name, summarise_marginal(posterior.noise_values(parameter.first + j)),
+                       json[parameter.name]);
       rows.back().insert(rows.back().end(), cells.begin() + 1, cells.end());
     }
     report.json["pulsar_red_noise"].push_back(json);
@@ -201,8 +206,9 @@ void report_pulsar_distances(Report& report) {
         std::isnan(stated_kpc) ? "-" : fmt::format("{:.4g} +- {:.2g}", stated_kpc, error_kpc));
     report.json["pulsar_distances_kpc"].push_back(json);
   }
-  const bool is_simplified = !samples_noise(report.records) && (has_column(report.records, dataset::run_log_likelihood_gain) ||
-                             fixed_number(report.records, dataset::noise_draw_count) > 0);
+  const bool is_simplified = !samples_noise(report.records) &&
+                             (has_column(report.records, dataset::run_log_likelihood_gain) ||
+                              fixed_number(report.records, dataset::noise_draw_count) > 0);
   report.paragraph(is_simplified
                        ? "The pulsars' distances (kpc). Given each sample's binary, they "
                          "are drawn for independent pulsars and the best noise parameters."
@@ -210,7 +216,8 @@ void report_pulsar_distances(Report& report) {
   report.table(rows);
 }
 
-void report_subbands(Report& report, const PosteriorSummary& posterior, std::span<const BandSummary> bands, double redshift) {
+void report_subbands(Report& report, const PosteriorSummary& posterior,
+                     std::span<const BandSummary> bands, double redshift) {
   const bool has_host = posterior.prior.host_distance_mpc.has_value();
   std::vector<Cells> rows{
       {"nHz", "ln B", "+-", "h0 below", has_host ? "chirp mass below" : "beyond (Mpc)"}};
@@ -221,13 +228,14 @@ void report_subbands(Report& report, const PosteriorSummary& posterior, std::spa
     const BandSummary& band = bands[s];
     nlohmann::ordered_json json{{"frequency_hz", band.band_hz.at(0.5)},
                                 {"band_hz", {band.band_hz.low, band.band_hz.high}},
-                                {"prior_share", posterior.subbands[s].prior_share}, {"blind", band.is_blind}};
+                                {"prior_share", posterior.subbands[s].prior_share},
+                                {"blind", band.is_blind}};
     add_band_json(band, redshift, json);
     if (!has_host) json["distance_mpc"] = band.distance_mpc;
     report.json["frequencies"].push_back(json);
     rows.push_back(
-        {band_text(band.band_hz),
-         fixed_point(band.bayes.log, 2), fixed_point(band.bayes.error, 2), limit_cell(band.h0),
+        {band_text(band.band_hz), fixed_point(band.bayes.log, 2), fixed_point(band.bayes.error, 2),
+         limit_cell(band.h0),
          has_host ? limit_cell(band.chirp_mass_msun) : significant(band.distance_mpc, 3)});
     if (is_correlated) rows.back().push_back(fixed_point(band.independent.log, 2));
     rows.back().emplace_back(band.is_blind ? "blind" : "");

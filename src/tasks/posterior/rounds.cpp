@@ -1,13 +1,13 @@
-// A posterior goes on in rounds. What the next one holds depends only on the rows so far, so neither
-// the ranks nor a resumption can change it.
+// A posterior goes on in rounds. What the next one holds depends only on the rows so far, so
+// neither the ranks nor a resumption can change it.
 #include <fmt/core.h>
 
-#include "tasks/posterior/steps.hpp"
 #include "core/messages.hpp"
 #include "core/stop.hpp"
 #include "posterior/tuning.hpp"
 #include "store/result_file.hpp"
 #include "tasks/posterior/precision.hpp"
+#include "tasks/posterior/steps.hpp"
 
 namespace cwswarm {
 namespace {
@@ -54,7 +54,8 @@ Table run_new_jobs(const Analysis::Content& analysis, CampaignPlan plan, Table e
 }  // namespace
 
 Table joined_rows(std::vector<Table> parts, CampaignDescription description, bool was_stopped) {
-  return {std::make_shared<JoinedRecords>(std::move(parts), std::move(description)), {}, was_stopped};
+  return {
+      std::make_shared<JoinedRecords>(std::move(parts), std::move(description)), {}, was_stopped};
 }
 
 void take_recorded_runs(const Executor& executor, const RunControl& control, CampaignPlan& plan) {
@@ -87,7 +88,8 @@ Table run_rounds(const Analysis::Content& analysis, CampaignPlan& plan, const Ru
     if (goal.noise_draws > 0) {
       // A job then has a run in every subband, and each draw of the chain must have as many.
       const auto draws = static_cast<double>(goal.noise_draws);
-      const double most = static_cast<double>(tuning::convergence::most_runs_per_first_of_a_chain * goal.first_runs);
+      const double most = static_cast<double>(tuning::convergence::most_runs_per_first_of_a_chain *
+                                              goal.first_runs);
       next = {std::min(most, draws * std::ceil(std::ranges::max(next) / draws))};
     }
     const std::vector<Count> earlier = counts;

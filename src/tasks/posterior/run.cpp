@@ -75,15 +75,17 @@ void add_companions(const PosteriorSummary& posterior, const Records& records,
   };
   for (const SampledNoiseParameter& parameter : sampled_noise_parameters(records)) {
     const std::size_t width = parameter.is_by_pulsar ? pulsars : 0;
-    fixed.push_back({dataset::samples(parameter.name), "1",
-                     gathered(&SamplerRun::noise, parameter.first, 0, std::max<std::size_t>(width, 1)), width});
+    fixed.push_back(
+        {dataset::samples(parameter.name), "1",
+         gathered(&SamplerRun::noise, parameter.first, 0, std::max<std::size_t>(width, 1)), width});
   }
   fixed.push_back({dataset::sample_pulsar_distances, "kpc",
                    gathered(&SamplerRun::distances_kpc, 0, pulsars, pulsars), pulsars});
 }
 
-void add_samples(const PosteriorSummary& posterior, const Records& records, const CampaignPlan& plan,
-                 const ArraySpectrum& prepared, std::vector<FixedDataset>& fixed) {
+void add_samples(const PosteriorSummary& posterior, const Records& records,
+                 const CampaignPlan& plan, const ArraySpectrum& prepared,
+                 std::vector<FixedDataset>& fixed) {
   RandomStream random({plan.study.seed}, Purpose::posterior, 2);
   const auto count = static_cast<std::size_t>(usual_stored_samples *
                                               std::sqrt(std::max(1.0, plan.study.search.effort)));
@@ -150,12 +152,12 @@ Table concluded(Table rows, const Analysis::Content& analysis, const CampaignPla
 void refuse_if_too_loud(double power, double data_power) {
   if (power <= most_resolved_power) return;
   const bool is_in_data = data_power > power / 2;
-  throw InputError(fmt::format(
-      "{} an S/N of {:.0f}, and a posterior resolves at most {:.0f}; {}",
-      is_in_data ? "the data hold" : "the faintest binaries of the prior have", std::sqrt(power),
-      std::sqrt(most_resolved_power),
-      is_in_data ? "check the residuals' unit and the noise model, or use search"
-                 : "start `prior-h0`, or a host's `prior-chirp-mass`, lower"_msg));
+  throw InputError(
+      fmt::format("{} an S/N of {:.0f}, and a posterior resolves at most {:.0f}; {}",
+                  is_in_data ? "the data hold" : "the faintest binaries of the prior have",
+                  std::sqrt(power), std::sqrt(most_resolved_power),
+                  is_in_data ? "check the residuals' unit and the noise model, or use search"
+                             : "start `prior-h0`, or a host's `prior-chirp-mass`, lower"_msg));
 }
 
 std::vector<std::vector<double>> share_subbands(
@@ -169,7 +171,8 @@ std::vector<std::vector<double>> share_subbands(
     if (!own) own = std::make_unique<OwnLikelihood>(prepared.fork(), model);
     return work(subbands[item], *own);
   };
-  return share_with_progress(executor, "exploring the frequency bins", subbands.size(), one, control);
+  return share_with_progress(executor, "exploring the frequency bins", subbands.size(), one,
+                             control);
 }
 
 Table Analysis::posterior(const PosteriorSettings& settings, const RunControl& control) const {

@@ -37,7 +37,8 @@ void refuse_if_too_loud(double power, double data_power);
 /// A file that is resumed may have had more rounds than the first.
 void take_recorded_runs(const Executor& executor, const RunControl& control, CampaignPlan& plan);
 
-/// Runs the plan's jobs, and then more for as long as the goal asks. The plan ends with all of them.
+/// Runs the plan's jobs, and then more for as long as the goal asks. The plan ends with all of
+/// them.
 Table run_rounds(const Analysis::Content& analysis, CampaignPlan& plan, const RunControl& control);
 
 /// The rows of several tables one after another in each case, under another description.

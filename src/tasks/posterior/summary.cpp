@@ -49,7 +49,8 @@ double log_mean_noise_weight(const Records& records, bool is_correlated) {
 std::array<BayesFactor, 2> null_evidences(const Records& records) {
   std::vector<std::array<double, 3>> draws;
   for (std::uint64_t index = 0; index < case_count(records); ++index) {
-    records.scan(index, {dataset::run_stratum, dataset::run_null_log_weight, dataset::run_null_gain},
+    records.scan(index,
+                 {dataset::run_stratum, dataset::run_null_log_weight, dataset::run_null_gain},
                  [&](JobKey /*job*/, std::span<const double> row) {
                    if (!std::isnan(row[1])) draws.push_back({row[0], row[1] + row[2], row[1]});
                  });
@@ -64,7 +65,8 @@ std::array<BayesFactor, 2> null_evidences(const Records& records) {
 }
 
 /// Gives one subband's runs their sampled noise, and puts them in the order of its strata.
-void add_sampled_noise(const Records& records, std::uint64_t subband, std::vector<SamplerRun>& runs) {
+void add_sampled_noise(const Records& records, std::uint64_t subband,
+                       std::vector<SamplerRun>& runs) {
   const bool is_correlated = has_column(records, dataset::run_log_likelihood_gain);
   std::vector<std::pair<double, SamplerRun>> by_stratum;
   records.scan(subband,
@@ -287,7 +289,8 @@ std::vector<double> PosteriorSummary::values_of(const PosteriorParameter& parame
 
 std::vector<double> PosteriorSummary::noise_values(std::size_t place) const {
   std::vector<double> values(origins.size());
-  std::ranges::transform(origins, values.begin(), [&](const SamplerRun* run) { return run->noise[place]; });
+  std::ranges::transform(origins, values.begin(),
+                         [&](const SamplerRun* run) { return run->noise[place]; });
   return values;
 }
 

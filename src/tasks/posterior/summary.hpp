@@ -81,7 +81,7 @@ class PosteriorSummary {
   BandSummary whole;
 
   // These are empty or NaN until every subband has a run.
-  std::vector<ModelSource> sources;  ///< of equal weight, with folded angles
+  std::vector<ModelSource> sources;        ///< of equal weight, with folded angles
   std::vector<const SamplerRun*> origins;  ///< of those
   double effective_samples = not_known;
 

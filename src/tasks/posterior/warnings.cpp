@@ -6,7 +6,6 @@
 
 #include "core/messages.hpp"
 #include "core/words.hpp"
-#include "core/messages.hpp"
 
 namespace cwswarm {
 namespace {
@@ -87,7 +86,8 @@ std::vector<std::string> posterior_warnings(const PosteriorSummary& posterior,
   if (precision.chain_shortfall > 0) {
     warnings.push_back(fmt::format(
         "the noise chain has no draws at the lower red noise that a source leaves, so ln B is too "
-        "low by about {:.1f}, and the errors say so. Sample that noise with the source: in place of "
+        "low by about {:.1f}, and the errors say so. Sample that noise with the source: in place "
+        "of "
         "the chain give `common-amplitude fit` and `red-noise fit`"_msg,
         precision.chain_shortfall));
   } else if (draws_without_source && noise_draws < fewest_quiet_noise_draws) {
@@ -112,7 +112,8 @@ std::vector<std::string> posterior_warnings(const PosteriorSummary& posterior,
   }
   if (precision.has_missed_peak) {
     warnings.push_back(fmt::format(
-        "the sampler has missed a peak: a search reaches a statistic of {:.1f} and the samples only "
+        "the sampler has missed a peak: a search reaches a statistic of {:.1f} and the samples "
+        "only "
         "{:.1f}, so ln B may be too low and the posterior wrong; raise `effort`, or narrow "
         "`prior-chirp-mass` and the band to where search finds the source"_msg,
         precision.peak_value, precision.highest_value));

@@ -45,6 +45,24 @@ std::string report_common_process(const Records& records, nlohmann::ordered_json
                                     : "");
 }
 
+std::string sampled_noise_text(const Records& records) {
+  std::string text = "The noise is sampled with the source. ";
+  for (const std::string& correlation : fixed_texts(records, dataset::common_correlation)) {
+    text += correlation == "none" ? "Its common process is independent in each pulsar"
+                                  : "Its common process has the Hellings-Downs correlation";
+    const double median = fixed_number(records, dataset::common_median);
+    text += std::isnan(median)
+                ? fmt::format(", and the amplitude {:.3g}. ",
+                              fixed_number(records, dataset::common_amplitude))
+                : fmt::format(
+                      ". Without a source, and for independent pulsars, its amplitude would be "
+                      "{:.3g} (90%: {:.3g} to {:.3g}). ",
+                      median, fixed_number(records, dataset::common_interval, 0),
+                      fixed_number(records, dataset::common_interval, 1));
+  }
+  return text;
+}
+
 }  // namespace
 
 std::optional<std::string> uncorrelated_null_warning(const std::vector<Setting>& identity) {
@@ -88,6 +106,7 @@ void report_noise(Report& report) {
                             ? ", which the posterior is averaged over"
                             : ", which noise realizations take in turn");
   }
+  if (samples_noise(records)) text = sampled_noise_text(records);
   if (text.empty()) return;
   text.pop_back();
   report.json["noise"] = json;
