@@ -116,6 +116,7 @@ class _K17(TypedDict, total=False):
     oversample: _Number | None
     noise_model: str | None
     red_noise: str | None
+    white_noise: str | None
     noise_draws: _Number | None
     noise_chain: _Path | Mapping[str, ArrayLike] | Any | None
     noise_burn_in: _Number | None
