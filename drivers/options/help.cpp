@@ -20,8 +20,7 @@ std::string wrapped_after(const std::string& lead, const std::string& text, std:
 
 std::string option_synopsis(const Option& option) {
   if (option.type == OptionType::flag) return "--" + option.name;
-  const std::string value =
-      option.value_name.empty() ? joined(option.choices, "|") : option.value_name;
+  const std::string value = value_name_of(option);
   const char* more = option.arity == Arity::list    ? ",..."
                      : option.arity == Arity::words ? "..."
                                                     : "";

@@ -25,13 +25,11 @@ OptionGroup band_options(ModelSettings& model) {
        {.name = "fmin",
         .member = model.fmin_hz,
         .type = OptionType::frequency,
-        .value_name = "F",
         .help = "The lowest frequency searched, by default 1 / span.",
         .min = 0},
        {.name = "fmax",
         .member = model.fmax_hz,
         .type = OptionType::frequency,
-        .value_name = "F",
         .help = "The highest, by default Nyquist - 1 / span for even or nearly even sampling, and "
                 "else 400 nHz.",
         .min = 0,
@@ -39,7 +37,6 @@ OptionGroup band_options(ModelSettings& model) {
        {.name = "oversample",
         .member = model.oversample,
         .type = OptionType::count,
-        .value_name = "N",
         .help = "Frequency bins per 1 / span.",
         .min = 1,
         .max = 4096},
@@ -50,7 +47,6 @@ Option distance_error_option(std::optional<double>& error) {
   return {.name = "distance-error",
           .member = error,
           .type = OptionType::share,
-          .value_name = "X",
           .help =
               "The relative error of each pulsar distance that has none of its own, by default "
               "20%. It matters to `statistic evolving` and `random-distances`, and simulate writes "
@@ -64,7 +60,6 @@ Option target_frequency_option(ModelSettings& model) {
   return {.name = "target-frequency",
           .member = model.target_frequency_hz,
           .type = OptionType::frequency,
-          .value_name = "F",
           .help = "Search only at this gravitational-wave frequency, twice the orbital one.",
           .min = 0,
           .min_excluded = true,

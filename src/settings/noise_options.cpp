@@ -27,7 +27,6 @@ std::vector<Option> common_options(Settings& settings) {
       {.name = "common-components",
        .member = settings.common_components,
        .type = OptionType::count,
-       .value_name = "N",
        .help = "Its number of frequencies, multiples of 1 / span. A count that is given is exact.",
        .min = 1,
        .max = 2000,
@@ -68,7 +67,6 @@ OptionGroup noise_options(ModelSettings& model) {
        {.name = "noise-draws",
         .member = model.noise_draws,
         .type = OptionType::count,
-        .value_name = "N",
         .help = "Average over this many draws of the noise parameters, from the fit or from "
                 "`noise-chain`. A chain gives 100 by default."_msg,
         .min = 2,
@@ -83,7 +81,6 @@ OptionGroup noise_options(ModelSettings& model) {
        {.name = "noise-burn-in",
         .member = model.noise_burn_in,
         .type = OptionType::share,
-        .value_name = "X",
         .help = "The share of that chain to drop from its start. By default 25% of "
                 "PTMCMCSampler's, what a core states, and none of the others.",
         .min = 0,

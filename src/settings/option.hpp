@@ -45,7 +45,7 @@ struct Option {
   std::string name;  ///< without dashes
   Binding member;
   OptionType type = OptionType::flag;
-  std::string value_name;  ///< "N", "FILE"; choices name themselves
+  std::string value_name;  ///< such as "FILE"; numbers and choices have one by default
   std::string help;        ///< one sentence or two, without the default or the limits
   double min = -std::numeric_limits<double>::infinity();  ///< in the unit that the type is read as
   double max = std::numeric_limits<double>::infinity();
@@ -121,6 +121,8 @@ std::string config_text(const OptionGroups& groups,
 
 /// The value that the member holds, as a user would type it. Empty if it has none.
 std::string typed_value(const Option& option);
+
+std::string value_name_of(const Option& option);
 
 /// The help, followed by the unit, the limits and the value that the member holds as the default.
 std::string option_description(const Option& option);

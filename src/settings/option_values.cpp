@@ -14,6 +14,7 @@ struct NumericType {
   Quantity quantity = Quantity::number;
   std::string_view unit;  ///< that of its limits
   std::string_view hint;
+  std::string_view value_name = "X";
 };
 
 std::optional<NumericType> numeric_type(OptionType type) {
@@ -21,19 +22,20 @@ std::optional<NumericType> numeric_type(OptionType type) {
     case OptionType::number:
       return NumericType{};
     case OptionType::frequency:
-      return NumericType{Quantity::frequency, " Hz", "Hz, or with a unit as in 10nHz"};
+      return NumericType{Quantity::frequency, " Hz", "Hz, or with a unit as in 10nHz", "F"};
     case OptionType::duration:
-      return NumericType{Quantity::duration, " s", "seconds, or with a unit as in 14d"};
+      return NumericType{Quantity::duration, " s", "seconds, or with a unit as in 14d", "TIME"};
     case OptionType::angle:
-      return NumericType{Quantity::angle, " rad", "radians, or as in 30deg"};
+      return NumericType{Quantity::angle, " rad", "radians, or as in 30deg", "ANGLE"};
     case OptionType::right_ascension:
-      return NumericType{Quantity::right_ascension, " rad", "radians, 186.75deg or 12:27:00"};
+      return NumericType{Quantity::right_ascension, " rad", "radians, 186.75deg or 12:27:00",
+                         "ANGLE"};
     case OptionType::declination:
-      return NumericType{Quantity::declination, " rad", "radians, -30deg or +12:43:00"};
+      return NumericType{Quantity::declination, " rad", "radians, -30deg or +12:43:00", "ANGLE"};
     case OptionType::mass:
-      return NumericType{Quantity::mass, " Msun", "solar masses"};
+      return NumericType{Quantity::mass, " Msun", "solar masses", "M"};
     case OptionType::distance:
-      return NumericType{Quantity::distance, " Mpc", "with a unit, as in 16.5Mpc"};
+      return NumericType{Quantity::distance, " Mpc", "with a unit, as in 16.5Mpc", "D"};
     case OptionType::share:
       return NumericType{Quantity::share, "", "as in 20% or 0.2"};
     default:
@@ -137,6 +139,12 @@ Values checked_values(const Option& option, const Values& given, const std::stri
 
 Values checked_values(const Option& option, const Texts& typed, const std::string& item) {
   return checked_values(option, Values(typed.begin(), typed.end()), item);
+}
+
+std::string value_name_of(const Option& option) {
+  if (!option.value_name.empty()) return option.value_name;
+  if (const auto numeric = numeric_type(option.type)) return std::string(numeric->value_name);
+  return option.type == OptionType::count ? "N" : joined(option.choices, "|");
 }
 
 std::string option_description(const Option& option) {

@@ -31,7 +31,6 @@ OptionGroup prior_options(PriorSettings& prior, bool with_h0) {
        {.name = "prior-chirp-mass",
         .member = prior.chirp_mass_msun,
         .type = OptionType::mass,
-        .value_name = "M",
         .help = "The two ends of the log-uniform prior on the redshifted chirp mass, by default "
                 "1e7,1e10.",
         .min = 1e3,
@@ -40,7 +39,6 @@ OptionGroup prior_options(PriorSettings& prior, bool with_h0) {
        {.name = "target-distance",
         .member = prior.target_distance_mpc,
         .type = OptionType::distance,
-        .value_name = "D",
         .help = "The luminosity distance of a host at `target-ra` and `target-dec`. h0 then "
                 "follows from the chirp mass."_msg,
         .min = 0.1,

@@ -23,7 +23,6 @@ OptionGroup run_options(RunControl& control, const Task& task) {
        {.name = "threads",
         .member = control.threads,
         .type = OptionType::count,
-        .value_name = "N",
         .help = "Threads, which share out the jobs; under mpirun or srun, OpenMP threads in each "
                 "rank. They never change a result.",
         .min = 1,
@@ -31,7 +30,6 @@ OptionGroup run_options(RunControl& control, const Task& task) {
        {.name = "max-time",
         .member = control.max_time_s,
         .type = OptionType::duration,
-        .value_name = "TIME",
         .help = "Stop running jobs this long after the start, with exit status 75.",
         .min = 0,
         .min_excluded = true},
@@ -51,7 +49,6 @@ OptionGroup run_options(RunControl& control, const Task& task) {
       {.name = "stripe-count",
        .member = control.stripe_count,
        .type = OptionType::count,
-       .value_name = "N",
        .help = "On Lustre, spread a new result file over this many storage targets.",
        .min = 1,
        .max = 2000},

@@ -19,7 +19,6 @@ OptionGroup optimiser_options(SearchSettings& search) {
        {.name = "max-chirp-mass",
         .member = search.max_chirp_mass_msun,
         .type = OptionType::mass,
-        .value_name = "M",
         .help = "The highest redshifted chirp mass that `statistic evolving` tries, by default "
                 "1e10."_msg,
         .min = 0,
@@ -34,7 +33,6 @@ OptionGroup optimiser_options(SearchSettings& search) {
        {.name = "effort",
         .member = search.effort,
         .type = OptionType::number,
-        .value_name = "X",
         .help = "Search this many times harder. The default already follows the array.",
         .min = 0.01,
         .max = 1000,
@@ -43,21 +41,18 @@ OptionGroup optimiser_options(SearchSettings& search) {
        {.name = "particles",
         .member = search.particles,
         .type = OptionType::count,
-        .value_name = "N",
         .help = "The number of particles, in place of the optimiser's own choice.",
         .min = 1,
         .max = 1e6},
        {.name = "iterations",
         .member = search.iterations,
         .type = OptionType::count,
-        .value_name = "N",
         .help = "The number of steps, in place of the optimiser's own choice.",
         .min = 1,
         .max = 1e6},
        {.name = "runs",
         .member = search.runs,
         .type = OptionType::count,
-        .value_name = "N",
         .help = "Independent runs of each search. The best is reported, and the worst is "
                 "recorded to show whether they agree.",
         .min = 1,
@@ -78,12 +73,10 @@ OptionGroup target_options(SearchSettings& search) {
           {{.name = "target-ra",
             .member = search.target_ra_rad,
             .type = OptionType::right_ascension,
-            .value_name = "ANGLE",
             .help = "Search only at this right ascension and `target-dec`."_msg},
            {.name = "target-dec",
             .member = search.target_dec_rad,
             .type = OptionType::declination,
-            .value_name = "ANGLE",
             .help = "The target's declination."}}};
 }
 
@@ -99,7 +92,6 @@ Option seed_option(Defaulted<Count>& seed) {
   return {.name = "seed",
           .member = seed,
           .type = OptionType::count,
-          .value_name = "N",
           .help = "Chooses all random numbers. Different seeds share no realization."};
 }
 
@@ -120,7 +112,6 @@ OptionGroups report_options(ReportSettings& report) {
            {{.name = "value",
              .member = report.values,
              .type = OptionType::number,
-             .value_name = "X",
              .help = "Give the false-alarm probability of these values of a statistic.",
              .arity = Arity::list},
             {.name = "statistic",

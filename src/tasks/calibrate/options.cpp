@@ -22,7 +22,6 @@ OptionGroups own_options(CalibrateSettings& task) {
         {.name = "keep-capacity",
          .member = task.keep_capacity,
          .type = OptionType::count,
-         .value_name = "N",
          .help = "The number of exceedances that `keep-above` has room for."_msg,
          .min = 1,
          .max = 1e10,

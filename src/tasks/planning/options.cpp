@@ -52,7 +52,6 @@ Option job_count_option(std::string name, Binding count, std::string help) {
   return {.name = std::move(name),
           .member = count,
           .type = OptionType::count,
-          .value_name = "N",
           .help = std::move(help),
           .min = 1,
           .max = most_realizations,

@@ -40,8 +40,8 @@ std::vector<Setting> take_recorded(const OptionGroups& options, const std::vecto
                                    const std::vector<Setting>& recorded) {
   std::vector<Setting> taken;
   std::vector<Setting> in_order = recorded;
-  std::ranges::stable_partition(in_order,
-                                [](const Setting& one) { return one.option == "noise-model"; });
+  std::stable_partition(in_order.begin(), in_order.end(),
+                        [](const Setting& one) { return one.option == "noise-model"; });
   for (const Setting& theirs : in_order) {
     const Option* option = find_option(options, theirs.option);
     if (option == nullptr || option->given() || contradiction_of(*option, options) != nullptr ||

@@ -21,7 +21,6 @@ OptionGroups own_options(CandidateSettings& task) {
         {.name = "sources",
          .member = task.sources,
          .type = OptionType::count,
-         .value_name = "N",
          .help = "Find this many sources: subtract each with its pulsar terms, search again, and "
                  "refit them in turn. Adds the statistic marginal, unless evolving is given, and "
                  "is refused with bayes.",
