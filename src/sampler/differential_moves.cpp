@@ -1,6 +1,7 @@
 #include "sampler/differential_moves.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 
 namespace cwswarm {
@@ -31,6 +32,7 @@ DifferentialMoves::DifferentialMoves(std::vector<Coordinate> coordinates, Random
     : coordinates_(std::move(coordinates)), random_(random) {
   for (std::size_t k = 0; k < coordinates_.size(); ++k) {
     if (std::isfinite(coordinates_[k].high - coordinates_[k].low)) bounded_.push_back(k);
+    periods_.push_back(coordinates_[k].is_periodic ? 1 : 0);
     if (coordinates_[k].is_screened) screened_ = k;
     if (!coordinates_[k].is_rugged) smooth_mask_ |= std::uint64_t{1} << k % mask_bits;
   }
@@ -61,12 +63,16 @@ void DifferentialMoves::step(const Points& samples, std::size_t index, std::span
   };
   const std::span<const double> from = other();
   const std::span<const double> to = other();
-  for (std::size_t k = 0; k < dimensions(); ++k) {
-    const double scale = static_cast<double>(mask >> k % mask_bits & 1U) * length;
+  // Without branches, the compiler takes several coordinates at a time.
+  for (std::size_t k = 0; k < trial.size(); ++k) {
     double difference = to[k] - from[k];
-    if (coordinates_[k].is_periodic) difference -= static_cast<int>(2 * difference);
-    trial[k] += scale * difference;
-    if (coordinates_[k].is_periodic) trial[k] -= static_cast<int>(trial[k] + 1) - 1;
+    difference -= periods_[k] * static_cast<int>(periods_[k] * 2 * difference);
+    const double moved = trial[k] + length * difference;
+    trial[k] = moved - periods_[k] * (static_cast<int>(periods_[k] * moved + 1) - 1);
+  }
+  for (std::size_t k = 0; mask != ~0ULL && k < trial.size(); ++k) {
+    const std::array choice{samples[index][k], trial[k]};
+    trial[k] = choice[mask >> k % mask_bits & 1U];
   }
 }
 

@@ -23,8 +23,8 @@ class DifferentialMoves {
   /// Also takes tiny steps, and steps that leave the rugged coordinates alone.
   void follow_fine_structure() { follows_fine_structure_ = true; }
 
-  /// Moves `trial`, a copy of that sample. Returns how far its log-density may fall if it is to be
-  /// accepted, or nothing if it is rejected already.
+  /// Moves `trial`, a copy of that sample's coordinates. Returns how far its log-density may fall
+  /// if it is to be accepted, or nothing if it is rejected already.
   std::optional<double> propose(const Points& samples, std::size_t index, std::span<double> trial);
 
  private:
@@ -33,6 +33,7 @@ class DifferentialMoves {
   std::vector<Coordinate> coordinates_;
   RandomStream& random_;
   std::vector<std::size_t> bounded_;  ///< the coordinates with finite ends
+  std::vector<double> periods_;       ///< 1 for an angle, and otherwise 0
   std::optional<std::size_t> screened_;
   std::uint64_t smooth_mask_ = 0;  ///< of the coordinates that are not rugged
   double screen_ = std::numeric_limits<double>::infinity();

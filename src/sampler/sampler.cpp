@@ -87,7 +87,8 @@ double Sampler::move() {
   allowed_falls_.clear();
   for (std::size_t i = 0; i < count; ++i) {
     trials_.set(origins_.size(), present_, i);
-    if (const auto fall = moves_.propose(present_.points, i, trials_.points[origins_.size()])) {
+    const std::span<double> trial = trials_.points[origins_.size()].first(moves_.dimensions());
+    if (const auto fall = moves_.propose(present_.points, i, trial)) {
       origins_.push_back(i);
       allowed_falls_.push_back(*fall);
     }
