@@ -18,8 +18,8 @@ class Likelihood {
   enum class Detail {
     exact,
 
-    /// As the searches see it: every phase is free, and a steady source has the nearest searched
-    /// frequency. That needs no products across the band, and resolves any S/N.
+    /// As the searches see it: every phase is free, and a steady source is taken from the searched
+    /// frequencies. That needs no products across the band, and resolves any S/N.
     as_searched,
   };
 

@@ -91,13 +91,16 @@ std::int32_t SliceTable::row_of(std::size_t bin, std::size_t stride) {
   heed_stop();
   if (is_swept_) stride = 1;
   stride > 0 ? spectrum_->swept_slice(bin, stride, slice_) : spectrum_->slice(bin, slice_);
+  return row_by_bin_[bin] = add_row(bin, slice_);
+}
 
+std::int32_t SliceTable::add_row(std::size_t bin, Slice slice) {
   // Isotropic metrics are the same in every bin.
   const bool isotropic = spectrum_->is_isotropic();
-  if (entries_.empty() || !isotropic) inverse_sensitivity_ = inverse_sensitivity(slice_);
+  if (entries_.empty() || !isotropic) inverse_sensitivity_ = inverse_sensitivity(slice);
   Entry added{.bin = bin, .unit_s = inverse_sensitivity_ / scale_};
   double anisotropy_errors = 0;
-  for (const Projection& projection : slice_) {
+  for (const Projection& projection : slice) {
     added.power += std::norm(projection.whitened);
     const double weight = projection.metric.major * inverse_sensitivity_;
     if (isotropic) {
@@ -120,9 +123,8 @@ std::int32_t SliceTable::row_of(std::size_t bin, std::size_t stride) {
   }
   added.anisotropy =
       static_cast<float>(std::sqrt(anisotropy_errors / static_cast<double>(slice_.size())));
-  row_by_bin_[bin] = static_cast<std::int32_t>(entries_.size());
   entries_.push_back(added);
-  return row_by_bin_[bin];
+  return static_cast<std::int32_t>(entries_.size()) - 1;
 }
 
 }  // namespace cwswarm

@@ -24,6 +24,9 @@ class SliceTable {
   /// Loads the bin if it is new. A stride above 0 takes it from Spectrum::swept_slice.
   std::int32_t row_of(std::size_t bin, std::size_t stride = 0);
 
+  /// A row for a slice at or near this bin, which row_of does not know.
+  std::int32_t add_row(std::size_t bin, Slice slice);
+
   [[nodiscard]] bool holds(std::size_t bin) const { return row_by_bin_[bin] >= 0; }
   [[nodiscard]] std::size_t bin(std::int32_t table_row) const { return entry(table_row).bin; }
   [[nodiscard]] double power(std::int32_t table_row) const { return entry(table_row).power; }

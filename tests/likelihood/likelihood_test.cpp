@@ -175,6 +175,25 @@ TEST(Likelihood, AsSearchedIsThePlainDefinitionOnEveryInstructionSet) {
   use_simd_target(available_simd_targets().front());
 }
 
+TEST(Likelihood, AsSearchedFollowsALoudSourceBetweenTheSearchedFrequencies) {
+  const auto data = testing::uneven_spectrum(testing::uneven_pulsars(), 2e-9, 3e-8);
+  RandomStream random({.seed = 19}, Purpose::source);
+  const double frequency_hz = data->grid().frequency_hz(30) + 0.45 * data->grid().step_hz;
+  const Source source =
+      testing::inject_chirp(*data, testing::random_binary(frequency_hz, 0, random), 3000, random);
+  const TrialSource trial = ModelSource(source);
+  Likelihood likelihood(steady_model(), *data, Likelihood::Detail::as_searched);
+  likelihood.enter({0.9 * frequency_hz, 1.1 * frequency_hz});
+  double value = 0;
+  likelihood.evaluate({&trial, 1}, {}, {&value, 1});
+  // A part of a bin is 1 / 1900 of 1 / span here, and half of that loses at most 1 from ln L.
+  // The noise adds to it, by a standard deviation of at most 1.5.
+  EXPECT_NEAR(value, plain_log_ratio(steady_model(), *data, source), 5);
+  Source on_grid = source;
+  on_grid.frequency_hz = data->grid().frequency_hz(30);
+  EXPECT_GT(value - plain_log_ratio(steady_model(), *data, on_grid), 100);
+}
+
 TEST(Likelihood, HasNoSourceLeftOnceItsFitIsSubtracted) {
   const auto data = testing::uneven_spectrum(testing::uneven_pulsars(), 2e-9, 3e-8);
   RandomStream random({.seed = 16}, Purpose::source);
