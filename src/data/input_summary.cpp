@@ -24,19 +24,19 @@ PulsarSummary summary_of(const TimedPulsar& pulsar, TimingModel timing_model, do
 }
 
 std::optional<std::string> chi_square_warning(const std::vector<PulsarSummary>& pulsars) {
-  std::vector<std::string> misfits;
+  std::vector<std::string> outside;
   for (const PulsarSummary& summary : pulsars) {
     // Far means by more than a quarter, and by more than four times what chance gives.
     const double scatter = std::sqrt(2 / static_cast<double>(summary.points - summary.timing_rank));
     if (std::abs(std::log(summary.chi2_per_dof)) <= std::max(std::log(1.25), 4 * scatter)) continue;
-    misfits.push_back(fmt::format("{} ({:.3g})", summary.name, summary.chi2_per_dof));
+    outside.push_back(fmt::format("{} ({:.3g})", summary.name, summary.chi2_per_dof));
   }
-  if (misfits.empty()) return std::nullopt;
+  if (outside.empty()) return std::nullopt;
   return fmt::format(
       "chi-square per degree of freedom is far from 1 for {}. Unless a strong signal is the cause, "
       "the "
       "noise model does not fit, and significances that rest on it are wrong",
-      joined(misfits, ", "));
+      joined(outside, ", "));
 }
 
 std::vector<std::string> remarks_by_text(
