@@ -1,5 +1,6 @@
 #include <cmath>
 
+#include "core/messages.hpp"
 #include "data/data_content.hpp"
 #include "io/data_set_files.hpp"
 #include "io/scratch_folder.hpp"
@@ -183,7 +184,7 @@ TEST_F(DataFolder, ALaterDictionaryReplacesATermUnderAnySpelling) {
   EXPECT_EQ(pulsar.power_laws[2].gamma, 5);
   ASSERT_EQ(pulsar.delays.size(), 1U);
   EXPECT_EQ(pulsar.delays[0].description, "dip(MJD 53007)");
-  EXPECT_EQ(pulsar.notes.at(0).find("--noise replaces t2equad, cn_4.0_gp_gamma"), 0U);
+  EXPECT_EQ(spelled(pulsar.notes.at(0)).find("--noise replaces t2equad, cn_4.0_gp_gamma"), 0U);
 }
 
 TEST_F(DataFolder, TheFilesOfOneNoiseFolderMustAgree) {
