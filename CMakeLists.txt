@@ -34,7 +34,7 @@ if(CWSWARM_TESTS)
 endif()
 
 # In the order that includes run: a module may use only those before it.
-foreach(module core sampler model noise kernels spectrum noise_fit products likelihood search
+foreach(module core sampler model noise kernels spectrum white_noise noise_fit products likelihood search
                posterior statistics rare_events campaign summary figures report io store run mpi
                settings data analysis tasks)
   if(EXISTS "${PROJECT_SOURCE_DIR}/src/${module}/CMakeLists.txt")

@@ -119,6 +119,8 @@ def binary_delays(binary: Binary, pulsar: Pulsar, pulsar_phase_rad: float) -> np
     plus, cross = (u * u - v * v) / (2 * behind), u * v / behind
     mass_s = binary.chirp_mass_msun * SOLAR_MASS_S
     rate = 256 / 5 * mass_s ** (5 / 3) * (np.pi * binary.frequency_hz) ** (8 / 3)
+    if rate * pulsar.times_s[-1] >= 1:
+        raise ValueError("the binary merges within the span; lower its chirp mass or frequency")
 
     def term(lag_s: float, first_phase_rad: float) -> np.ndarray:
         left = 1 - rate * (pulsar.times_s - lag_s)  # of the time to the merger

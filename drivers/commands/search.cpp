@@ -18,8 +18,7 @@ int run_search(const Invocation& call, const Request& request, RunControl contro
       const std::string figure = task.sky_map.empty() ? ""
                                                       : draw_sky_map(found.observed.sky_map.value(),
                                                                      analysis, task.sky_map);
-      call.print(call.general.json ? search_json(found)
-                                   : search_text(found, figure, trusted_position(found)));
+      call.print(call.general.json ? search_json(found) : search_text(found, figure));
     });
     return !result.was_stopped();
   });
@@ -34,7 +33,7 @@ Command search_command() {
            "Maximises each statistic over frequency, position and source parameters. Each "
            "folder is one data set, and files named together form one.",
        .operands = "PATH...",
-       .example = "cwswarm search virgo --statistic full,marginal --calibrate 1000"},
+       .example = "cwswarm search virgo --calibrate 1000"},
       CandidateSettings(), run_search);
 }
 

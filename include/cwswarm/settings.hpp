@@ -31,15 +31,15 @@ struct ModelSettings {
   Defaulted<Count> oversample = by_default<Count>(32);
   std::optional<double> target_frequency_hz;
   std::optional<double> distance_error;  ///< relative
-  Defaulted<CommonCorrelation> common_correlation = by_default(CommonCorrelation::none);
+  std::optional<CommonCorrelation> common_correlation;
   bool fit_common_amplitude = false;  ///< --common-amplitude fit
-  Defaulted<RedNoise> red_noise = by_default(RedNoise::file);
+  std::optional<RedNoise> red_noise;
   std::optional<Count> noise_draws;
   std::filesystem::path noise_chain;
   std::map<std::string, std::vector<double>> noise_samples;  ///< a chain in memory, by parameter
   std::optional<double> noise_burn_in;
   std::optional<NoiseModel> noise_model;
-  Defaulted<WhiteNoise> white_noise = by_default(WhiteNoise::file);
+  std::optional<WhiteNoise> white_noise;
   bool fit_common_gamma = false;  ///< --common-gamma fit
 };
 
@@ -106,7 +106,7 @@ using Locations = std::variant<Count, std::filesystem::path, std::vector<SkyPosi
 
 /// `cwswarm search`: the best candidate in observed data, and what is checked of it.
 struct CandidateSettings {
-  SearchSettings search;
+  SearchSettings search{by_default<std::vector<std::string>>({"marginal", "full", "earth"})};
   std::optional<Count> calibrate;
   Defaulted<NullMethod> null_method = by_default(NullMethod::noise);
   bool vet = false;
@@ -181,7 +181,7 @@ struct SimulateSettings {
   std::optional<double> common_amplitude;
   std::optional<double> common_gamma;
   Defaulted<Count> common_components = by_default<Count>(30);
-  Defaulted<CommonCorrelation> common_correlation = by_default(CommonCorrelation::none);
+  std::optional<CommonCorrelation> common_correlation;
 };
 
 }  // namespace cwswarm

@@ -14,6 +14,7 @@ Analysis::Content::Content(DataSet data, const ModelSettings& chosen, const Exec
                            double signal_reach_hz)
     : executor(runner),
       settings(chosen),
+      given_data(data),
       model(model_array(std::move(data), chosen, runner.memory_bytes(), signal_reach_hz)) {}
 
 const PreparedArray& Analysis::Content::prepared(const RunControl& control) const {

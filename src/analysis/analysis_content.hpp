@@ -25,6 +25,7 @@ struct Analysis::Content {
 
   const Executor& executor;
   const ModelSettings settings;
+  const DataSet given_data;  ///< the model's may have gained red noise, or a chain's values
   const ArrayModel model;
 
  private:

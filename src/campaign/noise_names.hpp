@@ -23,6 +23,18 @@ inline constexpr const char* red_gamma = "noise/red_gamma";
 /// candidate.
 inline constexpr const char* noise_scale = "noise/scale_beside_candidate";
 
+// With --white-noise fit, by pulsar: what was inferred from its rows.
+inline constexpr const char* white_scale = "noise/white_scale";
+inline constexpr const char* white_added = "noise/white_added_s";
+inline constexpr const char* ecorr_scale = "noise/ecorr_scale";
+
+// By row that was down-weighted, if there is any. Pulsars and rows count from 0.
+inline constexpr const char* outlier_pulsar = "noise/outlier_pulsar";
+inline constexpr const char* outlier_row = "noise/outlier_row";
+inline constexpr const char* outlier_mjd = "noise/outlier_mjd";
+inline constexpr const char* outlier_residual = "noise/outlier_residual_s";
+inline constexpr const char* outlier_sigmas = "noise/outlier_sigmas";
+
 /// One value: how many draws of the noise parameters there are.
 inline constexpr const char* noise_draw_count = "noise/draws";
 

@@ -62,6 +62,7 @@ std::vector<Setting> migrated(std::vector<Setting> identity) {
     if (find(option) == identity.end()) identity.push_back({option, value});
   };
   fill("noise-model", "stated");
+  fill("common-correlation", "none");
   migrate_prior(identity);
   const auto terms = find("noise-terms");
   if (terms == identity.end()) return identity;  // an array

@@ -7,6 +7,7 @@
 
 #include "core/messages.hpp"
 #include "data/band_coverage.hpp"
+#include "data/noise_defaults.hpp"
 #include "data/noise_fit.hpp"
 #include "model/distance_prior.hpp"
 #include "noise/noise_model.hpp"
@@ -21,13 +22,6 @@ Transform chosen_transform(const ModelSettings& settings, const ArrayModel& mode
   const bool plain = settings.timing_model == TimingModel::none && model.common_process.empty() &&
                      !model.open_noise.is_used();
   return plain ? model.timing().transform.value_or(Transform::likelihood) : Transform::likelihood;
-}
-
-/// What `simulate` wrote asks for the DFT, and its noise is what it states.
-NoiseModel chosen_noise_model(const ModelSettings& settings, const ArrayModel& model) {
-  const bool is_known = !model.observed() || settings.transform == Transform::dft ||
-                        model.timing().transform == Transform::dft;
-  return settings.noise_model.value_or(is_known ? NoiseModel::stated : NoiseModel::inferred);
 }
 
 /// Why the paper's transform cannot serve this pulsar; empty if it can.
@@ -48,6 +42,7 @@ void check_dft_applies(const ArrayModel& model) {
                     "pulsar, but {}; give `transform likelihood`"_msg,
                     why));
   };
+  if (model.open_noise.fits_white_noise) refuse("`white-noise fit` weights each row"_msg);
   if (!model.data.content().sampling)
     refuse("the pulsars do not share one set of evenly spaced epochs");
   for (std::size_t j = 0; j < model.timing_models.size(); ++j) {
@@ -126,9 +121,10 @@ ArrayModel model_array(DataSet data, ModelSettings settings, double memory_bytes
                        double signal_reach_hz) {
   validate(model_options(settings));
   ArrayModel model{.data = std::move(data), .memory_bytes = memory_bytes};
-  model.noise_model = chosen_noise_model(settings, model);
+  choose_noise_model(settings, model);
   const std::optional<ChainDraws> chain = take_noise_chain(settings, model);
-  if (*settings.red_noise == RedNoise::fit) give_every_pulsar_red_noise(model);
+  fit_by_default(settings, model, chain.has_value());
+  if (settings.red_noise == RedNoise::fit) give_every_pulsar_red_noise(model);
   const DataSet::Content& content = model.data.content();
   const TimingData& timing = content.timing;
   model.identity = content.identity;

@@ -167,7 +167,7 @@ std::optional<ChainDraws> take_noise_chain(const ModelSettings& settings, ArrayM
       throw InputError("`noise-burn-in` does nothing without `noise-chain`"_msg);
     return std::nullopt;
   }
-  if (settings.fit_common_amplitude || *settings.red_noise == RedNoise::fit) {
+  if (settings.fit_common_amplitude || settings.red_noise == RedNoise::fit) {
     throw InputError(
         fmt::format("`{} fit` and `noise-chain` contradict each other: the noise is either fitted "
                     "here or taken from a chain"_msg,

@@ -104,6 +104,7 @@ std::vector<PulsarData> DataSet::pulsars() const {
   options.erase("uncertainties");
   if (timing.transform) options["transform"] = {std::string(name_of(*timing.transform))};
   if (timing.timing_model) options["timing-model"] = {std::string(name_of(*timing.timing_model))};
+  for (const auto& [name, value] : timing.recorded_noise) options[name] = {value};
   std::vector<PulsarData> pulsars;
   for (const TimedPulsar& timed : timing.pulsars) {
     PulsarData& data = pulsars.emplace_back(pulsar_data(timed));
@@ -124,6 +125,10 @@ DataSet make_data_set(std::vector<PulsarData> pulsars, const ReadSettings& setti
     timing.transform = transform_named(joined(own.mapped(), ","), "read_with: transform");
   if (const auto own = options.extract("timing-model"))
     timing.timing_model = timing_model_named(joined(own.mapped(), ","), "read_with: timing-model");
+  for (const std::string& name : split(recordable_noise_options, ' ')) {
+    if (const auto own = options.extract(name); own && !has_noise)
+      timing.recorded_noise[name] = joined(own.mapped(), ",");
+  }
   timing.saved_options = std::move(options);
   return observed_data_set(std::move(timing), {.read = settings});
 }

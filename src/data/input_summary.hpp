@@ -10,6 +10,20 @@
 // What was read and assumed, in words and as JSON.
 namespace cwswarm {
 
+struct OutlierSummary {
+  std::size_t row = 0;
+  double mjd = 0;
+  double residual_s = 0;  ///< from what the other rows predict
+  double sigmas = 0;      ///< that, in units of the row's inferred uncertainty
+};
+
+struct WhiteNoiseSummary {
+  double scale = 1;
+  double added_s = 0;
+  double ecorr_scale = 1;
+  std::vector<OutlierSummary> outliers;
+};
+
 struct PulsarSummary {
   std::string name;
   std::string file;
@@ -19,6 +33,7 @@ struct PulsarSummary {
   std::size_t timing_rank = 0;  ///< independent columns projected out
   std::vector<std::string> noise_terms;
   double chi2_per_dof = 0;
+  std::optional<WhiteNoiseSummary> white_noise;  ///< if it was inferred
   std::vector<std::string> notes;
 };
 
@@ -35,6 +50,8 @@ std::optional<std::string> chi_square_warning(const std::vector<PulsarSummary>& 
 
 /// A table of the pulsars, and the notes, ending in a line break. An array has only notes.
 std::string input_text(const InputSummary& input);
+
+nlohmann::ordered_json white_noise_json(const WhiteNoiseSummary& white);
 
 /// The same as {"pulsars": [...], "notes": [...]}.
 nlohmann::ordered_json input_json(const InputSummary& input);

@@ -29,7 +29,8 @@ void take_stated_common_process(ModelSettings& settings, ArrayModel& model) {
       for (const NoiseEntry& entry : entries) keys.insert(printable(entry.key));
     }
     model.notes.push_back(fmt::format("not used, since {}: {}",
-                                      settings.common_amplitude
+                                      settings.fit_common_amplitude ? "the common process is fitted"
+                                      : settings.common_amplitude
                                           ? "`common-amplitude` gives the common process"_msg
                                           : "the common process has no amplitude",
                                       joined({keys.begin(), keys.end()}, ", ")));
@@ -43,7 +44,7 @@ void take_stated_common_process(ModelSettings& settings, ArrayModel& model) {
                                     stated->amplitude, stated->item));
 }
 
-void add_common_process(ModelSettings settings, ArrayModel& model) {
+void add_common_process(ModelSettings settings, bool has_chain, ArrayModel& model) {
   if (settings.fit_common_amplitude)
     settings.common_amplitude = std::pow(10.0, unit_shape.log10_amplitude);
   const bool has_given_count = settings.common_components.given();
@@ -55,25 +56,24 @@ void add_common_process(ModelSettings settings, ArrayModel& model) {
       throw InputError(fmt::format("`common-{}` needs `common-amplitude`"_msg,
                                    settings.common_gamma ? "gamma" : "components"));
     }
-    const auto is_real = [](const TimedPulsar& pulsar) {
-      return pulsar.design.columns > 0 || !pulsar.power_laws.empty();
-    };
-    if (std::ranges::any_of(model.timing().pulsars, is_real)) {
+    if (model.noise_model == NoiseModel::inferred && has_chain) {
       model.warnings.emplace_back(
-          "no common red process is modelled. Recent data hold one, and a search can take it for a "
-          "binary of a few nHz; give `common-amplitude`, such as 2.4e-15, fit, or 0 for none"_msg);
+          "the chain has no common red process. Recent data hold one, and a search can take it for "
+          "a binary of a few nHz; give `common-amplitude`, such as 2.4e-15, or 0 for none"_msg);
     }
   }
   const double amplitude = settings.common_amplitude.value_or(0);
   model.identity.push_back(
       {"common-amplitude", settings.fit_common_amplitude ? "fit" : text_of(amplitude)});
-  const bool is_correlated = model.open_noise.is_correlated;
-  if (amplitude == 0 && is_correlated) {
+  if (amplitude == 0 && settings.common_correlation == CommonCorrelation::hellings_downs) {
     throw InputError(
         "`common-correlation hellings-downs` needs a common process; give `common-amplitude`, such "
         "as 2.4e-15"_msg);
   }
   if (amplitude == 0) return;
+  const bool is_correlated = model.open_noise.is_correlated =
+      settings.common_correlation ? settings.common_correlation == CommonCorrelation::hellings_downs
+                                  : model.timing().pulsars.size() > 1;
   PowerLaw law{.name = "common",
                .log10_amplitude = std::log10(amplitude),
                .gamma = settings.common_gamma.value_or(13.0 / 3),
@@ -95,21 +95,22 @@ bool has_red_noise(const TimedPulsar& pulsar) {
   return std::ranges::count(pulsar.power_laws, "red", &PowerLaw::name) > 0;
 }
 
+/// Where `fit` is the default, a file must say `file` to be resumed with it.
+void identify_fit(const char* option, bool is_fitted, ArrayModel& model) {
+  if (is_fitted || model.noise_model == NoiseModel::inferred)
+    model.identity.push_back({option, is_fitted ? "fit" : "file"});
+}
+
 void plan_fit(const ModelSettings& settings, ArrayModel& model) {
   OpenNoiseModel& open = model.open_noise;
-  if (!model.observed()) {
-    throw InputError(fmt::format("`{} fit` needs residuals, and an array has none; give `data`"_msg,
-                                 open.fits_common ? "common-amplitude" : "red-noise"));
-  }
   const std::vector<TimedPulsar>& pulsars = model.timing().pulsars;
-  if (!settings.red_noise.given() && std::ranges::any_of(pulsars, has_red_noise)) {
+  if (!settings.red_noise && std::ranges::any_of(pulsars, has_red_noise)) {
     model.warnings.emplace_back(
         "each pulsar's red noise stays as its files have it. If that was fitted without a common "
         "process, it holds the common process too, and the fitted amplitude is too low; give "
         "`red-noise fit`, or `red-noise file` to keep it"_msg);
   }
   if (!open.fits_red_noise) return;
-  model.identity.push_back({"red-noise", "fit"});
   for (std::size_t j = 0; j < pulsars.size(); ++j) {
     const std::vector<PowerLaw>& laws = pulsars[j].power_laws;
     open.laws[j].push_back(std::ranges::find(laws, "red", &PowerLaw::name) - laws.begin());
@@ -189,18 +190,24 @@ void give_every_pulsar_red_noise(ArrayModel& model) {
 void model_open_noise(const ModelSettings& settings, const std::optional<ChainDraws>& chain,
                       ArrayModel& model) {
   const std::vector<TimedPulsar>& pulsars = model.timing().pulsars;
-  OpenNoiseModel& open = model.open_noise = {
-      .is_correlated = *settings.common_correlation == CommonCorrelation::hellings_downs,
-      .fits_common = settings.fit_common_amplitude,
-      .fits_common_gamma = settings.fit_common_gamma,
-      .fits_red_noise = *settings.red_noise == RedNoise::fit,
-      .fits_white_noise = *settings.white_noise == WhiteNoise::fit,
-      .draws = settings.noise_draws.value_or(0),
-      .laws = std::vector<std::vector<std::size_t>>(pulsars.size())};
+  OpenNoiseModel& open =
+      model.open_noise = {.fits_common = settings.fit_common_amplitude,
+                          .fits_common_gamma = settings.fit_common_gamma,
+                          .fits_red_noise = settings.red_noise == RedNoise::fit,
+                          .fits_white_noise = settings.white_noise == WhiteNoise::fit,
+                          .draws = settings.noise_draws.value_or(0),
+                          .laws = std::vector<std::vector<std::size_t>>(pulsars.size())};
+  if (!model.observed() && (open.fits() || open.fits_white_noise)) {
+    throw InputError(fmt::format("`{} fit` needs residuals, and an array has none; give `data`"_msg,
+                                 open.fits_common      ? "common-amplitude"
+                                 : open.fits_red_noise ? "red-noise"
+                                                       : "white-noise"));
+  }
   if (open.fits_common_gamma && !open.fits_common)
     throw InputError("`common-gamma fit` needs `common-amplitude fit`"_msg);
-  add_common_process(settings, model);
-  if (open.fits_white_noise) model.identity.push_back({"white-noise", "fit"});
+  add_common_process(settings, chain.has_value(), model);
+  identify_fit("red-noise", open.fits_red_noise, model);
+  identify_fit("white-noise", open.fits_white_noise, model);
   if (chain) {
     follow_chain(*chain, model);
   } else {

@@ -8,6 +8,7 @@
 #include "core/messages.hpp"
 #include "core/units.hpp"
 #include "data/noise_fit.hpp"
+#include "data/white_noise_fit.hpp"
 #include "noise/noise_model.hpp"
 #include "run/phase_progress.hpp"
 #include "spectrum/dft_spectrum.hpp"
@@ -53,7 +54,10 @@ class SharedPreparation {
     for (std::size_t j = 0; j < pulsars_.size(); ++j) {
       costs_.push_back(fit_cost(model.modelled(j), model.timing_models[j], lattice_).operations);
     }
+    white_fits_ = white_noise_fits(model, executor, control, costs_);
   }
+
+  [[nodiscard]] const std::vector<WhiteFit>& white_fits() const { return white_fits_; }
 
   [[nodiscard]] const NodeLattice& lattice() const { return lattice_; }
 
@@ -125,6 +129,7 @@ class SharedPreparation {
     std::unique_ptr<PulsarFit>& kept = fits_[j].at(flipped ? 1 : 0);
     if (kept) return *kept;
     TimedPulsar pulsar = model_.modelled(j);
+    if (!white_fits_.empty()) white_fits_[j].apply_to(pulsar);
     if (flipped) flip_doubtful_slopes(pulsar);
     kept = std::make_unique<PulsarFit>(pulsar, model_.timing_models[j], lattice_);
     return *kept;
@@ -136,6 +141,7 @@ class SharedPreparation {
   const RunControl& control_;
   NodeLattice lattice_;
   std::vector<double> costs_;
+  std::vector<WhiteFit> white_fits_;
   std::vector<std::array<std::unique_ptr<PulsarFit>, 2>> fits_;  ///< as stated, and flipped
 };
 
@@ -144,6 +150,7 @@ PreparedArray prepare_for_likelihood(const ArrayModel& model, const Executor& ex
   const std::vector<TimedPulsar>& pulsars = model.timing().pulsars;
   PreparedArray array;
   SharedPreparation preparation(model, executor, control);
+  array.white_fits = preparation.white_fits();
   array.reading =
       likeliest_reading(model, preparation.evidence(), array.input.notes, array.warnings);
   const OpenNoiseModel& open = model.open_noise;
@@ -205,9 +212,12 @@ PreparedArray prepare_array(const ArrayModel& model, const Executor& executor,
     array.window_peaks_hz =
         window_peaks_hz(model.timing().pulsars, 2 * grid.frequency_hz(grid.count - 1), least_power);
   }
+  describe_white_noise(model, array.white_fits, array.input, array.noise_datasets);
   for (const auto* notes : {&model.timing().notes, &model.data.content().notes, &model.notes})
     array.input.notes.insert(array.input.notes.end(), notes->begin(), notes->end());
-  if (const std::optional<std::string> warning = chi_square_warning(array.input.pulsars))
+  // With a fitted scale, only a loud source can raise chi-square.
+  if (const std::optional<std::string> warning = chi_square_warning(array.input.pulsars);
+      warning && array.white_fits.empty())
     array.warnings.push_back(*warning);
   if (const Texts notices = spelled(input_notices(model, array)); !notices.empty())
     array.noise_datasets.push_back({dataset::array_notices, "1", notices});

@@ -10,6 +10,7 @@
 #include "run/executor.hpp"
 #include "spectrum/noise_variation.hpp"
 #include "spectrum/spectrum.hpp"
+#include "white_noise/white_fit.hpp"
 
 namespace cwswarm {
 
@@ -21,6 +22,7 @@ struct PreparedArray {
   std::shared_ptr<const ArrayNoiseFit> noise_fit;  ///< null unless noise is fitted
   NoiseShapes assumed_noise;                       ///< of the open laws, in that spectrum
   InputSummary input;
+  std::vector<WhiteFit> white_fits;  ///< by pulsar, with which its rows were weighted; or empty
   NoiseReading reading;  ///< what the likelihood made of the noise models of the ArrayModel
   std::vector<double> window_peaks_hz;  ///< of the sampling, as far as they alias within the band
   std::vector<std::string> warnings;    ///< beyond those of the ArrayModel

@@ -61,20 +61,25 @@ void read_data_settings(const std::filesystem::path& path, TimingData& data) {
   for (const ConfigEntry& entry : read_config_file(path)) {
     const std::string item =
         fmt::format("{}:{}: {}", shown_path(path), entry.line, printable(entry.key));
-    const auto set_once = [&item](auto& setting, auto value) {
-      if (setting && *setting != value) {
-        throw InputError(
-            fmt::format("{} is {}, but the data set's settings already say {}; keep one", item,
-                        name_of(value), name_of(*setting)));
-      }
+    const auto refuse = [&item](std::string_view value, std::string_view known) {
+      throw InputError(fmt::format("{} is {}, but the data set's settings already say {}; keep one",
+                                   item, value, known));
+    };
+    const auto set_once = [&refuse](auto& setting, auto value) {
+      if (setting && *setting != value) refuse(name_of(value), name_of(*setting));
       setting = value;
     };
     if (entry.key == "transform") {
       set_once(data.transform, transform_named(entry.value, item));
     } else if (entry.key == "timing-model") {
       set_once(data.timing_model, timing_model_named(entry.value, item));
+    } else if (is_one_of(entry.key, recordable_noise_options)) {
+      const std::string& known = data.recorded_noise.emplace(entry.key, entry.value).first->second;
+      if (known != entry.value) refuse(in_quotes(entry.value), in_quotes(known));
     } else {
-      throw InputError(item + " is unknown; a data set's settings are transform and timing-model");
+      throw InputError(
+          fmt::format("{} is unknown; a data set's settings are transform, timing-model, {}", item,
+                      joined(split(recordable_noise_options, ' '), ", ")));
     }
   }
 }
@@ -87,8 +92,8 @@ bool have_same_settings(const TimingData& a, const TimingData& b) {
     }
     return values;
   };
-  return std::tie(a.saved_options, a.transform, a.timing_model) ==
-             std::tie(b.saved_options, b.transform, b.timing_model) &&
+  return std::tie(a.saved_options, a.transform, a.timing_model, a.recorded_noise) ==
+             std::tie(b.saved_options, b.transform, b.timing_model, b.recorded_noise) &&
          common_process(a) == common_process(b);
 }
 
@@ -208,6 +213,7 @@ class PulsarFinder {
     data_.saved_options = saved.saved_options;
     if (saved.transform) data_.transform = saved.transform;
     if (saved.timing_model) data_.timing_model = saved.timing_model;
+    data_.recorded_noise.merge(saved.recorded_noise);
     std::ranges::move(saved.common_noise, std::back_inserter(data_.common_noise));
     std::ranges::move(saved.notes, std::back_inserter(data_.notes));
     std::ranges::move(saved.warnings, std::back_inserter(data_.warnings));

@@ -52,7 +52,8 @@ void transfer_members(auto& bytes, TimingData& data) {
 
 namespace {
 
-constexpr std::uint64_t saved_data_version = 1;
+/// Version 2 adds the recorded noise. A data set without any is saved as version 1.
+constexpr std::uint64_t saved_data_version = 2;
 constexpr std::size_t saved_head_bytes = saved_data_mark.size() + 3 * word_bytes;
 
 std::uint64_t digest_of_bytes(std::string_view bytes) {
@@ -82,6 +83,7 @@ TimingData saved_data_from(const ByteSource& source, std::size_t size, const std
   ByteReader reader{description, damaged};
   TimingData data;
   transfer(reader, data);
+  if (version == 2) transfer(reader, data.recorded_noise);
   std::size_t offset = saved_head_bytes + length;
   for (TimedPulsar& pulsar : data.pulsars) {
     const std::vector<std::string> warnings = pulsar.warnings;
@@ -105,8 +107,9 @@ TimingData saved_data_from(const ByteSource& source, std::size_t size, const std
 }  // namespace
 
 void write_saved_data(std::ostream& out, const TimingData& data) {
-  const std::string description = to_bytes(data);
-  std::uint64_t version = saved_data_version;
+  std::uint64_t version = data.recorded_noise.empty() ? 1 : 2;
+  const std::string description =
+      to_bytes(data) + (version == 2 ? to_bytes(data.recorded_noise) : "");
   std::uint64_t length = description.size();
   std::uint64_t digest = digest_of_bytes(description);
   ByteWriter head{std::string(saved_data_mark)};

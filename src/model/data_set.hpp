@@ -159,10 +159,15 @@ std::string_view name_of(NoiseModel model);
 Transform transform_named(std::string_view name, std::string_view item);
 TimingModel timing_model_named(std::string_view name, std::string_view item);
 
+/// The options that a data set's settings file may have beside its transform and timing model.
+inline constexpr const char* recordable_noise_options =
+    "noise-model common-amplitude common-gamma common-components common-correlation";
+
 struct TimingData {
   std::vector<TimedPulsar> pulsars;
   std::optional<Transform> transform;  ///< the data set's own defaults, from its settings file
   std::optional<TimingModel> timing_model;
+  std::map<std::string, std::string> recorded_noise;  ///< by option: the same, of the noise
   std::map<std::string, std::vector<std::string>> saved_options;  ///< of a data set that was saved
   std::vector<NoiseEntries> common_noise;  ///< keys of the common process; later ones overrule
   std::vector<std::string> notes;
@@ -179,7 +184,7 @@ std::optional<EvenSampling> even_sampling_of(const TimingData& data);
 inline constexpr double simulated_first_mjd = 53000;
 
 /// Residuals on an even sampling, one series per pulsar, with each pulsar's rms_s as their
-/// uncertainty. The data set asks for the paper's transform and no timing model.
+/// uncertainty. Like an array, the data set asks for the paper's transform and no timing model.
 TimingData even_timing_data(const std::vector<Pulsar>& pulsars, EvenSampling sampling,
                             std::vector<std::vector<double>> residuals_s);
 

@@ -10,9 +10,8 @@ OptionGroup band_options(ModelSettings& model) {
         .member = model.transform,
         .type = OptionType::choice,
         .help = "The paper's DFT, which needs even sampling, white noise and no timing model, or "
-                "exact least "
-                "squares. By default dft for an array or a simulated folder with white noise and "
-                "no timing model, and otherwise likelihood.",
+                "exact least squares. By default dft for an array with white noise and no timing "
+                "model, and likelihood for all else.",
         .choices = {"dft", "likelihood"}},
        {.name = "timing-model",
         .member = model.timing_model,

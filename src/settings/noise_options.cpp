@@ -34,8 +34,8 @@ std::vector<Option> common_options(Settings& settings) {
       {.name = "common-correlation",
        .member = settings.common_correlation,
        .type = OptionType::choice,
-       .help =
-           "Its correlation between pulsars. A gravitational-wave background has hellings-downs.",
+       .help = "Its correlation between pulsars, by default hellings-downs, as a "
+               "gravitational-wave background has.",
        .choices = {"none", "hellings-downs"}}};
 }
 
@@ -52,8 +52,9 @@ OptionGroup noise_options(ModelSettings& model) {
   amplitude.value_name = "A|fit";
   amplitude.choices = {"fit"};
   amplitude.help +=
-      " With fit it is inferred from the data. By default that of a noise file or a chain, if one "
-      "has gw_log10_A.";
+      " With fit it is inferred from the data, which is the default under `noise-model inferred`. "
+      "A chain supplies its own, and under stated noise so do a noise file with gw_log10_A and a "
+      "simulated folder."_msg;
   Option& gamma = options.at(1);
   gamma.member = Binding::of_common_gamma(model);
   gamma.value_name = "GAMMA|fit";
@@ -65,15 +66,17 @@ OptionGroup noise_options(ModelSettings& model) {
       {{.name = "red-noise",
         .member = model.red_noise,
         .type = OptionType::choice,
-        .help = "Take each pulsar's achromatic red noise from its files, or infer it from the data "
-                "together with the common amplitude.",
+        .help =
+            "Take each pulsar's achromatic red noise from its files, or infer it from the data "
+            "together with the common amplitude. By default fit under `noise-model inferred`, unless there is a chain."_msg,
         .choices = {"file", "fit"},
         .in_identity = false},
        {.name = "white-noise",
         .member = model.white_noise,
         .type = OptionType::choice,
-        .help = "Take the uncertainties as the files state them, or infer a scale for each pulsar, "
-                "add a variance where it has no noise model, and down-weight outliers.",
+        .help =
+            "Take the uncertainties as the files state them, or infer a scale for each pulsar, "
+            "add a variance where it has no noise model, and down-weight outliers. By default fit under `noise-model inferred`, unless a chain has the white noise."_msg,
         .choices = {"file", "fit"},
         .in_identity = false},
        {.name = "noise-draws",
@@ -103,11 +106,11 @@ OptionGroup noise_options(ModelSettings& model) {
       {.name = "noise-model",
        .member = model.noise_model,
        .type = OptionType::choice,
-       .help =
-           "stated is exactly what the files and options say. inferred continues each power law "
-           "to the end of the band, and projects out astrometry and drifts of the DM that "
-           "nothing models. By default stated for an array, a simulated folder and the DFT, "
-           "and otherwise inferred.",
+       .help = "stated is exactly what the files and options say. inferred fits the white noise, "
+               "the red noise and the common process, continues each power law "
+               "to the end of the band, and projects out astrometry and drifts of the DM that "
+               "nothing models. By default stated for an array, a simulated folder and the DFT, "
+               "and otherwise inferred.",
        .choices = {"inferred", "stated"}});
   return {"The noise model", options};
 }

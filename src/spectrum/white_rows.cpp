@@ -122,13 +122,21 @@ void WhiteRows::whiten(std::span<double> column) const {
 void WhiteRows::whiten(const Group& group, double* values, std::size_t stride) const {
   for (std::size_t i = 0; i < group.count; ++i)
     values[i * stride] *= inverse_sigma_[group.first + i];
-  for (std::size_t k = 0; k < group.corrections; ++k) {
-    const double* const shrink = &numbers_[group.first_number + k * (group.count + 1)];
-    const double* const v = shrink + 1;
-    double shared = 0;
-    for (std::size_t i = 0; i < group.count; ++i) shared += v[i] * values[i * stride];
-    for (std::size_t i = 0; i < group.count; ++i) values[i * stride] -= *shrink * shared * v[i];
-  }
+  for (std::size_t k = 0; k < group.corrections; ++k) correct(group, k, values, stride);
+}
+
+void WhiteRows::whiten_transposed(const Group& group, double* values) const {
+  for (std::size_t k = group.corrections; k > 0; --k) correct(group, k - 1, values, 1);
+  for (std::size_t i = 0; i < group.count; ++i) values[i] *= inverse_sigma_[group.first + i];
+}
+
+void WhiteRows::correct(const Group& group, std::size_t correction, double* values,
+                        std::size_t stride) const {
+  const double* const shrink = &numbers_[group.first_number + correction * (group.count + 1)];
+  const double* const v = shrink + 1;
+  double shared = 0;
+  for (std::size_t i = 0; i < group.count; ++i) shared += v[i] * values[i * stride];
+  for (std::size_t i = 0; i < group.count; ++i) values[i * stride] -= *shrink * shared * v[i];
 }
 
 }  // namespace cwswarm

@@ -40,7 +40,19 @@ class WhiteRows {
   /// The same for one group's values, which lie `stride` apart.
   void whiten(const Group& group, double* values, std::size_t stride) const;
 
+  /// Writes one group's whitened values to `whitened`.
+  void copy_whitened(const Group& group, const double* values, double* whitened) const {
+    for (std::size_t i = 0; i < group.count; ++i)
+      whitened[i] = values[i] * inverse_sigma_[group.first + i];
+    for (std::size_t k = 0; k < group.corrections; ++k) correct(group, k, whitened, 1);
+  }
+
+  /// After whiten, this leaves one group's values multiplied by the inverse covariance.
+  void whiten_transposed(const Group& group, double* values) const;
+
  private:
+  void correct(const Group& group, std::size_t correction, double* values,
+               std::size_t stride) const;
   void add_correction(Group& group, const std::vector<std::size_t>& places, double ecorr_s);
 
   std::vector<std::size_t> order_;

@@ -26,10 +26,11 @@ def test_noise_free_statistic_is_the_squared_snr(cwswarm):
 
 def test_the_dft_refuses_what_it_cannot_do(cwswarm):
     cwswarm("simulate", "--source", "virgo", "--snr", 10, "--span", "4yr", "--out", "set")
-    assert cwswarm.json("search", "set")["transform"] == "dft"
+    assert cwswarm.json("search", "set")["transform"] == "likelihood"
     dft = ["search", "set", "--transform", "dft"]
     assert "timing model" in cwswarm.refuses(*dft, "--timing-model", "quadratic")
     assert "not white" in cwswarm.refuses(*dft, "--common-amplitude", 1e-15)
+    assert "each row" in cwswarm.refuses(*dft, "--white-noise", "fit")
     assert "Nyquist" in cwswarm.refuses(*dft, "--fmax", "500nHz")
     table = cwswarm.folder / "set" / "J0437-4715.csv"
     table.write_text("".join(table.read_text().splitlines(keepends=True)[:-1]))

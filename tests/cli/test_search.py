@@ -75,7 +75,7 @@ def test_a_source_on_a_pulsar_gives_finite_numbers(cwswarm):
 
 def test_search_finds_a_strong_source(cwswarm, virgo):
     found = cwswarm.json("search", virgo, *ALL)
-    assert (found["transform"], found["timing_model"]) == ("dft", "none")
+    assert (found["transform"], found["timing_model"]) == ("likelihood", "none")
     for name, result in found["results"].items():
         assert result["frequency_hz"] == pytest.approx(1e-8, abs=1e-10)
         assert sum(result["pulsar_shares"]) == pytest.approx(result["value"])
@@ -84,7 +84,13 @@ def test_search_finds_a_strong_source(cwswarm, virgo):
     full, power = found["results"]["full"], found["results"]["fp"]["value"]
     assert full["value"] + full["null_chi_square"] == pytest.approx(power, rel=1e-3)
     text = cwswarm("search", virgo).stdout
-    for part in (f"P = {full['value']:.2f}", "null-stream", "J0437-4715", "dft", "--calibrate"):
+    for part in (
+        f"P = {full['value']:.2f}",
+        "null-stream",
+        "J0437-4715",
+        "likelihood",
+        "--calibrate",
+    ):
         assert part in text
 
 
@@ -103,7 +109,7 @@ def test_each_folder_is_a_data_set_and_files_together_are_one(cwswarm, virgo):
     first, second = map(json.loads, printed.splitlines())
     assert (first["data"], second["data"]) == (str(virgo), "noise")
     assert first["results"]["fp"]["value"] > 9000 > 100 > second["results"]["fp"]["value"]
-    options = ("--statistic", "fp", "--transform", "dft", "--timing-model", "none")
+    options = ("--statistic", "fp")
     assert cwswarm.json("search", *virgo.glob("*.csv"), *options)["results"] == first["results"]
     assert cwswarm("search", virgo, "missing.csv", status=2).stdout == ""
 
@@ -195,8 +201,8 @@ def test_the_default_text_leads_with_the_position_from_marginal(cwswarm, virgo):
     block = asked[asked.index("\nmarginal:") : asked.index("\nEach pulsar")]
     text = cwswarm(*search, "--out", "x.h5").stdout
     assert text.index(block) < text.index("\nfull:")
-    assert not any("marginal" in name for name in datasets(cwswarm.folder / "x.h5"))
-    assert list(cwswarm.json(*search)["results"]) == ["full", "earth"]
+    assert any("marginal" in name for name in datasets(cwswarm.folder / "x.h5"))
+    assert list(cwswarm.json(*search)["results"]) == ["marginal", "full", "earth"]
     assert "\nmarginal:" not in cwswarm(*search, "--statistic", "full,earth").stdout
 
 

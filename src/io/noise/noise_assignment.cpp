@@ -298,8 +298,10 @@ void assign_noise(std::vector<FoundPulsar> chosen, const std::vector<Pulsar>& ev
   }
   files.note_unused_keys();
   std::erase_if(data.common_noise, [](const NoiseEntries& entries) { return entries.empty(); });
-  // Only the likelihood can honour a noise model.
-  if (files.given()) data.transform.reset();
+  if (!files.given()) return;
+  // Only the likelihood can honour a noise model, and what `simulate` recorded is no longer all.
+  data.transform.reset();
+  if (data.recorded_noise.contains("noise-model")) data.recorded_noise.clear();
 }
 
 NoiseEntries noise_entries_of(const NoiseValues& values, const std::string& origin) {

@@ -112,6 +112,8 @@ CampaignPlan plan_task(Request& request, const OptionGroups& options, const Arra
   validate(options);
   const bool is_posterior = std::holds_alternative<PosteriorSettings>(request.task);
   if (is_posterior) search_of(request.task).statistics = {"bayes"};
+  if (auto* search = std::get_if<CandidateSettings>(&request.task))
+    choose_default_statistics(*search, model.array.pulsars.size());
   CampaignPlan plan{.study = study_of(search_of(request.task), model.array.pulsars.size())};
   Planning planning{.model = model, .options = options, .plan = plan};
   planning.identify(declared_identity(options));
@@ -134,11 +136,6 @@ CampaignPlan plan_task(Request& request, const OptionGroups& options, const Arra
                                       : describe_study(plan.study, model.array);
   plan.description.kind = command_of(request.task);
   plan.description.identity = std::move(planning.identity);
-  const Case& first = plan.study.cases.front();
-  if (const auto warning = uncorrelated_null_warning(plan.description.identity);
-      warning && !is_posterior && !first.injection && first.realizations > 0) {
-    plan.remarks.warnings.push_back(*warning);
-  }
   return plan;
 }
 

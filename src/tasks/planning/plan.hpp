@@ -44,6 +44,9 @@ struct Planning {
 /// `options` are those of the request.
 CampaignPlan plan_task(Request& request, const OptionGroups& options, const ArrayModel& model);
 
+/// Without `statistic`, a search takes those of marginal, full and earth that can serve it.
+void choose_default_statistics(CandidateSettings& task, std::size_t pulsars);
+
 /// What can be said of a search's settings before its data are read.
 void check_candidate_settings(const CandidateSettings& task);
 

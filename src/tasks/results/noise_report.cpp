@@ -6,9 +6,9 @@
 
 #include "campaign/dataset_names.hpp"
 #include "campaign/noise_names.hpp"
-#include "core/identity.hpp"
 #include "core/messages.hpp"
 #include "core/words.hpp"
+#include "data/input_summary.hpp"
 #include "tasks/posterior/summary.hpp"
 #include "tasks/results/sections.hpp"
 
@@ -63,24 +63,41 @@ std::string sampled_noise_text(const Records& records) {
   return text;
 }
 
-}  // namespace
-
-std::optional<std::string> uncorrelated_null_warning(const std::vector<Setting>& identity) {
-  if (is_one_of(value_among(identity, "common-amplitude"), "none 0") ||
-      !is_one_of(value_among(identity, "null-method"), "none noise") ||
-      value_among(identity, "common-correlation") != "none") {
-    return std::nullopt;
+std::string report_white_noise(const Records& records, nlohmann::ordered_json& json) {
+  const std::span<const double> scales = fixed_numbers(records, dataset::white_scale);
+  if (scales.empty()) return {};
+  const std::span<const double> owners = fixed_numbers(records, dataset::outlier_pulsar);
+  const std::span<const std::string> names = fixed_texts(records, dataset::array_names);
+  for (std::size_t j = 0; j < names.size(); ++j) {
+    WhiteNoiseSummary white{fixed_number(records, dataset::white_scale, j),
+                            fixed_number(records, dataset::white_added, j),
+                            fixed_number(records, dataset::ecorr_scale, j)};
+    for (std::size_t n = 0; n < owners.size(); ++n) {
+      if (owners[n] != static_cast<double>(j)) continue;
+      white.outliers.push_back(
+          {static_cast<std::size_t>(fixed_number(records, dataset::outlier_row, n)),
+           fixed_number(records, dataset::outlier_mjd, n),
+           fixed_number(records, dataset::outlier_residual, n),
+           fixed_number(records, dataset::outlier_sigmas, n)});
+    }
+    json["white_noise"].push_back({{"name", names[j]}});
+    json["white_noise"].back().update(white_noise_json(white));
   }
-  return "the noise realizations have a common process but no correlation between pulsars. A "
-         "gravitational-wave background is correlated, and resembles a binary, so these "
-         "false-alarm probabilities can be far too small; give `common-correlation "
-         "hellings-downs`"_msg;
+  const auto [least, most] = std::ranges::minmax(scales);
+  return fmt::format("The stated white noise is scaled by {:.2f} to {:.2f}, and {} down-weighted. ",
+                     least, most,
+                     owners.empty()       ? "no row is"
+                     : owners.size() == 1 ? "one row is"
+                                          : fmt::format("{} rows are", owners.size()));
 }
+
+}  // namespace
 
 void report_noise(Report& report) {
   const Records& records = report.records;
   nlohmann::ordered_json json;
   std::string text = report_common_process(records, json);
+  text.insert(0, report_white_noise(records, json));
   const std::span<const std::string> names = fixed_texts(records, dataset::array_names);
   const bool fits_red = !fixed_numbers(records, dataset::red_gamma).empty();
   for (std::size_t j = 0; fits_red && j < names.size(); ++j) {

@@ -128,13 +128,6 @@ Document summarise(const Records& records, const std::filesystem::path& file,
   report_heading(report, file);
   report_prior(report);
   report_noise(report);
-  const bool has_alarms = kind.has_noise_sets
-                              ? noise_set_count(records) > 0
-                              : fixed_number(records, dataset::limit_false_alarm) > 0;
-  if (const auto warning = uncorrelated_null_warning(records.description().identity);
-      warning && has_alarms) {
-    report.warnings.push_back(*warning);
-  }
   kind.report(report);
   report_convergence(report);
   json["warnings"] = report.warnings;

@@ -13,9 +13,6 @@ void report_spread_over_noise(Report& report);
 
 void report_sources(Report& report);
 
-/// Warns if the noise realizations of this campaign have a common process without its correlation.
-std::optional<std::string> uncorrelated_null_warning(const std::vector<Setting>& identity);
-
 // These add nothing to a campaign without a prior.
 void report_prior(Report& report);
 

@@ -21,7 +21,7 @@ void make_plan(CheckedTask& task) {
 std::optional<CheckedTask> with_recorded(CheckedTask task, const std::vector<Setting>& recorded,
                                          std::vector<Setting>& taken) {
   const Analysis::Content& analysis = task.analysis.content();
-  DataSet data = analysis.model.data;
+  DataSet data = analysis.given_data;
   InputSettings& input = task.request.input;
   const OptionGroups of_input{array_options(input.array, input.read.choice),
                               reading_options(input.read)};
@@ -69,7 +69,7 @@ void make_room_for_sources(CheckedTask& task) {
   const Executor& executor = analysis.executor;
   executor.together([&] {
     task.analysis = Analysis(std::make_shared<const Analysis::Content>(
-        analysis.model.data, analysis.settings, executor, reach_hz));
+        analysis.given_data, analysis.settings, executor, reach_hz));
   });
 }
 

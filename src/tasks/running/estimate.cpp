@@ -73,11 +73,12 @@ Trial time_jobs(const ArrayModel& model, CampaignPlan plan, const RunControl& co
 std::optional<Trial> time_thinned_jobs(const CheckedTask& task, std::size_t stride,
                                        const RunControl& control) {
   const DataSet::Content& whole = task.analysis.content().model.data.content();
-  DataSet::Content part{
-      .timing = {.transform = whole.timing.transform, .timing_model = whole.timing.timing_model},
-      .observed = whole.observed,
-      .sampling = whole.sampling,
-      .origin = whole.origin};
+  DataSet::Content part{.timing = {.transform = whole.timing.transform,
+                                   .timing_model = whole.timing.timing_model,
+                                   .recorded_noise = whole.timing.recorded_noise},
+                        .observed = whole.observed,
+                        .sampling = whole.sampling,
+                        .origin = whole.origin};
   for (std::size_t j = 0; j < whole.timing.pulsars.size(); j += stride) {
     part.timing.pulsars.push_back(whole.timing.pulsars[j]);
   }

@@ -11,7 +11,9 @@ namespace cwswarm {
 namespace {
 
 /// False for what an identity says of a file or a draw, which no option can be set to.
-bool is_a_value(const std::string& text) {
+bool is_a_value(const Setting& setting) {
+  const std::string& text = setting.value;
+  if (setting.option == "common-correlation") return true;
   return text != "none" && text != "a file" && text.find("digest") == std::string::npos;
 }
 
@@ -45,7 +47,7 @@ std::vector<Setting> take_recorded(const OptionGroups& options, const std::vecto
   for (const Setting& theirs : in_order) {
     const Option* option = find_option(options, theirs.option);
     if (option == nullptr || option->given() || contradiction_of(*option, options) != nullptr ||
-        !is_a_value(theirs.value) || std::ranges::count(ours, theirs) > 0) {
+        !is_a_value(theirs) || std::ranges::count(ours, theirs) > 0) {
       continue;
     }
     try {

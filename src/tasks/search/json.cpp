@@ -60,7 +60,7 @@ nlohmann::ordered_json search_values(const SearchResult::Content& result) {
   const ArrayModel& model = result.model();
   nlohmann::ordered_json json{{"data", data_name(model)}};
   for (const Pulsar& pulsar : model.array.pulsars) json["pulsars"].push_back(pulsar.name);
-  for (std::size_t i = 0; i < result.observed.results.size(); ++i) {
+  for (const std::size_t i : result.shown_order) {
     json["results"][result.observed.results[i].statistic] = observation_json(result, i);
   }
   json["transform"] = name_of(model.transform);

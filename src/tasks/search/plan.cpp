@@ -28,6 +28,35 @@ void plan_several_sources(Count count, Planning& planning) {
 
 }  // namespace
 
+void choose_default_statistics(CandidateSettings& task, std::size_t pulsars) {
+  if (task.search.statistics.given()) return;
+  const SearcherSettings search = study_of({.statistics = {"fp"},
+                                            .target_ra_rad = task.search.target_ra_rad,
+                                            .target_dec_rad = task.search.target_dec_rad},
+                                           pulsars)
+                                      .search;
+  Texts names = *CandidateSettings().search.statistics;
+  std::size_t fewest = SIZE_MAX;
+  std::erase_if(names, [&](const std::string& name) {
+    const StatisticInfo& one = info(statistic_named(name));
+    if (*task.search.optimizer == Optimizer::pso && !one.allows_pso) return true;
+    fewest = std::min(fewest, one.fewest_pulsars);
+    return pulsars < one.fewest_pulsars;
+  });
+  if (names.empty()) {
+    throw InputError(fmt::format(
+        "too few pulsars: the array has {} pulsar{}, and finding a position needs at least {}; "
+        "`statistic fp` searches without one"_msg,
+        pulsars, pulsars == 1 ? "" : "s", fewest));
+  }
+  Texts testable = names;
+  std::erase_if(testable, [&](const std::string& name) {
+    return why_null_is_meaningless(*task.null_method, statistic_named(name), search, pulsars)
+        .has_value();
+  });
+  task.search.statistics = by_default(testable.empty() ? names : testable);
+}
+
 void check_candidate_settings(const CandidateSettings& task) {
   const bool maps = task.keep_sky_map || !task.sky_map.empty();
   if (task.null_method.given() && !task.calibrate)

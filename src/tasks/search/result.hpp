@@ -23,9 +23,10 @@ struct SearchResult::Content {
   CampaignPlan plan;
   Observed observed;
   std::filesystem::path sky_map_file;
-  bool has_default_statistics = false;
-  std::optional<Table> table;      ///< if jobs were run or a file was written
-  std::vector<FalseAlarm> alarms;  ///< one for each result, or none without a calibration
+  std::vector<std::size_t> shown_order;  ///< of the results: by default marginal comes first
+  std::vector<StatisticResult> shown;    ///< in that order
+  std::optional<Table> table;            ///< if jobs were run or a file was written
+  std::vector<FalseAlarm> alarms;        ///< one for each result, or none without a calibration
 
   [[nodiscard]] const ArrayModel& model() const { return analysis.content().model; }
   [[nodiscard]] const PreparedArray& prepared() const { return analysis.content().prepared({}); }
@@ -40,11 +41,6 @@ Table table_of(const SearchResult::Content& result);
 
 /// What a report says of the noise and of several sources. It is also added to `json`.
 Summary noise_and_sources(const SearchResult::Content& result, nlohmann::ordered_json& json);
-
-/// What `marginal` finds, for a search that leaves --statistic at its default and so has the
-/// position of `full`, which is often a false maximum. Nothing if that is not the case, or if
-/// `marginal` cannot be maximised. It is not collective.
-std::optional<StatisticResult> trusted_position(const SearchResult::Content& result);
 
 /// As a FITS file, with its prior.
 void write_map_file(const std::filesystem::path& file, const SkyMap& map, const BinaryPrior& prior,
@@ -94,9 +90,7 @@ std::string data_name(const ArrayModel& model);
 
 double area_deg2(const SkyMap& map, double probability);
 
-/// `leading` is printed before the results.
-std::string search_text(const SearchResult::Content& result, const std::string& sky_map_figure,
-                        const std::optional<StatisticResult>& leading = {});
+std::string search_text(const SearchResult::Content& result, const std::string& sky_map_figure);
 
 // search_json.cpp
 std::string search_json(const SearchResult::Content& result);

@@ -36,6 +36,15 @@ void search_under_noise_draws(const Analysis::Content& analysis, const Study& st
   }
 }
 
+void order_results(const SearchSettings& search, SearchResult::Content& result) {
+  const std::vector<Statistic>& statistics = result.plan.study.statistics;
+  for (std::size_t i = 0; i < statistics.size(); ++i) {
+    const bool leads = statistics[i] == Statistic::marginal && !search.statistics.given();
+    result.shown_order.insert(leads ? result.shown_order.begin() : result.shown_order.end(), i);
+  }
+  for (const std::size_t i : result.shown_order) result.shown.push_back(result.observed.results[i]);
+}
+
 CampaignDescription whole_description(const SearchResult::Content& result) {
   CampaignDescription description = result.plan.description;
   add_observed_datasets(result.plan.study, result.observed, result.model().array,
@@ -95,29 +104,11 @@ Summary noise_and_sources(const SearchResult::Content& result, nlohmann::ordered
   return {.text = report.text, .warnings = report.warnings};
 }
 
-std::optional<StatisticResult> trusted_position(const SearchResult::Content& result) {
-  const Study& study = result.plan.study;
-  if (!result.has_default_statistics || study.has(Statistic::marginal) ||
-      study.search.fixed_position ||
-      !is_searchable(Statistic::marginal, study.search, result.model().array.pulsars.size())) {
-    return std::nullopt;
-  }
-  StatisticResult found{.statistic = std::string(info(Statistic::marginal).name)};
-  result.analysis.content().with_workspace([&](Workspace& workspace) {
-    found.best = workspace.searcher(study.search)
-                     .maximise(Statistic::marginal, workspace.data(), {.seed = study.seed});
-  });
-  return found;
-}
-
 SearchResult Analysis::search(const CandidateSettings& settings, const RunControl& control) const {
   CheckedTask checked = check_task(*this, settings, control);
   const auto& task = std::get<CandidateSettings>(checked.request.task);
-  auto result = std::make_shared<SearchResult::Content>(
-      SearchResult::Content{.analysis = checked.analysis,
-                            .plan = std::move(checked.plan),
-                            .sky_map_file = task.sky_map,
-                            .has_default_statistics = !task.search.statistics.given()});
+  auto result = std::make_shared<SearchResult::Content>(SearchResult::Content{
+      .analysis = checked.analysis, .plan = std::move(checked.plan), .sky_map_file = task.sky_map});
   const Content& analysis = result->analysis.content();
   const Study& study = result->plan.study;
 
@@ -148,12 +139,11 @@ SearchResult Analysis::search(const CandidateSettings& settings, const RunContro
       }
     });
   }
+  order_results(task.search, *result);
   return SearchResult(std::move(result));
 }
 
-const std::vector<StatisticResult>& SearchResult::results() const {
-  return content_->observed.results;
-}
+const std::vector<StatisticResult>& SearchResult::results() const { return content_->shown; }
 
 bool SearchResult::was_stopped() const {
   const std::optional<Table>& rows = content_->table;

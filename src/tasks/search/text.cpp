@@ -205,10 +205,6 @@ std::vector<std::string> search_notices(const SearchResult::Content& result) {
   std::ranges::move(alias_notices(result), std::back_inserter(notices));
   nlohmann::ordered_json unused;
   Texts warnings = noise_and_sources(result, unused).warnings;
-  if (const auto warning = uncorrelated_null_warning(result.plan.description.identity);
-      warning && !result.alarms.empty()) {
-    warnings.push_back(*warning);
-  }
   for (std::size_t s = 0; s < result.alarms.size(); ++s) {
     if (const auto warning = result.alarms[s].warning(result.plan.study.statistics[s]))
       warnings.push_back(*warning);
@@ -239,18 +235,10 @@ std::vector<std::string> search_notices(const SearchResult::Content& result) {
   return notices;
 }
 
-std::string search_text(const SearchResult::Content& result, const std::string& sky_map_figure,
-                        const std::optional<StatisticResult>& leading) {
+std::string search_text(const SearchResult::Content& result, const std::string& sky_map_figure) {
   std::string text = fmt::format("{}\n{}\n{}", printable(data_name(result.model())),
                                  result.model().summary, input_text(result.prepared().input));
-  if (leading) {
-    text += candidate_text(result, *leading, nullptr);
-    text += fmt::format(
-        "  Quote this position: that of full is often a false maximum. To have it in the JSON, "
-        "the\n  result file and a calibration too, give `statistic full,earth,{}`.\n"_msg,
-        leading->statistic);
-  }
-  for (std::size_t i = 0; i < result.observed.results.size(); ++i) {
+  for (const std::size_t i : result.shown_order) {
     text += candidate_text(result, result.observed.results[i],
                            result.alarms.empty() ? nullptr : &result.alarms[i]);
   }

@@ -79,8 +79,7 @@ std::vector<std::vector<double>> common_residuals_s(const Simulation::Content& s
     RandomStream(simulation.key, Purpose::common_process, j)
         .fill_normal(coefficients.emplace_back(2 * law.components));
   }
-  if (*simulation.settings.common_correlation == CommonCorrelation::hellings_downs)
-    HellingsDowns(simulation.pulsars).correlate(coefficients, 2 * law.components);
+  if (law.origin_s) HellingsDowns(simulation.pulsars).correlate(coefficients, 2 * law.components);
   TimedPulsar epochs{.times_s = times_s, .residuals_s = times_s, .power_laws = {law}};
   epochs.power_laws[0].origin_s.reset();
   const std::vector<double> columns = noise_and_data_columns(epochs, epochs.rows_by_time());
@@ -99,6 +98,18 @@ InjectedSignal simulated_signal(const Simulation::Content& simulation, const Dat
   const auto array = make_dft_spectrum(simulation.pulsars, simulation.sampling,
                                        single_frequency_grid(source.frequency_hz.value()));
   return draw_signal(source, *array, simulation.key);
+}
+
+/// With the uncertainties, this is all the noise that is drawn.
+std::map<std::string, std::string> recorded_noise(const Simulation::Content& simulation) {
+  std::map<std::string, std::string> options{{"noise-model", "stated"}};
+  if (const std::optional<PowerLaw>& law = simulation.common_process) {
+    options.insert({{"common-amplitude", text_of(simulation.settings.common_amplitude.value())},
+                    {"common-gamma", text_of(law->gamma)},
+                    {"common-components", text_of(Count{law->components})},
+                    {"common-correlation", law->origin_s ? "hellings-downs" : "none"}});
+  }
+  return options;
 }
 
 TimingData simulated_data(const Simulation::Content& simulation) {
@@ -123,7 +134,10 @@ TimingData simulated_data(const Simulation::Content& simulation) {
     for (std::size_t j = 0; j < common_s.size(); ++j)
       std::ranges::transform(residuals_s[j], common_s[j], residuals_s[j].begin(), std::plus());
   }
-  return even_timing_data(simulation.pulsars, sampling, std::move(residuals_s));
+  TimingData data = even_timing_data(simulation.pulsars, sampling, std::move(residuals_s));
+  data.transform.reset();
+  data.recorded_noise = recorded_noise(simulation);
+  return data;
 }
 
 nlohmann::ordered_json truth_json(const RunControl& control,
@@ -196,12 +210,10 @@ std::string truth_text(const RunControl& control, const Simulation::Content& sim
       !simulation.settings.no_noise ? fmt::format("white noise from seed {}", simulation.key.seed)
                                     : "no noise");
   if (const std::optional<PowerLaw>& law = simulation.common_process) {
-    text += fmt::format(
-        "Common process: amplitude {:g}, index {:.3g}, {}. A search must be told of it, by the "
-        "same "
-        "options.\n",
-        simulation.settings.common_amplitude.value(), law->gamma,
-        law->origin_s ? "Hellings-Downs correlation" : "no correlation");
+    text +=
+        fmt::format("Common process: amplitude {:g}, index {:.3g}, {}. The data set records it.\n",
+                    simulation.settings.common_amplitude.value(), law->gamma,
+                    law->origin_s ? "Hellings-Downs correlation" : "no correlation");
   }
   if (!simulation.injection) return text + "It holds no source; `snr` or `h0` adds one."_msg;
   const Source& source = truth.source;

@@ -1,0 +1,1 @@
+cwswarm_module(white_noise USES spectrum LIBRARIES Eigen3::Eigen)
