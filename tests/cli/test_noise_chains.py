@@ -92,9 +92,8 @@ def write_running_chain(folder):
 
 def fixed_search(cwswarm, data, row, **more):
     (cwswarm.folder / "fixed.json").write_text(json.dumps(dict(zip(NAMES, row)) | more))
-    return cwswarm.json("search", data, *SEARCH[:4], "--noise", "fixed.json")["results"]["fp"][
-        "value"
-    ]
+    fixed = ("--noise", "fixed.json", "--noise-model", "stated")
+    return cwswarm.json("search", data, *SEARCH[:4], *fixed)["results"]["fp"]["value"]
 
 
 @pytest.mark.parametrize(

@@ -13,6 +13,14 @@ HIGH = 200e-9  # above the 30th component of twelve years
 
 
 def search(cwswarm, frequency, *options):
+    """Only what the options name is fitted, so that dense algebra can give the answer."""
+    for option, value in (
+        ("--white-noise", "file"),
+        ("--red-noise", "file"),
+        ("--common-amplitude", 0),
+    ):
+        if option not in options:
+            options += (option, value)
     return cwswarm.json(
         "search", "a", "--statistic", "fp", "--target-frequency", frequency, *options
     )

@@ -165,7 +165,6 @@ def test_the_common_process_lies_on_the_whole_span(cwswarm, pulsar):
     assert power(cwswarm, "a", "b", "--common-amplitude", 1e-14) == pytest.approx(
         expected, rel=1e-7
     )
-    assert "--common-amplitude" in cwswarm("search", "a", "b", *ONE_BIN).stderr
 
 
 def test_positions_and_distances_are_taken_from_what_is_right(cwswarm, pulsar):

@@ -32,7 +32,8 @@ def pulsar(seed=0, **changes):
 
 
 def power(data, **model):
-    return cw.Analysis(data, target_frequency=2e-8, **model).search("fp").value
+    unfitted = {"white_noise": "file", "red_noise": "file", "common_amplitude": 0}
+    return cw.Analysis(data, target_frequency=2e-8, **(unfitted | model)).search("fp").value
 
 
 def test_arrays_give_the_dense_likelihood_with_their_design_matrix_and_noise():

@@ -18,7 +18,8 @@ OPTIONS = {"noise_preset": "ppta-dr3", "equad": "tempo2", "noise_span": "red=arr
 
 
 def power(data, **model):
-    return cw.Analysis(data, target_frequency=2e-8, **model).search("fp").value
+    unfitted = {"white_noise": "file", "red_noise": "file", "common_amplitude": 0}
+    return cw.Analysis(data, target_frequency=2e-8, **(unfitted | model)).search("fp").value
 
 
 @pytest.fixture
@@ -75,9 +76,9 @@ def test_pulsars_that_were_read_otherwise_need_the_option(data):
 
 def test_warnings_about_the_data_are_among_the_notices(data):
     loud = [dataclasses.replace(one, residuals_s=9 * one.residuals_s) for one in data.pulsars]
-    notices = " ".join(cw.Analysis(cw.DataSet(loud), target_frequency=2e-8).search("fp").notices)
+    analysis = cw.Analysis(cw.DataSet(loud), target_frequency=2e-8, white_noise="file")
+    notices = " ".join(analysis.search("fp").notices)
     assert "the names contradict the positions" in notices
     assert "chi-square per degree of freedom is far from 1" in notices
-    analysis = cw.Analysis(cw.DataSet(loud), target_frequency=2e-8)
     stored = analysis.calibrate(statistic="fp", realizations=2).notices
     assert "chi-square per degree of freedom is far from 1" in " ".join(stored)

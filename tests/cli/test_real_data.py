@@ -78,7 +78,16 @@ def test_epta_spectrum_matches_the_reference(cwswarm, shared):
 
 def test_all_47_nanograv_tables_are_searched(cwswarm, shared):
     result = cwswarm.json(
-        "search", shared / "data" / "ng12p5", "--fmax", "20nHz", "--statistic", "earth,fp"
+        "search",
+        shared / "data" / "ng12p5",
+        "--fmax",
+        "20nHz",
+        "--statistic",
+        "earth,fp",
+        "--red-noise",
+        "file",
+        "--common-amplitude",
+        0,
     )
     assert len(set(result["pulsars"])) == 47
     assert 0 < result["results"]["earth"]["value"] < result["results"]["fp"]["value"] < np.inf

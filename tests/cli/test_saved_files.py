@@ -6,7 +6,8 @@ def test_tables_named_one_by_one_keep_the_settings_of_their_folder(cwswarm):
     whole = cwswarm.json("search", "sim")
     for pattern in ["J*.csv", "*.csv"]:
         named = cwswarm.json("search", *sorted((cwswarm.folder / "sim").glob(pattern)))
-        assert (named["transform"], named["timing_model"]) == ("dft", "none")
+        assert (named["transform"], named["timing_model"]) == ("likelihood", "none")
+        assert named["noise_model"] == "stated"
         assert named["results"] == whole["results"]
 
 

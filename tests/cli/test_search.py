@@ -117,7 +117,8 @@ def test_each_folder_is_a_data_set_and_files_together_are_one(cwswarm, virgo):
 def test_simulate_writes_the_first_job_of_localize(cwswarm, virgo):
     cwswarm("localize", "--array", "ipta12", "--snr", 100, "--realizations", 1, "--out", "x.h5")
     job = datasets(cwswarm.folder / "x.h5")
-    for name, result in cwswarm.json("search", virgo)["results"].items():
+    papers = ("--transform", "dft", "--statistic", "full,earth")
+    for name, result in cwswarm.json("search", virgo, *papers)["results"].items():
         assert result["value"] == pytest.approx(job[f"results/{name}/value"][0], rel=1e-6)
 
 
@@ -132,7 +133,18 @@ def test_search_calibrate_counts_the_sets_of_calibrate(cwswarm):
     simulate(cwswarm, "d", "--seed", 8)
     found = cwswarm.json("search", "d", "--calibrate", 100, *NARROW, ranks=2)["results"]
     assert [path.name for path in cwswarm.folder.iterdir()] == ["d"]
-    cwswarm("calibrate", "--data", "d", "--realizations", 100, *NARROW, "--out", "null.h5")
+    cwswarm(
+        "calibrate",
+        "--data",
+        "d",
+        "--realizations",
+        100,
+        *NARROW,
+        "--statistic",
+        ",".join(found),
+        "--out",
+        "null.h5",
+    )
     null = datasets(cwswarm.folder / "null.h5")
     for name, result in found.items():
         reached = np.sum(null[f"results/{name}/value"] >= result["value"])
@@ -152,7 +164,9 @@ def test_scrambles_offer_only_a_probability_of_coherence(cwswarm, virgo, method)
     assert found["results"]["full"]["coherence"]["exceedances"] == 0
     assert "not the presence of a sinusoid" in found["notices"][-1]
     assert "2Fp" in cwswarm.refuses(*options, "--statistic", "earth,fp")
-    assert "6 pulsars" in cwswarm.refuses(*options, "--pulsars", ",".join(found["pulsars"][:5]))
+    five = ("--pulsars", ",".join(found["pulsars"][:5]))
+    assert "6 pulsars" in cwswarm.refuses(*options, *five, "--statistic", "full,earth")
+    assert "full" not in cwswarm.json(*options, *five)["results"]
 
 
 def test_search_out_keeps_the_vetting_and_can_be_calibrated_later(cwswarm, virgo):

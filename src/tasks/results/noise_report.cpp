@@ -97,7 +97,6 @@ void report_noise(Report& report) {
   const Records& records = report.records;
   nlohmann::ordered_json json;
   std::string text = report_common_process(records, json);
-  text.insert(0, report_white_noise(records, json));
   const std::span<const std::string> names = fixed_texts(records, dataset::array_names);
   const bool fits_red = !fixed_numbers(records, dataset::red_gamma).empty();
   for (std::size_t j = 0; fits_red && j < names.size(); ++j) {
@@ -124,6 +123,7 @@ void report_noise(Report& report) {
                             : ", which noise realizations take in turn");
   }
   if (samples_noise(records)) text = sampled_noise_text(records);
+  text.insert(0, report_white_noise(records, json));
   if (text.empty()) return;
   text.pop_back();
   report.json["noise"] = json;
