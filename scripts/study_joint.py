@@ -15,7 +15,7 @@ from study_tools import Study, Table, run_parts
 FITTED = "--white-noise file --common-amplitude fit --red-noise fit"
 COMPONENTS = 6
 BAND_HZ = (7e-9, 9e-9)
-STRAINS = (2e-15, 2e-13)
+STRAINS = (2e-15, 4e-14)
 MASSES_MSUN = (1e8, 2e9)
 DISTANCE_ERROR = 0.2
 SMALL = (
@@ -85,7 +85,7 @@ class Outcome:
 def analyse_draw(study: Study, seed: int, model: str, has_source: bool) -> Outcome:
     truth = draw_from_prior(study.folder / "set", seed, model, has_source)
     masses = f"--prior-chirp-mass {MASSES_MSUN[0]},{MASSES_MSUN[1]}" if model == "evolving" else ""
-    options = f"{SMALL} --model {model} {masses} --effort 0.1 --seed {seed}"
+    options = f"{SMALL} --model {model} {masses} --effort 0.05 --seed {seed}"
     found = json.loads(study.call(f"posterior set {options} --out set.h5 --overwrite"))
     quantiles = {}
     with h5py.File(study.folder / "set.h5") as file:
@@ -140,7 +140,7 @@ def error(study: Study) -> Table:
     yield ["Data", "Seeds", "ln B", "Scatter", "For independent pulsars", "Scatter", "Of the limit"]
     for name, data in cases.items():
         options = (
-            f"{data} {FITTED} --model steady --common-correlation hellings-downs --effort 0.25"
+            f"{data} {FITTED} --model steady --common-correlation hellings-downs --effort 0.15"
         )
         runs = [
             json.loads(study.call(f"posterior {options} --seed {seed}"))

@@ -19,6 +19,33 @@ double log_determinant_of_root(const Eigen::Ref<const MatrixXd>& root) {
   return 2 * root.diagonal().array().log().sum();
 }
 
+/// Cholesky's factor in place, by the steps of Eigen's own, between which a stop is heeded.
+bool factor_with_stops(Eigen::Ref<MatrixXd> matrix) {
+  using Steps = Eigen::internal::llt_inplace<double, Eigen::Lower>;
+  const Index size = matrix.rows();
+  const Index step = size < 32 ? size : std::clamp<Index>(size / 128 * 16, 8, 128);
+  for (Index first = 0; first < size; first += step) {
+    heed_stop();
+    const Index width = std::min(step, size - first);
+    const Index left = size - first - width;
+    auto corner = matrix.block(first, first, width, width);
+    auto below = matrix.block(first + width, first, left, width);
+    if (Steps::unblocked(corner) >= 0) return false;
+    if (left == 0) break;
+    corner.adjoint().triangularView<Eigen::Upper>().solveInPlace<Eigen::OnTheRight>(below);
+    matrix.bottomRightCorner(left, left).selfadjointView<Eigen::Lower>().rankUpdate(below, -1);
+  }
+  return true;
+}
+
+void multiply_with_stops(Eigen::Ref<MatrixXd> rows, const MatrixXd& factor) {
+  constexpr Index step = 3 << 15;
+  for (Index first = 0; first < rows.rows(); first += step) {
+    heed_stop();
+    rows.middleRows(first, std::min(step, rows.rows() - first)) *= factor;
+  }
+}
+
 /// Turns a Cholesky factor into the inverse of its matrix. Going by blocks skips the zeros, which
 /// are two thirds of the work.
 void invert_from_root(Eigen::Ref<MatrixXd> matrix, Index block) {
@@ -74,7 +101,7 @@ CorrelatedBackground::CorrelatedBackground(const HellingsDowns& correlation,
     log_determinant -= log_determinant_of_root(precision.llt().matrixLLT());
   }
   add_to_each_coefficient(matrix, added);
-  if (Eigen::LLT<Eigen::Ref<MatrixXd>>(matrix).info() != Eigen::Success)
+  if (!factor_with_stops(matrix))
     throw InputError(
         "the common process is too strong to compute with; check `common-amplitude`"_msg);
   log_determinant += log_determinant_of_root(matrix);
@@ -82,9 +109,9 @@ CorrelatedBackground::CorrelatedBackground(const HellingsDowns& correlation,
 
   // Each pulsar's columns lie together, so a product with D is one with a small matrix.
   Eigen::Map<MatrixXd> by_pulsar(coupling.data(), size * block, count);
-  by_pulsar *= added;
+  multiply_with_stops(by_pulsar, added);
   matrix.transposeInPlace();
-  by_pulsar *= added;
+  multiply_with_stops(by_pulsar, added);
   add_to_each_coefficient(matrix, -added);
 
   const Eigen::VectorXd pulled = matrix * mean;

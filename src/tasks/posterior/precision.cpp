@@ -18,6 +18,8 @@ constexpr double fewest_runs_for_an_error = 8;
 constexpr double fewest_given_runs = 3;
 constexpr double fewest_given_samples = 100;
 
+constexpr std::uint64_t hopeless_runs_per_first = 4;
+
 double limit_error(const BandSummary& band, const BinaryPrior& prior) {
   if (band.bayes.log == -std::numeric_limits<double>::infinity()) return 0;
   return (prior.host_distance_mpc ? band.chirp_mass_msun : band.h0).relative_error;
@@ -97,6 +99,11 @@ std::vector<std::uint64_t> next_run_counts(const PosteriorSummary& posterior, Ru
   for (const SubbandRuns& subband : subbands) counts.push_back(subband.runs.size());
   if (posterior.sources.empty()) return counts;
   const bool samples_noise = subbands.front().null.has_value();
+  // Where two or three runs still carry all of B, more of their size will not reach the goal.
+  if (!samples_noise && effective_runs(subbands) < fewest_given_runs &&
+      std::ranges::max(counts) >= hopeless_runs_per_first * budget.first_runs) {
+    return counts;
+  }
   const double scale = 1 / std::sqrt(budget.effort);
   const auto ask = [&](std::size_t s, double runs, std::uint64_t most) {
     counts[s] = std::max(counts[s], std::min(most, static_cast<std::uint64_t>(std::ceil(runs))));

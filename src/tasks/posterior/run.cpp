@@ -38,6 +38,10 @@ void plan_workloads(const Analysis::Content& analysis, CampaignPlan& plan,
     return plan_sampled_noise(analysis.model, analysis.prepared(control), executor, control, plan);
   }
 
+  if (goal.is_correlated) {
+    if (!control.quiet) send_note(control, "factoring the correlation of the pulsars");
+    executor.together([&] { std::ignore = prepared.fork()->background(); });
+  }
   std::vector<SubbandRuns> subbands = empty_subbands(prior);
   const auto pilot = [&](std::size_t subband, OwnLikelihood& own) {
     const Workload work = pilot_workload(subbands[subband].band_hz, peak);
