@@ -41,7 +41,7 @@ WeightedSpectrum::WeightedSpectrum(const ArrayNoiseFit& fit)
     gains_.push_back(fit.lattice.gain(fit.lattice.grid.frequency_hz(bin)));
   for (const ReducedPulsar& pulsar : fit.pulsars) {
     const auto nodes = static_cast<std::size_t>(node_covariance(pulsar).rows());
-    channels_.push_back({.fixed_sums = diagonal_sums(pulsar.covariance, nodes)});
+    channels_.push_back({.fixed_sums = diagonal_sums(pulsar.covariance, nodes), .stages = std::vector<LawStage>(pulsar.per_year.size())});
   }
 }
 
@@ -57,47 +57,65 @@ std::span<const std::complex<double>> WeightedSpectrum::transform(std::span<cons
   return fft_(folded_).subspan(grid().first_multiple, grid().count);
 }
 
-void WeightedSpectrum::set_shapes(std::size_t pulsar, const std::vector<PowerLawShape>& shapes) {
+void WeightedSpectrum::set_stage(std::size_t pulsar, std::size_t law, PowerLawShape shape) {
+  const ReducedPulsar& reduced = fit_.pulsars[pulsar];
   Channel& channel = channels_[pulsar];
-  if (channel.shapes == shapes) return;
-  channel.shapes.reset();
-  channel.products.clear();
-  const ReducedPulsar& sums = fit_.pulsars[pulsar];
-  const auto gram = laws_gram(sums);
-  const std::vector<double> factors = sums.scales(shapes);
-  channel.columns.clear();
-  for (Index k = 0; k < gram.rows(); k += 2) {
+  using View = Eigen::Ref<const MatrixXd>;
+  const View gram = law > 0 ? View(channel.stages[law - 1].later_gram) : View(laws_gram(reduced));
+  const View on_nodes =
+      law > 0 ? View(channel.stages[law - 1].later_on_nodes) : View(laws_on_nodes(reduced));
+  LawStage& stage = channel.stages[law];
+  const std::vector<double> factors = reduced.scales(law, shape);
+  stage.columns.clear();
+  for (Index k = 0; k < std::ssize(factors); k += 2) {
     if (factors[k] * factors[k] * (gram(k, k) + gram(k + 1, k + 1)) > 2 * unnoticed_component)
-      channel.columns.insert(channel.columns.end(), {k, k + 1});
+      stage.columns.insert(stage.columns.end(), {k, k + 1});
   }
-  channel.factors = VectorXd::Map(factors.data(), gram.rows())(channel.columns);
-  const auto scaling = channel.factors.asDiagonal();
-  const auto on_nodes = laws_on_nodes(sums);
-  channel.root = scaling * gram(channel.columns, channel.columns) * scaling;
-  channel.root.diagonal().array() += 1;
-  channel.taken = scaling * on_nodes(channel.columns, Eigen::seqN(0, on_nodes.cols()));
-  if (!channel.columns.empty()) {
-    const Eigen::LLT<Eigen::Ref<MatrixXd>> root(channel.root);
-    if (root.info() != Eigen::Success) refuse_overwhelming_noise(pulsars()[pulsar].name);
-    root.matrixL().solveInPlace(channel.taken);
-  }
+  stage.factors = VectorXd::Map(factors.data(), std::ssize(factors))(stage.columns);
+  const auto scaling = stage.factors.asDiagonal();
+  const Index later = gram.rows() - std::ssize(factors);
+  stage.root = scaling * gram(stage.columns, stage.columns) * scaling;
+  stage.root.diagonal().array() += 1;
+  stage.taken = scaling * on_nodes(stage.columns, Eigen::seqN(0, on_nodes.cols()));
+  stage.overlaps = scaling * gram(stage.columns, Eigen::seqN(std::ssize(factors), later));
+  stage.later_gram = gram.bottomRightCorner(later, later);
+  stage.later_on_nodes = on_nodes.bottomRows(later);
+  stage.sums = law > 0 ? channel.stages[law - 1].sums : channel.fixed_sums;
+  if (stage.columns.empty()) return;
 
+  const Eigen::LLT<Eigen::Ref<MatrixXd>> root(stage.root);
+  if (root.info() != Eigen::Success) refuse_overwhelming_noise(pulsars()[pulsar].name);
+  root.matrixL().solveInPlace(stage.taken);
+  if (later > 0) {
+    root.matrixL().solveInPlace(stage.overlaps);
+    stage.later_gram.noalias() -= stage.overlaps.transpose() * stage.overlaps;
+    stage.later_on_nodes.noalias() -= stage.overlaps.transpose() * stage.taken;
+  }
   const auto nodes = static_cast<std::size_t>(on_nodes.cols());
   gram_.assign(nodes * nodes, 0.0);
-  add_gram_matrix(span_of(channel.taken), nodes, -1, gram_);
-  DiagonalSums parts = diagonal_sums(gram_, nodes);
-  const auto add = [](std::vector<double>& change, const std::vector<double>& fixed) {
-    std::ranges::transform(change, fixed, change.begin(), std::plus());
-    return std::span<const double>(change);
-  };
+  add_gram_matrix(span_of(stage.taken), nodes, -1, gram_);
+  const DiagonalSums change = diagonal_sums(gram_, nodes);
+  for (const auto part : {&DiagonalSums::diagonals, &DiagonalSums::antidiagonals})
+    std::ranges::transform(stage.sums.*part, change.*part, (stage.sums.*part).begin(), std::plus());
+}
+
+void WeightedSpectrum::set_shapes(std::size_t pulsar, const std::vector<PowerLawShape>& shapes) {
+  Channel& channel = channels_[pulsar];
+  for (std::size_t law = 0; law < shapes.size(); ++law) {
+    if (channel.stages[law].shape == shapes[law]) continue;
+    for (LawStage& stale : std::span(channel.stages).subspan(law)) stale.shape.reset();
+    channel.products.clear();
+    channel.skew.clear();
+    set_stage(pulsar, law, shapes[law]);
+    channel.stages[law].shape = shapes[law];
+  }
+  if (!channel.skew.empty()) return;
+  const DiagonalSums& sums = shapes.empty() ? channel.fixed_sums : channel.stages.back().sums;
   channel.isotropic.resize(grid().count);
-  std::ranges::transform(transform(add(parts.diagonals, channel.fixed_sums.diagonals), 0),
-                         channel.isotropic.begin(),
+  std::ranges::transform(transform(sums.diagonals, 0), channel.isotropic.begin(),
                          [](std::complex<double> sum) { return sum.real(); });
-  const auto skew =
-      transform(add(parts.antidiagonals, channel.fixed_sums.antidiagonals), 2 * sums.first_node);
+  const auto skew = transform(sums.antidiagonals, 2 * fit_.pulsars[pulsar].first_node);
   channel.skew.assign(skew.begin(), skew.end());
-  channel.shapes = shapes;
 }
 
 void WeightedSpectrum::set(std::span<const DataProducts> data, const NoiseEstimate& noise) {
@@ -108,10 +126,14 @@ void WeightedSpectrum::set(std::span<const DataProducts> data, const NoiseEstima
     Channel& channel = channels_[j];
     channel.scale = noise.scales[j];
     channel.on_nodes = data[j].on_nodes;
-    if (!channel.columns.empty()) {
-      MatrixXd explained = channel.factors.cwiseProduct(data[j].laws.on_laws(channel.columns));
-      channel.root.triangularView<Eigen::Lower>().solveInPlace(explained);
-      channel.on_nodes -= VectorXd(channel.taken.transpose() * explained.col(0));
+    VectorXd on_laws = data[j].laws.on_laws;
+    for (const LawStage& stage : channel.stages) {
+      MatrixXd explained = stage.factors.cwiseProduct(on_laws(stage.columns));
+      on_laws = VectorXd(on_laws.tail(stage.overlaps.cols()));
+      if (stage.columns.empty()) continue;
+      stage.root.triangularView<Eigen::Lower>().solveInPlace(explained);
+      channel.on_nodes -= VectorXd(stage.taken.transpose() * explained.col(0));
+      on_laws -= VectorXd(stage.overlaps.transpose() * explained.col(0));
     }
     const auto sums = transform(span_of(channel.on_nodes), fit_.pulsars[j].first_node);
     channel.sums.assign(sums.begin(), sums.end());
@@ -120,11 +142,11 @@ void WeightedSpectrum::set(std::span<const DataProducts> data, const NoiseEstima
 
 double WeightedSpectrum::explained_power(std::size_t pulsar, const VectorXd& values) const {
   const Channel& channel = channels_[pulsar];
-  const double in_fixed_noise =
-      values.dot(node_covariance(fit_.pulsars[pulsar]).selfadjointView<Eigen::Lower>() * values);
-  return (2 * values.dot(channel.on_nodes) - in_fixed_noise +
-          (channel.taken * values).squaredNorm()) /
-         (channel.scale * channel.scale);
+  double power =
+      values.dot(2 * channel.on_nodes -
+                 node_covariance(fit_.pulsars[pulsar]).selfadjointView<Eigen::Lower>() * values);
+  for (const LawStage& stage : channel.stages) power += (stage.taken * values).squaredNorm();
+  return power / (channel.scale * channel.scale);
 }
 
 double WeightedSpectrum::least_seen(std::size_t pulsar, std::size_t bin) const {
@@ -171,7 +193,7 @@ WidebandData WeightedSpectrum::wideband() {
     if (channel.products.empty()) {
       channel.products.assign(model.products[j].begin(), model.products[j].end());
       auto products = MatrixXd::Map(channel.products.data(), functions.cols(), functions.cols());
-      products -= gram_of(channel.taken * functions);
+      for (const LawStage& stage : channel.stages) products -= gram_of(stage.taken * functions);
       products.triangularView<Eigen::StrictlyUpper>() = products.transpose();
     }
     const double weight = 1 / (channel.scale * channel.scale);

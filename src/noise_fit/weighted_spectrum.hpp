@@ -33,14 +33,25 @@ class WeightedSpectrum final : public Spectrum {
   WidebandData wideband() override;
 
  private:
-  /// With R R^T = I + F^T W F for the noticed columns F.
+  /// What one law takes out of the weights W that the laws before it leave. F holds its noticed
+  /// columns, and R R^T = I + F^T W F.
+  struct LawStage {
+    std::optional<PowerLawShape> shape;  ///< empty until it is complete
+    std::vector<Eigen::Index> columns;   ///< of this law's
+    Eigen::VectorXd factors;             ///< of those columns
+    Eigen::MatrixXd root;                ///< R
+    Eigen::MatrixXd taken;               ///< R^-1 F^T W K
+    DiagonalSums sums;                   ///< of the covariance on the nodes that is left
+
+    // With G the columns of the later laws: R^-1 F^T W G, and G's products in the weights left.
+    Eigen::MatrixXd overlaps;
+    Eigen::MatrixXd later_gram;
+    Eigen::MatrixXd later_on_nodes;
+  };
+
   struct Channel {
     DiagonalSums fixed_sums;
-    std::optional<std::vector<PowerLawShape>> shapes;
-    std::vector<Eigen::Index> columns;
-    Eigen::VectorXd factors;  ///< of those columns
-    Eigen::MatrixXd root;     ///< R
-    Eigen::MatrixXd taken;    ///< R^-1 F^T W K
+    std::vector<LawStage> stages;  ///< so the common process can change alone at little cost
     double scale = 1;
     Eigen::VectorXd on_nodes;      ///< the weighted data, without the scale
     std::vector<double> products;  ///< of the wideband functions; empty until asked for
@@ -51,6 +62,7 @@ class WeightedSpectrum final : public Spectrum {
     std::vector<std::complex<double>> sums;
   };
 
+  void set_stage(std::size_t pulsar, std::size_t law, PowerLawShape shape);
   void set_shapes(std::size_t pulsar, const std::vector<PowerLawShape>& shapes);
   [[nodiscard]] double least_seen(std::size_t pulsar, std::size_t bin) const;
 
