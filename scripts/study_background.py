@@ -26,12 +26,13 @@ import cwswarm
 AMPLITUDE = 2.4e-15
 STATISTICS = ["earth", "marginal", "full"]
 CORRELATED = {"common_correlation": "hellings-downs"}
+STATED: dict[str, Any] = {"noise_model": "stated", "timing_model": "quadratic"}
 EPOCHS_S = 14 * 86400.0 * np.arange(392)
 
 
 def analysis_of(pulsars: list[Sampling], residuals: list[Array], **model: Any) -> cwswarm.Analysis:
     data = [cwswarm.Pulsar(**one.with_residuals(own)) for one, own in zip(pulsars, residuals)]
-    return cwswarm.Analysis(cwswarm.DataSet(data), timing_model="quadratic", quiet=True, **model)
+    return cwswarm.Analysis(cwswarm.DataSet(data), quiet=True, **STATED, **model)
 
 
 def built_in(name: str) -> list[Sampling]:
@@ -97,7 +98,7 @@ def amplitude(study: Study) -> Table:
             data = [cwswarm.Pulsar(**p.with_residuals(r)) for p, r in zip(pulsars, residuals)]
             analysis = cwswarm.Analysis(
                 cwswarm.DataSet(data, noise_components=components),
-                timing_model="quadratic",
+                **STATED,
                 target_frequency="5nHz",
                 common_amplitude="fit",
                 common_components=components,
@@ -113,7 +114,7 @@ def amplitude(study: Study) -> Table:
 
 def averaged(study: Study) -> Table:
     """ln B with the common amplitude averaged out, on four pulsars, against brute force."""
-    yield ["h0", "correlation", "posterior", "brute force", "best amplitude", "effective draws"]
+    yield ["h0", "correlation", "posterior", "brute force"]
     frequency_hz = 2.3 / (12 * YEAR_S)
     for strain in [1e-14] if study.quick else [1e-14, 3e-14]:
         random = np.random.default_rng(3)
@@ -133,7 +134,7 @@ def averaged(study: Study) -> Table:
         analysis = analysis_of(pulsars, residuals, **model)
         for correlation in ("none", "hellings-downs"):
             options = {"model": "steady", "prior_h0": ends, "common_correlation": correlation}
-            ours = analysis.posterior(noise_draws=200 if study.quick else 1000, **options)
+            ours = analysis.posterior(**options)
             background = Background(pulsars, 5, span_of(pulsars), correlation != "none")
             plain, error = averaged_log_bayes_factor(background, residuals, frequency_hz, signals)
             yield [
@@ -141,8 +142,6 @@ def averaged(study: Study) -> Table:
                 correlation,
                 f"{ours.log_bayes_factor:.3f} ± {ours.log_bayes_error:.3f}",
                 f"{plain:.3f} ± {error:.3f}",
-                f"{analysis.posterior(**options).log_bayes_factor:.3f}",
-                f"{ours.effective_noise_draws:.0f}",
             ]
 
 
@@ -202,7 +201,9 @@ def tempering(study: Study) -> Table:
         data = cwswarm.simulate(
             array="ipta30", snr=snr, frequency="5nHz", no_evolution=True, **model
         )
-        analysis = cwswarm.Analysis(data, fmin="4.5nHz", fmax="5.5nHz", **model)
+        analysis = cwswarm.Analysis(
+            data, noise_model="stated", fmin="4.5nHz", fmax="5.5nHz", **model
+        )
         start = time.perf_counter()
         runs = [
             analysis.posterior(model="steady", seed=seed, effort=0.25)

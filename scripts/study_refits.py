@@ -55,7 +55,7 @@ def detection(study: Study) -> Table:
         for seed in range(1000, 1000 + study.count(100)):
             source = f"--source random --random-phases --frequency {frequency_nhz}nHz --h0 {h0}"
             command = f"roc --data '{drawn(study, seed)}' {BAND} {source} --seed {seed}"
-            rows = study.run("roc", f"{command} --realizations {FEW} --overwrite")
+            rows = study.run("roc", f"{command} --realizations 10 --noise-sets {FEW} --overwrite")
             values, is_noise = rows["results/marginal/value"], rows["jobs/case"] == 0
             foreseen.append(np.mean(values[~is_noise] > values[is_noise].max()))
             folder = drawn(study, seed, random_binary(seed, h0, 1e-9 * frequency_nhz))

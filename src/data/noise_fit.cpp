@@ -81,7 +81,7 @@ void settle_open_noise(const ArrayModel& model, const NodeLattice& lattice,
   take_stated_shapes(model, array.reading, noise);
   std::shared_ptr<ArrayNoiseFit> fit;
   if (model.open_noise.is_refitted())
-    fit = fit_observed_noise(model, lattice, executor, control, noise, array.noise_datasets);
+    fit = fit_observed_noise(model, lattice, executor, control, noise, array);
   if (model.has_open_common_process())
     drop_unnoticed_components(model, noise, fit ? fit->grid.common_components : 0,
                               fit ? fit->pulsars : noise.pulsars);

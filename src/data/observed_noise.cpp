@@ -154,11 +154,13 @@ std::shared_ptr<ArrayNoiseFit> fit_observed_noise(const ArrayModel& model,
                                                   const NodeLattice& lattice,
                                                   const Executor& executor,
                                                   const RunControl& control, NoiseVariation& noise,
-                                                  std::vector<FixedDataset>& fixed) {
+                                                  PreparedArray& array) {
   const OpenNoiseModel& open = model.open_noise;
+  std::vector<FixedDataset>& fixed = array.noise_datasets;
   std::vector<std::size_t> rows;
   for (const TimedPulsar& pulsar : model.timing().pulsars) {
-    if (open.fits_white_noise) rows.push_back(pulsar.size());
+    const bool is_free = open.fits_white_noise && !array.white_fits.at(rows.size()).is_noise_free;
+    rows.push_back(is_free ? pulsar.size() : 0);
   }
   std::shared_ptr<ArrayNoiseFit> fit;
   executor.together([&] {

@@ -56,7 +56,8 @@ ArrayNoiseFit::ArrayNoiseFit(const NodeLattice& nodes, std::vector<Pulsar> array
       white_scales(pulsars.size(), 1.0),
       factors_(pulsars.size()) {
   for (std::size_t j = 0; j < rows.size(); ++j)
-    degrees_of_freedom.push_back(static_cast<double>(rows[j] - pulsars[j].timing_rank));
+    degrees_of_freedom.push_back(rows[j] > 0 ? static_cast<double>(rows[j] - pulsars[j].timing_rank)
+                                             : 0);
   for (CommonIndex& index : grid.indices) index.log10_ceiling = grid.log10_common.back();
   if (!fits_amplitude()) return;
   NoiseGrid common_alone = grid;
@@ -73,7 +74,7 @@ ArrayNoiseFit::ArrayNoiseFit(const NodeLattice& nodes, std::vector<Pulsar> array
 }
 
 LawProducts ArrayNoiseFit::with_scale_prior(std::size_t pulsar, LawProducts data) const {
-  if (!fits_scales()) return data;
+  if (!fits_scale(pulsar)) return data;
   data.chi_square += scale_prior_data * white_scales[pulsar] * white_scales[pulsar];
   data.degrees_of_freedom = degrees_of_freedom[pulsar] + scale_prior_data;
   return data;

@@ -15,14 +15,14 @@ namespace cwswarm {
 /// complete, the threads share it.
 class ArrayNoiseFit {
  public:
-  /// `rows` counts each pulsar's data if a factor on its noise is free, and is otherwise empty.
+  /// `rows` counts each pulsar's data if a factor on its noise is free, and is otherwise 0.
   /// The tables are left to the caller, who may share them out.
   ArrayNoiseFit(const NodeLattice& nodes, std::vector<Pulsar> array,
                 std::vector<ReducedPulsar> reduced, NoiseGrid free_laws,
                 std::span<const std::size_t> rows);
 
   [[nodiscard]] bool fits_amplitude() const { return grid.log10_common.size() > 1; }
-  [[nodiscard]] bool fits_scales() const { return !degrees_of_freedom.empty(); }
+  [[nodiscard]] bool fits_scale(std::size_t pulsar) const { return degrees_of_freedom[pulsar] > 0; }
 
   /// What a table takes of one pulsar's data, with the prior on the factor on its noise.
   [[nodiscard]] LawProducts with_scale_prior(std::size_t pulsar, LawProducts data) const;
@@ -58,7 +58,7 @@ class ArrayNoiseFit {
   NoiseGrid grid;
   std::vector<NoiseTable> tables;
 
-  std::vector<double> degrees_of_freedom;  ///< by pulsar; empty unless the scales are fitted
+  std::vector<double> degrees_of_freedom;  ///< by pulsar; 0 unless its scale is fitted
 
   /// By pulsar: the factor on its fixed noise, as fitted beside the best candidate of the data.
   std::vector<double> white_scales;

@@ -44,7 +44,7 @@ DataProducts DataProducts::fixed_noise(const ArrayNoiseFit& fit, std::size_t pul
   random.fill_normal(deviates);
   factor.multiply(deviates, values, scratch);
   double chi_square = VectorXd::Map(deviates.data(), std::ssize(deviates)).squaredNorm();
-  if (fit.fits_scales()) {
+  if (fit.fits_scale(pulsar)) {
     chi_square += chi_square_deviate(
         fit.degrees_of_freedom[pulsar] - static_cast<double>(factor.rank()), random);
   }

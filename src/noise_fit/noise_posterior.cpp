@@ -184,7 +184,7 @@ NoiseEstimate NoisePosterior::likeliest(Common common) const {
         values.maxCoeff(&best);
         red = fit_->tables[j].cells()[found.cells[best]].shape;
       }
-      if (fit_->fits_scales()) {
+      if (fit_->fits_scale(j)) {
         noise.scales[j] = std::sqrt(row_at(found.chi_squares.col(best), place_of(j, common))[0] /
                                     data->degrees_of_freedom);
       }

@@ -41,7 +41,8 @@ WeightedSpectrum::WeightedSpectrum(const ArrayNoiseFit& fit)
     gains_.push_back(fit.lattice.gain(fit.lattice.grid.frequency_hz(bin)));
   for (const ReducedPulsar& pulsar : fit.pulsars) {
     const auto nodes = static_cast<std::size_t>(node_covariance(pulsar).rows());
-    channels_.push_back({.fixed_sums = diagonal_sums(pulsar.covariance, nodes), .stages = std::vector<LawStage>(pulsar.per_year.size())});
+    channels_.push_back({.fixed_sums = diagonal_sums(pulsar.covariance, nodes),
+                         .stages = std::vector<LawStage>(pulsar.per_year.size())});
   }
 }
 

@@ -16,6 +16,13 @@ constexpr double noticed_absorption = 1.3;
 /// for it.
 constexpr double part_ratio = 2.5;
 
+/// Above so many cycles in the span, other frequencies pin the noise, and it absorbs little of a
+/// peak.
+constexpr double few_cycles = 4;
+
+/// On the factor by which a change of the noise is expected to raise a peak.
+constexpr double gain_margin = 1.2;
+
 /// The noise has settled when it changes by less than this, in its logarithm.
 constexpr double settled_noise = 0.15;
 constexpr int most_searches = 5;
@@ -62,42 +69,40 @@ class RefittedSearch {
   RefittedMaximum run() {
     // All that needs the noise without a source comes first, since a change of noise is costly.
     const Candidate top = search_(without_source_, bins_);
-    std::vector<Start> starts;
-    std::optional<Trial> unabsorbed;
-    if (is_absorbed(top, refit_)) {
-      starts.push_back(start_at(top));
-    } else {
-      unabsorbed = trial_of(top, without_source_);
-    }
+    std::vector<Start> starts{start_at(top)};
     for (const BinRange part : reddened_parts()) {
-      if (top.bin < part.first || top.bin >= part.end())
-        starts.push_back(start_at(search_(without_source_, part)));
+      for (const BinRange rest : apart_from(top.bin, part))
+        starts.push_back(start_at(search_(without_source_, rest)));
     }
 
     std::optional<RefittedMaximum> best;
-    if (unabsorbed) best = settle(*unabsorbed);
     for (const Start& start : starts) {
+      const Candidate& peak = start.plain.found;
       const auto is_hopeless = [&](double factor) {
-        return best && factor * start.peak.value < best->candidate.value;
+        return best && factor * peak.value < best->candidate.value;
       };
-      if (is_hopeless(absorption_of(start.peak, refit_, without_source_))) continue;
-      // Least squares is not biased by wrong weights, so this takes out even a source that the
-      // noise has absorbed.
-      const NoiseEstimate lowest = refit_.fit(start.sinusoids);
-      if (is_hopeless(mean_ratio(start.peak, without_source_, lowest, std::identity()))) continue;
-      RefittedMaximum found = settle(search_near(start.peak, lowest));
-      if (!best || found.candidate.value > best->candidate.value) best = std::move(found);
+      // Few peaks gain more than this; the fewer their cycles, the more they set the noise.
+      const double most_gain = 1.1 + 2.5 / cycles_of(peak);
+      if (is_hopeless(
+              std::min(most_gain, gain_margin * absorption_of(peak, refit_, without_source_))))
+        continue;
+      std::optional<RefittedMaximum> found;
+      if (start.sinusoids.empty()) {
+        found = settle(start.plain);
+      } else {
+        // Least squares is not biased by wrong weights, so this takes out even a source that the
+        // noise has absorbed.
+        const NoiseEstimate lowest = refit_.fit(start.sinusoids);
+        if (is_hopeless(gain_margin * mean_ratio(peak, without_source_, lowest, std::identity())))
+          continue;
+        found = settle(search_near(peak, lowest));
+      }
+      if (!best || found->candidate.value > best->candidate.value) best = std::move(found);
     }
     return best.value();
   }
 
  private:
-  /// A peak, with the sinusoid that fits each pulsar best at its frequency.
-  struct Start {
-    Candidate peak;
-    std::vector<PulsarSignal> sinusoids;
-  };
-
   /// A maximum under some noise.
   struct Trial {
     Candidate found;
@@ -106,8 +111,32 @@ class RefittedSearch {
     double explained_power = 0;
   };
 
+  /// A peak under the noise without a source.
+  struct Start {
+    Trial plain;
+    std::vector<PulsarSignal>
+        sinusoids;  ///< that fit each pulsar best, if it may be absorbed whole
+  };
+
+  [[nodiscard]] double cycles_of(const Candidate& peak) const {
+    return static_cast<double>(grid_.first_multiple + peak.bin) /
+           static_cast<double>(grid_.oversample);
+  }
+
   Start start_at(const Candidate& peak) {
-    return {peak, fitted_sinusoids(refit_.under(without_source_), peak)};
+    if (cycles_of(peak) < few_cycles && is_absorbed(peak, refit_))
+      return {{.found = peak}, fitted_sinusoids(refit_.under(without_source_), peak)};
+    return {trial_of(peak, without_source_)};
+  }
+
+  /// What is left of some bins beside a peak.
+  [[nodiscard]] std::vector<BinRange> apart_from(std::size_t bin, BinRange part) const {
+    if (bin < part.first || bin >= part.end()) return {part};
+    const BinRange peak = part.around(bin, grid_.oversample);
+    std::vector<BinRange> sides{{part.first, peak.first - part.first},
+                                {peak.end(), part.end() - peak.end()}};
+    std::erase_if(sides, [&](BinRange side) { return side.count <= grid_.oversample / 2; });
+    return sides;
   }
 
   Trial trial_of(const Candidate& found, const NoiseEstimate& noise) {

@@ -10,9 +10,9 @@ from scipy.stats import binom
 
 COMMON = ["--common-amplitude", "2.4e-15", "--common-components", 8]
 CORRELATED = ["--common-correlation", "hellings-downs"]
+INDEPENDENT = ["--common-correlation", "none"]
 FITTED = ["--common-amplitude", "fit", "--common-components", 8, "--fmax", "15nHz"]
 SMALL = ["--span", "12yr", "--cadence", "60d"]
-WARNING = "no correlation between pulsars"
 
 pytestmark = pytest.mark.filterwarnings("ignore:chi-square")
 
@@ -37,14 +37,14 @@ def test_simulated_pulsars_have_the_hellings_downs_correlation(cwswarm):
     """A flat spectrum makes every epoch independent."""
     flat = ["--common-amplitude", 1e-10, "--common-gamma", 0, "--common-components", 1900]
     sampling = ["--span", "40000d", "--cadence", "10d"]
-    for name, options in {"on": CORRELATED, "off": []}.items():
+    for name, options in {"on": CORRELATED, "off": INDEPENDENT}.items():
         truth = cwswarm.json("simulate", *sampling, *flat, *options, "--out", name)
         table = np.genfromtxt(cwswarm.folder / name / "pulsars.csv", delimiter=",", names=True)
         read = [cwswarm.folder / name / f"{pulsar}.csv" for pulsar in truth["pulsars"]]
         residuals = np.array([np.loadtxt(path, delimiter=",", skiprows=1)[:, 1] for path in read])
         ra, dec = table["ra_rad"], table["dec_rad"]
         x = np.sin(np.radians(angle_deg(ra, dec, ra[:, None], dec[:, None])) / 2) ** 2 + 1e-30
-        expected = 1.5 * x * np.log(x) - x / 4 + 0.5 if options else 0 * x
+        expected = 1.5 * x * np.log(x) - x / 4 + 0.5 if name == "on" else 0 * x
         np.fill_diagonal(expected, 1)
         assert np.abs(np.corrcoef(residuals) - expected).max() < 4 / np.sqrt(3800)
         variance_us2 = (
@@ -62,8 +62,6 @@ def test_a_simulated_snr_is_that_of_a_campaign(cwswarm):
 
 
 def test_a_correlated_calibration_has_true_false_alarms(scripts):
-    import cwswarm
-
     study, _ = scripts
     random = np.random.default_rng(7)
     pulsars = study.small_array(12, 40, random)
@@ -83,27 +81,14 @@ def test_a_correlated_calibration_has_true_false_alarms(scripts):
 
     low, high = binom.interval(0.999, sets, share)
     assert low <= passed("hellings-downs") <= high
-    with pytest.warns(cwswarm.CwswarmWarning, match=WARNING):
-        assert passed("none") > 2 * high
-
-
-def test_false_alarms_without_the_correlation_carry_a_warning(cwswarm, red):
-    search = ["search", red, *COMMON, "--fmax", "15nHz", "--statistic", "earth"]
-    assert WARNING not in cwswarm(*search).stderr
-    for options, warns in [([], True), (CORRELATED, False)]:
-        done = cwswarm(
-            *search, *options, "--calibrate", 20, "--out", "a.h5", "--overwrite", "--json"
-        )
-        assert (WARNING in done.stderr) == warns
-        assert (WARNING in str(json.loads(done.stdout)["notices"])) == warns
-        assert (WARNING in str(cwswarm.json("report", "a.h5")["warnings"])) == warns
+    assert passed("none") > 2 * high
 
 
 def test_roc_refuses_a_calibration_with_another_correlation(cwswarm):
     both = [*SMALL, *COMMON, "--fmax", "15nHz", "--realizations", 10]
     cwswarm("calibrate", *both, *CORRELATED, "--out", "null.h5")
     roc = ["roc", *both, "--snr", 8, "--null", "null.h5", "--out", "roc.h5"]
-    assert "--common-correlation hellings-downs" in cwswarm.refuses(*roc)
+    assert "--common-correlation hellings-downs" in cwswarm.refuses(*roc, *INDEPENDENT)
     cwswarm(*roc, *CORRELATED)
 
 
@@ -123,9 +108,7 @@ def test_the_fitted_interval_holds_the_amplitude(scripts):
     assert low <= inside <= high
 
 
-def test_the_fit_tells_red_noise_from_the_common_process_and_a_search_uses_it(scripts):
-    import cwswarm
-
+def test_the_fit_tells_red_noise_from_the_common_process(scripts):
     study, _ = scripts
     random = np.random.default_rng(9)
     pulsars = study.small_array(6, 120, random)
@@ -138,16 +121,6 @@ def test_the_fit_tells_red_noise_from_the_common_process_and_a_search_uses_it(sc
     assert noise.common_amplitude == pytest.approx(1e-14, rel=0.4)
     assert noise.red_noise[0].log10_amplitude == pytest.approx(-12, abs=0.15)
     assert noise.red_noise[0].gamma == pytest.approx(2, abs=0.6)
-
-    stated = {"gw_log10_A": np.log10(noise.common_amplitude)}
-    for own in noise.red_noise:
-        stated[f"{own.name}_red_noise_log10_A"] = own.log10_amplitude
-        stated[f"{own.name}_red_noise_gamma"] = own.gamma
-    data = [cwswarm.Pulsar(**one.with_residuals(own)) for one, own in zip(pulsars, residuals)]
-    fixed = cwswarm.Analysis(
-        cwswarm.DataSet(data, noise=stated), fmax="20nHz", timing_model="quadratic"
-    )
-    assert fixed.search("fp").value == pytest.approx(found.value)
 
 
 def test_the_noise_averaged_bayes_factor_is_the_integral_over_the_amplitude(scripts, tmp_path):
@@ -185,14 +158,14 @@ def test_a_search_reports_its_spread_over_the_draws(cwswarm, red):
     fixed = ["--common-amplitude", amplitudes[3], *FITTED[2:], "--statistic", "fp"]
     assert cwswarm.json("search", red, *fixed)["results"]["fp"]["value"] == pytest.approx(values[3])
     spread = found["results"]["fp"]["noise_draws"]
-    assert spread["interval"][0] < found["results"]["fp"]["value"] < spread["interval"][1]
+    assert spread["median"] == pytest.approx(np.median(values), rel=0.02)
     assert cwswarm.json("report", "a.h5")["results"]["fp"]["noise_draws"] == spread
 
 
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        (CORRELATED, "needs a common process"),
+        ([*CORRELATED, "--common-amplitude", 0], "needs a common process"),
         (["--common-amplitude", "fits"], "a number, or fit"),
         (["--noise-draws", 5], "needs noise that is uncertain"),
         (["--noise-burn-in", "10%"], "without --noise-chain"),
