@@ -1,6 +1,5 @@
 """A correlated background, the fit of the noise, and several sources."""
 
-import json
 import sys
 
 import numpy as np
