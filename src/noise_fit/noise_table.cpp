@@ -116,6 +116,7 @@ class NoiseTable::Bases {
     for (std::size_t slope = 0; slope < modes.slopes.size(); ++slope)
       climbs.push_back(climb(seen, slope, choice.depth, chi_squares, values));
     std::vector<Climb*> best_first;
+    best_first.reserve(climbs.size());
     for (Climb& one : climbs) best_first.push_back(&one);
     std::ranges::stable_sort(best_first, std::greater(),
                              [&](const Climb* one) { return values[one->peak]; });
