@@ -72,6 +72,7 @@ inline constexpr double first_search_effort = 0.25;
 inline constexpr double negligible_share = 1e-4;
 
 inline constexpr std::size_t pilot_samples = 32;
+inline constexpr double moves_in_a_pilot_run = 180;  ///< which count toward the budget
 
 struct Budget {
   double moves;  ///< of all samples together, so that a map takes about as long at any S/N

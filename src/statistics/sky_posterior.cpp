@@ -50,6 +50,8 @@ SkyMap sky_posterior(const BinaryPrior& prior, Spectrum& data, double effort, Ra
                                : prior.model->search_kernel == PulsarTerms::left_out
                                    ? tuned::earth_term
                                    : tuned::steady;
+  const double pilot_moves = tuned::moves_in_a_pilot_run * static_cast<double>(subbands.size());
+  const double moves = std::max(budget.moves / 2, budget.moves - pilot_moves);
   // How many of a subband's draws are worth one independent draw.
   std::vector<double> alike(subbands.size(), tuned::alike_in_a_pilot_run);
   for (std::size_t s = 0; s < subbands.size(); ++s) {
@@ -58,7 +60,7 @@ SkyMap sky_posterior(const BinaryPrior& prior, Spectrum& data, double effort, Ra
                          std::log(tuning::posterior::cooling_factor);
     const double moves_each = (steps + 1) * budget.moves_per_step +
                               (tuned::draws_per_sample - 1) * tuned::moves_between_draws;
-    const double samples = budget.moves / moves_each * effort * work.share / total_share;
+    const double samples = moves / moves_each * effort * work.share / total_share;
     if (!(samples >= tuned::pilot_samples) && work.share < 1) continue;
     work.samples = std::max(static_cast<std::size_t>(samples), tuning::posterior::pilot_samples);
     work.moves = budget.moves_per_step;
