@@ -23,7 +23,8 @@ inline constexpr char setting_end = '\x03';
 
 template <std::size_t Size>
 struct MessageLiteral {
-  std::array<char, Size> text{};
+  // An array, as a string literal is. clang 14 crashes on a temporary pointer to it.
+  char text[Size]{};  // NOLINT(*-avoid-c-arrays)
 
   consteval MessageLiteral(const char (&literal)[Size]) {  // NOLINT(*-avoid-c-arrays)
     bool is_inside = false;
@@ -38,8 +39,8 @@ struct MessageLiteral {
 /// A text or a format whose settings stand in backquotes, with or without a value:
 /// "`fmax` is {}; give `transform likelihood`"_msg.
 template <MessageLiteral Literal>
-consteval const char* operator""_msg() {
-  return Literal.text.data();
+constexpr const auto& operator""_msg() {
+  return Literal.text;
 }
 
 /// The same for a name that is known only at run time.
