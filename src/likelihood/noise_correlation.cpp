@@ -63,8 +63,8 @@ void factor_in_place(Eigen::Ref<MatrixXf> matrix) {
 
 /// What the correlation adds to the log-likelihood of each column, but for a determinant.
 Eigen::VectorXf gains_of(const std::vector<float>& root, MatrixXf deviates) {
+  if (deviates.rows() == 0) return Eigen::VectorXf::Zero(deviates.cols());
   const Eigen::VectorXf before = deviates.colwise().squaredNorm();
-  if (deviates.rows() == 0) return before;
   MatrixXf::Map(root.data(), deviates.rows(), deviates.rows())
       .triangularView<Eigen::Lower>()
       .solveInPlace(deviates);

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <complex>
 #include <numeric>
-#include <ranges>
 
 #include "campaign/dataset_names.hpp"
 #include "campaign/noise_names.hpp"
@@ -58,6 +57,7 @@ std::array<BayesFactor, 2> null_evidences(const Records& records) {
   std::ranges::sort(draws);
   const auto mean_of = [&](std::size_t column) {
     std::vector<double> logs;
+    logs.reserve(draws.size());
     for (const auto& draw : draws) logs.push_back(draw.at(column));
     return stratified_log_mean(logs);
   };
@@ -88,7 +88,7 @@ void add_sampled_noise(const Records& records, std::uint64_t subband,
     (next++)->second.noise.assign(row.begin(), row.end());
   });
   std::ranges::stable_sort(by_stratum, {}, [](const auto& one) { return one.first; });
-  std::ranges::move(by_stratum | std::views::values, runs.begin());
+  for (std::size_t r = 0; r < runs.size(); ++r) runs[r] = std::move(by_stratum[r].second);
 }
 
 /// The reverse of PosteriorCampaign::run.
