@@ -11,7 +11,18 @@ import pyarrow.compute
 import pyarrow.feather
 from real_data import measure
 
-OPTIONS = ["--noise-preset", "ppta-dr3", "--common-amplitude", "2e-15", "--statistic", "fp"]
+OPTIONS = [
+    "--white-noise",
+    "file",
+    "--red-noise",
+    "file",
+    "--noise-preset",
+    "ppta-dr3",
+    "--common-amplitude",
+    "2e-15",
+    "--statistic",
+    "fp",
+]
 
 
 def main(pulsar: str, noise: str) -> None:

@@ -11,8 +11,6 @@ from typing import Any
 import numpy as np
 from study_tools import Study, Table, run_parts
 
-FITTED = "--common-amplitude fit --red-noise fit"
-CORRELATED = "--common-correlation hellings-downs"
 STATISTICS = ("marginal", "earth")
 
 
@@ -38,20 +36,22 @@ def bayes_factors(strips: list[dict[str, Any]]) -> str:
     return f"{means[0]:.2f}, {means[1]:.2f}"
 
 
-def analysis(study: Study, name: str, folders: list[str], model: str) -> Table:
+def analysis(study: Study, name: str, folders: list[str]) -> Table:
     if study.data is None:
         raise SystemExit("give --data")
     files = [path for folder in folders for path in sorted((study.data / folder).glob("*.feather"))]
     data = " ".join(shlex.quote(str(path)) for path in files[: 3 if study.quick else None])
-    data += f" {FITTED} --noise-model stated {model} --fmax {'10nHz' if study.quick else '100nHz'}"
-    search = f"search {data} --statistic {','.join(STATISTICS)} --calibrate {study.count(1000)}"
-    independent = result_of(study, f"{name}-independent", search)
-    correlated = result_of(study, f"{name}-correlated", f"{search} {CORRELATED}")
-    draws = f"--noise-draws {study.count(100)} --out {name}-posterior.h5"
+    data += f" --fmax {'10nHz' if study.quick else '100nHz'}"
+    search = result_of(
+        study,
+        f"{name}-search",
+        f"search {data} --statistic {','.join(STATISTICS)} --calibrate {study.count(1000)}",
+    )
+    effort = "--effort 0.05" if study.quick else ""
     posterior = result_of(
         study,
         f"{name}-posterior",
-        f"posterior {data} --model steady --fmin 1nHz {CORRELATED} {draws}",
+        f"posterior {data} --model steady --fmin 1nHz {effort} --out {name}-posterior.h5",
     )
     study.call(f"plot {name}-posterior.h5")
 
@@ -59,13 +59,10 @@ def analysis(study: Study, name: str, folders: list[str], model: str) -> Table:
     noise = posterior["noise"]
     low, high = noise["common_amplitude_interval"]
     yield ["common amplitude", f"{noise['common_amplitude_median']:.3g} ({low:.3g} to {high:.3g})"]
-    yield ["gain in ln L of the correlation", f"{posterior['log_likelihood_gain']:.2f}"]
-    yield ["effective noise draws", f"{posterior['effective_noise_draws']:.0f}"]
     for statistic in STATISTICS:
-        both = [search["results"][statistic] for search in (independent, correlated)]
-        found = f"{both[0]['value']:.1f} at {1e9 * both[0]['frequency_hz']:.1f} nHz"
-        alarms = ", ".join(probability(one["false_alarm"]) for one in both)
-        yield [f"{statistic}; false alarm without and with the correlation", f"{found}; {alarms}"]
+        best = search["results"][statistic]
+        found = f"{best['value']:.1f} at {1e9 * best['frequency_hz']:.1f} nHz"
+        yield [f"{statistic}; false alarm", f"{found}; {probability(best['false_alarm'])}"]
     strips = posterior["frequencies"]
     yield ["B without and with the correlation", bayes_factors(strips)]
     near_four = [strip for strip in strips if 3.2e-9 < strip["frequency_hz"] < 6e-9]
@@ -87,14 +84,12 @@ def analysis(study: Study, name: str, folders: list[str], model: str) -> Table:
 
 def epta(study: Study) -> Table:
     """EPTA DR2"""
-    return analysis(study, "epta", ["epta_dr2"], "")
+    return analysis(study, "epta", ["epta_dr2"])
 
 
 def nanograv(study: Study) -> Table:
     """48 pulsars of NANOGrav's 15-year set"""
-    # The usual 30 components end at 59 nHz, and a search takes the noise above that for a source.
-    model = "--noise-span array --noise-components 55 --common-components 14"
-    return analysis(study, "nanograv", ["ng15_feather", "ng15_more"], model)
+    return analysis(study, "nanograv", ["ng15_feather", "ng15_more"])
 
 
 if __name__ == "__main__":

@@ -60,6 +60,7 @@ constexpr std::string_view settings_heading =
 
 std::string data_settings_text(const TimingData& data) {
   std::string text = fmt::format("{}\n", settings_heading);
+  if (data.transform) text += fmt::format("transform = {}\n", name_of(*data.transform));
   if (data.timing_model) text += fmt::format("timing-model = {}\n", name_of(*data.timing_model));
   for (const auto& [name, value] : data.recorded_noise)
     text += fmt::format("{} = {}\n", name, value);

@@ -42,9 +42,12 @@ Source virgo_at(double frequency_hz, double h0) {
 }
 
 Analysis analysis_of(std::size_t pulsars, const std::vector<Source>& sources) {
-  return Analysis(
-      make_data_set(uneven_pulsars(pulsars, sources)),
-      {.timing_model = TimingModel::quadratic, .fmin_hz = 5e-9, .fmax_hz = 3e-8, .oversample = 8});
+  return Analysis(make_data_set(uneven_pulsars(pulsars, sources)),
+                  {.timing_model = TimingModel::quadratic,
+                   .fmin_hz = 5e-9,
+                   .fmax_hz = 3e-8,
+                   .oversample = 8,
+                   .noise_model = NoiseModel::stated});
 }
 
 bool same_bits(const std::vector<double>& a, const std::vector<double>& b) {

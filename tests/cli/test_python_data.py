@@ -71,8 +71,8 @@ def test_quantities_are_converted_and_never_stripped_of_their_unit():
     units = pytest.importorskip("astropy.units")
     one = pulsar()
     data = cw.DataSet([pulsar(errors_s=one.errors_s * 1e6 * units.us, dec_rad=0.3 * units.rad)])
-    found = cw.Analysis(data, target_frequency=20 * units.nHz).search("fp")
-    assert found.value == pytest.approx(power(cw.DataSet([one])), rel=1e-12)
+    found = cw.Analysis(data, target_frequency=20 * units.nHz, noise_model="stated").search("fp")
+    assert found.value == pytest.approx(power(cw.DataSet([one]), noise_model="stated"), rel=1e-12)
     with pytest.raises(ValueError, match="fmax= has the unit m; it must be convertible to Hz"):
         cw.Analysis(data, fmax=3 * units.m)
 

@@ -98,6 +98,12 @@ def test_noise_free_data_keep_their_uncertainties(cwswarm):
     pulsars[0].residuals_s[:] = 0
     fits = white_noise(cwswarm, pulsars)
     assert all(fit == {"scale": 1, "added_s": 0, "ecorr_scale": 1, "outliers": []} for fit in fits)
+    for fitted in CHEAP, ONLY_WHITE:
+        found, stated = (
+            cwswarm.json("search", "set", *fitted, *option)["results"]["fp"]["value"]
+            for option in ([], ["--white-noise", "file"])
+        )
+        assert found == pytest.approx(stated)
 
 
 @pytest.mark.parametrize("rows", [8, 10, 20])
