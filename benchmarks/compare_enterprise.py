@@ -49,6 +49,7 @@ def timed(label: str, work: Callable[[], Any], repeats: int = 3) -> Any:
 
 def search(folder: Path, statistic: str, *options: object) -> Any:
     command = [PROGRAM, "search", folder, "--statistic", statistic, "--json", *options]
+    command += ["--noise-model", "stated"]
     done = subprocess.run([str(word) for word in command], check=True, capture_output=True)
     return json.loads(done.stdout)
 

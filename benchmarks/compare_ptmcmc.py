@@ -125,6 +125,7 @@ def peer_samples(array: Any, first: Any, steps: int, out: str) -> dict[str, Any]
 def main(folder: Path, steps: int, scratch: str) -> None:
     options = f"--timing-model quadratic --fmin {BAND_HZ[0]} --fmax {BAND_HZ[1]} --quiet --json "
     options += f"--prior-h0 {H0[0]},{H0[1]} --prior-chirp-mass {MASS_MSUN[0]},{MASS_MSUN[1]}"
+    options += " --noise-model stated"
     command = [PROGRAM, "posterior", str(folder), *options.split(), "--out", f"{scratch}/ours.h5"]
     before = resource.getrusage(resource.RUSAGE_CHILDREN)
     report = json.loads(subprocess.run(command, capture_output=True, check=True).stdout)

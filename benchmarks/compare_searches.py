@@ -69,6 +69,9 @@ def search(program: Path, case: Case, options: str, work: Path) -> tuple[np.ndar
     result = work / "result.h5"
     result.unlink(missing_ok=True)
     words = f"{case.command} --statistic {case.statistics} {options} --quiet --out {result.name}"
+    # Programs that know no noise models have the stated one, without a correlation.
+    if b"--noise-model" in subprocess.check_output([program, "calibrate", "--help"]):
+        words += " --noise-model stated --common-correlation none"
     before = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
     subprocess.run([program, *words.split()], cwd=work, check=True, capture_output=True)
     seconds = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before

@@ -7,4 +7,4 @@ program=${2:-build/bin/cwswarm}
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 time mpirun -np 2 "$program" limit --data "$data" --fmin 1nHz --fmax 100nHz \
-  --common-amplitude 2.4e-15 --out "$scratch/limit.h5"
+  --noise-model stated --common-amplitude 2.4e-15 --out "$scratch/limit.h5"

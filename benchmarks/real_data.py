@@ -17,7 +17,7 @@ import pyarrow
 import pyarrow.feather
 
 PROGRAM = os.environ.get("CWSWARM", str(Path(__file__).parents[1] / "build" / "bin" / "cwswarm"))
-BAND = ["--fmin", "1nHz", "--fmax", "100nHz"]
+BAND = ["--fmin", "1nHz", "--fmax", "100nHz", "--noise-model", "stated"]
 DAY = 86400.0
 YEAR = 365.25 * DAY
 
@@ -90,7 +90,7 @@ def main() -> None:
     ranks = int(sys.argv[2]) if len(sys.argv) == 3 else 2
     print(f"{ranks} ranks; memory is that of the largest")
     print(f"EPTA DR2, 1 to 100 nHz:       {measure(ranks, 'search', epta, *BAND)}")
-    print(f"EPTA DR2, default band:       {measure(ranks, 'search', epta)}")
+    print(f"EPTA DR2, default band:       {measure(ranks, 'search', epta, *BAND[4:])}")
     with tempfile.TemporaryDirectory() as name:
         scratch = Path(name)
         for statistics in ("fp", "full,earth"):

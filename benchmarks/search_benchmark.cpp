@@ -56,7 +56,8 @@ OptionGroup benchmark_options(BenchmarkSettings& s) {
 std::unique_ptr<ArraySpectrum> benchmark_spectrum(const BenchmarkSettings& options) {
   if (options.data.empty()) return trial_spectrum(options.array, {.epochs = options.epochs});
   const ArrayModel model =
-      model_array(read_data_set({options.data}), {.fmin_hz = 1e-9, .fmax_hz = 1e-7},
+      model_array(read_data_set({options.data}),
+                  {.fmin_hz = 1e-9, .fmax_hz = 1e-7, .noise_model = NoiseModel::stated},
                   in_process().memory_bytes(), 0);
   return prepare_array(model, in_process(), {}).spectrum->fork();
 }

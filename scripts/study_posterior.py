@@ -205,7 +205,7 @@ def time(study: Study) -> Table:
         for snr in (0, 8, 30)
     ]
     if study.data:
-        real = f"{shlex.quote(str(study.data))} --common-amplitude 2.4e-15"
+        real = f"{shlex.quote(str(study.data))} --noise-model stated --common-amplitude 2.4e-15"
         cases += [(study.data.name, real, model) for model in models(study)]
     for name, data, model in cases:
         start = perf_counter()

@@ -34,7 +34,9 @@ class Study:
         arrays = {"ipta12": "--array ipta12"}
         if self.data:
             path = shlex.quote(str(self.data))
-            arrays[self.data.name] = f"--data {path} --common-amplitude 2.4e-15"
+            arrays[self.data.name] = (
+                f"--data {path} --noise-model stated --common-amplitude 2.4e-15"
+            )
         return arrays
 
     def call(self, command: str) -> str:

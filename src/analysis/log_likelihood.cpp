@@ -66,7 +66,7 @@ std::vector<double> Analysis::log_likelihood(const SourceColumns& sources,
   const std::size_t count = source_count(model, sources);
   if (!analysis.model.observed())
     throw InputError("a likelihood needs residuals, and an array has none; simulate some");
-  if (analysis.model.open_noise.is_correlated) {
+  if (analysis.model.free_noise.is_correlated) {
     if (settings.per_pulsar)
       throw InputError(
           "per_pulsar needs independent pulsars, and their common process is correlated; give `common-correlation none`"_msg);

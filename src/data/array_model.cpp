@@ -20,7 +20,7 @@ namespace {
 Transform chosen_transform(const ModelSettings& settings, const ArrayModel& model) {
   if (settings.transform) return *settings.transform;
   const bool plain = settings.timing_model == TimingModel::none && model.common_process.empty() &&
-                     !model.open_noise.is_used();
+                     !model.free_noise.is_used();
   return plain ? model.timing().transform.value_or(Transform::likelihood) : Transform::likelihood;
 }
 
@@ -42,7 +42,7 @@ void check_dft_applies(const ArrayModel& model) {
                     "pulsar, but {}; give `transform likelihood`"_msg,
                     why));
   };
-  if (model.open_noise.fits_white_noise) refuse("`white-noise fit` weights each row"_msg);
+  if (model.free_noise.fits_white_noise) refuse("`white-noise fit` weights each row"_msg);
   if (!model.data.content().sampling)
     refuse("the pulsars do not share one set of evenly spaced epochs");
   for (std::size_t j = 0; j < model.timing_models.size(); ++j) {
@@ -79,8 +79,8 @@ void require_memory_for(ArrayModel& model, double available) {
     peak = std::max(peak, cost.peak_bytes);
     kept += cost.kept_bytes;
   }
-  // Open noise needs a second factor, and the covariance that both come from.
-  if (model.open_noise.is_used()) kept *= 4;
+  // Free noise needs a second factor, and the covariance that both come from.
+  if (model.free_noise.is_used()) kept *= 4;
   kept += noise_fit_bytes(model, lattice);
   model.prepared_bytes = kept;
   require_memory(peak + kept + 40 * static_cast<double>(lattice.fft_size), available, what,
@@ -112,7 +112,7 @@ TimedPulsar ArrayModel::modelled(std::size_t j) const {
   TimedPulsar pulsar = timing().pulsars[j];
   pulsar.added_columns = added_columns[j];
   if (noise_model == NoiseModel::inferred)
-    continue_power_laws(pulsar, array.grid, open_noise.laws[j]);
+    continue_power_laws(pulsar, array.grid, free_noise.laws[j]);
   for (const PowerLaw& law : common_process) pulsar.power_laws.push_back(law);
   return pulsar;
 }
@@ -134,7 +134,7 @@ ArrayModel model_array(DataSet data, ModelSettings settings, double memory_bytes
   model.array.span_s =
       content.sampling ? content.sampling->span_s() : timing.last_time_s() - timing.first_time_s();
   if (!settings.timing_model) settings.timing_model = timing.timing_model;
-  model_open_noise(settings, chain, model);
+  model_free_noise(settings, chain, model);
   model.transform = chosen_transform(settings, model);
   choose_timing_models(settings.timing_model, model);
   for (const TimedPulsar& timed : timing.pulsars) {

@@ -6,7 +6,7 @@
 
 #include "campaign/study.hpp"
 #include "data/data_content.hpp"
-#include "data/open_noise.hpp"
+#include "data/free_noise.hpp"
 
 namespace cwswarm {
 
@@ -16,7 +16,7 @@ struct ArrayModel {
   NoiseModel noise_model = NoiseModel::stated;
   std::vector<PowerLaw> common_process;      ///< none or one, in every pulsar
   std::size_t stated_common_components = 0;  ///< before it was continued
-  OpenNoiseModel open_noise;
+  FreeNoiseModel free_noise;
   Transform transform = Transform::dft;
   std::vector<TimingModel> timing_models;  ///< by pulsar
   std::string timing_model;  ///< its name, or "astrometric,design" where pulsars differ
@@ -38,9 +38,9 @@ struct ArrayModel {
   [[nodiscard]] bool observed() const { return data.content().observed; }
   [[nodiscard]] const TimingData& timing() const { return data.content().timing; }
 
-  /// Then it is the last open law of every pulsar.
-  [[nodiscard]] bool has_open_common_process() const {
-    const std::vector<std::size_t>& laws = open_noise.laws.front();
+  /// Then it is the last free law of every pulsar.
+  [[nodiscard]] bool has_free_common_process() const {
+    const std::vector<std::size_t>& laws = free_noise.laws.front();
     return !laws.empty() && laws.back() == timing().pulsars.front().power_laws.size();
   }
 

@@ -87,13 +87,13 @@ void warn_of_laws_that_end(bool all_are_exact, ArrayModel& model) {
 void cover_band(const ModelSettings& settings, ArrayModel& model) {
   const bool is_inferred = model.noise_model == NoiseModel::inferred;
   if (is_inferred && !model.common_process.empty()) {
-    const OpenNoiseModel& open = model.open_noise;
+    const FreeNoiseModel& free_noise = model.free_noise;
     PowerLaw& law = model.common_process.front();
     continue_law(model.timing().pulsars.front(), law, model.array.grid);
     // An amplitude that is fitted or drawn is known only once the pulsars are prepared.
-    if (!open.fits_common && open.draws == 0)
-      law.components =
-          noticed_by_any(model, law, open.is_correlated ? unnoticed_common_share : unnoticed_share);
+    if (!free_noise.fits_common && free_noise.draws == 0)
+      law.components = noticed_by_any(
+          model, law, free_noise.is_correlated ? unnoticed_common_share : unnoticed_share);
   }
   if (model.observed()) warn_of_laws_that_end(settings.noise_model == NoiseModel::stated, model);
 }

@@ -27,15 +27,15 @@ void drop_unnoticed_components(const ArrayModel& model, const NoiseVariation& no
   for (ReducedPulsar& pulsar : pulsars) pulsar.shorten_last_law(count);
 }
 
-/// The open laws as the files, the options and the chain give them.
+/// The free laws as the files, the options and the chain give them.
 void take_stated_shapes(const ArrayModel& model, NoiseReading reading, NoiseVariation& noise) {
-  const OpenNoiseModel& open = model.open_noise;
-  noise.draws = open.chain_offsets;
-  for (std::size_t j = 0; j < open.laws.size(); ++j) {
+  const FreeNoiseModel& free_noise = model.free_noise;
+  noise.draws = free_noise.chain_offsets;
+  for (std::size_t j = 0; j < free_noise.laws.size(); ++j) {
     const TimedPulsar pulsar = model.modelled(j);
     std::vector<PowerLawShape>& shapes = noise.assumed.emplace_back();
-    for (std::size_t k = 0; k < open.laws[j].size(); ++k) {
-      const PowerLaw& law = pulsar.power_laws[open.laws[j][k]];
+    for (std::size_t k = 0; k < free_noise.laws[j].size(); ++k) {
+      const PowerLaw& law = pulsar.power_laws[free_noise.laws[j][k]];
       const auto shape_at = [&](PowerLawShape offset) -> PowerLawShape {
         const double unit = is_dm_noise_of_files(law) ? std::log10(reading.dm_scale) : 0;
         const double sign = reading.flipped && law.has_doubtful_slope() ? -1 : 1;
@@ -50,24 +50,24 @@ void take_stated_shapes(const ArrayModel& model, NoiseReading reading, NoiseVari
 
 void describe_noise(const ArrayModel& model, const NoiseVariation& noise,
                     std::vector<FixedDataset>& fixed) {
-  const bool is_open = model.has_open_common_process();
+  const bool is_free = model.has_free_common_process();
   const auto amplitude_in = [](const NoiseShapes& shapes) {
     return std::pow(10.0, shapes.front().back().log10_amplitude);
   };
   for (const PowerLaw& law : model.common_process) {
     fixed.push_back(
         one_number(dataset::common_amplitude, "1",
-                   is_open ? amplitude_in(noise.assumed) : std::pow(10.0, law.log10_amplitude)));
+                   is_free ? amplitude_in(noise.assumed) : std::pow(10.0, law.log10_amplitude)));
     fixed.push_back(one_number(
         dataset::common_gamma, "1",
-        is_open && model.open_noise.fits() ? noise.assumed.front().back().gamma : law.gamma));
+        is_free && model.free_noise.fits() ? noise.assumed.front().back().gamma : law.gamma));
     fixed.push_back(
         {dataset::common_correlation, "1", Texts{noise.correlation ? "hellings-downs" : "none"}});
   }
   if (noise.draws.empty()) return;
   fixed.push_back(
       one_number(dataset::noise_draw_count, "1", static_cast<double>(noise.draws.size())));
-  if (!is_open) return;
+  if (!is_free) return;
   std::vector<double> amplitudes(noise.draws.size());
   std::ranges::transform(noise.draws, amplitudes.begin(), amplitude_in);
   fixed.push_back({dataset::drawn_common_amplitude, "1", amplitudes});
@@ -75,17 +75,17 @@ void describe_noise(const ArrayModel& model, const NoiseVariation& noise,
 
 }  // namespace
 
-void settle_open_noise(const ArrayModel& model, const NodeLattice& lattice,
+void settle_free_noise(const ArrayModel& model, const NodeLattice& lattice,
                        const Executor& executor, const RunControl& control, NoiseVariation& noise,
                        PreparedArray& array) {
   take_stated_shapes(model, array.reading, noise);
   std::shared_ptr<ArrayNoiseFit> fit;
-  if (model.open_noise.is_refitted())
+  if (model.free_noise.is_refitted())
     fit = fit_observed_noise(model, lattice, executor, control, noise, array);
-  if (model.has_open_common_process())
+  if (model.has_free_common_process())
     drop_unnoticed_components(model, noise, fit ? fit->grid.common_components : 0,
                               fit ? fit->pulsars : noise.pulsars);
-  if (model.open_noise.is_correlated) noise.correlation.emplace(model.array.pulsars);
+  if (model.free_noise.is_correlated) noise.correlation.emplace(model.array.pulsars);
   describe_noise(model, noise, array.noise_datasets);
   array.noise_fit = std::move(fit);
 }
@@ -101,24 +101,25 @@ ReducedPulsar assumed_pulsar(const PreparedArray& array, const NoiseVariation& n
 }
 
 double noise_fit_bytes(const ArrayModel& model, const NodeLattice& lattice) {
-  const OpenNoiseModel& open = model.open_noise;
+  const FreeNoiseModel& free_noise = model.free_noise;
   double bytes = 0;
-  for (std::size_t j = 0; open.is_refitted() && j < open.laws.size(); ++j) {
+  for (std::size_t j = 0; free_noise.is_refitted() && j < free_noise.laws.size(); ++j) {
     const TimedPulsar pulsar = model.modelled(j);
     const std::size_t red =
-        open.fits_red_noise ? pulsar.power_laws[open.laws[j].front()].components : 0;
+        free_noise.fits_red_noise ? pulsar.power_laws[free_noise.laws[j].front()].components : 0;
     const std::size_t common =
-        model.has_open_common_process() ? leading_common_components(model) : 0;
+        model.has_free_common_process() ? leading_common_components(model) : 0;
     double columns = 0;
-    for (const std::size_t law : open.laws[j])
+    for (const std::size_t law : free_noise.laws[j])
       columns += 2 * static_cast<double>(pulsar.power_laws[law].components);
     const auto nodes =
         static_cast<double>(lattice.node_count(pulsar.first_time_s(), pulsar.last_time_s()));
     const double rank = std::min(nodes, static_cast<double>(pulsar.size()));
     // The laws' products, the factor that draws the noise, and one thread's spectrum.
-    bytes += sizeof(double) * (columns * columns + rank * (nodes + columns - rank / 2) +
-                               5 * static_cast<double>(lattice.grid.count)) +
-             NoiseTable::bytes(red, common, open.fits_common_gamma ? fitted_common_indices : 1);
+    bytes +=
+        sizeof(double) * (columns * columns + rank * (nodes + columns - rank / 2) +
+                          5 * static_cast<double>(lattice.grid.count)) +
+        NoiseTable::bytes(red, common, free_noise.fits_common_gamma ? fitted_common_indices : 1);
   }
   return bytes;
 }

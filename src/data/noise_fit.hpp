@@ -7,7 +7,7 @@ namespace cwswarm {
 
 /// Collective. Completes `noise`, which has its pulsars: the shapes that are assumed, the draws and
 /// the correlation. Gives the array its noise datasets and its fit, which then has the pulsars.
-void settle_open_noise(const ArrayModel& model, const NodeLattice& lattice,
+void settle_free_noise(const ArrayModel& model, const NodeLattice& lattice,
                        const Executor& executor, const RunControl& control, NoiseVariation& noise,
                        PreparedArray& array);
 

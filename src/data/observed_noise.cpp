@@ -13,15 +13,15 @@ namespace cwswarm {
 namespace {
 
 NoiseGrid grid_of(const ArrayModel& model, const NoiseVariation& noise) {
-  const OpenNoiseModel& open = model.open_noise;
-  NoiseGrid grid{.has_red_noise = open.fits_red_noise};
-  if (!model.has_open_common_process()) return grid;
+  const FreeNoiseModel& free_noise = model.free_noise;
+  NoiseGrid grid{.has_red_noise = free_noise.fits_red_noise};
+  if (!model.has_free_common_process()) return grid;
   const PowerLawShape stated = noise.assumed.front().back();
   grid.common_components = leading_common_components(model);
   grid.log10_common =
-      open.fits_common ? AmplitudePosterior::nodes() : std::vector{stated.log10_amplitude};
-  grid.indices.assign(open.fits_common_gamma ? fitted_common_indices : 1, {stated.gamma});
-  for (std::size_t n = 0; open.fits_common_gamma && n < fitted_common_indices; ++n)
+      free_noise.fits_common ? AmplitudePosterior::nodes() : std::vector{stated.log10_amplitude};
+  grid.indices.assign(free_noise.fits_common_gamma ? fitted_common_indices : 1, {stated.gamma});
+  for (std::size_t n = 0; free_noise.fits_common_gamma && n < fitted_common_indices; ++n)
     grid.indices[n].gamma =
         most_red_noise.gamma * (static_cast<double>(n) + 0.5) / fitted_common_indices;
   return grid;
@@ -118,7 +118,7 @@ void describe_amplitude(const AmplitudePosterior& posterior, std::vector<FixedDa
   fixed.push_back({dataset::common_density, "1", posterior.densities()});
 }
 
-void settle_fit(const std::shared_ptr<ArrayNoiseFit>& fit, const OpenNoiseModel& open,
+void settle_fit(const std::shared_ptr<ArrayNoiseFit>& fit, const FreeNoiseModel& free_noise,
                 RefittedData& data, NoiseVariation& noise, std::vector<FixedDataset>& fixed) {
   // A loud source inflates the white noise as it was first fitted. The priors follow the scales.
   constexpr double settled_scale = 0.2;
@@ -136,10 +136,11 @@ void settle_fit(const std::shared_ptr<ArrayNoiseFit>& fit, const OpenNoiseModel&
       fit->white_scales = best.scales;
       continue;
     }
-    if (open.fits_common) describe_amplitude(fits.without_source.amplitude_over_indices(), fixed);
+    if (free_noise.fits_common)
+      describe_amplitude(fits.without_source.amplitude_over_indices(), fixed);
     noise.assumed = absolute_shapes(best.shapes, *fit, best.scales);
     RandomStream random({}, Purpose::noise_draw);
-    for (const double share : stratified(open.draws, random)) {
+    for (const double share : stratified(free_noise.draws, random)) {
       noise.draws.push_back(
           absolute_shapes(fits.away_from_candidate.draw(share, random), *fit, best.scales));
     }
@@ -155,11 +156,12 @@ std::shared_ptr<ArrayNoiseFit> fit_observed_noise(const ArrayModel& model,
                                                   const Executor& executor,
                                                   const RunControl& control, NoiseVariation& noise,
                                                   PreparedArray& array) {
-  const OpenNoiseModel& open = model.open_noise;
+  const FreeNoiseModel& free_noise = model.free_noise;
   std::vector<FixedDataset>& fixed = array.noise_datasets;
   std::vector<std::size_t> rows;
   for (const TimedPulsar& pulsar : model.timing().pulsars) {
-    const bool is_free = open.fits_white_noise && !array.white_fits.at(rows.size()).is_noise_free;
+    const bool is_free =
+        free_noise.fits_white_noise && !array.white_fits.at(rows.size()).is_noise_free;
     rows.push_back(is_free ? pulsar.size() : 0);
   }
   std::shared_ptr<ArrayNoiseFit> fit;
@@ -171,15 +173,15 @@ std::shared_ptr<ArrayNoiseFit> fit_observed_noise(const ArrayModel& model,
   // Free red noise stands in for the common process above its leading components.
   for (const CommonIndex& index : fit->grid.indices) {
     std::size_t& count = fit->grid.common_components;
-    if (count > 0 && !open.fits_red_noise)
+    if (count > 0 && !free_noise.fits_red_noise)
       count = std::max(count, noticed_common_components(model, {index.log10_ceiling, index.gamma}));
   }
   add_tables(*fit, executor, control);
   std::optional<RefittedData> data;
   executor.plan_transforms([&] { data.emplace(fit); });
-  executor.together([&] { settle_fit(fit, open, data.value(), noise, fixed); });
-  if (open.fits_white_noise) fixed.push_back({dataset::noise_scale, "1", fit->white_scales});
-  if (!open.fits_red_noise) return fit;
+  executor.together([&] { settle_fit(fit, free_noise, data.value(), noise, fixed); });
+  if (free_noise.fits_white_noise) fixed.push_back({dataset::noise_scale, "1", fit->white_scales});
+  if (!free_noise.fits_red_noise) return fit;
   fixed.push_back(dataset_over(dataset::red_log10_amplitude, "1", noise.assumed,
                                [](const auto& laws) { return laws.front().log10_amplitude; }));
   fixed.push_back(dataset_over(dataset::red_gamma, "1", noise.assumed,

@@ -91,7 +91,7 @@ class SharedPreparation {
   std::vector<ReducedPulsar> reduce(NoiseReading reading) {
     return for_all<ReducedPulsar>("preparing the pulsars", [&](std::size_t j) {
       return last_use_of_fit(j, reading)
-          .reduced(model_.open_noise.laws[j], reading.dm_scale_of(pulsars_[j]));
+          .reduced(model_.free_noise.laws[j], reading.dm_scale_of(pulsars_[j]));
     });
   }
 
@@ -153,14 +153,15 @@ PreparedArray prepare_for_likelihood(const ArrayModel& model, const Executor& ex
   array.white_fits = preparation.white_fits();
   array.reading =
       likeliest_reading(model, preparation.evidence(), array.input.notes, array.warnings);
-  const OpenNoiseModel& open = model.open_noise;
+  const FreeNoiseModel& free_noise = model.free_noise;
   NoiseVariation noise;
-  if (open.is_used()) {
+  if (free_noise.is_used()) {
     noise.pulsars = preparation.reduce(array.reading);
-    settle_open_noise(model, preparation.lattice(), executor, control, noise, array);
+    settle_free_noise(model, preparation.lattice(), executor, control, noise, array);
   }
-  std::vector<CompressedPulsar> compressed =
-      open.is_used() ? preparation.compress(array, noise) : preparation.compress(array.reading);
+  std::vector<CompressedPulsar> compressed = free_noise.is_used()
+                                                 ? preparation.compress(array, noise)
+                                                 : preparation.compress(array.reading);
   array.assumed_noise = noise.assumed;
   std::vector<ReducedPulsar> for_draws;
   for (std::size_t j = 0; !noise.draws.empty() && j < pulsars.size(); ++j)
@@ -170,8 +171,8 @@ PreparedArray prepare_for_likelihood(const ArrayModel& model, const Executor& ex
     TimedPulsar pulsar = model.modelled(j);
     if (array.reading.flipped)
       std::ranges::move(flip_doubtful_slopes(pulsar), std::back_inserter(pulsar.notes));
-    for (std::size_t k = 0; open.fits() && k < open.laws[j].size(); ++k) {
-      PowerLaw& law = pulsar.power_laws[open.laws[j][k]];
+    for (std::size_t k = 0; free_noise.fits() && k < free_noise.laws[j].size(); ++k) {
+      PowerLaw& law = pulsar.power_laws[free_noise.laws[j][k]];
       law.log10_amplitude = noise.assumed[j][k].log10_amplitude;
       law.gamma = noise.assumed[j][k].gamma;
     }

@@ -29,7 +29,7 @@ WhiteFit white_noise_of(const ArrayModel& model, std::size_t j) {
 
 std::vector<WhiteFit> white_noise_fits(const ArrayModel& model, const Executor& executor,
                                        const RunControl& control, std::span<const double> costs) {
-  if (!model.open_noise.fits_white_noise) return {};
+  if (!model.free_noise.fits_white_noise) return {};
   const auto work = [&](std::size_t j, std::size_t /*worker*/) {
     return white_noise_of(model, j).packed();
   };

@@ -259,29 +259,29 @@ CompressedPulsar PulsarFit::compressed(double dm_scale) const {
   return pulsar;
 }
 
-ReducedPulsar PulsarFit::reduced(std::span<const std::size_t> open_laws, double dm_scale) const {
+ReducedPulsar PulsarFit::reduced(std::span<const std::size_t> free_laws, double dm_scale) const {
   const Sums& sums = *sums_;
   ReducedPulsar pulsar{.first_node = sums.first_node,
                        .timing_rank = static_cast<std::size_t>(sums.timing_on_nodes.rows()),
                        .weight = sums.weight,
                        .pivot_floor = sums.pivot_floor()};
   std::vector<Index> fixed;
-  std::vector<Index> open;
+  std::vector<Index> free_columns;
   std::vector<double> factors;  // of the columns of [F r]
   for (std::size_t law = 0; law < sums.laws.size(); ++law) {
     const LawColumns& columns = sums.laws[law];
-    const bool is_open = std::ranges::count(open_laws, law) > 0;
+    const bool is_free = std::ranges::count(free_laws, law) > 0;
     std::vector<double> from_unit;
-    if (is_open) {
+    if (is_free) {
       pulsar.per_year.push_back(columns.per_year);
       from_unit = pulsar.scales(pulsar.per_year.size() - 1, columns.shape);
     }
     for (std::size_t k = 0; k < 2 * columns.per_year.size(); ++k) {
-      (is_open ? open : fixed).push_back(static_cast<Index>(factors.size()));
-      factors.push_back(is_open ? 1 / from_unit[k] : sums.is_dm[factors.size()] ? dm_scale : 1);
+      (is_free ? free_columns : fixed).push_back(static_cast<Index>(factors.size()));
+      factors.push_back(is_free ? 1 / from_unit[k] : sums.is_dm[factors.size()] ? dm_scale : 1);
     }
   }
-  open.push_back(static_cast<Index>(factors.size()));
+  free_columns.push_back(static_cast<Index>(factors.size()));
   factors.push_back(1);
   const auto scales = VectorXd::Map(factors.data(), sums.gram.rows()).asDiagonal();
   const MatrixXd gram = scales * MatrixXd(sums.gram.selfadjointView<Eigen::Lower>()) * scales;
@@ -293,7 +293,7 @@ ReducedPulsar PulsarFit::reduced(std::span<const std::size_t> open_laws, double 
   const Eigen::LLT<MatrixXd> root(system);
   if (root.info() != Eigen::Success) refuse_overwhelming_noise(sums.name);
   MatrixXd noise = on_nodes(fixed, all_nodes);
-  MatrixXd overlap = gram(fixed, open);
+  MatrixXd overlap = gram(fixed, free_columns);
   if (!fixed.empty()) {
     root.matrixL().solveInPlace(noise);
     root.matrixL().solveInPlace(overlap);
@@ -302,8 +302,8 @@ ReducedPulsar PulsarFit::reduced(std::span<const std::size_t> open_laws, double 
     entries.assign(matrix.data(), matrix.data() + matrix.size());
   };
   store(sums.node_covariance(noise), pulsar.covariance);
-  store(on_nodes(open, all_nodes) - overlap.transpose() * noise, pulsar.on_nodes);
-  store(gram(open, open) - overlap.transpose() * overlap, pulsar.gram);
+  store(on_nodes(free_columns, all_nodes) - overlap.transpose() * noise, pulsar.on_nodes);
+  store(gram(free_columns, free_columns) - overlap.transpose() * overlap, pulsar.gram);
   return pulsar;
 }
 

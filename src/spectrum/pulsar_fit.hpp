@@ -25,8 +25,8 @@ class PulsarFit {
 
   [[nodiscard]] CompressedPulsar compressed(double dm_scale = 1) const;
 
-  /// With the power laws at these rising places of the pulsar's list left open.
-  [[nodiscard]] ReducedPulsar reduced(std::span<const std::size_t> open_laws,
+  /// With the power laws at these rising places of the pulsar's list left free.
+  [[nodiscard]] ReducedPulsar reduced(std::span<const std::size_t> free_laws,
                                       double dm_scale = 1) const;
 
  private:

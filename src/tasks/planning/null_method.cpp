@@ -31,7 +31,7 @@ void plan_importance_sampling(Planning& planning) {
         fmt::format("`importance-sampling` draws noise, and `null-method {}` does not"_msg,
                     name_of(study.null_method)));
   }
-  if (planning.model.open_noise.draws > 0) {
+  if (planning.model.free_noise.draws > 0) {
     throw InputError(
         "`importance-sampling` needs fixed noise, and `noise-draws` or `noise-chain` varies it; "
         "leave one of them out"_msg);

@@ -10,7 +10,7 @@ namespace {
 /// For one thread. It comes on top of what the prepared pulsars take.
 void check_posterior_size(const ArrayModel& model, const BinaryPrior& prior, bool samples_noise) {
   const std::size_t pulsars = model.array.pulsars.size();
-  const OpenNoiseModel& open = model.open_noise;
+  const FreeNoiseModel& free_noise = model.free_noise;
   const auto functions = static_cast<double>(wideband_basis(model).functions());
   const auto count = static_cast<double>(pulsars);
   const auto subbands = static_cast<double>(subbands_of(prior).size());
@@ -21,7 +21,7 @@ void check_posterior_size(const ArrayModel& model, const BinaryPrior& prior, boo
   if (samples_noise) {
     // A density has about 1500 cells in single precision for each pulsar at 30 amplitudes, and an
     // exploration holds up to nine. The laws have about as many columns as there are functions.
-    const double amplitudes = !open.fits_common ? 1 : open.fits_common_gamma ? 200 : 30;
+    const double amplitudes = !free_noise.fits_common ? 1 : free_noise.fits_common_gamma ? 200 : 30;
     doubles += count * (9 * 750 * amplitudes + 1.5 * functions * functions);
   }
   double bytes = sizeof(double) * doubles;
@@ -30,7 +30,7 @@ void check_posterior_size(const ArrayModel& model, const BinaryPrior& prior, boo
     constexpr double most_cached_bytes = 2.7e8;
     bytes += std::min(most_cached_bytes, 3e4 * count * functions);
   }
-  if (open.is_correlated) {
+  if (free_noise.is_correlated) {
     if (!samples_noise) check_background_size(model);
     // Sampled noise keeps only the modes that feel the process.
     constexpr std::size_t felt_components = 15;
@@ -46,14 +46,15 @@ void check_posterior_size(const ArrayModel& model, const BinaryPrior& prior, boo
 
 /// An effort scales the goals, since only the runs tell where the posterior lies.
 void plan_with_sampled_noise(const PosteriorSettings& task, Planning& planning) {
-  const OpenNoiseModel& open = planning.model.open_noise;
+  const FreeNoiseModel& free_noise = planning.model.free_noise;
   Study& study = planning.plan.study;
   std::vector<Workload> pilots;
   for (const LogRange& band_hz : subbands_of(study.search.prior.value()))
     pilots.push_back(pilot_workload(band_hz, {}));
   PosteriorGoal& goal = planning.plan.posterior.emplace(sampled_noise_goal(
-      std::move(pilots), {open.fits_common, open.fits_common_gamma, open.fits_red_noise},
-      open.is_correlated, study.search.effort, open.draws));
+      std::move(pilots),
+      {free_noise.fits_common, free_noise.fits_common_gamma, free_noise.fits_red_noise},
+      free_noise.is_correlated, study.search.effort, free_noise.draws));
   goal.has_given_effort = task.search.effort.given();
   study.cases.assign(goal.workloads.size(), {.realizations = goal.first_runs});
   planning.identify({{"noise of the posterior", "sampled with the source"}});
@@ -70,11 +71,11 @@ void plan_jobs(const PosteriorSettings& task, const ModelSettings& /*model*/, Pl
   Study& study = planning.plan.study;
   BinaryPrior& prior = study.search.prior.value();
   const ArrayModel& model = planning.model;
-  const OpenNoiseModel& open = model.open_noise;
+  const FreeNoiseModel& free_noise = model.free_noise;
   const auto fits_position = [](TimingModel one) {
     return one == TimingModel::astrometric || one == TimingModel::design;
   };
-  const bool samples_noise = open.fits_common || open.fits_red_noise;
+  const bool samples_noise = free_noise.fits_common || free_noise.fits_red_noise;
   prior.resolves_blind_year = (samples_noise || model.noise_model == NoiseModel::inferred) &&
                               std::ranges::any_of(model.timing_models, fits_position);
   check_posterior_size(model, prior, samples_noise);
@@ -87,11 +88,11 @@ void plan_jobs(const PosteriorSettings& task, const ModelSettings& /*model*/, Pl
                                 ? tuned::runs_in_a_narrow_band
                                 : tuned::runs_per_subband;
   double runs = std::max(4.0, std::round(usual_runs * std::sqrt(study.search.effort)));
-  const auto noise_draws = static_cast<double>(model.open_noise.draws);
+  const auto noise_draws = static_cast<double>(model.free_noise.draws);
   if (noise_draws > 0) runs = noise_draws * std::ceil(runs / noise_draws);
   PosteriorGoal& goal = planning.plan.posterior.emplace(
-      PosteriorGoal{.is_correlated = model.open_noise.is_correlated,
-                    .noise_draws = model.open_noise.draws,
+      PosteriorGoal{.is_correlated = model.free_noise.is_correlated,
+                    .noise_draws = model.free_noise.draws,
                     .size = study.search.effort * usual_runs / runs,
                     .weight = std::min(1.0, tuned::runs_in_a_narrow_band / usual_runs),
                     .first_runs = static_cast<Count>(runs),

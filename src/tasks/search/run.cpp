@@ -12,7 +12,7 @@ namespace {
 /// Collective. The draws are shared out over the ranks and threads.
 void search_under_noise_draws(const Analysis::Content& analysis, const Study& study,
                               const RunControl& control, Observed& observed) {
-  const std::size_t draws = analysis.model.open_noise.draws;
+  const std::size_t draws = analysis.model.free_noise.draws;
   if (draws == 0) return;
   const ArraySpectrum& prepared = *analysis.prepared(control).spectrum;
   SearcherSettings search = study.search;
@@ -94,7 +94,7 @@ Table table_of(const SearchResult::Content& result) {
 }
 
 Summary noise_and_sources(const SearchResult::Content& result, nlohmann::ordered_json& json) {
-  if (!result.model().open_noise.is_used() && result.observed.results.front().sources.empty())
+  if (!result.model().free_noise.is_used() && result.observed.results.front().sources.empty())
     return {};
   const Table table = table_of(result);
   Report report{.records = table.records(), .json = json};

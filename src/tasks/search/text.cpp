@@ -222,7 +222,7 @@ std::vector<std::string> search_notices(const SearchResult::Content& result) {
         "posterior gives errors and intervals. " +
         prior_text(*study.search.prior, study.search.fixed_position.has_value(),
                    study.host_redshift.value_or(not_known)));
-    if (result.model().open_noise.is_correlated) {
+    if (result.model().free_noise.is_correlated) {
       notices.emplace_back(
           "Like every statistic, bayes assumes independent pulsars, and only its calibration has "
           "the correlation. posterior gives the Bayes factor against the correlated background.");

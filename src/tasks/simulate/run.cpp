@@ -244,7 +244,7 @@ Simulation::Simulation(const SimulateSettings& settings, const RunControl& contr
   simulation.sampling = array.content().sampling.value();
   if (std::ranges::any_of(common_process_options(simulation.settings).options, &Option::given)) {
     ArrayModel model{.data = array, .array = {.span_s = simulation.sampling.span_s()}};
-    model_open_noise(common_process_of(settings), {}, model);
+    model_free_noise(common_process_of(settings), {}, model);
     if (!model.common_process.empty()) simulation.common_process = model.common_process.front();
   }
   if (simulation.common_process && settings.no_noise)

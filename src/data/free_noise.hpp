@@ -14,14 +14,14 @@ namespace cwswarm {
 
 struct ArrayModel;
 
-/// The power laws that are open: their true coefficients need not be independent and of the
+/// The power laws that are free: their true coefficients need not be independent and of the
 /// variance that the statistics assume.
-struct OpenNoiseModel {
+struct FreeNoiseModel {
   bool is_correlated = false;
   bool fits_common = false;
   bool fits_common_gamma = false;  ///< from 0 to 7, and only with `fits_common`
   bool fits_red_noise = false;
-  bool fits_white_noise = false;  ///< each pulsar's scale; no power law is open for it
+  bool fits_white_noise = false;  ///< each pulsar's scale; no power law is free for it
   std::size_t draws = 0;
 
   std::vector<std::vector<std::size_t>> laws;  ///< by pulsar: places in ArrayModel::modelled
@@ -61,7 +61,7 @@ struct ChainDraws {
 /// Also gives the model's data the chain's medians and constants. Nothing without a chain.
 std::optional<ChainDraws> take_noise_chain(const ModelSettings& settings, ArrayModel& model);
 
-// open_noise.cpp
+// free_noise.cpp
 
 /// The count where no dictionary states one: the option's, the preset's or the default.
 Count usual_common_components(const ModelSettings& settings, const ArrayModel& model);
@@ -69,8 +69,8 @@ Count usual_common_components(const ModelSettings& settings, const ArrayModel& m
 /// A negligible one where it has none, for the fit to replace.
 void give_every_pulsar_red_noise(ArrayModel& model);
 
-/// Sets the model's common process and open noise, with their identity.
-void model_open_noise(const ModelSettings& settings, const std::optional<ChainDraws>& chain,
+/// Sets the model's common process and free noise, with their identity.
+void model_free_noise(const ModelSettings& settings, const std::optional<ChainDraws>& chain,
                       ArrayModel& model);
 
 }  // namespace cwswarm

@@ -1,4 +1,4 @@
-#include "data/open_noise.hpp"
+#include "data/free_noise.hpp"
 
 #include <fmt/format.h>
 
@@ -71,7 +71,7 @@ void add_common_process(ModelSettings settings, bool has_chain, ArrayModel& mode
         "as 2.4e-15"_msg);
   }
   if (amplitude == 0) return;
-  const bool is_correlated = model.open_noise.is_correlated =
+  const bool is_correlated = model.free_noise.is_correlated =
       settings.common_correlation ? settings.common_correlation == CommonCorrelation::hellings_downs
                                   : model.timing().pulsars.size() > 1;
   PowerLaw law{.name = "common",
@@ -102,7 +102,7 @@ void identify_fit(const char* option, bool is_fitted, ArrayModel& model) {
 }
 
 void plan_fit(const ModelSettings& settings, ArrayModel& model) {
-  OpenNoiseModel& open = model.open_noise;
+  FreeNoiseModel& free_noise = model.free_noise;
   const std::vector<TimedPulsar>& pulsars = model.timing().pulsars;
   if (!settings.red_noise && std::ranges::any_of(pulsars, has_red_noise)) {
     model.warnings.emplace_back(
@@ -110,20 +110,20 @@ void plan_fit(const ModelSettings& settings, ArrayModel& model) {
         "process, it holds the common process too, and the fitted amplitude is too low; give "
         "`red-noise fit`, or `red-noise file` to keep it"_msg);
   }
-  if (!open.fits_red_noise) return;
+  if (!free_noise.fits_red_noise) return;
   for (std::size_t j = 0; j < pulsars.size(); ++j) {
     const std::vector<PowerLaw>& laws = pulsars[j].power_laws;
-    open.laws[j].push_back(std::ranges::find(laws, "red", &PowerLaw::name) - laws.begin());
+    free_noise.laws[j].push_back(std::ranges::find(laws, "red", &PowerLaw::name) - laws.begin());
   }
 }
 
-/// Opens the laws that the chain varies, and the common process if it is open for another reason.
+/// Frees the laws that the chain varies, and the common process if it is free for another reason.
 void follow_chain(const ChainDraws& chain, ArrayModel& model) {
-  OpenNoiseModel& open = model.open_noise;
-  open.draws = chain.count;
-  open.chain_offsets.assign(chain.count, NoiseShapes(open.laws.size()));
+  FreeNoiseModel& free_noise = model.free_noise;
+  free_noise.draws = chain.count;
+  free_noise.chain_offsets.assign(chain.count, NoiseShapes(free_noise.laws.size()));
   std::set<std::string> used;
-  for (std::size_t j = 0; j < open.laws.size(); ++j) {
+  for (std::size_t j = 0; j < free_noise.laws.size(); ++j) {
     std::vector<PowerLaw> laws = model.timing().pulsars[j].power_laws;
     const std::size_t own_laws = laws.size();
     if (!model.common_process.empty())
@@ -132,13 +132,13 @@ void follow_chain(const ChainDraws& chain, ArrayModel& model) {
     for (std::size_t k = 0; k < laws.size(); ++k) {
       const PowerLaw& law = laws[k];
       if (!chain.offsets.contains(law.amplitude_key) && !chain.offsets.contains(law.gamma_key) &&
-          !(k == own_laws && open.is_correlated)) {
+          !(k == own_laws && free_noise.is_correlated)) {
         continue;
       }
-      open.laws[j].push_back(k);
+      free_noise.laws[j].push_back(k);
       used.insert({law.amplitude_key, law.gamma_key});
       for (std::size_t draw = 0; draw < chain.count; ++draw) {
-        open.chain_offsets[draw][j].push_back(
+        free_noise.chain_offsets[draw][j].push_back(
             {chain.offset(law.amplitude_key, draw), chain.offset(law.gamma_key, draw)});
       }
     }
@@ -187,42 +187,43 @@ void give_every_pulsar_red_noise(ArrayModel& model) {
     throw InputError("`red-noise fit` needs the term red, which `noise-terms` leaves out"_msg);
 }
 
-void model_open_noise(const ModelSettings& settings, const std::optional<ChainDraws>& chain,
+void model_free_noise(const ModelSettings& settings, const std::optional<ChainDraws>& chain,
                       ArrayModel& model) {
   const std::vector<TimedPulsar>& pulsars = model.timing().pulsars;
-  OpenNoiseModel& open =
-      model.open_noise = {.fits_common = settings.fit_common_amplitude,
+  FreeNoiseModel& free_noise =
+      model.free_noise = {.fits_common = settings.fit_common_amplitude,
                           .fits_common_gamma = settings.fit_common_gamma,
                           .fits_red_noise = settings.red_noise == RedNoise::fit,
                           .fits_white_noise = settings.white_noise == WhiteNoise::fit,
                           .draws = settings.noise_draws.value_or(0),
                           .laws = std::vector<std::vector<std::size_t>>(pulsars.size())};
-  if (!model.observed() && (open.fits() || open.fits_white_noise)) {
+  if (!model.observed() && (free_noise.fits() || free_noise.fits_white_noise)) {
     throw InputError(fmt::format("`{} fit` needs residuals, and an array has none; give `data`"_msg,
-                                 open.fits_common      ? "common-amplitude"
-                                 : open.fits_red_noise ? "red-noise"
-                                                       : "white-noise"));
+                                 free_noise.fits_common      ? "common-amplitude"
+                                 : free_noise.fits_red_noise ? "red-noise"
+                                                             : "white-noise"));
   }
-  if (open.fits_common_gamma && !open.fits_common)
+  if (free_noise.fits_common_gamma && !free_noise.fits_common)
     throw InputError("`common-gamma fit` needs `common-amplitude fit`"_msg);
   add_common_process(settings, chain.has_value(), model);
-  identify_fit("red-noise", open.fits_red_noise, model);
-  identify_fit("white-noise", open.fits_white_noise, model);
+  identify_fit("red-noise", free_noise.fits_red_noise, model);
+  identify_fit("white-noise", free_noise.fits_white_noise, model);
   if (chain) {
     follow_chain(*chain, model);
   } else {
-    if (open.fits()) plan_fit(settings, model);
-    for (std::size_t j = 0; j < pulsars.size() && (open.is_correlated || open.fits_common); ++j)
-      open.laws[j].push_back(pulsars[j].power_laws.size());
+    if (free_noise.fits()) plan_fit(settings, model);
+    for (std::size_t j = 0;
+         j < pulsars.size() && (free_noise.is_correlated || free_noise.fits_common); ++j)
+      free_noise.laws[j].push_back(pulsars[j].power_laws.size());
   }
-  if (open.is_refitted()) model.identity.push_back({"noise fit", "repeated in each search"});
-  if (open.draws == 0) return;
-  if (!chain && !open.fits()) {
+  if (free_noise.is_refitted()) model.identity.push_back({"noise fit", "repeated in each search"});
+  if (free_noise.draws == 0) return;
+  if (!chain && !free_noise.fits()) {
     throw InputError(
         "`noise-draws` needs noise that is uncertain; give `common-amplitude fit`, `red-noise fit` "
         "or `noise-chain`"_msg);
   }
-  model.identity.push_back({"noise-draws", text_of(Count{open.draws})});
+  model.identity.push_back({"noise-draws", text_of(Count{free_noise.draws})});
 }
 
 }  // namespace cwswarm
