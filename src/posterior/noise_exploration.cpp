@@ -111,10 +111,13 @@ class NoiseExplorer::Exploration {
     for (std::size_t j = 0; j < signal.size(); ++j) {
       const WidebandPulsar& pulsar = likelihood_.products().wideband().pulsars[j];
       const WaveColumns& wave = signal[j];
-      const WaveColumns weighted =
-          products_with_functions(pulsar.products, wave, wave.first, wave.length);
-      const double power =
-          std::inner_product(wave.values.begin(), wave.values.end(), weighted.values.begin(), 0.0);
+      const auto first = static_cast<Eigen::Index>(wave.first);
+      const auto length = std::ssize(wave.values);
+      const auto all = std::ssize(pulsar.data);
+      const auto values = Eigen::VectorXd::Map(wave.values.data(), length);
+      const double power = values.dot(Eigen::MatrixXd::Map(pulsar.products.data(), all, all)
+                                          .block(first, first, length, length) *
+                                      values);
       if (power > tuned::unnoticed_power)
         likelihoods[j] = likelihoods_without(noise_, j, wave, null_.density.reach() + 2);
     }

@@ -91,6 +91,13 @@ def test_ranks_threads_and_memory_change_no_bit(cwswarm, small):
         assert in_memory[key] == stored[key]
 
 
+def test_an_evolving_source_gives_the_same_bits_on_any_threads(cwswarm):
+    """Its two terms cover a run of the basis that may have any length."""
+    cwswarm("simulate", "--span", "8yr", "--cadence", "60d", "--snr", 6, "--out", "set")
+    command = ["posterior", "set", *FITTED, "--fmin", "10nHz", "--fmax", "16nHz", "--effort", 0.02]
+    assert cwswarm.json(*command) == cwswarm.json(*command, "--threads", 3)
+
+
 def test_a_run_that_is_killed_in_a_later_round_resumes_to_the_same_bits(cwswarm, small):
     command, path = small
     with cwswarm.start(*command, "--out", "b.h5") as process:
