@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 REFERENCE = "--timing-model quadratic --fmin 5nHz --fmax 40nHz --prior-h0 1e-15,3e-14".split()
+REFERENCE += ["--noise-model", "stated"]
 MASSES = ["--prior-chirp-mass", "3e8,3e9"]
 
 # The reference's limits for these two sets, under the evolving model, rest on a few of its draws.
@@ -47,7 +48,7 @@ def test_the_brute_force_values_with_a_background(cwswarm, shared, model):
         )
     }
     if model == ["steady"]:
-        runs["independent"] = cwswarm.json("posterior", *command)
+        runs["independent"] = cwswarm.json("posterior", *command, "--common-correlation", "none")
         assert "log_likelihood_gain" not in runs["independent"]
     for name, found in runs.items():
         expected = {key: float(rows[name][key]) for key in list(rows[name])[3:6]}

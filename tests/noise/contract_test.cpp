@@ -29,7 +29,9 @@ class EveryNoiseTerm : public ::testing::TestWithParam<std::size_t> {
   }
 
   static double power(const DataSet& data) {
-    return Analysis(data, {.target_frequency_hz = 1e-8}).maximise("fp").value;
+    return Analysis(data, {.target_frequency_hz = 1e-8, .noise_model = NoiseModel::stated})
+        .maximise("fp")
+        .value;
   }
 
   const NoiseTerm& term = noise_terms()[GetParam()];

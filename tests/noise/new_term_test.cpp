@@ -44,7 +44,8 @@ Analysis analysis_with_step(double true_size_s, const NoiseValues& noise) {
   PulsarData pulsar = testing::given_pulsar("A", 1);
   for (std::size_t row = 0; row < pulsar.toas_s.size(); ++row)
     pulsar.residuals_s[row] += pulsar.toas_s[row] > 54000 * day_s ? true_size_s : 0;
-  return Analysis(make_data_set({pulsar}, {.noise_values = {noise}}), {.fmax_hz = 2e-8});
+  return Analysis(make_data_set({pulsar}, {.noise_values = {noise}}),
+                  {.fmax_hz = 2e-8, .noise_model = NoiseModel::stated});
 }
 
 TEST(NewNoiseTerm, EntersTheLikelihood) {
