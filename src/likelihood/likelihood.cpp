@@ -123,13 +123,13 @@ double Likelihood::set_noise(std::size_t pulsar, std::span<const PowerLawShape> 
   return update->second.log_likelihood();
 }
 
-double Likelihood::set_noise(const OpenPulsars& open, const NoiseShapes& shapes) {
+double Likelihood::set_noise(const ReducedPulsars& reduced, const NoiseShapes& shapes) {
   grid_.reset();
   correlation_.reset();
   has_new_noise_ = true;
   double sum = 0;
   for (std::size_t j = 0; j < pulsars(); ++j) {
-    const auto [update, is_new] = noise_updates_.try_emplace(j, open[j], pulsars_[j].name);
+    const auto [update, is_new] = noise_updates_.try_emplace(j, reduced[j], pulsars_[j].name);
     if (is_new && subtracted_.contains(j)) update->second.subtract(subtracted_[j]);
     update->second.set(shapes[j], unnoticed_component);
     sum += update->second.log_likelihood();

@@ -9,7 +9,7 @@
 namespace cwswarm {
 
 /// Each pulsar's Spectrum::free_noise, which the likelihoods of all threads share.
-using OpenPulsars = std::vector<std::shared_ptr<const ReducedPulsar>>;
+using ReducedPulsars = std::vector<std::shared_ptr<const ReducedPulsar>>;
 
 /// The working likelihood ratio of any model's sources, averaged over every pulsar's distance, and
 /// over its phase as far as the distance leaves that free. Its reference is plain_likelihood.hpp.
@@ -47,7 +47,7 @@ class Likelihood {
   double set_noise(std::size_t pulsar, std::span<const PowerLawShape> shapes);
 
   /// The same for all pulsars, without the components that are too weak to matter.
-  double set_noise(const OpenPulsars& open, const NoiseShapes& shapes);
+  double set_noise(const ReducedPulsars& reduced, const NoiseShapes& shapes);
 
   /// Correlates the common process of that noise, until the noise, the data or the band change.
   /// Returns what this adds to the log-likelihood without a source. See correlation_terms.

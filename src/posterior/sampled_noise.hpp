@@ -30,7 +30,7 @@ struct FreeNoiseParameters {
 
 struct SampledNoise {
   FreeNoiseParameters free;
-  OpenPulsars pulsars;
+  ReducedPulsars pulsars;
   std::optional<HellingsDowns> correlation;
 
   // The tables' likelihoods only guide the draws, and may be approximate.

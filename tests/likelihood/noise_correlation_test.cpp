@@ -9,10 +9,10 @@ namespace {
 TEST(NoiseCorrelation, UnderOtherNoiseGivesTheDenseCorrelatedLikelihood) {
   std::vector<TimedPulsar> timed = testing::correlated_pulsars();
   const auto data = testing::correlated_spectrum(timed);
-  OpenPulsars open;
+  ReducedPulsars reduced;
   NoiseShapes shapes;
   for (TimedPulsar& pulsar : timed) {
-    open.push_back(std::make_shared<ReducedPulsar>(data->free_noise(open.size())));
+    reduced.push_back(std::make_shared<ReducedPulsar>(data->free_noise(reduced.size())));
     pulsar.power_laws[1].log10_amplitude = -13.2 - static_cast<double>(shapes.size());
     pulsar.power_laws[2].log10_amplitude = -14.1;
     std::vector<PowerLawShape>& own = shapes.emplace_back();
@@ -28,7 +28,7 @@ TEST(NoiseCorrelation, UnderOtherNoiseGivesTheDenseCorrelatedLikelihood) {
     const TrialSource source = ModelSource({{1.3, 0.3}, 7.3e-9, 1e-13, 0.4, 0.7, 2.1, mass_msun});
     Likelihood likelihood(mass_msun > 0 ? evolving_model() : steady_model(), *data);
     likelihood.enter({6.5e-9, 8.5e-9});
-    likelihood.set_noise(open, shapes);
+    likelihood.set_noise(reduced, shapes);
     const double gain = likelihood.correlate(HellingsDowns(data->pulsars()));
     EXPECT_NEAR(gain, gain_of(independent.residuals), 0.03);
 
