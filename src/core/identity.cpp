@@ -42,9 +42,8 @@ std::string name_in_identity(const std::string& option) {
 
 bool decides_rows(const CampaignDescription& description, const std::string& option) {
   if (description.kind != "search") return true;
-  const auto statistics = std::ranges::find(description.identity, "statistic", &Setting::option);
-  const bool uses_prior = statistics != description.identity.end() &&
-                          statistics->value.find("bayes") != std::string::npos;
+  const bool uses_prior =
+      value_among(description.identity, "statistic").find("bayes") != std::string::npos;
   return option != "sky-map" &&
          (uses_prior || (option != "model" && !option.starts_with("prior-")));
 }
